@@ -22,8 +22,8 @@ from unittest import mock
 import pandas as pd
 
 import fertsql
+from fertsql.export.loading import load
 from fertsql.simulation import simulate
-from fertsql.warehouse.loading import load
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 from tests.warehouse import servers
@@ -60,7 +60,7 @@ def seconds(survey: Any, analysis: Analysis) -> float:
 
 def rows(survey: Any, analysis: Analysis, **options: str) -> int:
     """The rows of cells that the engine returns, without the audit and the list of units."""
-    tables, counts = survey._tables, []
+    tables, counts = survey._dataset.tables, []
     batches = tables.batches
 
     def counting(query: Any) -> Iterator[pd.DataFrame]:

@@ -21,8 +21,8 @@ from typer.testing import CliRunner
 import fertsql
 from fertsql.cli import load_app
 from fertsql.cli.framework import COMMANDS
-from fertsql.engine import catalog
-from fertsql.engine.constants import literal
+from fertsql.compiler import catalog
+from fertsql.compiler.constants import literal
 from fertsql.export.macros import arguments, description
 
 DOCS = Path(__file__).resolve().parent

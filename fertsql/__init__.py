@@ -11,14 +11,15 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from fertsql._version import __version__ as __version__
-from fertsql.errors import FertsqlError as FertsqlError
-from fertsql.errors import FertsqlWarning as FertsqlWarning
+from fertsql.base.errors import FertsqlError as FertsqlError
+from fertsql.base.errors import FertsqlWarning as FertsqlWarning
 
 if TYPE_CHECKING:
-    from fertsql.checking.repairing import repair as repair
     from fertsql.export.compiling import compile as compile
     from fertsql.export.database import database as database
+    from fertsql.export.loading import load as load
     from fertsql.export.macros import macros as macros
+    from fertsql.export.repairing import repair as repair
     from fertsql.models import acceptors as acceptors
     from fertsql.models import excess as excess
     from fertsql.models import potential as potential
@@ -27,23 +28,23 @@ if TYPE_CHECKING:
     from fertsql.plots import plot as plot
     from fertsql.simulation import Simulation as Simulation
     from fertsql.simulation import simulate as simulate
-    from fertsql.sources import draft_mapping as draft_mapping
-    from fertsql.sources import import_survey as import_survey
+    from fertsql.sources.importing import import_survey as import_survey
+    from fertsql.sources.mapping.drafting import draft_mapping as draft_mapping
     from fertsql.survey import Survey as Survey
     from fertsql.survey import open as open
-    from fertsql.warehouse.loading import load as load
 
 _NAMES = {
-    "checking.repairing": ["repair"],
+    "export.repairing": ["repair"],
     "export.compiling": ["compile"],
     "export.database": ["database"],
     "export.macros": ["macros"],
     "models": ["acceptors", "excess", "potential", "programme", "proximate"],
     "plots": ["plot"],
     "simulation": ["Simulation", "simulate"],
-    "sources": ["draft_mapping", "import_survey"],
+    "sources.importing": ["import_survey"],
+    "sources.mapping.drafting": ["draft_mapping"],
     "survey": ["Survey", "open"],
-    "warehouse.loading": ["load"],
+    "export.loading": ["load"],
 }
 _HOMES = {name: module for module, names in _NAMES.items() for name in names}
 

@@ -5,12 +5,12 @@ from dataclasses import asdict, dataclass
 from math import sqrt
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from fertsql import messages
-from fertsql.engine.duck import DuckDBEngine
-from fertsql.engine.query import Query
-from fertsql.engine.tables import SurveyTables
-from fertsql.errors import FertsqlError
-from fertsql.requirements import WHOLE_HISTORY
+from fertsql.backends.duck import DuckDBEngine
+from fertsql.backends.survey_tables import SurveyTables
+from fertsql.base import messages
+from fertsql.base.errors import FertsqlError
+from fertsql.compiler.query import Query
+from fertsql.schema.requirements import WHOLE_HISTORY
 
 if TYPE_CHECKING:
     import duckdb

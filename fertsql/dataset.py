@@ -1,26 +1,26 @@
-"""An open survey, as the measures see it: its columns, its audit and a way to run steps."""
+"""An open survey, as the analyses see it: its columns, its audit and a way to run steps."""
 
 import os
 from collections.abc import Iterable, Iterator
 from functools import cached_property
-from typing import Self
 
 import pandas as pd
 
-from fertsql import messages, schema
+from fertsql import schema
 from fertsql.audit import Audit
-from fertsql.engine.query import Query
-from fertsql.engine.tables import SurveyTables
-from fertsql.errors import UnsupportedError, listing
-from fertsql.files import paths_among
-from fertsql.requirements import Need, alternatives, unmet
+from fertsql.backends.survey_tables import SurveyTables
+from fertsql.base import messages
+from fertsql.base.errors import UnsupportedError, listing
+from fertsql.base.files import paths_among
+from fertsql.compiler.query import Query
+from fertsql.schema.requirements import Need, alternatives, unmet
 from fertsql.sources.base import Source
 
 _MOST_THREADS = 4  # for standard errors; Python's own lock leaves little for more to gain
 
 
 class Dataset:
-    """The private half of `Survey`."""
+    """What every analysis takes first. Users see it only as a `Survey`."""
 
     def __init__(
         self,
@@ -31,78 +31,67 @@ class Dataset:
         opening: Iterable[messages.Message] = (),
         inputs: Iterable[object] = (),
     ) -> None:
-        self._opening = list(opening)  # what was said as the data were read
-        self._inputs = paths_among(inputs)  # which no output may replace
-        self._threads = threads or min(os.cpu_count() or 1, _MOST_THREADS)
-        self._tables = tables
-        self._source = source
+        self.opening = list(opening)  # what was said as the data were read
+        self.inputs = paths_among(inputs)  # which no output may replace
+        self.threads = threads or min(os.cpu_count() or 1, _MOST_THREADS)
+        self.tables = tables
+        self.source = source
         self._remembered: dict[str, pd.DataFrame] = {}
 
     def close(self) -> None:
         """Release the connection and any temporary files."""
-        self._tables.engine.close()
-        self._source.close()
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *exception: object) -> None:
-        self.close()
-
-    def __repr__(self) -> str:
-        return f"<Survey: {self._source.description}>"
+        self.tables.engine.close()
+        self.source.close()
 
     @cached_property
-    def _audit(self) -> Audit:
-        return Audit.restore(self._source.audit) or Audit.run(self._tables)
+    def audit(self) -> Audit:
+        return Audit.restore(self.source.audit) or Audit.run(self.tables)
 
     @property
-    def _women_columns(self) -> dict[str, schema.Kind]:
-        return dict(self._tables.tables["women"].columns)
+    def women_columns(self) -> dict[str, schema.Kind]:
+        return dict(self.tables.tables["women"].columns)
 
     @property
-    def _factor_breakdowns(self) -> list[str]:
+    def factor_breakdowns(self) -> list[str]:
         """The columns that have all-women factors of their own."""
         prefix = schema.FACTOR_PREFIX
-        return [
-            name.removeprefix(prefix) for name in self._women_columns if name.startswith(prefix)
-        ]
+        return [name.removeprefix(prefix) for name in self.women_columns if name.startswith(prefix)]
 
     @property
-    def _ever_married_sample(self) -> bool:
-        return bool(self._audit.counts["inflated"] or self._factor_breakdowns)
+    def ever_married_sample(self) -> bool:
+        return bool(self.audit.counts["inflated"] or self.factor_breakdowns)
 
-    def _fetch(self, query: Query, *, remember: bool = False) -> pd.DataFrame:
+    def fetch(self, query: Query, *, remember: bool = False) -> pd.DataFrame:
         """Run a step. Small lookups, such as the list of units, can be remembered."""
         if not remember:
-            return self._tables.fetch(query)
+            return self.tables.fetch(query)
         if repr(query) not in self._remembered:
-            self._remembered[repr(query)] = self._tables.fetch(query)
+            self._remembered[repr(query)] = self.tables.fetch(query)
         return self._remembered[repr(query)]
 
-    def _batches(self, query: Query) -> Iterator[pd.DataFrame]:
-        return self._tables.batches(query)
+    def batches(self, query: Query) -> Iterator[pd.DataFrame]:
+        return self.tables.batches(query)
 
-    def _has(self, column: str) -> bool:
+    def has(self, column: str) -> bool:
         """Whether a standard column is there and holds any value."""
-        return self._audit.counts.get(column, 1) > 0
+        return self.audit.counts.get(column, 1) > 0
 
-    def _find(self, name: str) -> str | None:
+    def find(self, name: str) -> str | None:
         """The women's column of this name, in any letter case; read from the file if need be."""
-        known = [*self._women_columns, *self._source.unloaded]
+        known = [*self.women_columns, *self.source.unloaded]
         found = [c for c in known if c == name] or [c for c in known if c.lower() == name.lower()]
-        if found and found[0] not in self._women_columns:
-            self._source.load_columns(found[:1])
-            self._tables.refresh()
+        if found and found[0] not in self.women_columns:
+            self.source.load_columns(found[:1])
+            self.tables.refresh()
         return found[0] if found else None
 
-    def _require(self, what: str, needs: Iterable[Need] = ()) -> None:
+    def require(self, what: str, needs: Iterable[Need] = ()) -> None:
         """Refuse an analysis that the data cannot support, or that their errors would falsify."""
         needs = list(needs)
         names = {name for need in needs for name in alternatives(need)}
-        self._audit.enforce(names)
-        filled = {name for name in names if self._has(name)}
-        if "sterilization_cmc" in names - filled and "sterilization_cmc" in self._women_columns:
+        self.audit.enforce(names)
+        filled = {name for name in names if self.has(name)}
+        if "sterilization_cmc" in names - filled and "sterilization_cmc" in self.women_columns:
             messages.warn("No woman has a date in sterilization_cmc, so none counts as sterilized.")
             filled.add("sterilization_cmc")
         if missing := unmet(needs, filled):
@@ -110,7 +99,7 @@ class Dataset:
                 f"{what} needs {listing(missing)}, for which these data have no values. "
                 "Use a file that has them, or name the survey's own variables with --mapping."
             )
-        if "first_union_cmc" in names and (undated := self._audit.counts["undated_unions"]):
+        if "first_union_cmc" in names and (undated := self.audit.counts["undated_unions"]):
             messages.warn(
                 f"Women in a union who have no first_union_cmc count as never married: {undated:,}."
             )

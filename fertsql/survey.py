@@ -1,32 +1,138 @@
 """`fertsql.open`, and the survey that it returns."""
 
-from collections.abc import Sequence
-from typing import Any
+import inspect
+from collections.abc import Callable, Sequence
+from contextlib import closing
+from functools import wraps
+from typing import Any, Concatenate, ParamSpec, Self, TypeVar
 
 import pandas as pd
 
-from fertsql import messages, sources
-from fertsql.checking import Checking
-from fertsql.engine.duck import DuckDBEngine
-from fertsql.engine.tables import SurveyTables
-from fertsql.files import PathLike
-from fertsql.measures.averted import Averted
-from fertsql.measures.history import History
-from fertsql.measures.parity import Parity
-from fertsql.measures.profile import Profile
-from fertsql.measures.rates import Rates
-from fertsql.measures.sterilized import Sterilized
-from fertsql.reporting import Reporting
+from fertsql.analyses.contraception.prevalence import prevalence
+from fertsql.analyses.fertility.asfr import asfr
+from fertsql.analyses.fertility.marital import marital
+from fertsql.analyses.fertility.tfr import tfr
+from fertsql.analyses.fertility.tmfr import tmfr
+from fertsql.analyses.fertility.wanted_tfr import wanted_tfr
+from fertsql.analyses.histories.change import change
+from fertsql.analyses.histories.conceptions import conceptions
+from fertsql.analyses.histories.estimates import estimates
+from fertsql.analyses.histories.intervals import intervals
+from fertsql.analyses.histories.lexis import lexis
+from fertsql.analyses.histories.losses import losses
+from fertsql.analyses.histories.pregnancy_dates import pregnancy_dates
+from fertsql.analyses.histories.status import status
+from fertsql.analyses.histories.trend import trend
+from fertsql.analyses.mortality.mortality import mortality
+from fertsql.analyses.quality.check import check
+from fertsql.analyses.sterilization.averted import averted
+from fertsql.analyses.sterilization.children import children
+from fertsql.analyses.sterilization.decompose import decompose
+from fertsql.analyses.sterilization.ppr import ppr
+from fertsql.analyses.sterilization.progression import progression
+from fertsql.analyses.sterilization.regression import regression
+from fertsql.analyses.sterilization.schedule import schedule
+from fertsql.analyses.sterilization.sterilized import sterilized
+from fertsql.analyses.sterilization.timing import timing
+from fertsql.analyses.sterilization.unwanted import unwanted
+from fertsql.analyses.sterilization.unwanted_definitions import unwanted_definitions
+from fertsql.backends.duck import DuckDBEngine
+from fertsql.backends.survey_tables import SurveyTables
+from fertsql.base import messages
+from fertsql.base.files import PathLike
+from fertsql.dataset import Dataset
+from fertsql.report.report import report
+from fertsql.sources import opening
 from fertsql.sources.base import Source
 
+P = ParamSpec("P")
+R = TypeVar("R")
 
-class Survey(Rates, Parity, Averted, Sterilized, Profile, History, Checking, Reporting):
-    """An open survey. Each method is the command of the same name, and returns a DataFrame.
 
-    Methods take the commands' options as keywords: `by`, `months`, `period`, `se`, `strata`,
-    `psu`, `difference` and `thin`, besides their own. Warnings come as `FertsqlWarning`; they and
-    the notes are also in the result's `attrs`.
+def _method(
+    function: Callable[Concatenate[Dataset, P], R],
+) -> Callable[Concatenate["Survey", P], R]:
+    """A function of a dataset, as a method of `Survey`."""
+
+    @wraps(function)
+    def method(self: "Survey", /, *args: P.args, **kwargs: P.kwargs) -> R:
+        return function(dataset_of(self), *args, **kwargs)
+
+    signature = inspect.signature(function)
+    first, *rest = signature.parameters.values()
+    own = first.replace(name="self", annotation=first.empty)
+    method.__signature__ = signature.replace(parameters=[own, *rest])  # type: ignore[attr-defined]
+    method.__qualname__ = f"Survey.{function.__name__}"
+    return method
+
+
+class Survey:
+    """An open survey, as `fertsql.open` returns it. Several threads may share one.
+
+    Each method is the command of the same name, and takes its options as keywords. Warnings come
+    as `FertsqlWarning`; they and the notes are also in the result's `attrs`.
     """
+
+    def __init__(self, dataset: Dataset) -> None:
+        self._dataset = dataset
+
+    def close(self) -> None:
+        """Release the connection and any temporary files."""
+        self._dataset.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        return f"<Survey: {self._dataset.source.description}>"
+
+    tfr = _method(tfr)
+    asfr = _method(asfr)
+    marital = _method(marital)
+    tmfr = _method(tmfr)
+    wanted_tfr = _method(wanted_tfr)
+
+    ppr = _method(ppr)
+    progression = _method(progression)
+    averted = _method(averted)
+    schedule = _method(schedule)
+    decompose = _method(decompose)
+    sterilized = _method(sterilized)
+    unwanted = _method(unwanted)
+    regression = _method(regression)
+    timing = _method(timing)
+    children = _method(children)
+    unwanted_definitions = _method(unwanted_definitions)
+
+    prevalence = _method(prevalence)
+
+    lexis = _method(lexis)
+    estimates = _method(estimates)
+    change = _method(change)
+    trend = _method(trend)
+    losses = _method(losses)
+    conceptions = _method(conceptions)
+    pregnancy_dates = _method(pregnancy_dates)
+    intervals = _method(intervals)
+    status = _method(status)
+
+    mortality = _method(mortality)
+
+    check = _method(check)
+    report = _method(report)
+
+
+def open_dataset(*data: Any, **how: Any) -> "closing[Dataset]":
+    """`open`, for a `with` block inside the package."""
+    return closing(dataset_of(open(*data, **how)))
+
+
+def dataset_of(survey: Survey) -> Dataset:
+    """What the rest of the package works with, and users have no need of."""
+    return survey._dataset  # noqa: SLF001 (the class is in this module)
 
 
 def open(
@@ -46,12 +152,12 @@ def open(
         if engine is None:
             opened = _locally(data, preset, mapping, threads, memory)
         else:
-            from fertsql.warehouse import connect
+            from fertsql.sources.warehouse import connect
 
             opened = connect(
                 engine, data, preset=preset, mapping=mapping, threads=threads, memory=memory
             )
-    return Survey(*opened, threads=threads, opening=said, inputs=[*data, mapping, engine])
+    return Survey(Dataset(*opened, threads=threads, opening=said, inputs=[*data, mapping, engine]))
 
 
 def _locally(
@@ -63,7 +169,7 @@ def _locally(
 ) -> tuple[SurveyTables, Source]:
     engine = DuckDBEngine.start(threads=threads, memory=memory)
     try:
-        source = sources.load(engine.connection, data, preset=preset, mapping=mapping)
+        source = opening.load(engine.connection, data, preset=preset, mapping=mapping)
         return SurveyTables(engine), source
     except BaseException:
         engine.close()

@@ -9,10 +9,10 @@ from sqlglot import exp
 from sqlglot.dialects.dialect import Dialect
 
 import fertsql
-from fertsql.engine import catalog, constants, dialects
-from fertsql.engine.duck import DuckDBEngine
+from fertsql.backends.duck import DuckDBEngine
+from fertsql.compiler import catalog, constants, dialects
+from fertsql.compiler.tidying import SNOWFLAKE_RESERVED
 from fertsql.export.compiling import DIALECTS, compile
-from fertsql.export.tidying import SNOWFLAKE_RESERVED
 from tests.warehouse.cases import assert_agree, command_cases, in_order, result
 
 DUCKDB_ONLY = ("duckdb", "repair")
@@ -126,8 +126,8 @@ def strictly(select):
 @pytest.fixture(scope="module")
 def example():
     with fertsql.open("example", threads=1) as survey:
-        survey._tables.engine.connection.execute(_STRICT)
-        yield survey._tables.engine
+        survey._dataset.tables.engine.connection.execute(_STRICT)
+        yield survey._dataset.tables.engine
 
 
 @pytest.mark.parametrize("dialect", OTHERS)

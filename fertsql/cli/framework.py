@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from fertsql import __version__, files, messages
+from fertsql._version import __version__
+from fertsql.base import files, messages
+from fertsql.base.errors import FertsqlError
 from fertsql.cli import options
-from fertsql.errors import FertsqlError
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -107,8 +108,8 @@ def reporting() -> Iterator[None]:
         except FertsqlError as error:
             failure = error
         finally:
-            for level, text in said:
-                _say(level, text)
+            for message in said:
+                _say(message.level, message.text)
     if failure:
         _say("error", str(failure))
         raise typer.Exit(1)

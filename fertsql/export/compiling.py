@@ -5,13 +5,13 @@ from typing import Any
 
 from sqlglot import exp
 
-from fertsql import __version__, messages
-from fertsql.engine import catalog, dialects
-from fertsql.errors import FertsqlError, choose, listing
-from fertsql.export import tidying
+from fertsql._version import __version__
+from fertsql.base import messages
+from fertsql.base.errors import FertsqlError, choose, listing
+from fertsql.base.files import PathLike, replacing
+from fertsql.compiler import catalog, dialects, tidying
 from fertsql.export.layouts import Layout, dotted, open_layout
 from fertsql.export.queries import Compiled, chosen_queries, plan_queries
-from fertsql.files import PathLike, replacing
 
 DIALECTS = ("duckdb", "postgres", "spark", "databricks", "bigquery", "snowflake", "trino")
 EXECUTED = DIALECTS[:3]

@@ -7,15 +7,16 @@ from pathlib import Path
 import duckdb
 import pandas as pd
 
-from fertsql import messages, schema
-from fertsql.engine import catalog
-from fertsql.engine.duck import DuckDBEngine
-from fertsql.errors import FertsqlError, listing
+from fertsql import schema
+from fertsql.backends.duck import DuckDBEngine
+from fertsql.backends.warehouse import MANIFEST
+from fertsql.base import messages
+from fertsql.base.errors import FertsqlError, listing
+from fertsql.base.files import PathLike, replacing
+from fertsql.compiler import catalog
+from fertsql.export.loading import copy_survey
 from fertsql.export.macros import Stored, statements
-from fertsql.files import PathLike, replacing
-from fertsql.survey import open as open_survey
-from fertsql.warehouse.base import MANIFEST
-from fertsql.warehouse.loading import copy_survey
+from fertsql.survey import open_dataset
 
 
 def database(
@@ -41,10 +42,10 @@ def database(
 
 
 def _add_macros(connection: duckdb.DuckDBPyConnection) -> None:
-    with messages.overheard() as said, open_survey(engine=connection) as survey:
-        survey._require("A database")
-        sound, factors = not survey._audit.errors, survey._factor_breakdowns
-    doubts = [text for level, text in said if level == "warning"]
+    with messages.overheard() as said, open_dataset(engine=connection) as survey:
+        survey.require("A database")
+        sound, factors = not survey.audit.errors, survey.factor_breakdowns
+    doubts = messages.texts(said, "warning")
     for statement in statements(Stored(sound, factors, doubts)):
         connection.execute(statement)
 

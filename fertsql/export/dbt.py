@@ -10,18 +10,19 @@ from typing import Any
 
 from sqlglot import exp
 
-from fertsql import __version__, messages, schema
+from fertsql import schema
+from fertsql._version import __version__
 from fertsql.audit import PROBLEMS
-from fertsql.engine import catalog, dialects
-from fertsql.engine.inputs import Table
-from fertsql.engine.query import Query
-from fertsql.errors import FertsqlError
-from fertsql.export import tidying
+from fertsql.base import messages
+from fertsql.base.errors import FertsqlError
+from fertsql.base.files import PathLike, replacing
+from fertsql.compiler import catalog, dialects, tidying
+from fertsql.compiler.inputs import Table
+from fertsql.compiler.query import Query
 from fertsql.export.layouts import Layout
 from fertsql.export.macros import description
 from fertsql.export.queries import Compiled
-from fertsql.files import PathLike, replacing
-from fertsql.requirements import WHOLE_HISTORY
+from fertsql.schema.requirements import WHOLE_HISTORY
 
 _SOURCE = "survey"
 _MARK = "\x00"  # stands on either side of our own Jinja, while everything else is escaped

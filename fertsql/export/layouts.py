@@ -8,18 +8,19 @@ from typing import Any
 from sqlglot import exp
 
 from fertsql import schema
+from fertsql.backends.warehouse import Schema, Stored, match, qualified
+from fertsql.base.errors import FertsqlError, UnsupportedError, listing
+from fertsql.base.files import PathLike
+from fertsql.compiler import tidying
+from fertsql.compiler.inputs import Table
 from fertsql.dataset import Dataset
-from fertsql.engine.inputs import Table
-from fertsql.errors import FertsqlError, UnsupportedError, listing
-from fertsql.export import tidying
-from fertsql.files import PathLike
-from fertsql.measures.subgroups import DERIVED
-from fertsql.requirements import Need, unmet
-from fertsql.sources.mapping import OWN, preset_mapping
-from fertsql.sources.rules import SLOT, SurveyMapping
-from fertsql.survey import open as open_survey
-from fertsql.warehouse import WarehouseSource, views
-from fertsql.warehouse.base import Schema, Stored, match, qualified
+from fertsql.schema.requirements import Need, unmet
+from fertsql.sources.mapping import views
+from fertsql.sources.mapping.parsing import OWN, preset_mapping
+from fertsql.sources.mapping.rules import SLOT, SurveyMapping
+from fertsql.sources.warehouse import WarehouseSource
+from fertsql.survey import open_dataset
+from fertsql.tabulate.subgroups import DERIVED
 
 
 @dataclass
@@ -49,17 +50,17 @@ class Assumed(Dataset):
 
     def __init__(self, tables: Mapping[str, Table]) -> None:
         self._columns = {name: dict(table.columns) for name, table in tables.items()}
-        self._source = WarehouseSource("", {}, {})
+        self.source = WarehouseSource("", {}, {})
 
     @property
-    def _women_columns(self) -> dict[str, schema.Kind]:
+    def women_columns(self) -> dict[str, schema.Kind]:
         return self._columns["women"]
 
-    def _has(self, column: str) -> bool:
+    def has(self, column: str) -> bool:
         return any(column in columns for columns in self._columns.values())
 
-    def _require(self, what: str, needs: Iterable[Need] = ()) -> None:
-        if missing := unmet(needs, [*self._women_columns, *self._columns["pregnancies"]]):
+    def require(self, what: str, needs: Iterable[Need] = ()) -> None:
+        if missing := unmet(needs, [*self.women_columns, *self._columns["pregnancies"]]):
             raise UnsupportedError(f"{what} needs {listing(missing)}. Add it to the mapping.")
 
 
@@ -78,13 +79,13 @@ def open_layout(
         return
     if engine is not None and place is not None:
         raise FertsqlError("With --engine, DATA names the schema. Drop --schema.")
-    with open_survey(*data, preset=preset, mapping=mapping, engine=engine) as survey:
-        source, stored = survey._source, {n: qualified(within, n) for n in schema.TABLES}
-        layout = Layout({}, stored, survey, survey._tables.engine.dialect)
+    with open_dataset(*data, preset=preset, mapping=mapping, engine=engine) as survey:
+        source, stored = survey.source, {n: qualified(within, n) for n in schema.TABLES}
+        layout = Layout({}, stored, survey, survey.tables.engine.dialect)
         if isinstance(source, WarehouseSource):
             layout.stored = {name: _lasting(table) for name, table in source.stored.items()}
         yield layout
-        for name, table in survey._tables.tables.items():  # --by may have added columns
+        for name, table in survey.tables.tables.items():  # --by may have added columns
             relation = table.relation.transform(_lasting) if engine is not None else stored[name]
             layout.tables[name] = Table(relation, table.columns)
 

@@ -6,10 +6,10 @@ from sqlglot import exp
 
 from fertsql import schema
 from fertsql.audit import PROBLEMS
-from fertsql.engine import catalog
-from fertsql.engine.constants import literal
+from fertsql.compiler import catalog
+from fertsql.compiler.constants import literal
 from fertsql.export.macro_inputs import argument, call
-from fertsql.requirements import (
+from fertsql.schema.requirements import (
     CLOCK_NEEDS,
     DENOMINATOR_NEEDS,
     WHOLE_HISTORY,

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from sqlglot import exp
 
 from fertsql import schema
-from fertsql.engine import catalog
-from fertsql.engine.inputs import TYPES, Table, standardized
-from fertsql.engine.keys import SUBGROUP
+from fertsql.compiler import catalog
+from fertsql.compiler.inputs import TYPES, Table, standardized
+from fertsql.compiler.keys import SUBGROUP
 
 
 def argument(name: str) -> exp.Expr:

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from sqlglot import exp
 
-from fertsql import __version__
-from fertsql.engine import catalog, compiler, dialects
-from fertsql.engine.constants import literal
+from fertsql._version import __version__
+from fertsql.compiler import assembly, catalog, dialects
+from fertsql.compiler.constants import literal
 from fertsql.export.macro_guards import guards
 from fertsql.export.macro_inputs import argument, call, macro_inputs
 
@@ -84,8 +84,8 @@ def _body(name: str, stored: Stored) -> exp.Query:
     macro, names = catalog.macros()[name], arguments(name)
     inputs = macro_inputs(macro, stored.factor_columns)
     parameters = {key: argument(key) for key in names}
-    step = compiler.assemble(name, inputs, parameters)
-    columns = compiler.output_names(step)
+    step = assembly.assemble(name, inputs, parameters)
+    columns = assembly.output_names(step)
     result = exp.select(*(exp.column(column, "result") for column in columns)).from_(
         exp.table_(name, alias="result")
     )
@@ -108,7 +108,7 @@ def _body(name: str, stored: Stored) -> exp.Query:
     )
     if macro.subgroups:
         inputs["macro"] = inputs["macro"].order_by("ALL", dialect="duckdb")  # type: ignore[attr-defined]
-    body = compiler.assemble("macro", inputs, parameters)
+    body = assembly.assemble("macro", inputs, parameters)
     _keep_apart(body, names)
     return body
 

@@ -9,23 +9,23 @@ from typing import Any
 
 from sqlglot import exp
 
-from fertsql import messages, schema
+from fertsql import schema
+from fertsql.analyses.sterilization.clocks import CLOCKS
+from fertsql.base import messages
+from fertsql.base.errors import FertsqlError, UnsupportedError, choose, listing, unknown_name
+from fertsql.compiler import catalog, tidying
+from fertsql.compiler.assembly import output_names
+from fertsql.compiler.inputs import Key, Table
+from fertsql.compiler.keys import key_names
+from fertsql.compiler.query import Query
 from fertsql.dataset import Dataset
-from fertsql.engine import catalog
-from fertsql.engine.compiler import output_names
-from fertsql.engine.inputs import Key, Table
-from fertsql.engine.keys import key_names
-from fertsql.engine.query import Query
-from fertsql.errors import FertsqlError, UnsupportedError, choose, listing, unknown_name
-from fertsql.export import tidying
 from fertsql.export.layouts import Assumed, Layout
 from fertsql.export.names import option_of
-from fertsql.measures import windows
-from fertsql.measures.bins import parse_edges, whole_number
-from fertsql.measures.request import _thin
-from fertsql.measures.states import CLOCKS
-from fertsql.measures.subgroups import Subgroups, covariate, factor_column
-from fertsql.requirements import CLOCK_NEEDS, DENOMINATOR_NEEDS, Need
+from fertsql.schema.requirements import CLOCK_NEEDS, DENOMINATOR_NEEDS, Need
+from fertsql.tabulate import windows
+from fertsql.tabulate.bins import parse_edges, whole_number
+from fertsql.tabulate.request import parse_thin
+from fertsql.tabulate.subgroups import Subgroups, covariate, factor_column
 
 _THIN = ("thin_low", "thin_high")
 
@@ -117,7 +117,7 @@ def plan_queries(
             continue
         for message in said:
             messages.send(message)
-        planned.append(Compiled(query, used, [text for level, text in said if level == "warning"]))
+        planned.append(Compiled(query, used, messages.texts(said, "warning")))
     return planned
 
 
@@ -126,7 +126,7 @@ def _query(name: str, layout: Layout, options: Mapping[str, Any]) -> tuple[Query
     values = {p: _value(p, options.get(option_of(p))) for p in macro.parameters if p not in _THIN}
     used: dict[str, Any] = {option_of(p): v for p, v in values.items() if v is not None}
     if "thin_low" in macro.parameters:
-        used["thin"] = _thin(options.get("thin"))
+        used["thin"] = parse_thin(options.get("thin"))
         values |= dict(zip(_THIN, used["thin"], strict=True))
     clock = values.get("clock") or values.get("measure", "").removesuffix("_simple")
     if clock in CLOCKS and values.get("max_years"):
@@ -138,10 +138,10 @@ def _query(name: str, layout: Layout, options: Mapping[str, Any]) -> tuple[Query
         used = (periods if options.get("period") else {"months": asked[0].farthest}) | used
     if macro.audited:
         needs: list[Need] = [*macro.needs, *CLOCK_NEEDS.get(clock, ())]
-        survey._require(name, [*needs, *DENOMINATOR_NEEDS.get(values.get("denominator", ""), ())])
+        survey.require(name, [*needs, *DENOMINATOR_NEEDS.get(values.get("denominator", ""), ())])
     if layout.survey and "operations" in values:
-        survey._audit.enforce(["sterilization_cmc"])
-        if undated := survey._audit.counts["undated_operations"]:
+        survey.audit.enforce(["sterilization_cmc"])
+        if undated := survey.audit.counts["undated_operations"]:
             messages.warn(f"Women whose operation has no date are left out: {undated:,}.")
     given = options.get("by", ()) if macro.subgroups else ()
     by = [given] if isinstance(given, str) else list(given)
@@ -178,9 +178,9 @@ def _value(name: str, given: Any) -> Any:
 
 def _assumed_factor(survey: Dataset, keys: Sequence[Key]) -> dict[str, str]:
     keys = [key for key in keys if key.column not in ("survey", "age", "birth_year")]
-    if not keys or not survey._has("all_women_factor"):
+    if not keys or not survey.has("all_women_factor"):
         return {}
-    own = survey._find(schema.FACTOR_PREFIX + keys[0].column)
+    own = survey.find(schema.FACTOR_PREFIX + keys[0].column)
     if own and len(keys) == 1 and not keys[0].edges:
         return {"all_women_factor": own}
     messages.warn(

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from fertsql import messages
-from fertsql.errors import FertsqlError
+from fertsql.base import messages
+from fertsql.base.errors import FertsqlError
 from fertsql.models.figures import Figures, where
 from fertsql.models.inputs import flag
 from fertsql.numeric import excess as model

@@ -7,15 +7,15 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from fertsql import messages
-from fertsql.errors import FertsqlError
-from fertsql.files import PathLike
+from fertsql.base import messages
+from fertsql.base.errors import FertsqlError
+from fertsql.base.files import PathLike
+from fertsql.base.results import analysis
 from fertsql.models.inputs import Range, Table, several
 from fertsql.models.methods import Method, displaced_use, own_method, parse_method
 from fertsql.models.schedules import load_schedule, married_shares
 from fertsql.numeric import acceptors as model
 from fertsql.numeric.arrays import ratio
-from fertsql.results import analysis
 
 if TYPE_CHECKING:
     from fertsql.survey import Survey

@@ -6,13 +6,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from fertsql.errors import FertsqlError
-from fertsql.files import PathLike
+from fertsql.base.errors import FertsqlError
+from fertsql.base.files import PathLike
+from fertsql.base.results import analysis
 from fertsql.models import caveats, figures, populations
 from fertsql.models.figures import Figures
 from fertsql.models.inputs import Table
 from fertsql.numeric import excess as model
-from fertsql.results import analysis
 
 if TYPE_CHECKING:
     from fertsql.survey import Survey

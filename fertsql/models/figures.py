@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from fertsql import messages
-from fertsql.errors import FertsqlError, choose, listing
+from fertsql.base import messages
+from fertsql.base.errors import FertsqlError, choose, listing
 from fertsql.models.inputs import PERCENT, Range, Sheet, Table, doubt_proportion, flag, published
 from fertsql.numeric import excess as model
 from fertsql.numeric.arrays import Floats

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-import fertsql
-from fertsql import messages, resources
-from fertsql.errors import FertsqlError, listing
-from fertsql.files import PathLike
+from fertsql.base import messages, resources
+from fertsql.base.errors import FertsqlError, listing
+from fertsql.base.files import PathLike
 
 if TYPE_CHECKING:
+    from fertsql.dataset import Dataset
     from fertsql.survey import Survey
 
 Table = PathLike | pd.DataFrame
@@ -76,20 +76,22 @@ def published(name: str) -> pd.DataFrame:
 
 
 @contextmanager
-def opened(data: "Survey | PathLike | Iterable[PathLike]") -> Iterator["Survey"]:
+def opened(data: "Survey | PathLike | Iterable[PathLike]") -> Iterator["Dataset"]:
     """The survey that `data` is or names. One that is opened here is closed here."""
-    if isinstance(data, fertsql.Survey):
-        yield data
+    from fertsql import survey
+
+    if isinstance(data, survey.Survey):
+        yield survey.dataset_of(data)
     else:
-        with fertsql.open(*several(data)) as survey:
-            yield survey
+        with survey.open(*several(data)) as new:
+            yield survey.dataset_of(new)
 
 
 class Sheet:
     """A user's table, whose complaints name the table, the row and the column."""
 
     def __init__(self, table: Table, what: str, columns: Iterable[str]) -> None:
-        from fertsql.sources.tables import read_table
+        from fertsql.sources.small_tables import read_table
 
         self.what = what if isinstance(table, pd.DataFrame) else f"{what} '{table}'"
         self.frame = read_table(table, expected=tuple(columns))
@@ -122,7 +124,7 @@ class Sheet:
         return texts
 
     def numbers(self, column: str, valid: Range, *, blanks: bool = False) -> np.ndarray:
-        from fertsql.sources.tables import numbers
+        from fertsql.sources.small_tables import numbers
 
         name, scale = self.require(column), valid.hundred_percent
         values = np.array(numbers(self.frame, name, what=self.what, hundred_percent=scale))

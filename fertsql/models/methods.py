@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fertsql import messages
-from fertsql.errors import FertsqlError, unknown_name
+from fertsql.base import messages
+from fertsql.base.errors import FertsqlError, unknown_name
 from fertsql.models.inputs import Range, fold, published
 from fertsql.numeric import acceptors as model
 from fertsql.numeric.arrays import Floats

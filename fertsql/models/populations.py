@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from fertsql import messages
-from fertsql.errors import FertsqlError, UnsupportedError, listing
+from fertsql.base import messages
+from fertsql.base.errors import FertsqlError, UnsupportedError, listing
 from fertsql.models import figures as checks
 from fertsql.models.figures import Figures
 from fertsql.models.inputs import flag, opened
 
 if TYPE_CHECKING:
-    from fertsql.measures.proximate import Measured
+    from fertsql.analyses.contraception.model_inputs import Measured
 
 # From figures of any shape to results with one more axis, the rows.
 Statistic = Callable[[Figures], Figures]
@@ -65,7 +65,7 @@ class Populations:
             result.attrs.update(keys=list(self.names.columns), labels=list(rows), detail=[])
             return result
 
-        from fertsql.measures.estimation import estimate, present
+        from fertsql.tabulate.estimation import estimate, present
 
         table = estimate(
             measured.tabulation,
@@ -121,11 +121,11 @@ def _measure(
     wanted: Collection[str],
     required: Collection[str],
 ) -> "Measured":
-    from fertsql.measures import proximate
+    from fertsql.analyses.contraception import model_inputs
 
     asked = [name for name in wanted if name not in given and _STAND_INS.get(name) not in given]
     with opened(arguments["data"]) as survey:
-        gaps = {name: found for name in asked if (found := proximate.lacking(survey, name))}
+        gaps = {name: found for name in asked if (found := model_inputs.lacking(survey, name))}
         gaps.pop("abortion_rate", None)  # few surveys ask, and total_fecundity has its own note
         if "failures" not in arguments:  # it is reported, but no step rests on it
             gaps.pop("failures", None)
@@ -142,7 +142,7 @@ def _measure(
                     f"{text} (at least {listing(needed)}), or name its variables with --mapping."
                 )
             messages.warn(f"{text} for the results that need them.")
-        return proximate.measure(
+        return model_inputs.measure(
             survey,
             asked,
             months=months,

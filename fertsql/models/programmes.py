@@ -7,15 +7,15 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from fertsql import messages
-from fertsql.errors import FertsqlError, choose
-from fertsql.files import PathLike
+from fertsql.base import messages
+from fertsql.base.errors import FertsqlError, choose
+from fertsql.base.files import PathLike
+from fertsql.base.results import analysis
 from fertsql.models import methods
 from fertsql.models.inputs import COUNT, PERCENT, Range, Sheet, Table, fold, several
 from fertsql.models.schedules import Schedule, load_schedule, married_shares
 from fertsql.numeric import acceptors as model
 from fertsql.numeric.arrays import Floats, ratio
-from fertsql.results import analysis
 
 if TYPE_CHECKING:
     from fertsql.survey import Survey

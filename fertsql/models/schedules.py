@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from fertsql import messages
-from fertsql.errors import FertsqlError, choose, listing
-from fertsql.files import PathLike
+from fertsql.base import messages
+from fertsql.base.errors import FertsqlError, choose, listing
+from fertsql.base.files import PathLike
 from fertsql.models.inputs import COUNT, Range, Sheet, Table, opened, published
 from fertsql.numeric import acceptors as model
 from fertsql.numeric.arrays import Floats
@@ -98,7 +98,7 @@ def load_schedule(table: Table | None, survey: "Survey | PathLike | None") -> Sc
     if table is not None:
         edges, own_rates, own_sterile = _read_schedule(table)
     elif survey is not None:
-        from fertsql.measures.proximate import non_sterilized_rates
+        from fertsql.analyses.contraception.model_inputs import non_sterilized_rates
 
         with opened(survey) as data:
             edges, own_rates = non_sterilized_rates(data)

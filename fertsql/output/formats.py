@@ -7,8 +7,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from fertsql.errors import FertsqlError, choose
-from fertsql.files import replacing
+from fertsql.base.errors import FertsqlError, choose
+from fertsql.base.files import replacing
 from fertsql.output.text import render
 
 FORMATS = ("table", "csv", "json", "parquet", "xlsx")

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from fertsql.messages import printable
+from fertsql.base.messages import printable
 
 _GAP = "  "
 

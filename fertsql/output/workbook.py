@@ -8,7 +8,7 @@ import pandas as pd
 import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
-from fertsql.errors import FertsqlError
+from fertsql.base.errors import FertsqlError
 
 _MOST_ROWS = 1_048_575
 

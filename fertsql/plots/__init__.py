@@ -3,8 +3,8 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO
 
-from fertsql.errors import FertsqlError
-from fertsql.files import PathLike, replacing
+from fertsql.base.errors import FertsqlError
+from fertsql.base.files import PathLike, replacing
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
-from fertsql.errors import FertsqlError
+from fertsql.base.errors import FertsqlError
 from fertsql.plots import style
 from fertsql.plots.registry import draws
 

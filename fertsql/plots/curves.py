@@ -10,8 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from fertsql.errors import FertsqlError
-from fertsql.plots import points, style, words
+from fertsql.base.errors import FertsqlError
+from fertsql.plots import plot_data, style, words
 
 _MOST_NAMED_BINS = 10
 _MOST_LINES = 28
@@ -28,7 +28,7 @@ def curves(
     remark: str = "",
 ) -> list[Axes]:
     """Draw `points` that have the columns x and clock, the name of the horizontal axis."""
-    looks = points.looks(table)
+    looks = plot_data.looks(table)
     if len(looks) > _MOST_LINES:
         raise FertsqlError(
             f"A panel holds at most {_MOST_LINES} lines, and this one needs {len(looks)}. "
@@ -51,13 +51,13 @@ def curves(
         if place + across >= len(panels) or table["clock"].nunique() > 1:
             axes.set_xlabel(rows["clock"].iloc[0])
         if place % across == 0:
-            axes.set_ylabel(points.axis_label(table, unit, 44 if down == 1 else 23))
+            axes.set_ylabel(plot_data.axis_label(table, unit, 44 if down == 1 else 23))
         _ticks(axes, ticks, across)
     for axes in panels:
         axes.axhline(0, color=style.GREY, linewidth=0.8, zorder=1)
     _legend(figure, table, looks, narrow=across > 1)
     marks = ("Whiskers" if whiskers else "Bands") if intervals else ""
-    points.finish(figure, table, title, marks, remark)
+    plot_data.finish(figure, table, title, marks, remark)
     return panels
 
 
@@ -81,12 +81,12 @@ def _interval(
 def _line(
     axes: Axes, x: Any, rows: pd.DataFrame, look: dict[str, Any], order: int, *, small: bool
 ) -> None:
-    look = points.but(look, markersize=3.2 if small else 4.5)
-    unjoined, partial = points.but(look, linestyle="none"), rows["partial"]
+    look = plot_data.but(look, markersize=3.2 if small else 4.5)
+    unjoined, partial = plot_data.but(look, linestyle="none"), rows["partial"]
     axes.plot(x, rows["y"], gid="estimate", **(unjoined if partial.any() else look))
     if partial.any():  # a solid line would suggest a trend between totals that cover other bins
         axes.plot(x, rows["y"], color=look["color"], linestyle=":", linewidth=0.8, zorder=1.5)
-        axes.plot(x, rows["y"].mask(partial), zorder=1.5, **points.but(look, marker=""))
+        axes.plot(x, rows["y"].mask(partial), zorder=1.5, **plot_data.but(look, marker=""))
     if (thin := rows["thin"]).any():
         axes.plot(x[thin], rows["y"][thin], gid="thin", zorder=3, mfc="white", **unjoined)
     for spot in zip(x[partial], rows["y"][partial], strict=True):
@@ -122,6 +122,6 @@ def _legend(
     *,
     narrow: bool,
 ) -> None:
-    entries = [(Line2D([], [], **look), points.entry(*names)) for names, look in looks.items()]
+    entries = [(Line2D([], [], **look), plot_data.entry(*names)) for names, look in looks.items()]
     if len(entries) > 1 or table["group"].iloc[0] or table["line"].iloc[0]:
         style.legend(figure, entries, table.attrs["legend"] or None, width=16 if narrow else 20)

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
 
-from fertsql.errors import FertsqlError
+from fertsql.base.errors import FertsqlError
 from fertsql.plots import style
 from fertsql.plots.registry import draws
 from fertsql.plots.waterfall import waterfall

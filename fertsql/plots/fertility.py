@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from fertsql.plots import words
 from fertsql.plots.curves import binned, curves
-from fertsql.plots.points import points
+from fertsql.plots.plot_data import points
 from fertsql.plots.registry import draws
 
 RATE = "Births per 1,000 women a year"

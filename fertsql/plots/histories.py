@@ -5,9 +5,9 @@ from matplotlib.figure import Figure
 
 from fertsql.plots import words
 from fertsql.plots.curves import binned, curves
-from fertsql.plots.dots import dots
+from fertsql.plots.dot_plot import dots
 from fertsql.plots.fertility import RATE, by_bin
-from fertsql.plots.points import points
+from fertsql.plots.plot_data import points
 from fertsql.plots.registry import draws
 
 _DEATHS = {"Neonatal": "neonatal", "Infant": "infant", "Child": "child", "Under five": "under_five"}

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from fertsql.plots import style, words
 from fertsql.plots.fertility import RATE
-from fertsql.plots.points import unmarked
+from fertsql.plots.plot_data import unmarked
 from fertsql.plots.registry import draws
 
 _UNITS = {

@@ -4,8 +4,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from fertsql.plots import words
-from fertsql.plots.dots import dots
-from fertsql.plots.points import points
+from fertsql.plots.dot_plot import dots
+from fertsql.plots.plot_data import points
 from fertsql.plots.registry import draws
 
 _AT_OPERATION = {

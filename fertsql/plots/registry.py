@@ -14,7 +14,7 @@ from pathlib import Path
 import pandas as pd
 from matplotlib.figure import Figure
 
-from fertsql.errors import FertsqlError, listing
+from fertsql.base.errors import FertsqlError, listing
 
 Drawing = Callable[[pd.DataFrame, Figure], None]
 

@@ -6,12 +6,12 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from fertsql.errors import FertsqlError
-from fertsql.measures.schedules import clock_of
+from fertsql.analyses.sterilization.measures import clock_of
+from fertsql.base.errors import FertsqlError
 from fertsql.plots import style, words
 from fertsql.plots.curves import curves
 from fertsql.plots.fertility import with_and_without
-from fertsql.plots.points import points, unmarked
+from fertsql.plots.plot_data import points, unmarked
 from fertsql.plots.registry import draws
 from fertsql.plots.waterfall import waterfall
 

@@ -17,8 +17,8 @@ from matplotlib.figure import Figure, SubFigure
 from matplotlib.rcsetup import cycler
 from matplotlib.ticker import MaxNLocator
 
-from fertsql import messages
-from fertsql.errors import FertsqlError
+from fertsql.base import messages
+from fertsql.base.errors import FertsqlError
 from fertsql.plots import words
 
 # Okabe and Ito's palette for colour-blind readers, without its faint yellow.

@@ -6,10 +6,10 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
-from fertsql.measures.windows import calendar_period
-from fertsql.plots import dots, points, style, words
+from fertsql.plots import dot_plot, plot_data, style, words
 from fertsql.plots.curves import curves
 from fertsql.plots.registry import draws
+from fertsql.tabulate.windows import calendar_period
 
 _BIRTHS = "Births per woman"
 _AVERTED = "Births averted by sterilization"
@@ -38,10 +38,12 @@ def averted(result: pd.DataFrame, figure: Figure) -> None:
     unit = "Births averted per woman"
     if _periods(result) > 2:
         _over_periods(figure, result, lines, _AVERTED, unit, facet=measures)
-    elif points.varying(result) or words.compared(result):
-        dots.dots(figure, points.points(result, lines, row=measures), _AVERTED, unit, decimals=2)
+    elif plot_data.varying(result) or words.compared(result):
+        dot_plot.dots(
+            figure, plot_data.points(result, lines, row=measures), _AVERTED, unit, decimals=2
+        )
     else:
-        _beside_fertility(figure, result, points.points(result, lines, row=measures), unit)
+        _beside_fertility(figure, result, plot_data.points(result, lines, row=measures), unit)
 
 
 def _beside_fertility(figure: Figure, result: pd.DataFrame, table: pd.DataFrame, unit: str) -> None:
@@ -50,8 +52,8 @@ def _beside_fertility(figure: Figure, result: pd.DataFrame, table: pd.DataFrame,
     left, right = figure.subplots(1, 2, sharey=True, width_ratios=[5, 4])
     for axes in (left, right):
         axes.locator_params("x", nbins=5, steps=[1, 2, 5, 10])
-    dots.draw(right, table, points.looks(table), 2)
-    dots.frame(right, table)
+    dot_plot.draw(right, table, plot_data.looks(table), 2)
+    dot_plot.frame(right, table)
     right.set_xlabel(unit)
     right.set_title("Averted")
     actual, without = result["actual"], result["without_sterilization"]
@@ -60,11 +62,11 @@ def _beside_fertility(figure: Figure, result: pd.DataFrame, table: pd.DataFrame,
     more = left.barh(places, without - actual, 0.62, left=actual, color=style.BLUE)
     pairs = zip(actual, without, strict=True)
     texts = [" \N{RIGHTWARDS ARROW} ".join(words.number(v, 2) for v in pair) for pair in pairs]
-    left.bar_label(more, texts, padding=4, fontsize=9, bbox=dots.CLEAR)
-    dots.frame(left, table.assign(y=without.to_numpy(), low=actual.to_numpy()), room=0.4)
+    left.bar_label(more, texts, padding=4, fontsize=9, bbox=dot_plot.CLEAR)
+    dot_plot.frame(left, table.assign(y=without.to_numpy(), low=actual.to_numpy()), room=0.4)
     left.set_xlabel(_BIRTHS)
     left.set_title("Actual \N{RIGHTWARDS ARROW} without sterilization")
-    points.finish(figure, table, _AVERTED, "Lines")
+    plot_data.finish(figure, table, _AVERTED, "Lines")
 
 
 def _total(
@@ -73,10 +75,10 @@ def _total(
     if _periods(result) > 1:
         _over_periods(figure, result, lines, title, unit)
         return
-    keys = points.varying(result)
+    keys = plot_data.varying(result)
     names = words.subgroups(result, keys, named=len(keys) == 1)
-    table = points.points(result, lines, keys=[], row=[name or "All women" for name in names])
-    dots.dots(figure, table, title, unit, decimals=2)
+    table = plot_data.points(result, lines, keys=[], row=[name or "All women" for name in names])
+    dot_plot.dots(figure, table, title, unit, decimals=2)
 
 
 def _periods(result: pd.DataFrame) -> int:
@@ -101,6 +103,6 @@ def _over_periods(
         for at, name in zip(middles, names, strict=True)
     }
     keys = [key for key in words.keys(result) if key != "period"]
-    table = points.points(result, lines, keys=keys, x=middles, clock="Period", **more)
+    table = plot_data.points(result, lines, keys=keys, x=middles, clock="Period", **more)
     doubt = "Dotted: the totals may not be comparable." if table["partial"].any() else ""
     curves(figure, table, title, unit, ticks=ticks, whiskers=True, remark=doubt)

@@ -6,10 +6,10 @@ from typing import Any
 
 import pandas as pd
 
-from fertsql import messages
-from fertsql.errors import FertsqlError, listing
-from fertsql.measures.windows import calendar_period
-from fertsql.months import year_and_month
+from fertsql.base import messages
+from fertsql.base.errors import FertsqlError, listing
+from fertsql.base.months import year_and_month
+from fertsql.tabulate.windows import calendar_period
 
 DASH, MINUS = "\N{EN DASH}", "\N{MINUS SIGN}"
 CLOCKS = {

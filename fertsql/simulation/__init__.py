@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from fertsql.files import PathLike
-from fertsql.progress import progress
+from fertsql.base.files import PathLike
+from fertsql.base.progress import progress
 from fertsql.simulation import settings as options
 from fertsql.simulation.interview import Tables, draw_batch
 from fertsql.simulation.result import Simulation

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.random import Generator
 
-from fertsql.months import cmc
+from fertsql.base.months import cmc
 from fertsql.simulation.settings import NEVER, Flags, Floats, Ints
 
 _LAST_MONTH = cmc(2110, 1)

@@ -6,13 +6,13 @@ from pathlib import Path
 
 import pandas as pd
 
-from fertsql.engine.inputs import Window
-from fertsql.errors import FertsqlError
-from fertsql.files import PathLike
-from fertsql.measures.windows import parse_windows
+from fertsql.base.errors import FertsqlError
+from fertsql.base.files import PathLike
+from fertsql.compiler.inputs import Window
 from fertsql.simulation import storage, truth
 from fertsql.simulation.interview import Tables
 from fertsql.simulation.settings import whole
+from fertsql.tabulate.windows import parse_windows
 
 
 class Simulation:

@@ -7,9 +7,9 @@ from numbers import Integral, Real
 import numpy as np
 from numpy.typing import NDArray
 
-from fertsql.errors import FertsqlError, choose
-from fertsql.messages import note
-from fertsql.months import cmc, iso_month
+from fertsql.base.errors import FertsqlError, choose
+from fertsql.base.messages import note
+from fertsql.base.months import cmc, iso_month
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]

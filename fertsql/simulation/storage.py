@@ -9,16 +9,17 @@ from typing import Any
 import duckdb
 import pandas as pd
 
-from fertsql import resources, schema
-from fertsql.errors import FertsqlError
-from fertsql.files import PathLike
-from fertsql.measures.windows import before_interview
-from fertsql.months import iso_month
+from fertsql import schema
+from fertsql.base import resources
+from fertsql.base.errors import FertsqlError
+from fertsql.base.files import PathLike
+from fertsql.base.months import iso_month
 from fertsql.simulation import truth
 from fertsql.simulation.interview import CATEGORIES, NULLABLE, Tables
 from fertsql.simulation.sample import LABELS
 from fertsql.simulation.settings import Settings
 from fertsql.sources.folder import read_parquet, require_replaceable, write_folder
+from fertsql.tabulate.windows import before_interview
 
 _CONFIG: dict[str, Any] = {"memory_limit": "600MB", "threads": 2}
 _WOMEN_READ_AT_ONCE = 500_000

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from fertsql.engine.inputs import Window
+from fertsql.compiler.inputs import Window
 from fertsql.simulation.interview import Tables
 from fertsql.simulation.settings import NEVER, Flags, Floats, Ints
 

@@ -7,14 +7,15 @@ from typing import Any
 import duckdb
 import pandas as pd
 
-from fertsql import messages
-from fertsql.errors import FertsqlError, choose, listing
-from fertsql.files import PathLike
-from fertsql.sources import existing, extraction, pooling, unlisted
+from fertsql.base import messages
+from fertsql.base.errors import FertsqlError, choose, listing
+from fertsql.base.files import PathLike
+from fertsql.base.names import fold
+from fertsql.sources import extraction, pooling
 from fertsql.sources.detection import Mappings, find_surveys
 from fertsql.sources.folder import SQL_TYPES, is_simulated, kind_of
-from fertsql.sources.mapping import OWN
-from fertsql.sources.names import fold
+from fertsql.sources.mapping.parsing import OWN
+from fertsql.sources.paths import existing, unlisted
 from fertsql.sources.plans import Plan
 from fertsql.sources.readers import Reader, ending
 from fertsql.sources.readers.archives import Workspace

@@ -7,16 +7,17 @@ from difflib import SequenceMatcher, get_close_matches
 from functools import cached_property
 from typing import NoReturn
 
-from fertsql import messages, schema
-from fertsql.errors import FertsqlError, choose, listing
-from fertsql.files import PathLike
-from fertsql.sources import binding
-from fertsql.sources.binding import History
+from fertsql import schema
+from fertsql.base import messages
+from fertsql.base.errors import FertsqlError, choose, listing
+from fertsql.base.files import PathLike
+from fertsql.base.names import fold
 from fertsql.sources.folder import kind_of
-from fertsql.sources.mapping import OWN, PRESETS, MappingFile, preset_mapping
-from fertsql.sources.names import fold
+from fertsql.sources.mapping import binding
+from fertsql.sources.mapping.binding import History
+from fertsql.sources.mapping.parsing import OWN, PRESETS, MappingFile, preset_mapping
+from fertsql.sources.mapping.rules import SLOT, Rule, Rules, Section, SurveyMapping, fold_pattern
 from fertsql.sources.readers.table import Table
-from fertsql.sources.rules import SLOT, Rule, Rules, Section, SurveyMapping, fold_pattern
 
 _DATES = ("birth_cmc", "interview_cmc")
 _MEANINGS = {

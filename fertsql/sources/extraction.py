@@ -6,16 +6,18 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import pandas as pd
 
-from fertsql import messages, schema
-from fertsql.errors import FertsqlError
-from fertsql.sources import approximation, covariates, dates, histories, recoding, review
-from fertsql.sources.cells import Array, Cells, as_text
+from fertsql import schema
+from fertsql.base import messages
+from fertsql.base.errors import FertsqlError
+from fertsql.base.names import fold
+from fertsql.sources import histories, review
 from fertsql.sources.detection import Found
-from fertsql.sources.mapping import OWN
-from fertsql.sources.names import fold
+from fertsql.sources.mapping import approximation, covariates, dates, recoding
+from fertsql.sources.mapping.parsing import OWN
+from fertsql.sources.mapping.rules import Operation, Rule, SurveyMapping
 from fertsql.sources.plans import Plan
+from fertsql.sources.readers.columns import Array, Cells, as_text
 from fertsql.sources.readers.table import Table
-from fertsql.sources.rules import Operation, Rule, SurveyMapping
 
 _DESIGN = ("weight", "stratum", "psu")  # all zeros where a survey did not record them
 

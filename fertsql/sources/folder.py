@@ -14,15 +14,17 @@ from typing import TYPE_CHECKING, Any
 import duckdb
 from duckdb import ColumnExpression, DuckDBPyConnection, DuckDBPyRelation, FunctionExpression
 
-from fertsql import files, messages, schema
-from fertsql.errors import FertsqlError, listing
+from fertsql import schema
+from fertsql.audit import audit_connection
+from fertsql.base import files, messages
+from fertsql.base.errors import FertsqlError, listing
+from fertsql.base.names import fold
+from fertsql.schema import MANIFEST
 from fertsql.sources import limits
-from fertsql.sources.names import fold
 
 if TYPE_CHECKING:
     import pandas as pd
 
-MANIFEST = "manifest.json"
 SQL_TYPES = {"integer": "INTEGER", "double": "DOUBLE", "boolean": "BOOLEAN", "text": "VARCHAR"}
 CHOICES = {
     "outcome": schema.OUTCOMES,
@@ -113,8 +115,6 @@ def write_folder(
 
     Texts under the manifest's key `warnings` are repeated whenever the folder is opened.
     """
-    from fertsql.audit import audit_connection
-
     require_replaceable(out)
     tables = {name: _typed(connection.table(name), name) for name in schema.TABLES}
     tables |= {name: connection.from_df(frame) for name, frame in (extras or {}).items()}

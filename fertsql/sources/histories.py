@@ -6,11 +6,14 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from fertsql import messages, schema
-from fertsql.sources import binding, limits, numerals, recoding
-from fertsql.sources.binding import Bound, History
-from fertsql.sources.cells import Array, Cells, Mask
-from fertsql.sources.rules import Condition, Rule, Rules, Section
+from fertsql import schema
+from fertsql.base import messages
+from fertsql.sources import limits
+from fertsql.sources.mapping import binding, recoding
+from fertsql.sources.mapping.binding import Bound, History
+from fertsql.sources.mapping.rules import Condition, Rule, Rules, Section
+from fertsql.sources.readers import numerals
+from fertsql.sources.readers.columns import Array, Cells, Mask
 
 _CHILDREN = "children"
 

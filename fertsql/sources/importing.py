@@ -7,17 +7,18 @@ from typing import Any
 import duckdb
 import pandas as pd
 
-from fertsql import messages, schema
+from fertsql import schema
 from fertsql.audit import PROBLEMS, Audit
-from fertsql.errors import listing
-from fertsql.files import PathLike
-from fertsql.months import iso_month
-from fertsql.requirements import missing_for
-from fertsql.results import analysis
+from fertsql.base import messages
+from fertsql.base.errors import listing
+from fertsql.base.files import PathLike
+from fertsql.base.months import iso_month
+from fertsql.base.results import analysis
+from fertsql.schema.requirements import missing_for
 from fertsql.sources.converted import Converted
 from fertsql.sources.extraction import Extract
 from fertsql.sources.folder import kind_of, read_manifest, require_replaceable, write_folder
-from fertsql.sources.mapping import OWN
+from fertsql.sources.mapping.parsing import OWN
 from fertsql.sources.pooling import survey_names
 
 
@@ -46,8 +47,8 @@ def import_survey(
                 "source": source.description,
                 "simulated": source.simulated,
                 "surveys": surveys,
-                "notes": [text for level, text in said if level == "note"],
-                "warnings": [text for level, text in said if level == "warning"],
+                "notes": messages.texts(said, "note"),
+                "warnings": messages.texts(said, "warning"),
             }
             columns = {table: connection.table(table).columns for table in schema.TABLES}
             labels = source.labels

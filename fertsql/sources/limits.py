@@ -1,6 +1,6 @@
 """Bounds on input, each far above real use, so that a wrong file is refused quickly."""
 
-from fertsql.errors import FertsqlError
+from fertsql.base.errors import FertsqlError
 
 COLUMNS = 40_000  # India's DHS has about 6,000; Stata/SE stops at 32,767
 PREGNANCIES_PER_WOMAN = 99  # numbered columns of a wide file

@@ -3,15 +3,16 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
-from fertsql.errors import FertsqlError
-from fertsql.sources import binding, histories
-from fertsql.sources.binding import Bound
+from fertsql.base.errors import FertsqlError
+from fertsql.base.names import fold
+from fertsql.sources import histories
 from fertsql.sources.detection import Found
 from fertsql.sources.folder import kind_of
-from fertsql.sources.mapping import OWN
-from fertsql.sources.names import fold
+from fertsql.sources.mapping import binding
+from fertsql.sources.mapping.binding import Bound
+from fertsql.sources.mapping.parsing import OWN
+from fertsql.sources.mapping.rules import Condition, Operation, Rule, Rules, SurveyMapping
 from fertsql.sources.readers.table import Table
-from fertsql.sources.rules import Condition, Operation, Rule, Rules, SurveyMapping
 
 
 @dataclass(frozen=True)

@@ -6,11 +6,12 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from fertsql import messages, schema
-from fertsql.errors import listing
+from fertsql import schema
+from fertsql.base import messages
+from fertsql.base.errors import listing
+from fertsql.base.names import fold
 from fertsql.sources.extraction import Extract
 from fertsql.sources.histories import stack
-from fertsql.sources.names import fold
 from fertsql.sources.review import FACTOR
 
 SURVEY = "survey"

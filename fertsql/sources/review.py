@@ -6,17 +6,19 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from fertsql import messages
 from fertsql.audit import TELLING_SAMPLE
-from fertsql.errors import FertsqlError, listing
-from fertsql.months import month_name
-from fertsql.sources import histories, numerals, recoding
-from fertsql.sources.calendars import CALENDARS
-from fertsql.sources.cells import Cells, Column
+from fertsql.base import messages
+from fertsql.base.errors import FertsqlError, listing
+from fertsql.base.months import month_name
+from fertsql.base.names import fold
+from fertsql.sources import histories
 from fertsql.sources.folder import LATEST_INTERVIEW, SAMPLED_ROWS, doubt_losses, doubt_names
-from fertsql.sources.mapping import OWN
-from fertsql.sources.names import fold
-from fertsql.sources.rules import Condition, SurveyMapping, fold_pattern
+from fertsql.sources.mapping import recoding
+from fertsql.sources.mapping.calendars import CALENDARS
+from fertsql.sources.mapping.parsing import OWN
+from fertsql.sources.mapping.rules import Condition, SurveyMapping, fold_pattern
+from fertsql.sources.readers import numerals
+from fertsql.sources.readers.columns import Cells, Column
 
 if TYPE_CHECKING:
     from fertsql.sources.extraction import Extract

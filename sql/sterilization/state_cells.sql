@@ -12,16 +12,16 @@ WITH pivoted AS (
         -- Never-married women, who have no rows, count wherever a woman of either state is seen.
         CASE
             WHEN max(unweighted) = 0 THEN 0
-            ELSE sum(CASE WHEN series IN ('unsterilized', 'sterilized') THEN raw_amount ELSE 0 END)
+            ELSE sum(CASE WHEN series IN ('non_sterilized', 'sterilized') THEN raw_amount ELSE 0 END)
         END / 12 AS person_years,
         sum(CASE WHEN series = 'births' THEN amount ELSE 0 END) AS non_sterilized_births,
-        sum(CASE WHEN series = 'unsterilized' THEN amount ELSE 0 END)
+        sum(CASE WHEN series = 'non_sterilized' THEN amount ELSE 0 END)
         / 12 AS non_sterilized_person_years,
         sum(CASE WHEN series = 'operations' THEN amount ELSE 0 END) AS sterilizations,
         max(CASE WHEN series = 'later_births' THEN unweighted ELSE 0 END)
             AS births_after_sterilization,
         CAST(
-            sum(CASE WHEN series IN ('unsterilized', 'sterilized') THEN unweighted ELSE 0 END)
+            sum(CASE WHEN series IN ('non_sterilized', 'sterilized') THEN unweighted ELSE 0 END)
             AS DOUBLE
         ) / 12 AS unweighted_person_years
     FROM cells(changes := sterilization_changes)

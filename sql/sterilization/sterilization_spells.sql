@@ -11,7 +11,7 @@ WITH closed AS (
 SELECT
     subgroup,
     stage,
-    'unsterilized' AS series,
+    'non_sterilized' AS series,
     interview_cmc,
     origin_cmc,
     first_cmc,
@@ -37,7 +37,7 @@ UNION ALL
 SELECT
     subgroup,
     stage,
-    'unsterilized' AS series,
+    'non_sterilized' AS series,
     interview_cmc,
     origin_cmc,
     first_cmc,

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import fertsql
-from fertsql.files import replacing
+from fertsql.base.files import replacing
 from tests.builders import folder, survey, woman
 from tests.helpers import refusal, run, table
 

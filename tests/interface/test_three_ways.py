@@ -9,11 +9,11 @@ import pandas as pd
 import pytest
 
 import fertsql
+from fertsql.base.resources import EXAMPLE
 from fertsql.cli import load_app
 from fertsql.cli.framework import COMMANDS, OPENING
 from fertsql.cli.options import writing
-from fertsql.engine import catalog
-from fertsql.resources import EXAMPLE
+from fertsql.compiler import catalog
 from tests.builders import folder, woman
 from tests.helpers import refusal, run, table
 

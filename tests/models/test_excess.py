@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from fertsql import FertsqlError, models, resources
+from fertsql import FertsqlError, models
+from fertsql.base import resources
 from tests.helpers import refusal, run, table
 
 PUBLISHED = resources.DATA / "published"

@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from fertsql import models, resources
+from fertsql import models
+from fertsql.base import resources
 from tests.helpers import table
 
 

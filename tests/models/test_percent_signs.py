@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 import fertsql
-from fertsql.errors import FertsqlError
+from fertsql.base.errors import FertsqlError
 from tests.helpers import refusal, table
 
 

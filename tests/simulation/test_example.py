@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import fertsql
-from fertsql.resources import EXAMPLE
+from fertsql.base.resources import EXAMPLE
 from fertsql.simulation import Simulation
 
 

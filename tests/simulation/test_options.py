@@ -7,7 +7,7 @@ import pytest
 
 import fertsql
 from fertsql import simulation
-from fertsql.months import cmc
+from fertsql.base.months import cmc
 from fertsql.simulation import Simulation, storage
 from tests.helpers import refusal, run
 

@@ -3,8 +3,8 @@
 import duckdb
 import pandas as pd
 
-from fertsql import messages
-from fertsql.sources import load
+from fertsql.base import messages
+from fertsql.sources.opening import load
 
 
 class Loaded:
@@ -14,8 +14,8 @@ class Loaded:
         self.connection = duckdb.connect()
         with messages.capture() as said:
             self.source = load(self.connection, data, **options)
-        self.notes = " ".join(text for level, text in said if level == "note")
-        self.warnings = " ".join(text for level, text in said if level == "warning")
+        self.notes = " ".join(messages.texts(said, "note"))
+        self.warnings = " ".join(messages.texts(said, "warning"))
 
     def table(self, name):
         table = self.connection.table(name)

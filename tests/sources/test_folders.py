@@ -9,7 +9,7 @@ import pytest
 
 from fertsql import FertsqlError
 from fertsql.sources import folder as folders
-from fertsql.sources import import_survey
+from fertsql.sources.importing import import_survey
 from tests.helpers import refusal, run
 from tests.sources.surveys import Loaded, csv, dhs, folder, own, write
 

@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 import fertsql
-from fertsql import messages
-from fertsql.errors import FertsqlError
+from fertsql.base import messages
+from fertsql.base.errors import FertsqlError
 from tests.helpers import refusal, run
 from tests.sources.surveys import Loaded, csv, dhs, own
 
@@ -15,7 +15,7 @@ def heard(*data, **options):
     """The warnings of opening the data and of one analysis."""
     with messages.capture() as said, fertsql.open(*data, **options) as survey:
         survey.tfr(se="none")
-    return " ".join(text for level, text in said if level == "warning")
+    return " ".join(messages.texts(said, "warning"))
 
 
 def crowd(women=300, mothers=200):
@@ -110,7 +110,7 @@ def test_half_of_a_sterilization_names_the_other_half(has, lacks):
 def test_files_may_come_in_a_list(tmp_path):
     files = [csv(tmp_path / f"{n}.csv", frame) for n, frame in zip("wb", own(), strict=True)]
     with fertsql.open(files) as survey:
-        assert survey._audit.counts["pregnancy_rows"] == 1
+        assert survey._dataset.audit.counts["pregnancy_rows"] == 1
     fertsql.import_survey(files, out=tmp_path / "made")
     assert Loaded([tmp_path / "made"]).source.audit["counts"]["interviews"] == 2
 

@@ -8,7 +8,7 @@ import pytest
 
 import fertsql
 from fertsql import FertsqlError
-from fertsql.sources import import_survey
+from fertsql.sources.importing import import_survey
 from tests.sources.surveys import Loaded, dhs, write
 
 WFS_DICTIONARY = """\

@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from fertsql import FertsqlError, messages
-from fertsql.sources.tables import numbers, read_table
+from fertsql import FertsqlError
+from fertsql.base import messages
+from fertsql.sources.small_tables import numbers, read_table
 from tests.sources.surveys import Loaded, own, write
 
 CLEAN = (

@@ -9,7 +9,7 @@ import pandas as pd
 
 from fertsql.cli import load_app
 from fertsql.cli.framework import COMMANDS
-from fertsql.engine import catalog
+from fertsql.compiler import catalog
 from tests.helpers import run
 
 PERIODS = "--period 1979-08:1984-07 --period 1984-08:1989-07"

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 import pytest
 
-from fertsql.warehouse.engines import start
-from fertsql.warehouse.loading import load
+from fertsql.backends.engines import start
+from fertsql.export.loading import load
 from tests.warehouse import servers
 
 _numbers = itertools.count()

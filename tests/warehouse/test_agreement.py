@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import fertsql
-from fertsql.measures.sampling import MOST_WOMEN_AS_UNITS
+from fertsql.tabulate.sampling import MOST_WOMEN_AS_UNITS
 from tests.test_expected_values import mismatches
 from tests.warehouse.cases import assert_agree, command_cases, result
 
@@ -19,7 +19,7 @@ _answers = {}
 def each_statement_once_on_spark(target, monkeypatch):
     """Every command starts with the same audit, which takes Spark seconds."""
     if target.dialect == "spark":
-        from fertsql.warehouse.spark import Spark
+        from fertsql.backends.spark import Spark
 
         fetch = Spark.fetch
 

@@ -2,7 +2,7 @@
 
 import shlex
 
-from fertsql.engine import catalog
+from fertsql.compiler import catalog
 from fertsql.export import dbt
 from fertsql.export.layouts import open_layout
 from fertsql.export.queries import plan_queries

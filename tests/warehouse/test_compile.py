@@ -26,7 +26,7 @@ def example():
 
 
 def locally(select):
-    return example()._tables.engine.fetch(select, "test")
+    return example()._dataset.tables.engine.fetch(select, "test")
 
 
 @pytest.fixture(scope="module")
@@ -96,7 +96,7 @@ def test_a_breakdown_reads_its_own_all_women_factor(tmp_path):
     ]
     folder = builders.folder(tmp_path / "survey", *women)
     with fertsql.open(folder) as survey:
-        found = survey._tables.engine.fetch(compile("tfr", folder, by="place"), "test")
+        found = survey._dataset.tables.engine.fetch(compile("tfr", folder, by="place"), "test")
     assert found["person_years"].tolist() == [9, 4.5]
     assert "overall all-women factor" in run("compile tfr --by place").stderr
 

@@ -9,9 +9,9 @@ import pandas as pd
 import pytest
 
 import fertsql
-from fertsql.engine import catalog
+from fertsql.compiler import catalog
 from fertsql.export.compiling import compile
-from fertsql.warehouse.loading import load
+from fertsql.export.loading import load
 from tests.helpers import refusal, run
 from tests.warehouse.cases import assert_agree, in_order
 

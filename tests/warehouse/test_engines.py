@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 import fertsql
+from fertsql.base.secrets import redact
 from fertsql.export.database import database
-from fertsql.warehouse.secrets import redact
 from tests import builders
 from tests.helpers import refusal, table
 from tests.warehouse.cases import assert_agree, result

@@ -6,8 +6,8 @@ import duckdb
 import pytest
 
 import fertsql
-from fertsql.warehouse import loading
-from fertsql.warehouse.engines import start
+from fertsql.backends.engines import start
+from fertsql.export import loading
 from tests import builders
 from tests.helpers import refusal, run
 

@@ -11,7 +11,7 @@ from urllib.parse import urlsplit
 import pytest
 
 import fertsql
-from fertsql.warehouse.loading import load
+from fertsql.export.loading import load
 from tests import builders
 from tests.helpers import refusal, run, table
 from tests.warehouse.cases import assert_agree

@@ -15,10 +15,10 @@ import pandas as pd
 import pytest
 
 import fertsql
+from fertsql.backends.engines import start
+from fertsql.base.resources import EXAMPLE
 from fertsql.export.compiling import compile
-from fertsql.resources import EXAMPLE
-from fertsql.warehouse.engines import start
-from fertsql.warehouse.loading import load
+from fertsql.export.loading import load
 from tests import builders
 from tests.helpers import refusal
 from tests.warehouse.cases import assert_agree, result
@@ -147,7 +147,7 @@ def test_spark_connect_is_interrupted_and_then_lost(spark_connect):
         # The endless job took both of the server's cores, so this waits until it is cancelled.
         with ThreadPoolExecutor(1) as pool:
             counted = pool.submit(
-                survey._tables.engine.fetch, "SELECT sum(id) FROM range(5)", "sum"
+                survey._dataset.tables.engine.fetch, "SELECT sum(id) FROM range(5)", "sum"
             )
             try:
                 assert counted.result(timeout=120).iloc[0, 0] == 10

@@ -5,11 +5,11 @@ from typing import Annotated, Any
 
 import typer
 
-from fertsql import messages
+from fertsql.base import messages
+from fertsql.base.errors import FertsqlError
 from fertsql.cli import options
 from fertsql.cli.framework import DATA, OPENING, command, open_survey
 from fertsql.cli.options import option
-from fertsql.errors import FertsqlError
 
 # 1 is any refusal and 2 a mistyped command line, here as everywhere.
 _EXIT_STATUS = {"error": 3, "oddity": 4}
@@ -49,8 +49,9 @@ def check(
     Exits with 3 on errors, and with --strict 4 on oddities. With --repair, the table describes
     DATA and the exit status the copy.
     """
-    from fertsql.checking import repairing
+    from fertsql.export import repairing
     from fertsql.output import formats
+    from fertsql.survey import dataset_of
 
     form = formats.pick_format(format, out)
     if keep and repair is None:
@@ -59,7 +60,7 @@ def check(
         repairing.require_new(repair)
     with open_survey(data, dict(opening)) as survey:
         if repair is not None:
-            repairing.require_duckdb(survey)
+            repairing.require_duckdb(dataset_of(survey))
         result = survey.check(full=full, strict=strict)
     failed = result.attrs["failed"]
     if repair is not None:

@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from fertsql.base.errors import FertsqlError
 from fertsql.cli import options
 from fertsql.cli.framework import MODELS, OPENING, open_survey, table_command
 from fertsql.cli.options import option
-from fertsql.errors import FertsqlError
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -30,8 +30,8 @@ def macros(
     out: Annotated[Path | None, option("Write here instead of printing.", "FILE")] = None,
 ) -> None:
     """Print the macros as a script, to .read in DuckDB over your own tables."""
+    from fertsql.base.files import replacing
     from fertsql.export.macros import macros
-    from fertsql.files import replacing
 
     script = macros()
     if out is None:

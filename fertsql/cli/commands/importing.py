@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from fertsql import messages
+from fertsql.base import messages
 from fertsql.cli import options
 from fertsql.cli.framework import DATA, command
 
@@ -39,7 +39,7 @@ def import_survey(
     **given: Any,
 ) -> None:
     """Convert survey files into a survey folder, pooling several surveys."""
-    from fertsql import sources as library
+    import fertsql as library
 
     report = library.import_survey(*sources, out=out, keep=keep or (), **given)
     columns = max(shutil.get_terminal_size((100, 24)).columns, 80)
@@ -63,7 +63,7 @@ def draft_mapping(
     out: Annotated[Path | None, options.option("Write the draft to this new file.", "FILE")] = None,
 ) -> None:
     """Draft a mapping for a survey that no preset covers."""
-    from fertsql import sources as library
+    import fertsql as library
 
     text = library.draft_mapping(*sources, out=out)
     if out is None:

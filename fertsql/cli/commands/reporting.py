@@ -22,10 +22,12 @@ def report(
     **given: Any,
 ) -> None:
     """Write the main results to one self-contained page or workbook, ready to hand on."""
-    from fertsql.reporting.origin import Origin
-    from fertsql.reporting.writing import is_workbook, write
+    from fertsql.report.origin import Origin
+    from fertsql.report.writing import is_workbook, write
+    from fertsql.survey import dataset_of
 
     is_workbook(out)  # refuses a wrong name before a large file is read
     typed = {**given, "out": out}
     with open_survey(data, given) as survey:
-        write(survey, out, given, Origin.of_command(survey, data, typed))
+        dataset = dataset_of(survey)
+        write(dataset, out, given, Origin.of_command(dataset, data, typed))

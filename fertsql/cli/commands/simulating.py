@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated, Any
 
-from fertsql import messages
+from fertsql.base import messages
 from fertsql.cli.framework import DATA, command
 from fertsql.cli.options import option
 

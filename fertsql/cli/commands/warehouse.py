@@ -9,7 +9,7 @@ import typer
 from fertsql.cli import options
 from fertsql.cli.framework import DATA, command
 from fertsql.cli.options import option
-from fertsql.engine import catalog
+from fertsql.compiler import catalog
 from fertsql.export.names import option_of
 
 _URL = "postgresql://localhost/surveys"
@@ -110,6 +110,6 @@ def load(
     **reading: Any,
 ) -> None:
     """Copy a survey into PostgreSQL, Spark or a DuckDB file, for use with --engine."""
-    from fertsql.warehouse.loading import load
+    from fertsql.export.loading import load
 
     load(*data, engine=engine, schema=schema, replace=replace, keep=keep or (), **reading)

@@ -8,8 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from fertsql import schema
-from fertsql.errors import FertsqlError, listing
-from fertsql.sources.folder import MANIFEST, damaged, read_manifest
+from fertsql.base.errors import FertsqlError, listing
+from fertsql.schema import MANIFEST
+from fertsql.sources.folder import damaged, read_manifest
 from fertsql.sources.readers.archives import COMPRESSED, FAILURES, PACKED_ENDINGS, Workspace
 from fertsql.sources.readers.delimited import Delimited
 from fertsql.sources.readers.fixed_width import FixedWidth

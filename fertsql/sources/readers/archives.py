@@ -12,8 +12,8 @@ from collections.abc import Callable
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
-from fertsql.errors import FertsqlError
-from fertsql.progress import progress
+from fertsql.base.errors import FertsqlError
+from fertsql.base.progress import progress
 from fertsql.sources import limits
 from fertsql.sources.folder import damaged
 

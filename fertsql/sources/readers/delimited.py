@@ -7,9 +7,9 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from fertsql.errors import FertsqlError
-from fertsql.sources import encoding as encodings
-from fertsql.sources.cells import Style
+from fertsql.base.errors import FertsqlError
+from fertsql.sources.readers import encoding as encodings
+from fertsql.sources.readers.columns import Style
 from fertsql.sources.readers.grids import HEAD_ROWS, Expected, Grid, Row, filled, find_header
 
 _DELIMITERS = ",;\t| "

@@ -8,9 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
-from fertsql.errors import FertsqlError
-from fertsql.sources.cells import Array, Style
-from fertsql.sources.encoding import read_text
+from fertsql.base.errors import FertsqlError
+from fertsql.sources.readers.columns import Array, Style
+from fertsql.sources.readers.encoding import read_text
 from fertsql.sources.readers.table import Chunk, Table
 
 _TYPE = r"(?:(?P<type>byte|int|long|float|double|str\d*)\s+)?"

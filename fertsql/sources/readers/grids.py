@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from fertsql import messages
-from fertsql.errors import FertsqlError
-from fertsql.sources.names import fold
-from fertsql.sources.numerals import is_blank, number
+from fertsql.base import messages
+from fertsql.base.errors import FertsqlError
+from fertsql.base.names import fold
+from fertsql.sources.readers.numerals import is_blank, number
 from fertsql.sources.readers.table import CHUNK_CELLS, Chunk, Table
 
 Row = Sequence[Any]

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pyreadstat
 
-from fertsql.months import cmc
+from fertsql.base.months import cmc
 from fertsql.sources.folder import damaged
 from fertsql.sources.readers.table import CHUNK_CELLS, Chunk, Table
 

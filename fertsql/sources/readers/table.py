@@ -9,11 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from fertsql.errors import FertsqlError
-from fertsql.progress import progress
-from fertsql.sources import limits, numerals
-from fertsql.sources.cells import Array, Cells, Column, Style
-from fertsql.sources.names import fold, trim
+from fertsql.base.errors import FertsqlError
+from fertsql.base.names import fold, trim
+from fertsql.base.progress import progress
+from fertsql.sources import limits
+from fertsql.sources.readers import numerals
+from fertsql.sources.readers.columns import Array, Cells, Column, Style
 
 CHUNK_CELLS = 4_000_000
 

@@ -10,11 +10,11 @@ from typing import Any
 
 import openpyxl
 
-from fertsql.errors import FertsqlError
+from fertsql.base.errors import FertsqlError
 from fertsql.sources import limits
-from fertsql.sources.cells import Style
 from fertsql.sources.folder import damaged
 from fertsql.sources.readers.archives import FAILURES
+from fertsql.sources.readers.columns import Style
 from fertsql.sources.readers.grids import HEAD_ROWS, Expected, Grid, Row, filled
 
 

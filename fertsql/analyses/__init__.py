@@ -1,0 +1,1 @@
+"""The analyses, one to a file. Each is a plain function of a dataset."""

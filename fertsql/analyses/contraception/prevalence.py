@@ -1,0 +1,142 @@
+"""Per cent sterilized, and contraceptive prevalence by method (Table 1 of both papers)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Unpack
+
+import numpy as np
+import pandas as pd
+
+from fertsql import schema
+from fertsql.base import messages
+from fertsql.base.errors import choose, listing
+from fertsql.base.results import analysis
+from fertsql.dataset import Dataset
+from fertsql.numeric.replication import Estimates
+from fertsql.schema.requirements import Need
+from fertsql.tabulate import status_rows
+from fertsql.tabulate.estimation import Limits, estimate, present
+from fertsql.tabulate.population import MARRIED, Population, PopulationOptions, status_need
+from fertsql.tabulate.tabulation import Sum, Tabulation
+from fertsql.tabulate.totals import Totals
+
+STERILIZED = "sterilized"
+_FEMALE = "female_sterilization"
+_NOT_ASKED, _NONE = "", "none"
+_TRADITIONAL = ("periodic_abstinence", "withdrawal", "other_traditional")
+_MODERN = [name for name in schema.METHODS if name not in (_NONE, *_TRADITIONAL)]
+_SUMS = {name: Sum(name) for name in ("women", "all_women", STERILIZED)}
+_PERCENT: Limits = (0, 100)
+
+
+@dataclass(frozen=True)
+class _Row:
+    method: str
+    kind: str
+    users: status_rows.Pick
+    women: status_rows.Pick
+
+
+@analysis
+def prevalence(
+    survey: Dataset,
+    *,
+    method: str | Sequence[str] | None = None,
+    **options: Unpack[PopulationOptions],
+) -> pd.DataFrame:
+    """Per cent sterilized and per cent using each method, by default of women in a union.
+
+    `method` picks rows: sterilized, any_method, modern_methods, other_methods, other_efficient
+    or a method's name. With `by`, `share` is the subgroup's per cent of the women, among the
+    subgroups that differ only in the last column.
+    """
+    asked = [method] if isinstance(method, str) else list(method or ())
+    needs = _needs(survey, asked)
+    population = Population.parse(survey, options, "prevalence", MARRIED, needs)
+    cells = population.tabulate("prevalence_counts", _SUMS, factors=True)
+    if not status_rows.headcount(cells, "women"):
+        raise population.nobody()
+    cells = status_rows.occupied(cells, "women")
+    rows = _rows(cells, needs, asked)
+    everyone = np.ones_like(rows[0].women[1])
+    table = status_rows.as_rows(
+        cells,
+        {
+            "users": [row.users for row in rows],
+            "women": [row.women for row in rows],
+            "everyone": [("all_women", everyone)] * len(rows),
+        },
+    )
+    divided = bool(table.request.subgroups.keys)
+    if divided:
+        table = status_rows.with_whole(table, "everyone")
+    status_rows.warn_if_thin(table, "women")
+
+    def statistic(totals: Totals) -> Estimates:
+        share = {"share": 100 * totals.rate("everyone", "whole")} if divided else {}
+        return {"percent": 100 * totals.rate("users", "women"), **share}
+
+    def counts(totals: Totals) -> dict[str, Any]:
+        flag = status_rows.flags(totals.unweighted("women"))
+        return status_rows.sizes(totals, "users", "women") | {"flag": flag}
+
+    estimates = estimate(
+        table,
+        statistic,
+        rows={"method": [row.method for row in rows], "kind": [row.kind for row in rows]},
+        headline="percent",
+        counts=counts,
+        limits={"percent": _PERCENT, "share": _PERCENT},
+    )
+    shown = ["percent", "se", "ci_low", "ci_high", "share", "unweighted_women", "flag"]
+    return present(table.request, estimates, shown, labels=["method"])
+
+
+def _needs(survey: Dataset, asked: Sequence[str]) -> list[Need]:
+    """What the rows that were asked for need, or else what the data have."""
+    status = status_need(survey)
+    if asked:
+        return [status if str(name).strip().lower() == STERILIZED else "method" for name in asked]
+    if not survey.has("method"):
+        if status not in survey.women_columns:
+            return [(status, "method")]
+        messages.note("The data have no method, so only the per cent sterilized is given.")
+        return [status]
+    return [status, "method"] if status in survey.women_columns else ["method"]
+
+
+def _rows(cells: Tabulation, needs: Sequence[Need], asked: Sequence[str]) -> list[_Row]:
+    assert cells.stages is not None
+    found = cells.stages
+    rows = []
+    if set(needs) - {"method"}:
+        everyone = np.ones(len(found), dtype=bool)
+        rows.append(_Row(STERILIZED, "status", (STERILIZED, everyone), ("all_women", everyone)))
+    if "method" in needs:
+        answered = ~found.isin([_NOT_ASKED])
+        if unasked := int(cells.sums["women"].counts[:, :, ~answered].sum()):
+            messages.warn(f"Women with no method are left out of the methods' rows: {unasked:,}.")
+        unlisted = [name for name in found[answered] if name not in schema.METHODS]
+        if unlisted:
+            messages.warn(
+                f"These methods are not known to be modern, so they count only in any_method and "
+                f"other_methods: {listing(unlisted)}. --mapping can give them standard names."
+            )
+        methods = [name for name in (*schema.METHODS, *unlisted) if name != _NONE]
+        groups = {
+            "any_method": methods,
+            "modern_methods": _MODERN,
+            "other_methods": [name for name in methods if name != _FEMALE],
+            "other_efficient": [name for name in _MODERN if name != _FEMALE],
+        }
+        listed = [(name, "group", members) for name, members in groups.items()]
+        listed += [(name, "method", [name]) for name in methods if asked or name in found]
+        rows += [
+            _Row(name, kind, ("women", found.isin(members)), ("all_women", answered))
+            for name, kind, members in listed
+        ]
+    if not asked:
+        return rows
+    known = [STERILIZED, *(row.method for row in rows)]
+    names = dict.fromkeys(choose("method", name, known) for name in asked)
+    return [row for name in names for row in rows if row.method == name]

@@ -1,0 +1,1 @@
+"""Fertility rates and their totals."""

@@ -1,0 +1,90 @@
+"""Births and exposure on a clock: what the fertility rates and their totals share."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fertsql.base.errors import FertsqlError
+from fertsql.compiler import catalog
+from fertsql.tabulate import coverage
+from fertsql.tabulate.bins import LAST_MONTH, Bins, EdgesLike
+from fertsql.tabulate.estimation import POSITIVE, estimate, present
+from fertsql.tabulate.request import Request
+from fertsql.tabulate.tabulation import Sum, Tabulation, tabulate
+from fertsql.tabulate.totals import Totals
+
+AGE_MONTHS = 36
+OTHER_MONTHS = 60
+_GFR_FIRST_AGE = 15
+
+
+def age_bins(ages: EdgesLike | None) -> Bins:
+    return Bins.of_years(catalog.default("ages") if ages is None else ages, "--ages", "ages")
+
+
+def general_sums(gfr_max_age: int | None) -> dict[str, Sum]:
+    """all_births and general_exposure, whose rate is the GFR."""
+    declared = catalog.parameters()["gfr_max_age"]
+    last = declared.default if gfr_max_age is None else gfr_max_age
+    if last not in declared.choices:
+        raise FertsqlError(f"--gfr-max-age must be 44 (the DHS rule) or 49, not {last!r}.")
+    return {
+        "all_births": Sum("births", Bins((0, LAST_MONTH), "ages")),
+        "general_exposure": Sum("exposure", Bins((12 * _GFR_FIRST_AGE, 12 * (last + 1)), "ages")),
+    }
+
+
+def fertility(
+    request: Request, clock: str, bins: Bins, *, summed: bool, more: Mapping[str, Sum] | None = None
+) -> Tabulation:
+    """The sums `births` and `exposure` of all women on a clock, with their warnings."""
+    sums = {"births": Sum("births", bins), "exposure": Sum("exposure", bins), **(more or {})}
+    tabulation = tabulate(request, "fertility_changes", sums, factors=clock == "age", clock=clock)
+    coverage.require_exposure(tabulation, "exposure")
+    coverage.warn_of_gaps(tabulation, "exposure", summed=summed)
+    if clock != "union":
+        general = sums.get("general_exposure")
+        coverage.warn_of_truncation(request, bins, general.bins if general else None)
+    return tabulation
+
+
+def cell_counts(
+    totals: Totals, births: str = "births", exposure: str = "exposure"
+) -> dict[str, Any]:
+    """What stands behind each rate."""
+    return {
+        "births": totals[births],
+        "person_years": totals[exposure] / 12,
+        "unweighted_births": totals.unweighted(births).astype(np.int64),
+        "unweighted_person_years": totals.unweighted(exposure) / 12,
+    }
+
+
+def total_counts(request: Request, totals: Totals) -> dict[str, Any]:
+    """What stands behind a total of rates."""
+    cells = cell_counts(totals)
+    summed = {name: values.sum(axis=-1) for name, values in cells.items()}
+    return summed | coverage.gap_counts(request, cells["unweighted_person_years"])
+
+
+def rate_table(tabulation: Tabulation, label: str) -> pd.DataFrame:
+    request, bins = tabulation.request, tabulation.asked["exposure"].bins
+    assert bins is not None
+
+    def counts(totals: Totals) -> dict[str, Any]:
+        cells = cell_counts(totals)
+        return cells | {"flag": coverage.flags(request, cells["unweighted_person_years"])}
+
+    rows = {f"{label}_start": bins.starts, f"{label}_end": bins.ends}
+    table = estimate(
+        tabulation,
+        lambda totals: {"rate": 12 * totals.rate("births", "exposure")},
+        rows=rows,
+        headline="rate",
+        counts=counts,
+        limits={"rate": POSITIVE},
+    )
+    shown = ["births", "person_years", "rate", "se", "unweighted_person_years", "flag"]
+    return present(request, table, shown, labels=list(rows))

@@ -1,0 +1,1 @@
+"""Pregnancy history analysis (Bogue and Bogue)."""

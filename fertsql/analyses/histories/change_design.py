@@ -1,0 +1,192 @@
+"""The design of a study of change: what is before and after, and who is the control group."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fertsql.analyses.fertility.rates import AGE_MONTHS
+from fertsql.base import messages
+from fertsql.base.errors import FertsqlError, choose, listing
+from fertsql.compiler.inputs import Key, Window
+from fertsql.compiler.query import Query
+from fertsql.dataset import Dataset
+from fertsql.numeric.arrays import Ints
+from fertsql.numeric.unit_sums import LEFT_OUT
+from fertsql.schema.requirements import Need
+from fertsql.tabulate import windows
+from fertsql.tabulate.bins import LAST_MONTH, whole_number
+from fertsql.tabulate.levels import Levels
+from fertsql.tabulate.regrouping import as_periods
+from fertsql.tabulate.request import PERIOD, Request
+from fertsql.tabulate.subgroups import Subgroups, covariate
+from fertsql.tabulate.tabulation import Tabulation
+
+SURVEY = "survey"
+
+
+@dataclass(frozen=True)
+class Study:
+    """`request` is what is tabulated. In `compared`, the periods are before and after, and then
+    the same for any control group; the columns that tell those apart are no longer subgroups.
+    """
+
+    request: Request
+    compared: Request
+    group: Ints  # where each subgroup of `request` goes
+    period: Ints  # and each of its periods
+
+    @classmethod
+    def parse(
+        cls,
+        survey: Dataset,
+        options: Mapping[str, Any],
+        between: str | None,
+        control: str | None,
+        needs: Iterable[Need],
+    ) -> "Study":
+        needs = list(needs)
+        survey.require("change", needs)
+        given = options.get("by")
+        by = [given] if isinstance(given, str) else list(given or ())
+        own = [covariate(survey, text).column for text in by]
+        rounds = _round_column(survey, between, own)
+        arm, value = _control_column(survey, control)
+        added = [column for column in (rounds, arm) if column]
+        if len({*own, *added}) < len({*own}) + len(added):
+            raise FertsqlError(
+                "--by, --between and --control must name different columns. To compare the "
+                "values of a --by column, use --difference COLUMN."
+            )
+        difference = options.get("difference")
+        if difference is not None:
+            if not own or str(difference).lower() == PERIOD:
+                raise FertsqlError(
+                    "change already compares before and after. --difference takes a --by column, "
+                    "and gives the difference in differences between its values."
+                )
+            choose("key for --difference", difference, own)
+        spans = _windows(options, prospective=rounds is not None)
+        asked = {**options, "by": [*by, *added]}
+        request = Request.parse(survey, asked, "change", windows=spans, needs=needs)
+        windows.note_cuts(spans, survey.audit.interviews)
+        frame = request.subgroups.levels.frame
+        period = np.tile(np.arange(len(spans)), (len(frame), 1))
+        names = [span.period for span in spans]
+        if rounds:
+            first, second = _in_time_order(survey, rounds)
+            side = (frame[rounds] == second).to_numpy(dtype=np.int64)[:, None]
+            period = side if len(spans) == 1 else np.where(period == side, side, LEFT_OUT)
+            names = [f"{first}, {names[0]}", f"{second}, {names[-1]}"]
+        if arm:
+            is_control, unknown = _controls(frame[arm], arm, value)
+            period = np.where(unknown | (period == LEFT_OUT), LEFT_OUT, period + 2 * is_control)
+            names += [f"{name}, control" for name in names]
+        subgroups, group = _without_last(survey, request.subgroups, len(own))
+        sides = tuple(Window(name) for name in names)
+        return cls(request, replace(request, subgroups=subgroups, windows=sides), group, period)
+
+    @property
+    def names(self) -> list[str]:
+        return [window.period for window in self.compared.windows]
+
+    @property
+    def controlled(self) -> bool:
+        return self.compared.periods > 2
+
+    def arrange(self, tabulation: Tabulation) -> Tabulation:
+        return as_periods(tabulation, self.compared, self.group, self.period)
+
+
+def _round_column(survey: Dataset, between: str | None, by: list[str]) -> str | None:
+    """The column that tells two surveys apart, or none in a retrospective design."""
+    if between is not None:
+        return None if str(between).lower() == PERIOD else _stored(survey, between, "--between")
+    pooled = SURVEY in survey.women_columns and SURVEY not in by
+    return SURVEY if pooled and len(Subgroups.find(survey, SURVEY)) > 1 else None
+
+
+def _control_column(survey: Dataset, control: str | None) -> tuple[str | None, str]:
+    if control is None:
+        return None, ""
+    name, _, value = (part.strip() for part in str(control).partition("="))
+    column = _stored(survey, name, "--control")
+    if not value:
+        values = Subgroups.find(survey, column).levels.frame[column].dropna()
+        raise FertsqlError(
+            f"Say which women are the controls: --control {column}=VALUE, with one of "
+            f"{listing(map(_spelled, values))}."
+        )
+    return column, value
+
+
+def _stored(survey: Dataset, name: str, option: str) -> str:
+    key = covariate(survey, name)
+    if key.origin != "stored" or key.edges:
+        raise FertsqlError(f"{option} takes a column of the women as it stands, not '{name}'.")
+    return key.column
+
+
+def _windows(options: Mapping[str, Any], *, prospective: bool) -> tuple[Window, ...]:
+    months, period = options.get("months"), options.get("period")
+    if not period:
+        months = AGE_MONTHS if months is None else months
+        months = whole_number(months, "--months", 1, LAST_MONTH // 2)
+        last = windows.before_interview(months)
+        name = f"months {months + 1}-{2 * months} before the interview"
+        earlier = Window(name, nearest=months + 1, farthest=2 * months)
+        return (last,) if prospective else (earlier, last)
+    spans = sorted(windows.parse_windows(months, period, AGE_MONTHS), key=lambda span: span[1:])
+    if len(spans) != 2:
+        raise FertsqlError(
+            f"change compares two periods, not {len(spans)}. Give --period twice, or --months for "
+            "the length of each. `trend` follows many years."
+        )
+    if not prospective and spans[0].last_cmc >= spans[1].first_cmc:
+        messages.warn("The two periods overlap, which hides some of any change.")
+    return tuple(spans)
+
+
+def _in_time_order(survey: Dataset, column: str) -> list[Any]:
+    keys = (Key(column), Key("interview_cmc"))
+    found = survey.fetch(Query("distinct_keys", keys=keys), remember=True)
+    found = found.set_axis(["round", "month"], axis="columns")
+    levels = Subgroups.find(survey, column).levels.frame[column]
+    if len(levels) != 2 or levels.isna().any():
+        raise FertsqlError(
+            f"A prospective design compares two surveys, but {column} has the values "
+            f"{listing(levels.astype(object).fillna('(missing)'))}. Open just two, or look back "
+            f"within each with --by {column}."
+        )
+    began = {value: found["month"][found["round"] == value].min() for value in levels}
+    if len(set(began.values())) == 1:
+        messages.warn(f"Both values of {column} have the same first month of interviews.")
+    return sorted(began, key=began.__getitem__)
+
+
+def _controls(values: "pd.Series[Any]", column: str, value: str) -> tuple[Ints, Any]:
+    """Which subgroups are controls, and which have no value."""
+    unknown = values.isna().to_numpy()
+    spelled = np.array([_spelled(item) for item in values])
+    known = list(dict.fromkeys(spelled[~unknown].tolist()))
+    chosen = value if value in known else choose(f"value of {column}", value, known)
+    treated = [name for name in known if name != chosen]
+    if not treated:
+        raise FertsqlError(f"Every woman has {column}={chosen}, so nobody is treated.")
+    messages.note(f"Treated: {column}={listing(treated)}. Control: {column}={chosen}.")
+    if unknown.any():
+        messages.warn(f"Women with no value of {column} are in neither group, and are left out.")
+    return (spelled == chosen).astype(np.int64)[:, None], unknown[:, None]
+
+
+def _spelled(value: object) -> str:
+    return str(int(value)) if isinstance(value, float) and value.is_integer() else str(value)
+
+
+def _without_last(survey: Dataset, subgroups: Subgroups, keep: int) -> tuple[Subgroups, Ints]:
+    """The subgroups of the first `keep` columns, and which of them each old one lies in."""
+    keys, frame = subgroups.keys[:keep], subgroups.levels.frame.iloc[:, :keep]
+    levels = Levels(frame, [k.classes or survey.source.labels.get(k.column, []) for k in keys])
+    return Subgroups(keys, levels), levels.locate(frame)

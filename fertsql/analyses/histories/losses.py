@@ -1,0 +1,108 @@
+"""Miscarriages, induced abortions and stillbirths."""
+
+from typing import Any, Unpack
+
+import numpy as np
+import pandas as pd
+
+from fertsql import schema
+from fertsql.analyses.fertility.rates import OTHER_MONTHS, age_bins
+from fertsql.analyses.histories import missing_data
+from fertsql.analyses.histories.exposure_start import Start
+from fertsql.base import messages
+from fertsql.base.errors import UnsupportedError
+from fertsql.base.results import analysis
+from fertsql.compiler.query import Query
+from fertsql.dataset import Dataset
+from fertsql.numeric.replication import Estimates
+from fertsql.tabulate import coverage
+from fertsql.tabulate.bins import EdgesLike
+from fertsql.tabulate.calendar_years import Calendar
+from fertsql.tabulate.estimation import POSITIVE, estimate
+from fertsql.tabulate.request import Options
+from fertsql.tabulate.shares import share
+from fertsql.tabulate.tabulation import Sum
+from fertsql.tabulate.totals import Totals
+
+_KINDS = {"miscarriages": "miscarriage", "abortions": "abortion", "stillbirths": "stillbirth"}
+_FEW_PREGNANCIES = 25
+
+
+@analysis
+def losses(
+    survey: Dataset,
+    *,
+    years: EdgesLike | None = None,
+    ages: EdgesLike | None = None,
+    start: str | None = None,
+    **options: Unpack[Options],
+) -> pd.DataFrame:
+    """Losses per 1,000 woman-years and per 1,000 pregnancies. One row per age group.
+
+    A twin delivery is one pregnancy. `years` cuts the table into calendar years.
+    """
+    bins, since = age_bins(ages), Start.parse(survey, start)
+    survey.require("losses")
+    if not missing_data.has_losses(survey):
+        raise UnsupportedError(
+            "These data record no pregnancy losses: a birth history lists live births only. "
+            "Use a pregnancy history, or name its outcome variable with --mapping."
+        )
+    needs = ["outcome", *since.needs]
+    calendar = Calendar.parse(survey, options, "losses", years, months=OTHER_MONTHS, needs=needs)
+    request = calendar.request
+    _report_outcomes(survey)
+    sums = {
+        "exposure": Sum("exposure", bins),
+        "pregnancies": Sum(schema.OUTCOMES, bins),
+        "losses": Sum(tuple(_KINDS.values()), bins),
+        **{name: Sum(outcome, bins) for name, outcome in _KINDS.items()},
+    }
+    cells = since.tabulate(request, "outcome_changes", sums)
+    calendar.require_exposure(cells)
+    ended = cells.sums["pregnancies"].counts
+    if where := coverage.places(request, bins, (ended > 0) & (ended < _FEW_PREGNANCIES)):
+        messages.warn(
+            f"Under {_FEW_PREGNANCIES} unweighted pregnancies a bin at {where}. Their shares "
+            "are unstable; wider bins or a longer window would help."
+        )
+    shares = [f"{name}_per_1000" for name in ("losses", *_KINDS)]
+
+    def statistic(totals: Totals) -> Estimates:
+        return {
+            "losses_per_1000_years": 12_000 * totals.rate("losses", "exposure"),
+            **{
+                name: 1000 * share(totals, name.removesuffix("_per_1000"), "pregnancies")
+                for name in shares
+            },
+        }
+
+    def counts(totals: Totals) -> dict[str, Any]:
+        return {
+            "pregnancies": totals["pregnancies"],
+            "losses": totals["losses"],
+            "person_years": totals["exposure"] / 12,
+            "unweighted_pregnancies": totals.unweighted("pregnancies").astype(np.int64),
+            "unweighted_person_years": totals.unweighted("exposure") / 12,
+            "flag": coverage.flags(request, totals.unweighted("exposure") / 12),
+        }
+
+    rows = {"age_start": bins.starts, "age_end": bins.ends}
+    limits = {"losses_per_1000_years": POSITIVE, **dict.fromkeys(shares, (0.0, 1000.0))}
+    table = estimate(cells, statistic, rows=rows, headline=shares[0], counts=counts, limits=limits)
+    shown = ["pregnancies", "losses_per_1000_years", shares[0], "se", *shares[1:], "flag"]
+    return calendar.present(table, shown, list(rows))
+
+
+def _report_outcomes(survey: Dataset) -> None:
+    found = survey.fetch(Query("outcome_counts"), remember=True)
+    if absent := [name for name, kind in _KINDS.items() if kind not in set(found["outcome"])]:
+        messages.warn(
+            f"The data record no {' and no '.join(absent)} at all. The survey may not tell them "
+            "from other losses, so do not read those zeros as rates."
+        )
+    if merged := int(found["merged_losses"].sum()):
+        messages.note(
+            "Losses that end in the same month as a live birth or another loss are part of that "
+            f"pregnancy: {merged:,}."
+        )

@@ -1,0 +1,81 @@
+"""What a history leaves unsaid about deaths, losses and gestations, and what is assumed instead."""
+
+from fertsql.base import messages
+from fertsql.base.errors import UnsupportedError
+from fertsql.compiler.query import Query
+from fertsql.dataset import Dataset
+from fertsql.schema.requirements import WHOLE_HISTORY
+
+# The series of child_fates.sql.
+LIVING = ("living",)
+SURVIVED = (*LIVING, "died_later")
+INFANT_DEATHS = ("died_in_infancy", "died_at_unknown_age")
+DEATHS = ("died_later", *INFANT_DEATHS)
+BIRTHS = (*LIVING, *DEATHS)
+
+
+def report_fates(survey: Dataset, what: str, *, ages: bool) -> None:
+    """Warn of children whose survival or, if `ages` matter, whose age at death is in doubt."""
+    found = survey.fetch(Query("child_fate_gaps"), remember=True).iloc[0]
+    if count := found["unknown_fates"]:
+        messages.warn(f"Children whose survival is not recorded count as living: {count:,}.")
+    if not found["deaths"]:
+        messages.warn("No child is recorded as dead. Check that the histories include the dead.")
+    if ages and found["deaths"] and not survey.has("age_at_death_months"):
+        raise UnsupportedError(
+            f"{what} needs age_at_death_months, for which these data have no values. "
+            "Use a file that has them, or name the survey's own variables with --mapping."
+        )
+    if ages and (count := found["unknown_ages"]):
+        messages.warn(
+            f"Deaths at an unknown age are put in the first month of life: {count:,} of "
+            f"{found['deaths']:,}. That overstates neonatal and infant mortality."
+        )
+    if ages and (count := found["late_deaths"]):
+        messages.note(
+            f"Deaths at an age that the child had not reached by the interview: {count:,}. "
+            "Life tables put them in the month before it."
+        )
+
+
+def has_losses(survey: Dataset) -> bool:
+    return survey.audit.counts["losses"] > 0
+
+
+def conception_needs(survey: Dataset) -> list[str]:
+    """Losses count where they are recorded, and must then have dates."""
+    return [WHOLE_HISTORY, *(["outcome"] if has_losses(survey) else [])]
+
+
+def report_gestations(survey: Dataset) -> None:
+    """Say which pregnancies are missing, and which dates of conception are not as reported."""
+    found = survey.fetch(Query("gestation_gaps"), remember=True).iloc[0]
+    if not has_losses(survey):
+        messages.warn(
+            "The data record no pregnancy losses, so pregnancies here are only those that ended "
+            "in a live birth or are still going on."
+        )
+    if not survey.has("pregnant"):
+        messages.warn(
+            "The data do not say who is pregnant now, so most conceptions of the last nine months "
+            "are missing."
+        )
+    if count := found["assumed"]:
+        messages.note(
+            f"Pregnancies of unknown length: {count:,}. A live birth is given 9 months, a "
+            "stillbirth 8, a miscarriage 3 and an abortion 2."
+        )
+    if count := found["assumed_current"]:
+        messages.note(f"Current pregnancies of unknown length are given 5 months: {count:,}.")
+    if count := found["shortened"]:
+        messages.note(
+            "Pregnancies that would have begun before the previous one ended are taken to begin "
+            f"in that month: {count:,}."
+        )
+
+
+def report_current_lengths(survey: Dataset) -> None:
+    if count := survey.fetch(Query("gestation_gaps"), remember=True).iloc[0]["assumed_current"]:
+        messages.warn(
+            f"Current pregnancies of unknown length count as three months or more: {count:,}."
+        )

@@ -1,0 +1,114 @@
+"""Find what is wrong or odd in a survey, in single rows and in the sample as a whole."""
+
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
+
+import pandas as pd
+
+from fertsql.analyses.quality.indices import Index, indices
+from fertsql.analyses.quality.row_checks import ERROR, ODDITY, Check, row_checks
+from fertsql.base import messages
+from fertsql.base.errors import listing
+from fertsql.base.results import analysis
+from fertsql.compiler.query import Query
+from fertsql.dataset import Dataset
+from fertsql.schema.requirements import unmet
+
+FOUND, CLEAR, SKIPPED = "found", "clear", "skipped"
+_CASES = ["check", "level", "woman_id", "end_cmc", "months", "same_as"]
+
+
+class _Row(NamedTuple):
+    check: str
+    level: str
+    status: str
+    cases: int | None
+    value: float | None
+    threshold: float | None
+    examples: str
+    description: str
+    note: str
+
+
+@analysis
+def check(survey: Dataset, *, full: bool = False, strict: bool = False) -> pd.DataFrame:
+    """Look for errors, which analyses refuse or warn of, and for oddities, which they accept.
+
+    One row per check, or with `full` one per case. `attrs["failed"]` is "error" if there are
+    errors, else "oddity" if there are oddities and `strict` is set, else None.
+    """
+    survey.audit.require_women()
+    checks = row_checks()
+    families = dict.fromkeys(check.family for check in checks.values())
+    if not survey.audit.errors:
+        del families["errors"]
+    counts = _by_family(survey, "problem_counts", families)
+    filled = [column for column, count in survey.audit.counts.items() if count]
+    rows = [
+        _counted(name, check, counts[counts["problem"] == name], unmet(check.needs, filled))
+        for name, check in checks.items()
+    ]
+    cells = (survey.fetch(Query(step)) for step in ("age_counts", "recent_birth_counts"))
+    rows += map(_indexed, indices(survey.audit, *cells))
+    _tell(rows)
+    for doubt in survey.audit.doubts():
+        messages.warn(doubt)
+    if full:
+        result = _in_order(_by_family(survey, "data_problems", families), checks)
+        result.attrs["labels"] = ["check", "woman_id"]
+    else:
+        result = pd.DataFrame(rows).rename(columns={"cases": "count"})
+        result = result.astype({"count": "Int64", "value": float, "threshold": float})
+        result.attrs.update(labels=["check"], detail=["description", "note"])
+    levels = {row.level for row in rows if row.status == FOUND}
+    failing = (ERROR, ODDITY) if strict else (ERROR,)
+    result.attrs["failed"] = next((level for level in failing if level in levels), None)
+    return result
+
+
+def _by_family(survey: Dataset, step: str, families: Iterable[str]) -> pd.DataFrame:
+    parts = [survey.fetch(Query(step, {"check_family": family})) for family in families]
+    return pd.concat([part for part in parts if len(part)] or parts[:1], ignore_index=True)
+
+
+def _counted(name: str, check: Check, found: pd.DataFrame, lacking: list[str]) -> _Row:
+    row = _Row(name, check.level, CLEAR, 0, None, None, "", check.what, "")
+    if len(found):
+        ids = ", ".join(text.strip() for text in found.sort_values("place")["example"].dropna())
+        return row._replace(status=FOUND, cases=int(found["cases"].iloc[0]), examples=ids)
+    if lacking:
+        return row._replace(status=SKIPPED, cases=None, note=f"needs {' and '.join(lacking)}")
+    return row
+
+
+def _indexed(index: Index) -> _Row:
+    status = SKIPPED if index.value is None else FOUND if index.found else CLEAR
+    return _Row(
+        index.name, ODDITY, status, None, index.value, index.threshold, "", index.what, index.note
+    )
+
+
+def _in_order(cases: pd.DataFrame, checks: Mapping[str, Check]) -> pd.DataFrame:
+    cases = cases.astype({"end_cmc": "Int64", "months": "Int64", "same_as": "string"})
+    cases["place"] = cases["problem"].map({name: place for place, name in enumerate(checks)})
+    cases = cases.sort_values(["place", "woman_id", "end_cmc", "months"], ignore_index=True)
+    return cases.rename(columns={"problem": "check", "severity": "level"})[_CASES]
+
+
+def _tell(rows: list[_Row]) -> None:
+    if skipped := sum(row.status == SKIPPED for row in rows):
+        messages.note(
+            f"Checks that the data do not allow: {skipped}. --detail says what each needs."
+        )
+    found = [row for row in rows if row.status == FOUND]
+    for row in found:
+        if row.value is not None:
+            messages.note(f"{row.check} is {row.value:.1f}, from {row.note}.")
+        elif row.check == "duplicate_id":
+            messages.note("Pregnancies under a shared id are not checked against their mother.")
+    if errors := [f"{row.description}: {row.cases:,}" for row in found if row.level == ERROR]:
+        messages.warn(f"The data have errors: {listing(errors, len(errors), '; ')}.")
+    elif found:
+        messages.note("No errors. Oddities are worth a look, but no analysis refuses them.")
+    else:
+        messages.note("No errors and no oddities.")

@@ -1,0 +1,78 @@
+"""The checks on single rows: their names, what each looks for and the columns it needs."""
+
+from typing import NamedTuple
+
+from fertsql.audit import PROBLEMS
+from fertsql.compiler.catalog import default
+from fertsql.schema.requirements import Need
+
+ERROR, ODDITY = "error", "oddity"
+
+
+class Check(NamedTuple):
+    level: str
+    family: str  # the branch of data_problems.sql that finds it
+    what: str  # follows a count
+    needs: tuple[Need, ...] = ()
+
+
+_ERROR_NEEDS = {
+    "missing_weight": ("weight",),
+    "impossible_weight": ("weight",),
+    "impossible_factor": ("all_women_factor",),
+    "unknown_outcome": ("outcome",),
+    "undated_loss": ("outcome",),
+    "impossible_union": ("first_union_cmc",),
+    "impossible_sterilization": ("sterilization_cmc",),
+    "unknown_reason": ("sterilization_reason",),
+}
+
+
+def row_checks() -> dict[str, Check]:
+    """The audit's errors, then the oddities."""
+    errors = {
+        name: Check(ERROR, "errors", problem.what, _ERROR_NEEDS.get(name, ()))
+        for name, problem in PROBLEMS.items()
+    }
+    return errors | _oddities()
+
+
+def _oddities() -> dict[str, Check]:
+    def odd(family: str, what: str, *needs: Need) -> Check:
+        return Check(ODDITY, family, what, needs)
+
+    soon, gap = default("shortest_interval") - 1, default("long_gap_years")
+    young, old = default("youngest_mother"), default("oldest_mother")
+    death = "age_at_death_months"
+    return {
+        "short_interval": odd(
+            "intervals", f"live births 1 to {soon} months after the pregnancy before"
+        ),
+        "overlapping_pregnancy": odd(
+            "intervals",
+            "other pregnancies that began over a month before the one before ended",
+            "gestation_months",
+        ),
+        "many_at_once": odd("intervals", "fourth and later live births of one delivery"),
+        "young_mother": odd("events", f"pregnancies that ended before the mother was {young}"),
+        "old_mother": odd("events", f"pregnancies that ended when the mother was {old} or older"),
+        "birth_after_sterilization": odd(
+            "events", "live births after the month of an operation", "sterilization_cmc"
+        ),
+        "long_gap": odd("intervals", f"gaps of {gap} years or more between pregnancies"),
+        "long_first_gap": odd(
+            "intervals",
+            f"first pregnancies that ended {gap} years or more after the first union",
+            "first_union_cmc",
+        ),
+        "same_history": odd("histories", "women whose dates all repeat those of another id"),
+        "undated_union": odd(
+            "women", "women in a union with no date of first union", "in_union", "first_union_cmc"
+        ),
+        "undated_sterilization": odd("women", "operations with no date", "sterilization_reason"),
+        "undated_death": odd("events", "dead children with no age at death", "alive", death),
+        "death_after_interview": odd("events", "deaths that would fall after the interview", death),
+        "impossible_death": odd(
+            "events", "ages at death that are negative or belong to a living child", death
+        ),
+    }

@@ -1,0 +1,1 @@
+"""Parity progression, sterilization and the births that it averts."""

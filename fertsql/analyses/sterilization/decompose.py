@@ -1,0 +1,69 @@
+"""The change between two periods, split between sterilization and other fertility."""
+
+from typing import Unpack
+
+import numpy as np
+import pandas as pd
+
+from fertsql.analyses.sterilization.families import Measures, each_family, side_by_side
+from fertsql.analyses.sterilization.measures import Family, MeasureOptions, Plan
+from fertsql.base import messages
+from fertsql.base.errors import FertsqlError
+from fertsql.base.results import analysis
+from fertsql.dataset import Dataset
+from fertsql.numeric.arrays import total
+from fertsql.numeric.replication import Estimates
+from fertsql.tabulate.estimation import estimate, present
+from fertsql.tabulate.totals import Totals
+
+
+@analysis
+def decompose(
+    survey: Dataset, *, measure: Measures = None, **options: Unpack[MeasureOptions]
+) -> pd.DataFrame:
+    """Split the change in a measure's actual total, from the first `period` to the second.
+
+    One row per bin or parity, then the total. By default union_simple and parity.
+    """
+    periods = options.get("period")
+    if isinstance(periods, str | int) or len(periods or ()) != 2:
+        raise FertsqlError(
+            "decompose compares two periods. Give --period twice, the earlier first, "
+            "as in --period 1979-08:1984-07 --period 1984-08:1989-07."
+        )
+    plan = Plan.parse(measure or ["union_simple", "parity"], options)
+    request, tables = each_family(survey, plan, _decompositions, optional=not measure)
+    first, second = (window.period for window in request.windows)
+    messages.note(f"Changes are in births per woman, from {first} to {second}.")
+    shown = ["change", "se", "due_to_sterilization", "due_to_other_fertility"]
+    return present(request, tables, shown, labels=["measure", "span"])
+
+
+def _decompositions(family: Family) -> pd.DataFrame:
+    bins = family.bins
+    if family.measures == ("parity",):
+        spans = [f"parity {order - 1}" for order in bins.starts]
+    else:
+        spans = [bins.range_name(at) for at in np.eye(len(bins.starts), dtype=bool)]
+
+    def one(totals: Totals, measure: str) -> Estimates:
+        sterilization, other = (
+            np.concatenate([part, total(part)], axis=-1)
+            for part in family.split_change(totals, measure)
+        )
+        return {
+            "change": sterilization + other,
+            "due_to_sterilization": sterilization,
+            "due_to_other_fertility": other,
+        }
+
+    return estimate(
+        family.tabulation,
+        lambda totals: side_by_side([one(totals, measure) for measure in family.measures]),
+        rows={
+            "measure": np.repeat(family.measures, len(spans) + 1),
+            "span": [*spans, "total"] * len(family.measures),
+        },
+        headline="change",
+        across_periods=True,
+    )

@@ -1,0 +1,79 @@
+"""The schedules behind births averted."""
+
+from typing import Any, Unpack
+
+import numpy as np
+import pandas as pd
+
+from fertsql.analyses.sterilization.families import Measures, each_family, side_by_side
+from fertsql.analyses.sterilization.measures import Family, MeasureOptions, Plan, Schedule
+from fertsql.analyses.sterilization.parity_tables import WITHOUT, state_counts
+from fertsql.base.results import analysis
+from fertsql.dataset import Dataset
+from fertsql.numeric.arrays import Floats, cumulative, or_zero
+from fertsql.numeric.replication import Estimates
+from fertsql.tabulate import coverage
+from fertsql.tabulate.estimation import POSITIVE, PROPORTION, estimate, present
+from fertsql.tabulate.totals import Totals
+
+
+@analysis
+def schedule(
+    survey: Dataset, *, measure: Measures = None, **options: Unpack[MeasureOptions]
+) -> pd.DataFrame:
+    """The schedule behind a measure (by default union_simple), with cumulative values.
+
+    One row per bin from `start` up to `end`: in years, or for `parity` in birth orders.
+    """
+    plan = Plan.parse(measure or "union_simple", options)
+    request, tables = each_family(survey, plan, _schedules)
+    shown = ["actual", "without_sterilization", "births_averted", "se"]
+    shown += ["proportion_sterilized", "cumulative_births_averted"]
+    return present(request, tables, shown, labels=["measure", "start", "end"])
+
+
+def _averted(schedule: Schedule) -> Floats:
+    """A bin with a null rate adds nothing to that rate's total, so here it counts as zero."""
+    unseen = np.isnan(schedule.actual) & np.isnan(schedule.without)
+    return np.where(unseen, np.nan, or_zero(schedule.without) - or_zero(schedule.actual))
+
+
+def _schedules(family: Family) -> pd.DataFrame:
+    request, bins, measures = family.tabulation.request, family.bins, family.measures
+    years = np.diff(bins.edges) / 12 if bins.unit == 12 else np.nan
+
+    def one(totals: Totals, measure: str) -> Estimates:
+        schedule = family.schedule(totals, measure)
+        births = {
+            "actual": schedule.actual,
+            "without_sterilization": schedule.without,
+            "births_averted": _averted(schedule),
+        }
+        return {
+            **births,
+            "rate": schedule.actual / years,
+            f"rate{WITHOUT}": schedule.without / years,
+            "proportion_sterilized": schedule.sterilized,
+            **{f"cumulative_{name}": cumulative(values) for name, values in births.items()},
+        }
+
+    def counts(totals: Totals) -> dict[str, Any]:
+        cells = {name: family.by_bin(values) for name, values in state_counts(totals).items()}
+        cells["flag"] = coverage.flags(
+            request, family.by_bin(totals.unweighted("non_sterilized_exposure")) / 12
+        )
+        return {name: np.tile(values, len(measures)) for name, values in cells.items()}
+
+    positive = ["actual", "without_sterilization", "rate", f"rate{WITHOUT}"]
+    return estimate(
+        family.tabulation,
+        lambda totals: side_by_side([one(totals, measure) for measure in measures]),
+        rows={
+            "measure": np.repeat(measures, len(bins.starts)),
+            "start": np.tile(bins.starts, len(measures)),
+            "end": np.tile(bins.ends, len(measures)),
+        },
+        headline="births_averted",
+        counts=counts,
+        limits=dict.fromkeys(positive, POSITIVE) | {"proportion_sterilized": PROPORTION},
+    )

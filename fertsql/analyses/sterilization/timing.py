@@ -1,0 +1,110 @@
+"""When operations come in women's lives (Westoff and others 1979, Table 2)."""
+
+from collections.abc import Sequence
+from typing import Any, Unpack
+
+import numpy as np
+import pandas as pd
+
+from fertsql.analyses.sterilization import variables
+from fertsql.analyses.sterilization.variables import ALL, Category, Variable
+from fertsql.base import messages
+from fertsql.base.results import analysis
+from fertsql.dataset import Dataset
+from fertsql.numeric.replication import Estimates
+from fertsql.schema.requirements import WHOLE_HISTORY
+from fertsql.tabulate import status_rows
+from fertsql.tabulate.estimation import estimate, present
+from fertsql.tabulate.population import EVER_MARRIED, Population, PopulationOptions, status_need
+from fertsql.tabulate.tabulation import Sum, Tabulation
+from fertsql.tabulate.totals import Totals
+
+_DATE = "sterilization_cmc"
+_MONTHS = (0, 1, 13, 25, 37, 49, 61)
+_WANTED = ("wanted", "last_birth_wanted", "ideal_children")
+_VARIABLES = {
+    ALL: Variable(()),
+    "year": Variable(range(1900, 2205, 5), [_DATE]),
+    "age": Variable((25, 30, 35, 40), [_DATE]),
+    "duration": Variable(range(0, 25, 5), [_DATE, "first_union_cmc"], "first union"),
+    "parity": Variable(range(11), [_DATE, WHOLE_HISTORY]),
+    "last_birth": Variable(_MONTHS, [_DATE, WHOLE_HISTORY], "birth before the operation"),
+    "last_wanted": Variable(_MONTHS, [_DATE, WHOLE_HISTORY, _WANTED], "wanted birth or union"),
+}
+
+
+@analysis
+def timing(
+    survey: Dataset,
+    *,
+    variable: str | Sequence[str] | None = None,
+    **options: Unpack[PopulationOptions],
+) -> pd.DataFrame:
+    """Per cent distributions of sterilized women, by default the ever-married.
+
+    `variable` is all, year, age, duration or parity at the operation, or months since the
+    last_birth or the last_wanted birth; 'NAME=EDGES' sets its classes. With `by`, `share` is
+    the subgroup's per cent of the women in the category, among the subgroups that differ only
+    in the last column.
+    """
+    population = Population.parse(survey, options, "timing", EVER_MARRIED, [status_need(survey)])
+    chosen = variables.choose_variables(survey, _VARIABLES, variable)
+    sums = {name: Sum(name) for name in (ALL, "year", *chosen)}
+    cells = population.tabulate("timing_counts", sums)
+    if not status_rows.headcount(cells, ALL):
+        raise population.nobody("is sterilized")
+    cells = status_rows.occupied(cells, ALL)
+    _account(cells, list(chosen))
+    rows: list[Category] = []
+    for name, found in chosen.items():
+        rows += variables.categories(cells, name, found.edges, name)
+    if not rows:
+        raise population.nobody(f"has a value of {' or '.join(chosen)}")
+    table = status_rows.as_rows(
+        cells,
+        {
+            "women": [(row.variable, row.stages) for row in rows],
+            "base": [(row.variable, np.ones_like(row.stages)) for row in rows],
+        },
+    )
+    divided = bool(table.request.subgroups.keys)
+    if divided:
+        table = status_rows.with_whole(table, "women")
+    status_rows.warn_if_thin(table, "base")
+
+    def statistic(totals: Totals) -> Estimates:
+        share = {"share": 100 * totals.rate("women", "whole")} if divided else {}
+        return {"percent": 100 * totals.rate("women", "base"), **share}
+
+    def counts(totals: Totals) -> dict[str, Any]:
+        columns = status_rows.sizes(totals, "women")
+        columns["flag"] = status_rows.flags(totals.unweighted("base"))
+        if divided:
+            columns["share_flag"] = status_rows.flags(totals.unweighted("whole"))
+        return columns
+
+    labels = variables.row_labels(rows)
+    estimates = estimate(
+        table,
+        statistic,
+        rows=labels,
+        headline="percent",
+        counts=counts,
+        limits={"percent": (0, 100), "share": (0, 100)},
+    )
+    shown = ["percent", "se", "share", "share_se", "unweighted_women", "flag", "share_flag"]
+    return present(table.request, estimates, shown, labels=list(labels))
+
+
+def _account(cells: Tabulation, names: Sequence[str]) -> None:
+    """Say who is in none of a variable's categories, and what the last wanted birth rests on."""
+    timed = [name for name in names if name != ALL]
+    dated = status_rows.headcount(cells, "year")
+    if timed and (undated := status_rows.headcount(cells, ALL) - dated):
+        messages.warn(f"Women whose operation has no date are in the row 'all' only: {undated:,}.")
+    left_out = {name: dated - status_rows.headcount(cells, name) for name in timed}
+    variables.warn_of_unplaced(left_out, _VARIABLES)
+    survey = cells.request.survey
+    if "last_wanted" in names and not survey.has("wanted"):
+        answers = " and ".join(name for name in _WANTED if survey.has(name))
+        messages.note(f"The last wanted birth is inferred from {answers}.")

@@ -1,0 +1,1 @@
+"""The databases that run statements: DuckDB, PostgreSQL and Spark."""

@@ -1,0 +1,124 @@
+"""DuckDB, the engine that needs no server."""
+
+import re
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
+import duckdb
+import pandas as pd
+
+from fertsql.base.errors import FertsqlError
+from fertsql.base.progress import progress
+from fertsql.schema import Kind
+
+_VECTORS_A_BATCH = 128  # of 2,048 rows
+
+
+class DuckDBEngine:
+    dialect = "duckdb"
+
+    def __init__(self, connection: duckdb.DuckDBPyConnection, *, owned: bool = False) -> None:
+        self.connection = connection
+        self._owned = owned
+        self._limit: str | None = None  # on memory, if the user has set one
+        self._spill: tempfile.TemporaryDirectory[str] | None = None
+
+    @classmethod
+    def start(
+        cls, path: str | None = None, *, threads: int | None = None, memory: str | None = None
+    ) -> "DuckDBEngine":
+        """A new database in memory, or an existing file, read-only."""
+        spill = tempfile.TemporaryDirectory(prefix="fertsql-")
+        config: dict[str, str | bool | int | float | list[str]] = {
+            "temp_directory": spill.name,
+            "autoinstall_known_extensions": False,
+        }
+        if threads is not None:
+            if not isinstance(threads, int) or not 1 <= threads <= 1024:
+                raise FertsqlError(f"--threads must be from 1 to 1024, not {threads}.")
+            config["threads"] = threads
+        if limit := None if memory is None else _share_of(memory):
+            config["memory_limit"] = limit
+        connection = duckdb.connect(path or ":memory:", read_only=bool(path), config=config)
+        connection.execute("SET enable_progress_bar = false")  # it would print to standard output
+        engine = cls(connection, owned=True)
+        engine._spill, engine._limit = spill, limit
+        return engine
+
+    def columns(self, select: str) -> dict[str, Kind]:
+        try:
+            relation = self.connection.sql(select)
+        except duckdb.Error as error:
+            raise _failure(error, "columns") from error
+        return dict(zip(relation.columns, (_kind(t.id) for t in relation.types), strict=True))
+
+    def fetch(self, select: str, step: str) -> pd.DataFrame:
+        with _running(step):
+            return self.connection.execute(select).df()
+
+    def batches(self, select: str, step: str) -> Iterator[pd.DataFrame]:
+        """The rows of `fetch` in parts; an empty result is one empty part."""
+        with _running(step):
+            result = self.connection.execute(select)
+            try:
+                yield result.fetch_df_chunk(_VECTORS_A_BATCH)
+                while len(batch := result.fetch_df_chunk(_VECTORS_A_BATCH)):
+                    yield batch
+            except GeneratorExit:
+                self.connection.abort()
+                raise
+            self._release_memory()
+
+    def _release_memory(self) -> None:
+        """DuckDB keeps the blocks that a query has used until its limit is lowered."""
+        if self._limit:
+            with suppress(duckdb.OutOfMemoryException):  # some are still in use
+                self.connection.execute("SET memory_limit = '100MB'")
+            self.connection.execute("SET memory_limit = ?", [self._limit])
+
+    def close(self) -> None:
+        if self._owned:
+            self.connection.close()
+        if self._spill:
+            self._spill.cleanup()
+
+
+def _share_of(memory: str) -> str:
+    """DuckDB's part of the memory allowed. The rest is for the cells, and for Python itself."""
+    size = re.fullmatch(r"(\d+(?:\.\d+)?) ?([MGT]i?B)", str(memory), re.IGNORECASE)
+    if not size or not float(size[1]):
+        raise FertsqlError(f"--memory must be a size such as 2GB or 500MB, not '{memory}'.")
+    return f"{float(size[1]) / 2:f}{size[2]}"
+
+
+@contextmanager
+def _running(step: str) -> Iterator[None]:
+    try:
+        with progress(f"Running {step}"):
+            yield
+    except duckdb.Error as error:
+        raise _failure(error, step) from error
+    except RuntimeError as error:
+        if "interrupted" in str(error).lower():  # how DuckDB reports Ctrl-C
+            raise KeyboardInterrupt from error
+        raise
+
+
+def _kind(type_name: str) -> Kind:
+    if type_name == "boolean":
+        return "boolean"
+    if type_name.endswith(("int", "integer")):
+        return "integer"
+    return "double" if type_name in ("double", "float", "decimal") else "text"
+
+
+def _failure(error: duckdb.Error, step: str) -> FertsqlError:
+    cause = str(error).splitlines()[0]
+    if isinstance(error, duckdb.OutOfMemoryException):
+        remedy = "Raise --memory, lower --threads, or ask for fewer subgroups."
+    elif isinstance(error, duckdb.ConnectionException):
+        remedy = "Open the survey again."
+    else:
+        remedy = "Check that the data are whole and that their columns have the documented types."
+    return FertsqlError(f"DuckDB stopped in step '{step}': {cause.rstrip('.')}. {remedy}")

@@ -1,0 +1,1 @@
+"""Errors, messages, files, names and months: what every other package uses."""

@@ -1,0 +1,83 @@
+"""Write outputs under a temporary name and rename, so that none is ever left half written."""
+
+import os
+import shutil
+import tempfile
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from fertsql.base.errors import FertsqlError
+
+PathLike = str | os.PathLike[str]
+
+_SURVEY_FILES = ("women", "pregnancies", "births", "manifest")
+
+
+@contextmanager
+def replacing(target: PathLike) -> Iterator[Path]:
+    """Yield a path to create, as a file or a folder; on success it takes `target`'s place.
+
+    The caller decides whether an existing folder may be replaced. A file never replaces a
+    folder, nor a folder a file.
+    """
+    path = Path(target).expanduser().resolve()
+    if path.exists() and not (path.is_file() or path.is_dir()):
+        raise FertsqlError(f"Cannot write to '{target}': it is not a regular file. Name a file.")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        scratch = Path(tempfile.mkdtemp(prefix=".fertsql-", dir=path.parent))
+    except OSError as error:
+        raise _unwritable(target, error) from error
+    draft, old = scratch / "new" / path.name, scratch / "old"
+    try:
+        draft.parent.mkdir()
+        yield draft
+        if path.exists() and path.is_dir() != draft.is_dir():
+            found, wanted = ("folder", "file") if path.is_dir() else ("file", "folder")
+            raise FertsqlError(f"'{target}' is a {found}. Name a {wanted} to write instead.")
+        if path.is_dir():
+            path.rename(old)
+        elif path.exists():
+            shutil.copymode(path, draft)
+        draft.replace(path)
+    except OSError as error:
+        raise _unwritable(target, error) from error
+    finally:
+        if old.exists() and not path.exists():
+            old.rename(path)
+        shutil.rmtree(scratch, ignore_errors=True)
+
+
+def paths_among(given: Iterable[object]) -> list[Path]:
+    """Those of a call's arguments, or of the lists among them, that name a file or a folder."""
+    items = [item for one in given for item in (one if isinstance(one, list | tuple) else [one])]
+    names = [os.path.expanduser(i) for i in items if isinstance(i, str | os.PathLike)]  # noqa: PTH111
+    return [Path(name).resolve() for name in names if os.path.exists(name)]  # noqa: PTH110
+
+
+def spare_inputs(target: PathLike, inputs: Iterable[Path]) -> None:
+    """Refuse to write a result over a file that it is made from."""
+    for path in (path for path in paths_among([target]) if path.is_file()):
+        if any(
+            path.samefile(given) or _read_with(path, given) for given in inputs if given.exists()
+        ):
+            raise FertsqlError(
+                f"'{target}' is among the inputs, and writing there would destroy it. "
+                "Name another file."
+            )
+
+
+def _read_with(file: Path, folder: Path) -> bool:
+    """In a survey folder only its own files are read; in any other folder, each table may be."""
+    if file.parent != folder or file.suffix.lower() in (".html", ".png", ".svg", ".pdf"):
+        return False
+    own = {entry.stem.lower() for entry in folder.iterdir()} >= {"women", "pregnancies"}
+    return not own or file.stem.lower().removeprefix("true_") in _SURVEY_FILES
+
+
+def _unwritable(target: PathLike, error: OSError) -> FertsqlError:
+    return FertsqlError(
+        f"Cannot write '{target}': {error.strerror or error}. "
+        "Close it if it is open elsewhere, or choose another place."
+    )

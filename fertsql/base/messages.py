@@ -1,0 +1,113 @@
+"""Notes and warnings, on their way to standard error, a report or Python's own channels.
+
+A note says what was done; a warning says why a number could mislead. Outside `capture`,
+notes go to the `fertsql` logger at INFO and warnings to `warnings.warn`.
+"""
+
+import inspect
+import logging
+import re
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from traceback import walk_stack
+from typing import Literal, NamedTuple
+
+from fertsql.base.errors import FertsqlWarning
+
+Level = Literal["note", "warning"]
+
+
+class Message(NamedTuple):
+    level: Level
+    fact: str  # true of the data or the result, and fit for a reader of the report
+    advice: str = ""  # what someone who runs the command can do about it
+
+    @property
+    def text(self) -> str:
+        return f"{self.fact} {self.advice}".rstrip()
+
+
+_captured: ContextVar[list[Message] | None] = ContextVar("captured", default=None)
+_places: ContextVar[dict[Message, list[str]] | None] = ContextVar("places", default=None)
+_NOT_USERS = ("fertsql", "contextlib", "functools")
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+
+
+def note(fact: str, advice: str = "") -> None:
+    send(Message("note", fact, advice))
+
+
+def warn(fact: str, advice: str = "") -> None:
+    send(Message("warning", fact, advice))
+
+
+def texts(said: Iterable[Message], level: Level) -> list[str]:
+    return [message.text for message in said if message.level == level]
+
+
+def send(message: Message) -> None:
+    captured = _captured.get()
+    if captured is not None:
+        if message not in captured:
+            captured.append(message)
+    elif message.level == "warning":
+        warnings.warn(message.text, FertsqlWarning, stacklevel=_users_frame())
+    else:
+        logging.getLogger("fertsql").info(message.text)
+
+
+def _users_frame() -> int:
+    """How far up the stack the user's own line is."""
+    frames = (frame for frame, _ in walk_stack(inspect.currentframe()))
+    packages = (frame.f_globals.get("__name__", "").partition(".")[0] for frame in frames)
+    return next((at for at, name in enumerate(packages) if name not in _NOT_USERS), 1)
+
+
+@contextmanager
+def capture() -> Iterator[list[Message]]:
+    """Hold back the messages of a block, each once, in the list that it yields."""
+    captured: list[Message] = []
+    token = _captured.set(captured)
+    try:
+        yield captured
+    finally:
+        _captured.reset(token)
+
+
+@contextmanager
+def overheard() -> Iterator[list[Message]]:
+    """Like `capture`, but the messages are sent on when the block ends, even in an error."""
+    said: list[Message] = []
+    try:
+        with capture() as said:
+            yield said
+    finally:
+        for message in said:
+            send(message)
+
+
+def say_at(level: Level, template: str, place: str, advice: str = "") -> None:
+    """Send `template` with the place in its {}. Inside `gathering`, places share one message."""
+    if (places := _places.get()) is None:
+        send(Message(level, template.replace("{}", place), advice))
+    else:
+        places.setdefault(Message(level, template, advice), []).append(place)
+
+
+@contextmanager
+def gathering() -> Iterator[None]:
+    places: dict[Message, list[str]] = {}
+    token = _places.set(places)
+    try:
+        yield
+    finally:
+        _places.reset(token)
+        for (level, template, advice), found in places.items():
+            say_at(level, template, "; ".join(found), advice)
+
+
+def printable(text: str) -> str:
+    """Spell out control characters, so that a label cannot drive the terminal."""
+    return _CONTROL.sub(lambda found: repr(found.group())[1:-1], text)

@@ -1,0 +1,36 @@
+"""What a result carries beside its rows, in `DataFrame.attrs`.
+
+kind      the analysis that made it; plots are chosen by it
+keys      the subgroup and period columns in front
+labels    the further columns that name a row, such as age_start
+detail    columns that the terminal table leaves out unless asked
+windows, difference   the periods, and the key that differences were taken over
+notes, warnings
+"""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import TYPE_CHECKING, ParamSpec
+
+from fertsql.base import messages
+from fertsql.base.keywords import spelled_out
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+P = ParamSpec("P")
+
+
+def analysis(function: "Callable[P, pd.DataFrame]") -> "Callable[P, pd.DataFrame]":
+    """Mark a public function: its result remembers its kind, notes and warnings."""
+
+    @wraps(function)
+    def run(*args: P.args, **kwargs: P.kwargs) -> "pd.DataFrame":
+        with messages.overheard() as said:
+            result = function(*args, **kwargs)
+        result.attrs["kind"] = function.__name__
+        result.attrs["notes"] = messages.texts(said, "note")
+        result.attrs["warnings"] = messages.texts(said, "warning")
+        return result
+
+    return spelled_out(run)

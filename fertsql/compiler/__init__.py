@@ -1,0 +1,1 @@
+"""Assemble the steps in `sql/` into one statement, and write it in a dialect."""

@@ -1,0 +1,70 @@
+"""The contents of `sql/`: its steps, and the parameters and macros that its catalogs declare."""
+
+import tomllib
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from itertools import takewhile
+from pathlib import Path
+from typing import Any
+
+from fertsql.base.resources import SQL
+
+
+@dataclass(frozen=True)
+class Parameter:
+    type: str
+    description: str
+    default: Any = None
+    optional: bool = False  # may be null
+    choices: Sequence[Any] = ()
+    range: Sequence[int] = ()
+
+
+@dataclass(frozen=True)
+class Macro:
+    """A step that users can call in DuckDB."""
+
+    parameters: Sequence[str] = ()
+    months: int | None = None  # the default window; none for a step that has no window
+    needs: Sequence[str] = ()  # optional columns that it cannot do without
+    factors: bool = False  # whether all-women factors enter it
+    subgroups: bool = True
+    audited: bool = True  # whether it refuses data with errors
+
+
+@cache
+def step_files() -> dict[str, Path]:
+    return _unique([(path.stem, path) for path in sorted(SQL.glob("*/*.sql"))])
+
+
+@cache
+def parameters() -> dict[str, Parameter]:
+    return {name: Parameter(**entry) for name, entry in _declared("parameters").items()}
+
+
+@cache
+def macros() -> dict[str, Macro]:
+    return {name: Macro(**entry) for name, entry in _declared("macros").items()}
+
+
+def default(name: str) -> Any:
+    return parameters()[name].default
+
+
+def header(step: str) -> list[str]:
+    """The lines of the comment that opens a step's file."""
+    lines = step_files()[step].read_text(encoding="utf-8").splitlines()
+    return [line[2:] for line in takewhile(lambda line: line.startswith("--"), lines)]
+
+
+def _declared(section: str) -> dict[str, Any]:
+    catalogs = (tomllib.loads(path.read_text("utf-8")) for path in sorted(SQL.glob("*/*.toml")))
+    return _unique([item for catalog in catalogs for item in catalog.get(section, {}).items()])
+
+
+def _unique(items: Sequence[tuple[str, Any]]) -> dict[str, Any]:
+    names = [name for name, _ in items]
+    if repeated := {name for name in names if names.count(name) > 1}:
+        raise ValueError(f"declared more than once in sql/: {sorted(repeated)}")
+    return dict(items)

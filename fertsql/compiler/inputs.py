@@ -1,0 +1,122 @@
+"""The relations that the steps read: a survey's tables in the standard columns, and the windows."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Literal, NamedTuple
+
+from sqlglot import exp
+
+from fertsql import schema
+from fertsql.compiler import constants
+from fertsql.compiler.assembly import stored
+from fertsql.compiler.keys import key_names
+
+TYPES = {"integer": "INT", "double": "DOUBLE", "boolean": "BOOLEAN", "text": "TEXT", "key": "INT"}
+_NUMBERS = ("integer", "double")
+_EVER = 100_000  # more months than any history has
+
+
+class Window(NamedTuple):
+    """Months from first_cmc to last_cmc that lie `nearest` to `farthest` before an interview."""
+
+    period: str
+    first_cmc: int = -_EVER
+    last_cmc: int = _EVER
+    nearest: int = 1
+    farthest: int = _EVER
+
+
+@dataclass(frozen=True)
+class Key:
+    """A column to group by: stored with the women, derived from their dates, or a hashed unit."""
+
+    column: str
+    origin: Literal["stored", "derived", "hashed"] = "stored"
+    edges: tuple[int, ...] = ()  # if given, the column's values are put in these classes
+
+    @property
+    def classes(self) -> list[str]:
+        """The names of the classes, from below the first edge to the last edge and over."""
+        inner = [str(a) if b == a + 1 else f"{a}-{b - 1}" for a, b in pairwise(self.edges)]
+        return [f"<{self.edges[0]}", *inner, f"{self.edges[-1]}+"] if self.edges else []
+
+
+@dataclass(frozen=True)
+class Table:
+    """Where a survey's table is (a table name or a subquery), and the columns it has."""
+
+    relation: exp.Expr
+    columns: Mapping[str, schema.Kind]
+
+
+def survey_inputs(
+    tables: Mapping[str, Table], keys: Sequence[Key], stand_ins: Mapping[str, str]
+) -> dict[str, exp.Expr]:
+    """`women`, with one column for each key, and `pregnancies`.
+
+    `stand_ins` names stored columns to read in place of standard ones of the women.
+    """
+    women = standardized("women", tables["women"], stand_ins)
+    inputs: dict[str, exp.Expr] = {
+        "pregnancies": standardized("pregnancies", tables["pregnancies"], {})
+    }
+    named = list(zip(keys, key_names(len(keys)), strict=True))
+    for key, name in named:
+        if key.origin == "stored":
+            women.select(_classified(key, exp.column(key.column, quoted=True), name), copy=False)
+    if any(key.origin == "hashed" for key in keys):
+        inputs["unhashed_women"] = women
+        (name,) = (name for key, name in named if key.origin == "hashed")
+        women = exp.select(exp.Star(), exp.column("hashed_unit").as_(name)).from_("hashed_units")
+    if any(key.origin == "derived" for key in keys):
+        inputs["plain_women"] = women
+        women = (
+            exp.select("plain_women.*")
+            .from_("plain_women")
+            .join(
+                "derived_covariates(women := plain_women) AS derived",
+                on="plain_women.woman_id = derived.woman_id",
+                dialect="duckdb",
+            )
+        )
+        for key, name in named:
+            if key.origin == "derived":
+                value = exp.cast(exp.column(key.column, "derived"), "INT")
+                women.select(_classified(key, value, name), copy=False)
+    return {**inputs, "women": women}
+
+
+def windows_input(windows: Sequence[Window], *, numbered: bool) -> exp.Expr:
+    """`windows`. Its period is the label or, if `numbered`, the position, which groups faster."""
+    rows = [(n if numbered else w.period, *w[1:]) for n, w in enumerate(windows)]
+    if len(rows) == 1:
+        pairs = zip(rows[0], Window._fields, strict=True)
+        return exp.select(*(exp.alias_(exp.convert(value), name) for value, name in pairs))
+    return exp.select(exp.Star()).from_(constants.rows_of(rows, "listed", Window._fields))
+
+
+def standardized(name: str, table: Table, stand_ins: Mapping[str, str]) -> exp.Select:
+    """Every standard column with its type; null where the table lacks it."""
+    columns = []
+    for column, kind in schema.TABLES[name].items():
+        source = stand_ins.get(column, column)
+        value: exp.Expr = exp.column(source, quoted=True) if source in table.columns else exp.null()
+        # Numbers are always cast, as narrow types would overflow or round in sums.
+        if (
+            kind not in ("key", table.columns.get(source))
+            or kind in _NUMBERS
+            or value == exp.null()
+        ):
+            value = exp.cast(value, TYPES[kind])
+        columns.append(exp.alias_(value, column))
+    return exp.select(*columns, copy=False).from_(stored(table.relation), copy=False)
+
+
+def _classified(key: Key, value: exp.Expr, name: str) -> exp.Expr:
+    if key.edges:
+        case = exp.case()
+        for edge, label in zip(key.edges, key.classes, strict=False):
+            case = case.when(value < edge, exp.Literal.string(label), copy=False)
+        value = case.when(value >= key.edges[-1], exp.Literal.string(key.classes[-1]), copy=False)
+    return exp.alias_(value, name)

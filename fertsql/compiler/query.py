@@ -1,0 +1,35 @@
+"""One run of a step over a survey: everything that decides its SQL."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from sqlglot import exp
+
+from fertsql.compiler import assembly, constants
+from fertsql.compiler.inputs import Key, Table, Window, survey_inputs, windows_input
+from fertsql.compiler.keys import key_names, widen
+from fertsql.compiler.series import numbered
+
+
+@dataclass(frozen=True)
+class Query:
+    step: str
+    parameters: Mapping[str, object] = field(default_factory=dict)
+    keys: tuple[Key, ...] = ()  # they come back as subgroup_1, subgroup_2, ...
+    windows: tuple[Window, ...] = ()
+    stand_ins: Mapping[str, str] = field(default_factory=dict)  # standard column: stored column
+    numbered: bool = True  # whether `period` is the window's position, or else its label
+    series: tuple[str, ...] = ()  # if given, only these come back, each as its position here
+    limit: int | None = None
+
+    def statement(self, tables: Mapping[str, Table]) -> exp.Query:
+        inputs = survey_inputs(tables, self.keys, self.stand_ins)
+        if self.windows:
+            inputs["windows"] = windows_input(self.windows, numbered=self.numbered)
+        values = {"text_ids": tables["women"].columns["woman_id"] == "text", **self.parameters}
+        parameters = {name: constants.literal(value) for name, value in values.items()}
+        statement = assembly.assemble(self.step, inputs, parameters)
+        if self.series:
+            statement = numbered(statement, self.series)
+        widen(statement, key_names(len(self.keys)))
+        return statement if self.limit is None else statement.limit(self.limit, copy=False)

@@ -1,0 +1,154 @@
+"""Make a statement fit to be read: no unused columns, settled tests or needless quotes."""
+
+import re
+import textwrap
+from collections.abc import Collection, Iterable, Iterator, Mapping
+
+from sqlglot import exp
+
+from fertsql import schema
+from fertsql.compiler.inputs import Table
+
+_STANDARD = frozenset((*schema.WOMEN, *schema.PREGNANCIES))
+_INPUTS = {
+    "input_women": "The women in the standard columns and types, and their subgroups.",
+    "input_plain_women": "The women in the standard columns and types.",
+    "input_pregnancies": "The pregnancies in the standard columns and types.",
+    "input_windows": "The windows: months from first_cmc to last_cmc that lie from `nearest` to "
+    "`farthest` months before a woman's interview. A century month code (CMC) is "
+    "12 (year - 1900) + month.",
+}
+_SNOWFLAKE_WORDS = """
+account all alter and any as asc asof between by case cast check column connect connection
+constraint create cross current current_date current_time current_timestamp current_user database
+delete desc distinct drop else exists false following for from full grant group gscluster having
+ilike in increment inner insert intersect into is issue join lateral left like localtime
+localtimestamp match_condition minus natural not null of on or order organization qualify regexp
+revoke right rlike row rows sample schema select set some start table tablesample then to trigger
+true try_cast union unique update using values view when whenever where window with
+"""
+SNOWFLAKE_RESERVED = frozenset(_SNOWFLAKE_WORDS.split())
+
+
+def tidied(query: exp.Query, kept: Collection[str]) -> exp.Query:
+    """Changes `query`. The columns `kept` stay, though they are only passed along."""
+    _settle(query)
+    _drop_unused(query, {*kept, *query.named_selects})
+    for named in list(query.find_all(exp.Alias)):
+        if isinstance(named.this, exp.Column) and named.this.name == named.alias:
+            named.replace(named.this)
+    for cte in query.ctes:
+        if cte.alias in _INPUTS:
+            cte.comments = [f" {line}" for line in wrapped([_INPUTS[cte.alias]])]
+    return query
+
+
+def columns_read(query: exp.Query, tables: Mapping[str, Table]) -> dict[str, list[str]]:
+    """For women and pregnancies, the stored columns that a tidied statement names."""
+    read: dict[str, list[str]] = {name: [] for name in tables}
+    for name, table in tables.items():
+        stored = table.relation.find(exp.Table)
+        for found in query.find_all(exp.Table):
+            if found.meta.get("stored") and stored and found.parts == stored.parts:
+                items = found.parent_select.selects if found.parent_select else []
+                read[name] += [column for item in items for column in _sources(item)]
+    return {name: list(dict.fromkeys(columns)) for name, columns in read.items()}
+
+
+def unquote(tree: exp.Expr, dialect: str) -> None:
+    """Standard names need no quotes. Snowflake stores a plain name in capitals, so there it has
+    to go without them."""
+    for name in tree.find_all(exp.Identifier):
+        plain = re.fullmatch(r"[a-z_][a-z0-9_]*", name.name) and name.name not in SNOWFLAKE_RESERVED
+        if name.name in (*_STANDARD, *schema.TABLES) or (plain and dialect == "snowflake"):
+            name.set("quoted", False)
+
+
+def wrapped(paragraphs: Iterable[str]) -> Iterator[str]:
+    for text in paragraphs:
+        yield from textwrap.wrap(text, 96, break_long_words=False, break_on_hyphens=False)
+
+
+def _sources(item: exp.Expr) -> list[str]:
+    return [column.name for column in item.find_all(exp.Column, bfs=False)]
+
+
+def _drop_unused(query: exp.Query, kept: Collection[str]) -> None:
+    """A standard column goes if it is only ever passed along under its own name. It then goes
+    from every select list at once, so that the branches of a union stay in step."""
+    mapped = [
+        table.parent_select
+        for table in query.find_all(exp.Table)
+        if table.meta.get("stored") and isinstance(table.parent_select, exp.Select)
+        if isinstance(table.parent_select.parent, exp.Subquery)
+    ]
+    while True:
+        theirs = {id(node) for select in mapped for node in select.walk()}
+        columns = [column for column in query.find_all(exp.Column) if id(column) not in theirs]
+        unused = _STANDARD - {c.name for c in columns if not _only_passed(c)} - set(kept)
+        items = [
+            item
+            for select in query.find_all(exp.Select)
+            for item in select.selects
+            if id(select) not in theirs and item.output_name in unused and len(select.selects) > 1
+        ]
+        if not items:
+            break
+        for item in items:
+            if item.parent and len(item.parent.expressions) > 1:
+                item.pop()
+    for select in mapped:
+        reader = select.parent_select
+        wanted = {name for item in reader.selects for name in _sources(item)} if reader else set()
+        select.set("expressions", [item for item in select.selects if item.alias_or_name in wanted])
+
+
+def _only_passed(column: exp.Column) -> bool:
+    item: exp.Expr = column
+    while item.parent and not isinstance(item.parent, exp.Select):
+        item = item.parent
+    select = item.parent
+    if select is None or item.arg_key != "expressions" or item.output_name != column.name:
+        return False
+    lone = len(select.expressions) == 1
+    return not (lone or select.args.get("distinct") or item.find(exp.AggFunc))
+
+
+def _settle(query: exp.Query) -> None:
+    """Parameters leave tests such as 'all' = 'all' behind; work them out, innermost first."""
+    for node in reversed(list(query.find_all(exp.Predicate, exp.Connector, exp.Case, bfs=False))):
+        settled = _settled(node)
+        if settled is not node:
+            loose = isinstance(settled, exp.Binary) and isinstance(node, exp.Case)
+            enclosed = isinstance(node.parent, exp.Alias | exp.Func | exp.Where | exp.Paren)
+            node.replace(exp.paren(settled) if loose and not enclosed else settled)
+
+
+def _settled(node: exp.Expr) -> exp.Expr:
+    if isinstance(node, exp.EQ | exp.NEQ) and node.left.is_string and node.right.is_string:
+        return exp.convert((node.left.name == node.right.name) == isinstance(node, exp.EQ))
+    if isinstance(node, exp.And | exp.Or):
+        for known, other in ((node.left, node.right), (node.right, node.left)):
+            if isinstance(known, exp.Boolean):
+                return other if known.this == isinstance(node, exp.And) else known
+    if isinstance(node, exp.Case):
+        return _settled_case(node)
+    return node
+
+
+def _settled_case(case: exp.Case) -> exp.Expr:
+    """One with no ELSE that never holds is left alone, as a bare NULL would have no type."""
+    arms, otherwise = case.args["ifs"], case.args.get("default")
+    if case.this is not None:
+        if not all(test.is_string for test in (case.this, *(arm.this for arm in arms))):
+            return case
+        hits = (arm.args["true"] for arm in arms if arm.this.name == case.this.name)
+        return next(hits, otherwise or case)
+    open_arms = [arm for arm in arms if arm.this != exp.false()]
+    if not open_arms:
+        return otherwise or case
+    if open_arms[0].this == exp.true():
+        chosen: exp.Expr = open_arms[0].args["true"]
+        return chosen
+    case.set("ifs", open_arms)
+    return case

@@ -1,1 +1,0 @@
-"""Compile the steps in `sql/` into one statement, and run it."""

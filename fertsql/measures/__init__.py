@@ -1,1 +1,0 @@
-"""The analyses: each asks the engine for cells and hands them to `fertsql.numeric`."""

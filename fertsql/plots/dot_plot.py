@@ -1,0 +1,97 @@
+"""Estimates in named rows: a dot each, with its interval and its value."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from fertsql.base.errors import FertsqlError
+from fertsql.plots import plot_data, style, words
+
+CLEAR = {"facecolor": "white", "linewidth": 0, "pad": 0.4}  # no grid line runs through a value
+_MOST_DOTS = 150  # in a panel
+
+
+def dots(
+    figure: Figure, table: pd.DataFrame, title: str, unit: str, *, decimals: int, remark: str = ""
+) -> list[Axes]:
+    """Draw `points` that have the column row, which names each one's place."""
+    looks = plot_data.looks(table)
+    parts = list(table.groupby("panel", sort=False))
+    most = max(len(rows) for _, rows in parts)
+    if most > _MOST_DOTS:
+        raise FertsqlError(
+            f"A panel holds at most {_MOST_DOTS} estimates, and this one needs {most}. "
+            "Use fewer subgroups."
+        )
+    panels = style.panels(figure, [str(name) for name, _ in parts], columns=2, share=False)
+    down, across = style.grid(panels)
+    tall = 0.6 + max(0.9, most * (0.32 if len(looks) == 1 else 0.2))
+    figure.set_size_inches(8 if across == 1 else 10.5, 0.9 + down * tall)
+    for place, (axes, (_, rows)) in enumerate(zip(panels, parts, strict=True)):
+        draw(axes, rows, looks, decimals)
+        frame(axes, table)
+        if place % across and list(rows["row"].unique()) == list(
+            parts[place - 1][1]["row"].unique()
+        ):
+            axes.tick_params(labelleft=False)
+        if place + across >= len(panels):
+            axes.set_xlabel(plot_data.axis_label(table, unit, 80 // across))
+    if len(looks) > 1 or table["group"].iloc[0]:
+        entries = [
+            (Line2D([], [], **plot_data.but(look, linestyle="none")), plot_data.entry(*names))
+            for names, look in looks.items()
+        ]
+        style.legend(figure, entries, table.attrs["legend"] or None, width=18)
+    plot_data.finish(figure, table, title, "Lines", remark)
+    return panels
+
+
+def draw(
+    axes: Axes, rows: pd.DataFrame, looks: dict[tuple[str, str], dict[str, Any]], decimals: int
+) -> None:
+    names = {name: place for place, name in enumerate(rows["row"].unique())}
+    for order, ((group, line), look) in enumerate(looks.items()):
+        own = rows[(rows["group"] == group) & (rows["line"] == line)]
+        y = own["row"].map(names) + (order - (len(looks) - 1) / 2) * 0.8 / len(looks)
+        look = look | {"linestyle": "none", "markersize": 6, "clip_on": False, "in_layout": False}
+        axes.hlines(y, own["low"], own["high"], look["color"], linewidth=1.6)
+        axes.plot(own["y"], y, gid="estimate", **look)
+        if (thin := own["thin"]).any():
+            axes.plot(own["y"][thin], y[thin], gid="thin", markerfacecolor="white", **look)
+        for at, value, high, partial in zip(y, own["y"], own["high"], own["partial"], strict=True):
+            if math.isnan(value):
+                axes.plot(0, at, gid="empty", **plot_data.but(look, marker="x"))
+                continue
+            axes.annotate(
+                words.number(value, decimals) + (" \N{DAGGER}" if partial else ""),
+                (np.fmax(value, high), at),
+                xytext=(6, 0),
+                textcoords="offset points",
+                va="center",
+                fontsize=9,
+                in_layout=False,
+                bbox=CLEAR,
+            )
+    axes.set_yticks(range(len(names)), [style.label(name, 34) for name in names])
+    axes.set_ylim(len(names) - 0.5, -0.5)
+    if len(looks) > 1:
+        for edge in range(1, len(names)):
+            axes.axhline(edge - 0.5, color=style.FAINT, linewidth=0.8, zorder=0)
+
+
+def frame(axes: Axes, table: pd.DataFrame, room: float = 0.2) -> None:
+    """One scale for all the points, from zero and with room for the values."""
+    ends = np.append(table[["y", "low", "high"]].to_numpy().ravel(), 0)
+    low, high = np.nanmin(ends), np.nanmax(ends)
+    reach = (high - low) or 1
+    axes.set_xlim(low - 0.04 * reach * (low < 0), high + room * reach)
+    if low < 0:
+        axes.axvline(0, color=style.GREY, linewidth=0.8, zorder=1)
+    axes.grid(visible=False, axis="y")
+    axes.grid(visible=True, axis="x")
+    axes.tick_params("y", length=0)

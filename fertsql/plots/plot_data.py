@@ -1,0 +1,155 @@
+"""A survey result as points to draw, each with its interval, its flag, its panel and its colour."""
+
+import textwrap
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from fertsql.base.errors import FertsqlError
+from fertsql.plots import style, words
+
+_THIN = ("thin", "very thin")
+_MOST_TOGETHER = 5  # subgroups that share a panel when they could be split among several
+_FEW_PANELS = 8
+
+
+def points(
+    result: pd.DataFrame,
+    lines: Mapping[str, str],
+    *,
+    scale: float = 1,
+    keys: Sequence[str] | None = None,
+    **columns: Any,
+) -> pd.DataFrame:
+    """One row for each row of the result and each of its columns in `lines`, which names them.
+
+    `columns` are passed on. Of these, `facet` makes panels and `line` overrides the lines' names.
+    """
+    keys = varying(result) if keys is None else keys
+    given = {
+        name: np.asarray(value) if np.ndim(value) else value for name, value in columns.items()
+    }
+    known = {name: column for name, column in lines.items() if result[column].notna().any()}
+    if not known:
+        raise FertsqlError("Every estimate in the result is empty, so there is nothing to plot.")
+    parts = []
+    for name, column in known.items():
+        prefix = f"{column}_" if f"{column}_ci_low" in result else ""
+        values = result[[column, f"{prefix}ci_low", f"{prefix}ci_high"]].to_numpy(float) * scale
+        part = pd.DataFrame(values, columns=["y", "low", "high"])
+        parts.append(part.assign(**{"line": name, "facet": "", **_flags(result), **given}))
+    table = pd.concat(parts, ignore_index=True)
+    outer, inner = _split(result, keys, table["line"].nunique(), table["facet"].nunique())
+    table["group"] = words.subgroups(result, inner) * len(parts)
+    places = zip(
+        words.subgroups(result, outer, named=True) * len(parts), table["facet"], strict=True
+    )
+    table["panel"] = ["\n".join(filter(None, place)) for place in places]
+    table.attrs = {
+        "legend": ", ".join(words.text(key) for key in inner if key != "period"),
+        "difference": words.compared(result) is not None,
+        "window": _window(result),
+        "unmarked": unmarked(result),
+        "across": 2 if len(outer) > 1 and result[outer[-1]].nunique() == 2 else 3,
+        "totals": "thin_bins" in result,
+    }
+    return table
+
+
+def varying(result: pd.DataFrame) -> list[str]:
+    """The keys, but for a period that is the same throughout, which the footnote gives."""
+    return [key for key in words.keys(result) if key != "period" or result[key].nunique() > 1]
+
+
+def looks(table: pd.DataFrame) -> dict[tuple[str, str], dict[str, Any]]:
+    """The look of each group and line. Where both vary, colour is the group and dashes the line."""
+    groups, lines = list(table["group"].unique()), list(table["line"].unique())
+    found = {}
+    for g, group in enumerate(groups):
+        for n, line in enumerate(lines):
+            look = style.series(g if len(groups) > 1 else n)
+            if n:
+                look["linestyle"] = style.DASHES[n % len(style.DASHES)]
+            found[group, line] = look
+    return found
+
+
+def finish(
+    figure: Figure, table: pd.DataFrame, title: str, intervals: str, remark: str = ""
+) -> None:
+    """Add the title, and a footnote that explains the marks that were used."""
+    figure.suptitle(title + (": differences" if table.attrs["difference"] else ""))
+    known = table["y"].notna()
+    some = "some bins rest" if table.attrs["totals"] else "the figure rests"
+    window = table.attrs["window"]
+    style.footnote(
+        figure,
+        f"{words.capital(window)}." if window else "",
+        remark,
+        f"{intervals}: 95% intervals." if intervals and table["low"].notna().any() else "",
+        f"Hollow: {some} on few women." if (table["thin"] & known).any() else "",
+        "\N{DAGGER} Some bins have no women, and add nothing." if table["partial"].any() else "",
+        table.attrs["unmarked"],
+        "\N{MULTIPLICATION SIGN} No estimate." if not known.all() else "",
+    )
+
+
+def axis_label(table: pd.DataFrame, unit: str, width: int) -> str:
+    if table.attrs["difference"]:
+        unit = f"Difference in {unit[:1].lower()}{unit[1:]}".replace("(%)", "(points)")
+    return textwrap.fill(unit, width)
+
+
+def unmarked(result: pd.DataFrame) -> str:
+    """For results that warn of thin cells but, like differences, do not say which rows they are."""
+    flagged = "flag" in result or "thin_bins" in result
+    warned = any("unstable" in text for text in result.attrs.get("warnings", ()))
+    return "Some figures rest on few women; see the warnings." if warned and not flagged else ""
+
+
+def but(look: Mapping[str, Any], **changes: Any) -> dict[str, Any]:
+    return {**look, **changes}
+
+
+def entry(group: str, line: str) -> str:
+    """A name in the legend."""
+    return f"{group}, {line.lower()}" if group and line else group or line
+
+
+def _window(result: pd.DataFrame) -> str:
+    if "period" in varying(result):
+        return ""
+    if "period" in words.keys(result):
+        return words.subgroups(result, ["period"])[0]
+    return words.periods(result)
+
+
+def _flags(result: pd.DataFrame) -> dict[str, Any]:
+    """Which rows are thin, and which are totals that lack some of their bins."""
+    if "thin_bins" in result:
+        thin, partial = (result[name].to_numpy() > 0 for name in ("thin_bins", "empty_bins"))
+        return {"thin": thin, "partial": partial}
+    flagged = result["flag"].isin(_THIN).to_numpy() if "flag" in result else False
+    return {"thin": flagged, "partial": False}
+
+
+def _split(
+    result: pd.DataFrame, keys: Sequence[str], lines: int, facets: int
+) -> tuple[Sequence[str], Sequence[str]]:
+    """The keys that make panels, and those that make colours within a panel."""
+
+    def count(columns: Sequence[str]) -> int:
+        return len(set(words.subgroups(result, columns)))
+
+    if lines > 1 and (facets == 1 or facets * count(keys) <= _FEW_PANELS):
+        return keys, []
+    alone = facets == 1
+    most = _MOST_TOGETHER if alone else len(style.COLOURS)
+    if count(keys) <= most and not (alone and len(keys) > 1):
+        return [], keys
+    if count(keys[-1:]) <= len(style.COLOURS):
+        return keys[:-1], keys[-1:]
+    return (keys, []) if count(keys) * facets <= style.MOST_PANELS else ([], keys)

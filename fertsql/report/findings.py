@@ -1,0 +1,116 @@
+"""Run the report's analyses, each once."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from fertsql.analyses.contraception.prevalence import prevalence
+from fertsql.analyses.fertility.asfr import asfr
+from fertsql.analyses.fertility.tfr import tfr
+from fertsql.analyses.histories.change import change
+from fertsql.analyses.histories.trend import trend
+from fertsql.analyses.quality.check import check
+from fertsql.analyses.sterilization.averted import averted
+from fertsql.analyses.sterilization.decompose import decompose
+from fertsql.analyses.sterilization.ppr import ppr
+from fertsql.analyses.sterilization.sterilized import sterilized
+from fertsql.analyses.sterilization.timing import timing
+from fertsql.base import messages
+from fertsql.base.errors import FertsqlError, UnsupportedError
+from fertsql.base.progress import progress
+from fertsql.dataset import Dataset
+from fertsql.report.origin import scrub
+from fertsql.tabulate.windows import parse_windows
+
+_USED = (tfr, check, asfr, trend, ppr, prevalence, sterilized, timing, averted, change, decompose)
+_ANALYSES: dict[str, Any] = {function.__name__: function for function in _USED}
+# With subgroups, the key results still speak of all women.
+_ALSO_OVERALL = ("tfr", "trend", "change", "prevalence", "averted")
+
+
+@dataclass
+class Finding:
+    """What an analysis gave, or why it gave nothing."""
+
+    result: pd.DataFrame | None = None  # by the subgroups asked for
+    overall: pd.DataFrame | None = None  # of all women; with no subgroups, the result itself
+    reason: str = ""
+    unsupported: bool = False  # the data lack something, rather than being wrong
+    warnings: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+
+def gather(survey: Dataset, options: Mapping[str, Any]) -> dict[str, Finding]:
+    plan = _plan(survey, options)
+    found = {}
+    with progress("Making the report", len(plan)) as advance:
+        for method, given in plan.items():
+            found[method] = _find(survey, method, given)
+            advance(1)
+    return found
+
+
+def _plan(survey: Dataset, options: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
+    status = {name: value for name, value in options.items() if name not in ("months", "period")}
+    window = dict(options)
+    windows = parse_windows(options.get("months"), options.get("period"), 1)
+    periods = [each.period for each in sorted(windows, key=lambda each: each[1:])]
+    if len(periods) > 1:
+        window["period"] = periods
+    plan = {
+        "tfr": window,
+        "check": {},
+        "asfr": window,
+        "trend": status,
+        "ppr": window,
+        "prevalence": status,
+        "sterilized": window | {"clock": "union" if survey.has("first_union_cmc") else "age"},
+        "timing": status | {"variable": "age"},
+        "averted": window,
+    }
+    if len(periods) > 1:
+        ends = status | {"period": [periods[0], periods[-1]]}
+        plan |= {"change": ends, "decompose": ends}
+    return plan
+
+
+def _find(survey: Dataset, method: str, given: Mapping[str, Any]) -> Finding:
+    found = _run(survey, method, given)
+    if given.get("by"):
+        found.overall = None
+        if found.reason or method in _ALSO_OVERALL:
+            found = _combined(found, _run(survey, method, {**given, "by": None}))
+    if found.reason:
+        tell = messages.note if found.unsupported else messages.warn
+        tell(f"The report leaves out {method}: {found.reason}")
+    return found
+
+
+def _combined(parts: Finding, whole: Finding) -> Finding:
+    """The subgroups with the whole sample, or the whole alone if they are too small."""
+    if whole.reason:
+        return parts
+    if parts.reason:
+        whole.warnings.append(f"This cannot be given by subgroup. {parts.reason}")
+        return whole
+    parts.overall = whole.result
+    for own, more in ((parts.warnings, whole.warnings), (parts.notes, whole.notes)):
+        own += [f"Overall: {text}" for text in more if text not in own]
+    return parts
+
+
+def _run(survey: Dataset, method: str, given: Mapping[str, Any]) -> Finding:
+    """The TFR needs no optional column, so what refuses it (an option, or bad data) is fatal."""
+    found = Finding()
+    with messages.capture() as said:
+        try:
+            found.result = found.overall = _ANALYSES[method](survey, **given)
+        except FertsqlError as error:
+            if method == "tfr":
+                raise
+            found.reason, found.unsupported = scrub(str(error)), isinstance(error, UnsupportedError)
+    found.warnings = messages.texts(said, "warning")
+    found.notes = messages.texts(said, "note")
+    return found

@@ -1,0 +1,36 @@
+"""The report as a workbook: one table a sheet, unrounded."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from fertsql.output.workbook import write_workbook
+from fertsql.report.document import Document
+
+SIMULATED = "These data are simulated. They describe no real population."
+
+
+def write_sheets(document: Document, path: Path) -> None:
+    summary = [("Simulated data", SIMULATED)] if document.origin.simulated else []
+    summary += [("Sample", document.sample)]
+    summary += [("Key result", text) for text in document.key_results]
+    summary += [("Caution", text) for text in document.caveats]
+    said = [
+        (section.title, part.title, level, text)
+        for section in document.sections
+        for part in section.exhibits
+        for level, texts in (
+            ("not available", [part.reason] if part.reason else []),
+            ("warning", part.warnings),
+            ("note", part.notes),
+        )
+        for text in texts
+    ]
+    sheets = {
+        "Key results": pd.DataFrame(summary, columns=["subject", "text"]),
+        "Cautions": pd.DataFrame(said, columns=["section", "sheet", "level", "message"]),
+        **{part.title: part.sheet for part in document.exhibits if part.sheet is not None},
+        "Assumptions": pd.DataFrame(list(document.assumptions), columns=["subject", "text"]),
+        "About": pd.DataFrame(list(document.about), columns=["subject", "text"]),
+    }
+    write_workbook(sheets, path)

@@ -1,0 +1,40 @@
+"""Make the report, and write it in the form that its name asks for."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from fertsql.base import messages
+from fertsql.base.errors import FertsqlError
+from fertsql.base.files import PathLike, replacing, spare_inputs
+from fertsql.dataset import Dataset
+from fertsql.report import findings, sections
+from fertsql.report.origin import Origin
+
+
+def is_workbook(out: PathLike) -> bool:
+    suffix = Path(out).suffix.lower()
+    if suffix not in (".html", ".htm", ".xlsx"):
+        raise FertsqlError(
+            f"Cannot tell a report format from the name '{out}'. End it in .html or .xlsx."
+        )
+    return suffix == ".xlsx"
+
+
+def write(survey: Dataset, out: PathLike, options: Mapping[str, Any], origin: Origin) -> Path:
+    workbook = is_workbook(out)
+    spare_inputs(out, survey.inputs)
+    with replacing(out) as draft:
+        document = sections.compose(survey, findings.gather(survey, options), options, origin)
+        if workbook:
+            from fertsql.report.sheets import write_sheets
+
+            write_sheets(document, draft)
+        else:
+            from fertsql.report.page import render
+
+            draft.write_text(render(document), encoding="utf-8")
+    count = len({text for part in document.exhibits for text in part.warnings})
+    beside = f" Warnings in it, each beside its result: {count}." if count else ""
+    messages.note(f"Wrote '{out}'.{beside}")
+    return Path(out)

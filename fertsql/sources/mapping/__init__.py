@@ -1,0 +1,1 @@
+"""Mappings: the rules that make our columns from a survey's own."""

@@ -1,0 +1,245 @@
+"""Draft a mapping for an unknown file, from the names and labels of its columns."""
+
+import json
+import re
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import closing
+from pathlib import Path
+
+import pandas as pd
+
+from fertsql import schema
+from fertsql.base import files, messages
+from fertsql.base.errors import FertsqlError
+from fertsql.base.names import fold
+from fertsql.sources.converted import open_tables
+from fertsql.sources.detection import Mappings, detect
+from fertsql.sources.folder import CHOICES
+from fertsql.sources.mapping import binding, recoding
+from fertsql.sources.mapping.parsing import OWN, preset_mapping
+from fertsql.sources.mapping.rules import SLOT, Rule
+from fertsql.sources.readers import Reader
+from fertsql.sources.readers.archives import Workspace
+from fertsql.sources.readers.columns import Cells, as_text
+from fertsql.sources.readers.table import Table
+
+_BORN = r"birth|born|\bdob\b|\bbd|\bnac|naiss"
+_CHILD = r"child|kid|baby|hijo|enfant|preg|deliver"
+_DATED = r"date|cmc|\bdob\b|\bcm\b|fecha|\bdt\b"
+_PARTS = {"year": r"year|\byr\b|\by\b|\bano\b|annee", "month": r"month|\bmo\b|\bm\b|\bmes\b|mois"}
+# Each of our columns: what it holds, and the words in a name or label that suggest it.
+_HINTS = {
+    "woman_id": (
+        "her identifier",
+        r"^id\b|caseid|(woman|mother|respondent|resp|case|mujer) ?(id|no|num)",
+    ),
+    "birth_cmc": ("her date of birth", rf"^(?!.*({_CHILD}|first|last|place|ever)).*({_BORN})"),
+    "interview_cmc": (
+        "the date of interview",
+        r"interview(?!er)|intv|\bdoi\b|\bint\b|entrev|enquete|survey date",
+    ),
+    "weight": ("her sampling weight", r"^(?!.*(birth|kg|body)).*(weight|wgt|\bwt\b|\bpeso|\bpond)"),
+    "stratum": ("the sampling stratum", r"strat|estrato"),
+    "psu": ("the sampling unit", r"\bpsu\b|cluster|conglom|grappe|sampling unit"),
+    "all_women_factor": ("in ever-married samples; 1 means no inflation", r"all wom|awfact"),
+    "first_union_cmc": ("the date of her first union", r"marriage|union|\bdom\b|wedding|married"),
+    "in_union": ("whether she is in a union", r"in union|currently married|marital"),
+    "sterilization_cmc": ("the date of her sterilization", r"steril|tubal|ligation"),
+    "sterilization_reason": ("why she was sterilized", r"(?=.*steril)(?=.*(reason|why))"),
+    "wants_more": ("whether she wants another child", r"wants? (more|another)|desire"),
+    "last_birth_wanted": ("whether her last birth was wanted", r"(?=.*last)(?=.*wanted)"),
+    "ideal_children": ("her ideal number of children", r"ideal"),
+    "fecund": ("whether she can have children", r"\bfecund"),
+    "pregnant": ("whether she is pregnant", r"^(?!.*month).*pregnant"),
+    "months_pregnant": ("for how many months", r"(?=.*month)(?=.*pregnant)"),
+    "method": ("her contraceptive method", r"method|metodo"),
+    "amenorrheic": ("whether she is amenorrheic", r"amenorr"),
+    "end_cmc": (
+        "the date of each birth or loss",
+        rf"{_BORN}|\bend|deliver|^(?=.*({_CHILD}))(?=.*({_DATED}))",
+    ),
+    "outcome": ("how the pregnancy ended", r"outcome|result"),
+    "gestation_months": ("its length", r"gestation"),
+    "sex": ("the child's sex", r"\bsex|gender"),
+    "alive": ("whether the child is alive", r"alive|surviv|\bvivo"),
+    "age_at_death_months": ("the child's age at death in months", r"(?=.*age)(?=.*(death|died))"),
+    "wanted": ("whether the pregnancy was wanted", r"wanted"),
+    "contraceptive_failure": ("whether it began while using a method", r"failure"),
+}
+_CODED = ("boolean", "text")
+
+
+def draft_mapping(
+    *sources: files.PathLike | pd.DataFrame, out: files.PathLike | None = None
+) -> str:
+    """A mapping in TOML for a women's file and, if separate, its births' file.
+
+    Columns are guessed from their names and labels, so check each line. With `out`, the draft is
+    also written there; an existing file is never replaced.
+    """
+    if out is not None and Path(out).expanduser().exists():
+        raise FertsqlError(f"'{out}' exists, and may hold your edits. Name a new file.")
+    if not sources:
+        raise FertsqlError("No data was given. Name the women's file, and the births' if separate.")
+    with closing(Workspace()) as workspace:
+        reader = Reader(workspace, Mappings(None, None).expects)
+        tables = [table for group in open_tables(sources, reader) for table in group]
+        presets = [preset for preset in map(detect, tables) if preset not in (None, OWN)]
+        lines = _known(str(presets[0])) if presets else _unknown(tables)
+        text = "\n".join(lines) + "\n"
+    if out is not None:
+        with files.replacing(out) as draft:
+            draft.write_text(text, encoding="utf-8")
+    return text
+
+
+def _known(preset: str) -> Iterator[str]:
+    mapping = preset_mapping(preset)
+    yield f"# This is a {preset.upper()} file, which needs no mapping. To change one of"
+    yield "# the preset's choices, remove the # from its line and name your column."
+    yield f'preset = "{preset}"'
+    for table, section in (("women", mapping.women), ("pregnancies", mapping.histories[-1])):
+        yield f"\n[{table}]"
+        for name in schema.TABLES[table]:
+            if rules := section.columns.get(name):
+                yield f'# {name} = ""  # now {", else ".join(map(str, rules))}'
+            elif (table, name) != ("pregnancies", "woman_id"):
+                yield f'# {name} = ""  # {_HINTS[name][0]}'
+
+
+def _unknown(tables: Sequence[Table]) -> Iterator[str]:
+    women = max(tables, key=lambda table: _likeness(table, "women"))
+    others = [table for table in tables if table is not women]
+    births = max(others, key=lambda table: _likeness(table, "pregnancies"), default=None)
+    patterns = _repeating(women)
+    numbered = {key for pattern in patterns for key in binding.numbered(women, pattern).values()}
+    single = {key: words for key, words in _words(women).items() if key not in numbered}
+    yield "# A draft, guessed from the names and labels of the columns: check every line."
+    yield '# Dates may be century month codes, ISO dates, or { year = "...", month = "..." }.'
+    yield f'preset = "{OWN}"'
+    yield from _section("women", women, single, named=births is not None)
+    if births:
+        yield from _section("pregnancies", births, _words(births), named=True)
+    else:
+        yield from _section("pregnancies", women, patterns, named=False)
+    for table in filter(None, (women, births)):
+        yield f"\n# Columns of {_comment(table.name)}:"
+        for name in filter(None, table.header):
+            yield f"#   {_comment(name + '  ' + table.titles.get(name, ''))}"
+
+
+def _words(table: Table) -> dict[str, str]:
+    """For each column, its name and label as plain words."""
+    return {
+        key: fold(f"{key} {table.titles.get(table.spelling(key), '')}").replace("_", " ")
+        for key in table.positions
+    }
+
+
+def _repeating(table: Table) -> dict[str, str]:
+    """The words of each pattern, such as child_{n}_dob, that several columns follow."""
+    words = _words(table)
+    shapes = {key: re.sub(r"\d+(?=\D*$)", SLOT, key) for key in words}
+    counts = Counter(shapes.values())
+    return {
+        shape: re.sub(r"\d+", " ", words[key])
+        for key, shape in reversed(shapes.items())
+        if counts[shape] > 1 and len(shape) > len(SLOT) + 1
+    }
+
+
+def _matching(name: str, words: Mapping[str, str]) -> list[str]:
+    return [key for key, text in words.items() if key == name or re.search(_HINTS[name][1], text)]
+
+
+def _likeness(table: Table, role: str) -> int:
+    names = ["interview_cmc", "weight", "psu"] if role == "women" else ["end_cmc", "sex", "alive"]
+    return sum(bool(_matching(name, _words(table))) for name in names)
+
+
+def _guess(name: str, words: Mapping[str, str]) -> dict[str, str]:
+    """The keys for `column`, or for `year` and `month`; none if nothing fits."""
+    keys = _matching(name, words)
+    if name in keys or not name.endswith("_cmc"):
+        return {"column": name if name in keys else keys[0]} if keys else {}
+    keys = [key for key in keys if not re.search(r"\bage\b|order|weight|reason", words[key])]
+    whole = [key for key in keys if re.search(r"cmc|century", words[key])]
+    parts = {part: [k for k in keys if re.search(p, words[k])] for part, p in _PARTS.items()}
+    if not whole and all(parts.values()) and parts["year"][0] != parts["month"][0]:
+        return {part: found[0] for part, found in parts.items()}
+    keys = whole or [key for key in keys if key not in parts["year"]]
+    keys.sort(key=lambda key: not re.search(_DATED, words[key]))
+    return {"column": keys[0]} if keys else {}
+
+
+def _section(role: str, table: Table, words: Mapping[str, str], named: bool) -> Iterator[str]:
+    yield f"\n[{role}]"
+    if named and table.title:
+        yield f"table = {_quoted(table.title)}"
+    wide = role == "pregnancies" and not named
+    guesses = {name: _guess(name, words) for name in schema.TABLES[role]}
+    examples = {
+        key: next(iter(binding.numbered(table, key).values()), key)
+        for guess in guesses.values()
+        for key in guess.values()
+    }
+    with messages.capture():
+        cells = table.read(examples.values(), most=1000) if examples else None
+    taken: set[str] = set()
+    for name, guess in guesses.items():
+        if wide and name == "woman_id":
+            continue
+        required = (
+            "required: " if name in schema.REQUIRED[role] and (named or name != "woman_id") else ""
+        )
+        about = (
+            required
+            + _HINTS[name][0]
+            + (f", with {SLOT} for its number" if wide and required else "")
+        )
+        found = {part: examples[key] for part, key in guess.items()}
+        if cells is None or not guess or taken & set(guess.values()):
+            yield f'# {name} = ""  # {about}'
+            continue
+        spelt = {part: key if SLOT in key else table.spelling(key) for part, key in guess.items()}
+        fields = ", ".join(f"{part} = {_quoted(column)}" for part, column in spelt.items())
+        rule = _quoted(spelt["column"]) if "column" in spelt else f"{{ {fields} }}"
+        seen = f"{about}; holds {_examples(cells, next(iter(found.values())))}"
+        if _reads(cells, role, name, found):
+            taken.update(guess.values())
+            yield f"{name} = {rule}  # {seen}"
+        elif (kind := schema.TABLES[role][name]) in _CODED:
+            ours = ("true", "false") if kind == "boolean" else CHOICES.get(name, schema.METHODS[:4])
+            values = ", ".join(f"{value} = []" for value in ours)
+            yield f"# {name} = {{ {fields}, values = {{ {values} }} }}  # {seen}"
+        else:
+            yield f"{'' if required else '# '}{name} = {rule}  # {seen}"
+
+
+def _reads(cells: Cells, role: str, name: str, found: Mapping[str, str]) -> bool:
+    """Whether the column's values are of the right kind as they stand."""
+    rule = Rule("column" if "column" in found else "year_month", tuple(found.values()))
+    try:
+        with messages.capture():
+            values = recoding.recode(cells, rule, role, name)
+    except FertsqlError:
+        return False
+    return not (name.endswith("_cmc") and (values.dropna() < 100).any())  # ages, or yes and no
+
+
+def _examples(cells: Cells, key: str) -> str:
+    column = cells.columns[key]
+    labels = {as_text(code): label for code, label in column.labels.items()}
+    texts = [as_text(value) for value in column.values[: 8 if len(column.values) <= 8 else 3]]
+    return (
+        _comment(", ".join(f"{text} {labels.get(text, '')}".strip() for text in texts)) or "nothing"
+    )
+
+
+def _quoted(text: str) -> str:
+    return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")
+
+
+def _comment(text: str) -> str:
+    return " ".join(messages.printable(text).split())[:160]

@@ -1,0 +1,114 @@
+"""Numbers written as text, with a decimal point or comma and with or without grouping."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from decimal import Decimal
+from numbers import Real
+
+import numpy as np
+
+from fertsql.base import messages
+from fertsql.sources.readers.columns import MISSING, Array, Cells, Column, Mask
+
+
+def _pattern(decimal: str, group: str) -> re.Pattern[str]:
+    grouped = rf"[1-9]\d{{0,2}}(?:[{group} '’]\d{{3}})+|[1-9]\d?(?:[{group}]\d\d)+[{group}]\d{{3}}"  # noqa: RUF001
+    fraction = rf"[{decimal}]\d"
+    return re.compile(rf"[+-]?(?:(?:\d+|{grouped})(?:{fraction}*)?|{fraction}+)(?:[eE][+-]?\d+)?")
+
+
+_PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+_UNGROUP = {
+    ".": str.maketrans("", "", ", '’"),  # noqa: RUF001
+    ",": str.maketrans(",", ".", ". '’"),  # noqa: RUF001
+}
+_PERCENTAGE = re.compile(r"([+-]?[\d.,]+)\s*[%\uff05\u066a]")
+_DASHES = {"-", "--", "..", "...", "\u2013", "\u2014"}
+
+
+def number(value: object, decimal: str = ".") -> float:
+    """NaN for what is no number."""
+    if not isinstance(value, str):
+        plain = isinstance(value, Real | Decimal) and not isinstance(value, bool)
+        return float(value) if plain else np.nan  # type: ignore[arg-type]
+    if value.isdecimal():
+        return float(value)
+    text = unicodedata.normalize("NFKC", value).replace("\u2212", "-").removeprefix("'")
+    if not _PATTERNS[decimal].fullmatch(text):
+        return np.nan
+    return float(text.translate(_UNGROUP[decimal]))
+
+
+def without_percent(value: object) -> str | None:
+    """'53' for '53%' or '53 %'; None for what is no percentage."""
+    found = _PERCENTAGE.fullmatch(value) if isinstance(value, str) else None
+    return found[1] if found else None
+
+
+def is_blank(value: object) -> bool:
+    """Whether a value stands for no number at all."""
+    return isinstance(value, str) and (value in _DASHES or bool(MISSING.fullmatch(value)))
+
+
+def blank(values: Array) -> Mask:
+    return np.fromiter(map(is_blank, values), bool, len(values))
+
+
+def decimal_mark(columns: Iterable[Column]) -> str | None:
+    """The mark that a file's numbers show beyond doubt, if they agree."""
+    marks = set()
+    for column in columns:
+        if column.values.dtype != object:
+            continue
+        texts = [value for value in column.values[:500] if isinstance(value, str)]
+        readings = {mark: np.isnan([number(text, mark) for text in texts]) for mark in _PATTERNS}
+        fitting = [mark for mark, failed in readings.items() if not failed.any()]
+        if len(fitting) == 1:
+            marks.update(fitting)
+    return marks.pop() if len(marks) == 1 else None
+
+
+def parse(cells: Cells, column: Column, *, whole: bool = False) -> Array:
+    """The column's distinct values as numbers, NaN for those that are none.
+
+    One decimal mark holds for the whole column. With `whole`, 1,390 can only be 1390.
+    """
+    if column.values.dtype.kind in "iuf":
+        return column.values.astype(float)
+    point = np.array([number(value) for value in column.values], dtype=float)
+    if not any(isinstance(v, str) and ("," in v or "." in v) for v in column.values):
+        return point
+    comma = np.array([number(value, ",") for value in column.values], dtype=float)
+    readings = {".": point, ",": comma}
+    if np.isnan(point).sum() != np.isnan(comma).sum():
+        return min(point, comma, key=lambda reading: int(np.isnan(reading).sum()))
+    doubtful = np.abs(point - comma) > 0
+    if not doubtful.any():
+        return point
+    sign = "," if "," in column.values[doubtful][0] else "."
+    if whole and (sign == "," or cells.style.delimiter == ";"):
+        return readings["." if sign == "," else ","]
+    if cells.style.decimal:
+        return readings[cells.style.decimal]
+    if sign == "." and cells.style.delimiter != ";":
+        return point
+    cells.refuse(
+        column,
+        doubtful & (sign == "." or cells.style.delimiter not in (",", ";")),
+        f"is ambiguous: '{sign}' may mark decimals or thousands. Save the file without "
+        "thousands separators, or with a fourth decimal.",
+    )
+    mark = "," if cells.style.delimiter == ";" else "."
+    role = "decimals" if mark == "," else "thousands"
+    messages.note(f"{cells.locate(column, doubtful)} was read with the comma marking {role}.")
+    return readings[mark]
+
+
+def strictly(cells: Cells, column: Column, *, whole: bool = False) -> Array:
+    """As `parse`, refusing what is neither a number nor blank."""
+    numbers = parse(cells, column, whole=whole)
+    bad = ~np.isfinite(numbers)
+    bad[bad] = ~blank(column.values[bad])
+    cells.refuse(column, bad, "is not a number. Correct it, or leave the cell empty.")
+    return numbers

@@ -1,0 +1,96 @@
+"""Bin edges, as users write them and as messages name them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import pairwise
+from numbers import Real
+
+import numpy as np
+
+from fertsql.base.errors import FertsqlError, listing
+from fertsql.numeric.arrays import Bools, Ints
+
+EdgesLike = str | Iterable[int]
+
+LAST_MONTH = 1200  # the reach of clock_months.sql
+
+
+def whole_number(value: object, option: str, low: int, high: int) -> int:
+    if isinstance(value, Real) and not isinstance(value, bool):
+        number = float(value)
+        if low <= number <= high and number.is_integer():
+            return int(number)
+    raise FertsqlError(f"{option} must be a whole number from {low} to {high}, not {value!r}.")
+
+
+def parse_edges(given: EdgesLike, option: str, low: int, high: int, fewest: int = 2) -> list[int]:
+    """Edges from 'start:stop:step', a comma list or numbers. The stop is always an edge."""
+    form = f"Write {option} as start:stop:step, such as 15:50:5, or as a list, such as 15,20,30,50."
+    try:
+        parts = given.replace(":", ",").split(",") if isinstance(given, str) else list(given)
+        numbers = [float(part) for part in parts]
+    except (TypeError, ValueError):
+        raise FertsqlError(f"Cannot read {option} '{given}'. {form}") from None
+    ranged = isinstance(given, str) and ":" in given
+    if ranged and (len(numbers) != 3 or "," in str(given)):
+        raise FertsqlError(f"Cannot read {option} '{given}'. {form}")
+    step = whole_number(numbers.pop(), f"The step of {option}", 1, high - low) if ranged else 0
+    edges = [whole_number(number, f"Each edge of {option}", low, high) for number in numbers]
+    if len(edges) < fewest or any(b <= a for a, b in pairwise(edges)):
+        raise FertsqlError(
+            f"{option} '{given}' needs edges that rise, and enough for a bin. {form}"
+        )
+    if ranged and (edges[1] - edges[0]) // step > LAST_MONTH:
+        raise FertsqlError(
+            f"{option} '{given}' makes over {LAST_MONTH:,} bins. Take a longer step."
+        )
+    return [*range(edges[0], edges[1], step), edges[1]] if ranged else edges
+
+
+@dataclass(frozen=True)
+class Bins:
+    """Half-open bins of a clock."""
+
+    months: tuple[int, ...]  # the edges
+    noun: str  # for messages: "ages", "years of union"
+    unit: int = 12  # months in the unit that users see
+
+    @classmethod
+    def of_years(cls, given: EdgesLike, option: str, noun: str) -> "Bins":
+        return cls(tuple(12 * year for year in parse_edges(given, option, 0, 100)), noun)
+
+    @classmethod
+    def of_months(cls, given: EdgesLike, option: str, noun: str) -> "Bins":
+        return cls(tuple(parse_edges(given, option, 0, LAST_MONTH)), noun, unit=1)
+
+    @property
+    def edges(self) -> Ints:
+        return np.array(self.months)
+
+    @property
+    def starts(self) -> Ints:
+        return self.edges[:-1] // self.unit
+
+    @property
+    def ends(self) -> Ints:
+        return self.edges[1:] // self.unit
+
+    def whole(self) -> "Bins":
+        """The span as one bin."""
+        return Bins((self.months[0], self.months[-1]), self.noun, self.unit)
+
+    def every(self, months: int) -> "Bins":
+        """The span in equal bins."""
+        return Bins(tuple(range(self.months[0], self.months[-1] + 1, months)), self.noun, self.unit)
+
+    def name(self, chosen: Bools | None = None) -> str:
+        """'ages 15-19, 40-49': the chosen bins, with neighbours run together."""
+        return f"{self.noun} {self.range_name(chosen)}"
+
+    def range_name(self, chosen: Bools | None = None) -> str:
+        chosen = np.ones(len(self.starts), dtype=bool) if chosen is None else chosen
+        turns = np.diff(np.concatenate([[0], chosen.astype(int), [0]]))
+        firsts = self.edges[turns == 1] // self.unit
+        lasts = (self.edges[turns == -1] - 1) // self.unit
+        runs = (str(a) if a == b else f"{a}-{b}" for a, b in zip(firsts, lasts, strict=True))
+        return listing(runs, 6)

@@ -1,0 +1,106 @@
+"""Say where a result rests on no exposure, or on little."""
+
+from typing import Any
+
+import numpy as np
+
+from fertsql.base import messages
+from fertsql.base.errors import FertsqlError, UnsupportedError, listing
+from fertsql.compiler.inputs import Key
+from fertsql.compiler.query import Query
+from fertsql.dataset import Dataset
+from fertsql.numeric.arrays import Bools, Floats, Ints
+from fertsql.tabulate import windows
+from fertsql.tabulate.bins import Bins
+from fertsql.tabulate.request import Request
+from fertsql.tabulate.tabulation import Tabulation
+
+_MOST = 4
+
+
+def require_exposure(tabulation: Tabulation, name: str, who: str = "woman") -> None:
+    """Refuse a window in which nobody at all is observed."""
+    request, bins = tabulation.request, tabulation.asked[name].bins
+    months = tabulation.sums[name].counts
+    for period, window in enumerate(request.windows):
+        if not months[:, period].any():
+            interviews = request.survey.audit.interviews
+            outside = not windows.mean_months(window, interviews)
+            raise (FertsqlError if outside else UnsupportedError)(
+                f"No exposure in the window ({window.period}): no {who} is observed in it"
+                + (f" at {bins.name()}" if bins and not outside else "")
+                + f". The interviews are from {windows.fieldwork(interviews)}; choose a period "
+                "before them, and bins that the women have reached."
+            )
+
+
+def warn_of_gaps(tabulation: Tabulation, name: str, *, summed: bool, whose: str = "") -> None:
+    """Name the empty and the thin bins of the exposure `name`. If `summed`, they enter a total."""
+    request, bins = tabulation.request, tabulation.asked[name].bins
+    assert bins is not None
+    years = tabulation.sums[name].counts / 12
+    effect = "add nothing to the total" if summed else "have no rate"
+    if where := places(request, bins, years == 0):
+        messages.say_at("warning", f"No {whose}exposure at {{}}. Such bins {effect}.", where)
+    warn_of_thin(request, bins, years, whose)
+    empty = years == 0
+    if summed and not request.difference and (empty != empty[:, :1]).any():
+        messages.warn(
+            "The periods' totals cover different bins, so they are not comparable as they stand. "
+            "--difference period compares them over the bins that they share."
+        )
+
+
+def warn_of_thin(request: Request, bins: Bins, unweighted_years: Floats, whose: str) -> None:
+    thin = (unweighted_years > 0) & (unweighted_years < request.thin[1])
+    if where := places(request, bins, thin):
+        template = (
+            f"Under {request.thin[1]} unweighted {whose}woman-years a bin at {{}}. "
+            "Such rates are unstable; wider bins or a longer window would help."
+        )
+        messages.say_at("warning", template, where)
+
+
+def birth_range(survey: Dataset) -> tuple[int, int]:
+    """The months in which the oldest and the youngest woman were born."""
+    months = survey.fetch(Query("distinct_keys", keys=(Key("birth_cmc"),)), remember=True)
+    return int(months.iloc[:, 0].min()), int(months.iloc[:, 0].max())
+
+
+def warn_of_truncation(request: Request, bins: Bins, general: Bins | None = None) -> None:
+    """Women get younger as one goes back. Say where that cuts an age group, or the GFR's ages."""
+    interviews = request.survey.audit.interviews
+    for window in request.windows:
+        if window.last_cmc >= interviews[0][0] - 12:
+            continue
+        oldest = (window.last_cmc - birth_range(request.survey)[0]) // 12
+        cut = (bins.starts <= oldest) & (oldest < bins.ends - 1)
+        effects = [f"the rate at {bins.name(cut)} is that of its youngest women"] * bool(cut.any())
+        if general and oldest < general.ends[-1] - 1:
+            effects.append("the GFR lacks the older women and is too high")
+        if effects:
+            messages.warn(
+                f"In {window.period} no woman is over {oldest}, so {', and '.join(effects)}. "
+                "`fertsql change` compares periods over the same ages."
+            )
+
+
+def flags(request: Request, unweighted_years: Floats) -> Any:
+    """'empty', 'very thin', 'thin' or nothing, for each cell."""
+    low, high = request.thin
+    cases = [unweighted_years == 0, unweighted_years < low, unweighted_years < high]
+    return np.array(["empty", "very thin", "thin", None])[np.select(cases, [0, 1, 2], 3)]
+
+
+def gap_counts(request: Request, unweighted_years: Floats) -> dict[str, Ints]:
+    """The columns empty_bins and thin_bins of a total over the last axis."""
+    thin = (unweighted_years > 0) & (unweighted_years < request.thin[1])
+    return {"empty_bins": (unweighted_years == 0).sum(axis=-1), "thin_bins": thin.sum(axis=-1)}
+
+
+def places(request: Request, bins: Bins, chosen: Bools) -> str:
+    """Name the chosen bins, which have the axes subgroup, period and bin."""
+    if chosen.any() and (chosen == chosen[0, 0]).all():
+        return bins.name(chosen[0, 0])
+    found = np.argwhere(chosen.any(axis=-1))
+    return listing((bins.name(chosen[g, p]) + request.place(g, p) for g, p in found), _MOST, "; ")

@@ -1,0 +1,226 @@
+"""Apply a statistic to a tabulation: estimates, standard errors and differences, as a table."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fertsql.base import messages
+from fertsql.base.errors import FertsqlError, listing
+from fertsql.base.progress import progress
+from fertsql.numeric.replication import Estimates, Lookup, standard_errors
+from fertsql.tabulate.request import PERIOD, Request
+from fertsql.tabulate.tabulation import Tabulation
+from fertsql.tabulate.totals import Totals, View
+
+Z_95 = 1.959963984540054
+_UNCERTAINTY = ("se", "ci_low", "ci_high")
+
+# Returns arrays with the axes replicate, period and then the rows (flattened, if several axes).
+Statistic = Callable[[Totals], Estimates]
+Counts = Callable[[Totals], Mapping[str, Any]]
+Limits = tuple[float, float]
+POSITIVE: Limits = (0, np.inf)
+PROPORTION: Limits = (0, 1)
+
+
+@dataclass(frozen=True)
+class _Block:
+    """The rows of one subgroup: its own estimates, or those less a baseline."""
+
+    view: View
+    baseline: View | None = None  # another subgroup's
+    between_periods: bool = False  # the view holds two periods, to be subtracted
+
+    def apply(self, statistic: Statistic, lookup: Lookup | None = None) -> Estimates:
+        values = statistic(Totals(self.view, lookup))
+        if self.baseline:
+            base = statistic(Totals(self.baseline, lookup))
+            return {name: values[name] - base[name] for name in values}
+        if self.between_periods:
+            return {name: np.diff(value, axis=1) for name, value in values.items()}
+        return values
+
+
+def estimate(
+    tabulation: Tabulation,
+    statistic: Statistic,
+    *,
+    rows: Mapping[str, Any] | None = None,
+    headline: str | None = None,
+    counts: Counts | None = None,
+    limits: Mapping[str, Limits] | None = None,
+    across_periods: bool = False,
+) -> pd.DataFrame:
+    """One row per subgroup, period and entry of `rows`, which holds the columns that name rows.
+
+    The errors of the `headline` estimate are in se, ci_low and ci_high; another's are in NAME_se
+    and so on. Intervals are cut at `limits`. `counts` gives columns that describe the sample, and
+    so have no errors and no differences. A statistic `across_periods` gets all the periods, over
+    the bins that they share, and returns a period axis of length 1. Finish with `present`.
+    """
+    request = tabulation.request
+    blocks = list(_blocks(tabulation, across_periods))
+    pieces: list[dict[str, Any]] = []
+    undefined: set[str] = set()
+    with progress("Standard errors", len(blocks)) as advance:
+        for block in blocks:
+            full = block.apply(statistic)
+            errors = {name: np.full(value.shape, np.nan) for name, value in full.items()}
+            if request.sampling:
+                groups = [view.group for view in (block.view, block.baseline) if view]
+                found = standard_errors(
+                    request.sampling.design,
+                    tabulation.sums,
+                    groups,
+                    lambda lookup, block=block: block.apply(statistic, lookup),  # type: ignore[misc]
+                    full,
+                    advance,
+                    request.survey.threads,
+                )
+                errors, undefined = found.standard, undefined | found.undefined
+            columns = _with_errors(
+                full, errors, headline, {} if request.difference else limits or {}
+            )
+            if counts and not request.difference:
+                columns |= counts(Totals(block.view))
+            pieces.append(_piece(block, columns, rows or {}, across_periods))
+    _warn_of_unshared(tabulation, blocks)
+    if undefined:
+        messages.warn(
+            f"Leaving out a single unit can make {listing(sorted(undefined))} undefined. Such "
+            "replicates add no variance, so those standard errors are too small."
+        )
+    return pd.DataFrame({name: np.concatenate([p[name] for p in pieces]) for name in pieces[0]})
+
+
+def present(
+    request: Request,
+    tables: pd.DataFrame | Sequence[pd.DataFrame],
+    shown: Sequence[str],
+    labels: Sequence[str] = (),
+) -> pd.DataFrame:
+    """Stack results of `estimate` and put the subgroup and period columns in front.
+
+    `labels` name the rows. They and `shown` come first, and are all that the terminal table has.
+    """
+    table = tables if isinstance(tables, pd.DataFrame) else pd.concat(tables)
+    table = table.sort_values(["_group", "_period"], kind="stable", ignore_index=True)
+    values = table.drop(columns=["_group", "_period", "_baseline"])
+    front = [name for name in (*labels, *shown) if name in values]
+    rest = sorted(
+        values.columns.difference(front, sort=False), key=lambda c: c.endswith(_UNCERTAINTY)
+    )
+    keys = _keys(request, table, taken=values.columns)
+    result = pd.concat([keys, values[[*front, *rest]]], axis="columns")
+    unestimated = [] if request.sampling else list(_UNCERTAINTY)
+    result.attrs.update(keys=list(keys), labels=list(labels), detail=[*rest, *unestimated])
+    result.attrs["difference"] = request.difference
+    result.attrs["windows"] = [window.period for window in request.windows]
+    return result
+
+
+def _blocks(tabulation: Tabulation, across_periods: bool) -> Iterator[_Block]:
+    request = tabulation.request
+    groups = range(len(request.subgroups))
+    periods = list(range(request.periods)) if across_periods else slice(None)
+    if request.difference is None:
+        for group in groups:
+            yield _Block(View(tabulation, group, periods, [(group, periods)] * across_periods))
+    elif request.difference in request.subgroups.names:
+        for group, base in _pairs(request):
+            peers = [(base, periods), (group, periods)]
+            yield _Block(
+                View(tabulation, group, periods, peers), View(tabulation, base, periods, peers)
+            )
+    elif across_periods:
+        raise FertsqlError("This already compares the periods. Drop --difference period.")
+    else:
+        for group in groups:
+            for pair in ([0, later] for later in range(1, request.periods)):
+                yield _Block(View(tabulation, group, pair, [(group, pair)]), between_periods=True)
+
+
+def _pairs(request: Request) -> list[tuple[int, int]]:
+    """Each subgroup with its baseline: the first value of the compared column, all else equal."""
+    frame = request.subgroups.levels.frame
+    others = [name for name in frame if name != request.difference]
+    number = pd.Series(range(len(frame)))
+    alike = [frame[name] for name in others] or np.zeros(len(frame))
+    base = number.groupby(alike, dropna=False).transform("first")
+    pairs = [(group, int(first)) for group, first in enumerate(base) if group != first]
+    if not pairs:
+        raise FertsqlError(
+            f"{request.difference} has only one value here, so there is no difference to give. "
+            "Compare by another column."
+        )
+    return pairs
+
+
+def _with_errors(
+    full: Estimates, errors: Estimates, headline: str | None, limits: Mapping[str, Limits]
+) -> dict[str, Any]:
+    columns = {}
+    for name, value in full.items():
+        prefix = "" if name == headline else f"{name}_"
+        low, high = limits.get(name, (-np.inf, np.inf))
+        columns[name] = value
+        columns[f"{prefix}se"] = errors[name]
+        columns[f"{prefix}ci_low"] = np.clip(value - Z_95 * errors[name], low, high)
+        columns[f"{prefix}ci_high"] = np.clip(value + Z_95 * errors[name], low, high)
+    return columns
+
+
+def _piece(
+    block: _Block, columns: Mapping[str, Any], rows: Mapping[str, Any], across_periods: bool
+) -> dict[str, Any]:
+    request = block.view.tabulation.request
+    periods = np.arange(request.periods)[block.view.periods][block.between_periods :]
+    periods = np.array([-1]) if across_periods else periods
+    size = len(next(iter(rows.values()))) if rows else 1
+    shape = (len(periods), size)
+    spread: dict[str, Any] = {
+        "_group": block.view.group,
+        "_baseline": block.baseline.group if block.baseline else -1,
+        "_period": periods[:, None],
+        **{name: np.asarray(labels) for name, labels in rows.items()},
+        **{name: np.reshape(value, (len(periods), -1)) for name, value in columns.items()},
+    }
+    return {name: np.broadcast_to(value, shape).ravel() for name, value in spread.items()}
+
+
+def _keys(request: Request, table: pd.DataFrame, taken: "pd.Index[str]") -> pd.DataFrame:
+    levels = request.subgroups.levels.frame
+    keys = levels.iloc[table["_group"].to_numpy()].reset_index(drop=True)
+    own: dict[str, Any] = {}
+    labels = np.array([window.period for window in request.windows])
+    if request.periods > 1 and (table["_period"] >= 0).all():
+        own[PERIOD] = labels[table["_period"].to_numpy()]
+    if request.difference in request.subgroups.names:
+        own["baseline"] = levels[request.difference].iloc[table["_baseline"].to_numpy()].array
+    elif request.difference:
+        own["baseline"] = labels[0]
+    if request.difference:
+        messages.note(f"Each number is a difference: this {request.difference} less the baseline.")
+    clashing = {name: f"by_{name}" for name in keys if name in taken or name in own}
+    for name, renamed in clashing.items():
+        messages.note(f"The result has a column {name} of its own, so the subgroup is {renamed}.")
+    return keys.rename(columns=clashing).assign(**own)
+
+
+def _warn_of_unshared(tabulation: Tabulation, blocks: Sequence[_Block]) -> None:
+    places = []
+    for view in (block.view for block in blocks):
+        for name, lost in view.unshared.items():
+            bins = tabulation.asked[name].bins
+            if bins and lost.any():
+                chosen = np.asarray(lost.reshape(-1, lost.shape[-1]).any(axis=0))
+                within = " of some parities or stages" if tabulation.stages is not None else ""
+                places.append(bins.name(chosen) + within + tabulation.request.place(view.group))
+    if places:
+        messages.warn(
+            "Only bins with exposure on both sides are compared. Left out: "
+            f"{listing(dict.fromkeys(places), 5, '; ')}."
+        )

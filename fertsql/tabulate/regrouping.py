@@ -1,0 +1,54 @@
+"""Rearrange a tabulation's subgroups, periods and stages, keeping its sampling units."""
+
+from dataclasses import replace
+from math import prod
+
+import numpy as np
+import pandas as pd
+
+from fertsql.numeric.arrays import Ints
+from fertsql.numeric.unit_sums import LEFT_OUT, UnitSums
+from fertsql.tabulate.request import Request
+from fertsql.tabulate.tabulation import Tabulation
+
+
+def stage_values(tabulation: Tabulation) -> Ints:
+    assert tabulation.stages is not None
+    return tabulation.stages.to_numpy(dtype=np.int64)
+
+
+def classed(tabulation: Tabulation, edges: Ints) -> Tabulation:
+    """Add up the stages between each two edges, and leave out those beyond them."""
+    count = len(edges) - 1
+    found = np.searchsorted(edges, stage_values(tabulation), side="right") - 1
+    periods = np.arange(tabulation.request.periods)[:, None]
+    place = np.where((found >= 0) & (found < count), periods * count + found, LEFT_OUT)
+    sums = {
+        name: sums.with_rows(place.reshape(1, -1), (len(periods), count))
+        for name, sums in tabulation.sums.items()
+    }
+    return replace(tabulation, sums=sums, stages=pd.RangeIndex(count))
+
+
+def unstaged(sums: UnitSums) -> UnitSums:
+    """Add up all the stages, and drop their axis."""
+    periods, stages, _ = sums.shape
+    return sums.with_rows(np.arange(periods).repeat(stages)[None], (periods,))
+
+
+def as_periods(tabulation: Tabulation, request: Request, group: Ints, period: Ints) -> Tabulation:
+    """Move each subgroup to the `group` of `request`, and each subgroup's periods to `period`.
+
+    A statistic sees all the periods at once, so this lets it compare surveys and study arms.
+    """
+    moved = {}
+    for name, sums in tabulation.sums.items():
+        stages = sums.shape[1:-1]
+        count = prod(stages)
+        place = period[..., None] * count + np.arange(count)
+        place[period == LEFT_OUT] = LEFT_OUT
+        rearranged = sums.with_rows(place.reshape(len(period), -1), (request.periods, *stages))
+        moved[name] = replace(
+            rearranged, groups=len(request.subgroups), group=group[rearranged.group]
+        )
+    return replace(tabulation, request=request, sums=moved)

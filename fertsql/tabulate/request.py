@@ -1,0 +1,123 @@
+"""The options that the analyses share, checked and turned into a request."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, TypedDict
+
+from fertsql.base.errors import FertsqlError, choose, unknown_name
+from fertsql.compiler import catalog
+from fertsql.compiler.inputs import Window
+from fertsql.dataset import Dataset
+from fertsql.schema.requirements import Need
+from fertsql.tabulate import windows as windowing
+from fertsql.tabulate.bins import parse_edges
+from fertsql.tabulate.sampling import Sampling, find_sampling
+from fertsql.tabulate.subgroups import Subgroups
+
+PERIOD = "period"
+
+
+class StatusOptions(TypedDict, total=False):
+    """For analyses of status at the interview. They mean what the command-line options mean."""
+
+    by: str | Sequence[str] | None
+    se: str | None
+    strata: str | None
+    psu: str | None
+    difference: str | None
+
+
+class Options(StatusOptions, total=False):
+    """For analyses of a window of time."""
+
+    months: int | None
+    period: windowing.PeriodsLike | None
+    thin: str | Sequence[int] | None
+
+
+@dataclass(frozen=True)
+class Request:
+    survey: Dataset
+    subgroups: Subgroups
+    windows: tuple[Window, ...]  # none for an analysis of status
+    sampling: Sampling | None
+    difference: str | None  # "period", or the name of a subgroup column
+    thin: tuple[int, int]
+
+    @classmethod
+    def parse(
+        cls,
+        survey: Dataset,
+        options: Mapping[str, Any],
+        what: str,
+        *,
+        months: int | None = None,
+        windows: Sequence[Window] = (),
+        needs: Iterable[Need] = (),
+    ) -> "Request":
+        """Check the data against the `needs` of the analysis `what`, and then the options.
+
+        With `months`, the default window, it takes `Options`; otherwise `StatusOptions`, and any
+        `windows` that the analysis has made for itself.
+        """
+        allowed = (Options if months or windows else StatusOptions).__optional_keys__
+        for name in options.keys() - allowed:
+            raise unknown_name("option", name, sorted(allowed))
+        if months:
+            windows = windowing.parse_windows(options.get("months"), options.get("period"), months)
+        survey.require(what, needs)
+        if months:
+            windowing.note_cuts(windows, survey.audit.interviews)
+        subgroups = Subgroups.find(survey, options.get("by"))
+        return cls(
+            survey,
+            subgroups,
+            tuple(windows),
+            find_sampling(survey, options.get("se"), options.get("strata"), options.get("psu")),
+            _difference(options.get("difference"), subgroups, windows),
+            parse_thin(options.get("thin")),
+        )
+
+    @property
+    def periods(self) -> int:
+        """The length of the period axis."""
+        return len(self.windows) or 1
+
+    def place(self, group: int, period: int | None = None) -> str:
+        """' (v025=urban, 1971:1975)' for a message, or nothing if there is only one such place."""
+        parts = self.subgroups.describe(group)
+        if period is not None and self.periods > 1:
+            parts.append(self.windows[period].period)
+        return f" ({', '.join(parts)})" if parts else ""
+
+
+def choice(parameter: str, given: str | None) -> str:
+    """The value of an option whose choices and default stand in a catalog of `sql/`."""
+    declared = catalog.parameters()[parameter]
+    return choose(parameter, declared.default if given is None else given, declared.choices)
+
+
+def _difference(given: str | None, subgroups: Subgroups, windows: Sequence[Window]) -> str | None:
+    if given is None:
+        return None
+    known = [*subgroups.names, *([PERIOD] if len(windows) > 1 else [])]
+    if not known or (given == PERIOD and PERIOD not in known):
+        raise FertsqlError(
+            "--difference needs something to compare. Give --period twice and --difference period, "
+            "or --by COLUMN and --difference COLUMN."
+        )
+    return choose("key for --difference", given, known)
+
+
+def parse_thin(given: str | Sequence[int] | None) -> tuple[int, int]:
+    if given is None:
+        return catalog.default("thin_low"), catalog.default("thin_high")
+    try:
+        low, *high = parse_edges(given, "--thin", 0, 10**9, fewest=1)
+        (upper,) = high or [low]
+    except (FertsqlError, ValueError):
+        raise FertsqlError(
+            f"Cannot read --thin '{given}'. Give one or two rising numbers of woman-years, "
+            "such as 125,250; 0 turns the flags off."
+        ) from None
+    return low, upper

@@ -1,0 +1,94 @@
+"""The sample design: which units and strata the standard errors rest on."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from fertsql.base import messages
+from fertsql.base.errors import FertsqlError, choose, listing
+from fertsql.compiler.inputs import Key
+from fertsql.compiler.query import Query
+from fertsql.dataset import Dataset
+from fertsql.numeric.arrays import Ints
+from fertsql.numeric.replication import Design
+from fertsql.tabulate.levels import Levels
+from fertsql.tabulate.subgroups import unknown_column
+
+METHODS = ("jackknife", "jackknife-dhs", "linearized", "none")
+MOST_WOMEN_AS_UNITS = 50_000
+
+
+@dataclass(frozen=True)
+class Sampling:
+    keys: tuple[Key, ...]  # a unit is known by its stratum and its number together
+    units: Levels
+    design: Design
+
+
+def find_sampling(
+    survey: Dataset, method: str | None, strata: str | None, psu: str | None
+) -> Sampling | None:
+    """None if no standard errors are wanted, or none can be had."""
+    method = choose("method of standard errors", "jackknife" if method is None else method, METHODS)
+    strata, psu = _column(survey, strata, "stratum"), _column(survey, psu, "psu")
+    if method == "none":
+        return None
+    if psu is None and survey.audit.counts["interviews"] > MOST_WOMEN_AS_UNITS:
+        messages.note(
+            "The data name no sampling units, so standard errors rest on 1,000 arbitrary groups of "
+            "women and ignore any clusters and strata. Name the units with --psu."
+        )
+        strata, unit = None, Key("unit", "hashed")
+    else:
+        if psu is None:
+            messages.note(
+                "The data name no sampling units, so standard errors take each woman as one and "
+                "ignore any clustering. Name the units with --psu."
+            )
+        unit = Key(psu or "woman_id")
+    keys = (Key(strata), unit) if strata else (unit,)
+    distinct = survey.fetch(Query("distinct_keys", keys=keys), remember=True)
+    units = Levels(distinct, [survey.source.labels.get(key.column, []) for key in keys])
+    if len(units) < 2:
+        messages.warn("All the women are in one sampling unit, so there are no standard errors.")
+        return None
+    if units.frame.iloc[:, -1].isna().any():
+        messages.note(f"Women with no value of {psu} form one more unit of their stratum.")
+    if strata and method != "jackknife-dhs":
+        stratum = _pooled(units.frame.iloc[:, 0])
+    else:
+        stratum = np.zeros(len(units), dtype=np.int64)
+    return Sampling(keys, units, Design(stratum, linearized=method == "linearized"))
+
+
+def _column(survey: Dataset, given: str | None, standard: str) -> str | None:
+    if given is None:
+        return standard if survey.has(standard) else None
+    if not isinstance(given, str):
+        raise FertsqlError(f"--strata and --psu each name one column, not {given!r}.")
+    if column := survey.find(given):
+        return column
+    raise unknown_column(survey, given)
+
+
+def _pooled(strata: "pd.Series[str]") -> Ints:
+    """Number the strata of the sorted units, leaving none with a single unit."""
+    stratum, values = pd.factorize(strata, use_na_sentinel=False)
+    lonely = np.flatnonzero(np.bincount(stratum) == 1).tolist()
+    if len(lonely) == 0:
+        return stratum
+    if len(lonely) == 1:
+        (only,) = lonely
+        home = only + 1 if only + 1 < len(values) else only - 1
+        messages.note(
+            f"Stratum {values[only]} has one sampling unit, so for standard errors it joins "
+            f"stratum {values[home]}."
+        )
+    else:
+        home = lonely[0]
+        messages.note(
+            f"{len(lonely):,} strata have one sampling unit each "
+            f"({listing(values[lonely], 5)}), so for standard errors they are pooled."
+        )
+    return np.unique(np.where(np.isin(stratum, lonely), home, stratum), return_inverse=True)[1]

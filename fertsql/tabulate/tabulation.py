@@ -1,0 +1,172 @@
+"""Run a step once, by subgroup and sampling unit, and hold its sums as arrays."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from math import prod
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fertsql.base.errors import FertsqlError
+from fertsql.compiler.query import Query
+from fertsql.numeric.arrays import Ints
+from fertsql.numeric.unit_sums import LEFT_OUT, Entries, Part, UnitSums
+from fertsql.tabulate import windows
+from fertsql.tabulate.bins import LAST_MONTH, Bins
+from fertsql.tabulate.cell_rows import Columns, fetch_rows
+from fertsql.tabulate.request import Request
+from fertsql.tabulate.subgroups import factor_column
+
+MOST_CELLS = 20_000_000
+
+
+@dataclass(frozen=True)
+class Sum:
+    """Some of a step's series added together, in bins of their own if the step has a clock."""
+
+    series: str | tuple[str, ...]
+    bins: Bins | None = None
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return (self.series,) if isinstance(self.series, str) else self.series
+
+
+@dataclass(frozen=True)
+class Tabulation:
+    """Each sum has the axes period, stage (only if staged) and bin (of length 1 with no bins)."""
+
+    request: Request
+    asked: Mapping[str, Sum]
+    sums: dict[str, UnitSums]
+    stages: "pd.Index[Any] | None" = None
+
+    def beside(self, other: "Tabulation", prefix: str = "") -> "Tabulation":
+        """With the sums of another step for the same request, for a statistic that uses both."""
+        asked = {**self.asked, **{prefix + name: value for name, value in other.asked.items()}}
+        sums = {**self.sums, **{prefix + name: value for name, value in other.sums.items()}}
+        return Tabulation(self.request, asked, sums, self.stages)
+
+    def first_stages(self, count: int) -> "Tabulation":
+        """The same for the whole-number stages 0 to count - 1, whether or not they were found.
+
+        This one is used up, a sum at a time, so that the two are never both in memory.
+        """
+        assert self.stages is not None
+        found = self.stages.to_numpy(dtype=np.int64)
+        sums = {name: _restaged(self.sums.pop(name), found, count) for name in list(self.sums)}
+        return Tabulation(self.request, self.asked, sums, pd.RangeIndex(count))
+
+
+def tabulate(
+    request: Request,
+    step: str,
+    sums: Mapping[str, Sum],
+    *,
+    staged: bool = False,
+    factors: bool = False,
+    stand_ins: Mapping[str, str] | None = None,
+    **parameters: object,
+) -> Tabulation:
+    """Run `step`, whose rows have: subgroup, series, amount and unweighted; period if the request
+    has windows; stage if `staged`; and the other columns of cell_changes.sql if sums have bins.
+
+    `factors` says that all-women factors enter the step, and so must belong to the breakdown.
+    `stand_ins` maps a standard column of the women to another, which is read in its place.
+    """
+    fine = np.array(sorted({edge for s in sums.values() if s.bins for edge in s.bins.months}))
+    series = tuple(dict.fromkeys(name for asked in sums.values() for name in asked.names))
+    factor = factor_column(request.survey, request.subgroups) if factors else {}
+    query = _query(request, step, series, fine, {**factor, **(stand_ins or {})}, parameters)
+    groups, outer = len(request.subgroups), [request.periods]
+    _refuse_too_many(groups * prod(outer) * max(len(fine) - 1, 1))
+    rows = fetch_rows(request, query, staged=staged)
+    if rows.stages is not None:
+        outer.append(len(rows.stages))
+        _refuse_too_many(groups * prod(outer) * max(len(fine) - 1, 1))
+    units = len(request.sampling.units) if request.sampling else None
+    arrays = {}
+    last_use = {one: name for name, asked in sums.items() for one in asked.names}
+    for name, asked in sums.items():
+        batches = [batch for one in asked.names for batch in rows.batches[one]]
+        for one in asked.names:
+            if last_use[one] == name:
+                del rows.batches[one]
+        widths = np.diff(asked.bins.edges) if asked.bins else np.ones(1, dtype=np.int64)
+        arrays[name] = UnitSums.gather(
+            (_part(batches.pop(), fine, asked.bins) for _ in range(len(batches))),  # frees each
+            entries=sum(len(batch["group"]) for batch in batches),
+            shape=(*outer, len(widths)),
+            widths=widths,
+            groups=groups,
+            units=units,
+        )
+    return Tabulation(request, sums, arrays, rows.stages)
+
+
+def _query(
+    request: Request,
+    step: str,
+    series: tuple[str, ...],
+    edges: Ints,
+    stand_ins: Mapping[str, str],
+    parameters: Mapping[str, object],
+) -> Query:
+    sampling = request.sampling
+    # Within one sampling unit hardly any spells are identical.
+    given: dict[str, object] = {"merge_spells": sampling is None, **parameters}
+    if len(edges):
+        given["edges"] = edges.tolist()
+    if request.windows:
+        given["since_cmc"] = windows.first_month(request.windows, request.survey.audit.interviews)
+    keys = (*request.subgroups.keys, *(sampling.keys if sampling else ()))
+    return Query(step, given, keys, request.windows, stand_ins, series=series)
+
+
+def _part(batch: Columns, fine: Ints, bins: Bins | None) -> Part:
+    """Move a batch's rows from the step's fine bins into a sum's own."""
+    if bins is None:
+        weighted, unweighted = (Entries(batch["outer"], batch[n]) for n in ("amount", "unweighted"))
+        return Part(batch["group"], batch.get("unit"), weighted, unweighted)
+    edges, carries = bins.edges, "carry" in batch
+    if fine[0] < edges[0] or fine[-1] > edges[-1]:
+        # Exposure that begins before the first edge still carries into the bins; events do not.
+        start = batch["bin_start"]
+        kept = np.flatnonzero((start < edges[-1]) & (carries | (start >= edges[0])))
+        batch = {name: values[kept] for name, values in batch.items()}
+    start, readings = batch["bin_start"], np.arange(LAST_MONTH)
+    own = (np.searchsorted(edges, readings, side="right") - 1).clip(0, len(edges) - 2)
+    cell = batch["outer"] * np.int32(len(edges) - 1) + own.astype(np.int32)[start]
+    fine_end = fine[np.searchsorted(fine, readings, side="right").clip(max=len(fine) - 1)]
+    months_on = edges[own + 1] - np.maximum(fine_end, edges[0])  # after the fine bin, in its own
+
+    def entries(amount: Any, carry: Any) -> Entries:
+        if not carries:
+            return Entries(cell, amount)
+        if (np.diff(edges) == 1).all():
+            return Entries(cell, carry, carry)
+        if fine[0] < edges[0]:
+            amount = amount * (start >= edges[0])
+        if len(fine) > len(edges):
+            amount = amount + carry * months_on[start]
+        return Entries(cell, amount, carry)
+
+    weighted = entries(batch["amount"], batch.get("carry"))
+    unweighted = entries(batch["unweighted"], batch.get("unweighted_carry"))
+    return Part(batch["group"], batch.get("unit"), weighted, unweighted)
+
+
+def _restaged(sums: UnitSums, stages: Ints, count: int) -> UnitSums:
+    periods, _, bins = sums.shape
+    _refuse_too_many(sums.groups * periods * count * bins)
+    row = np.where(stages < count, np.arange(periods)[:, None] * count + stages, LEFT_OUT)
+    return sums.with_rows(row.reshape(1, -1), (periods, count))
+
+
+def _refuse_too_many(cells: int) -> None:
+    if cells > MOST_CELLS:
+        raise FertsqlError(
+            f"This needs {cells:,} cells, and the limit is {MOST_CELLS:,}. "
+            "Ask for fewer subgroups or periods, or for wider bins."
+        )

@@ -1,0 +1,82 @@
+"""What a statistic sees: a subgroup's sums, for the whole sample or for a block of replicates."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from fertsql.numeric.arrays import Bools, Floats
+from fertsql.numeric.replication import Lookup
+from fertsql.tabulate.tabulation import Tabulation
+
+# A replicate that empties a bin leaves rounding error there, below this share of the largest cell.
+_RESIDUE = 1e-11
+
+
+@dataclass
+class View:
+    """Which sums a statistic is given, and which others they are being compared with."""
+
+    tabulation: Tabulation
+    group: int
+    periods: list[int] | slice
+    peers: Sequence[tuple[int, list[int] | slice]] = ()  # subgroup and periods, its own included
+    unshared: dict[str, Bools] = field(default_factory=dict)  # bins lost to the comparison
+    _empty: dict[str, Bools] = field(default_factory=dict)
+
+    def empty(self, name: str) -> Bools:
+        """The cells with no exposure in the whole sample, here or in what it is compared with."""
+        if name not in self._empty:
+            totals = self.tabulation.sums[name].totals
+            empty = totals[self.group][self.periods] <= 0
+            if self.peers:
+                each = np.array([totals[group][periods] <= 0 for group, periods in self.peers])
+                # Between subgroups, each period stands alone unless the periods are compared too.
+                axes = (0,) if isinstance(self.periods, slice) else (0, 1)
+                empty = np.broadcast_to(each.any(axis=axes), empty.shape)
+                self.unshared[name] = empty & ~each.all(axis=axes)
+            self._empty[name] = empty
+        return self._empty[name]
+
+
+class Totals:
+    """Arrays have the axes replicate, period, stage (if staged) and bin. Exposure is in months."""
+
+    def __init__(self, view: View, lookup: Lookup | None = None) -> None:
+        self._view = view
+        self._lookup = lookup
+        self._found: dict[str, Floats] = {}
+
+    @property
+    def periods(self) -> list[int] | slice:
+        """Which of the request's windows the period axis holds."""
+        return self._view.periods
+
+    def __getitem__(self, name: str) -> Floats:
+        """A weighted sum. Do not change it in place."""
+        if name not in self._found:
+            view = self._view
+            if self._lookup:
+                cells = self._lookup(name, view.group)
+            else:
+                cells = view.tabulation.sums[name].totals[view.group][None]
+            self._found[name] = cells[:, view.periods]
+        return self._found[name]
+
+    def unweighted(self, name: str) -> Floats:
+        """The whole sample's unweighted sum, whichever replicates these are."""
+        counts: Floats = self._view.tabulation.sums[name].counts[self._view.group]
+        return counts[None, self._view.periods]
+
+    def rate(self, events: str, exposure: str, *, shared: bool = True) -> Floats:
+        """events / exposure: null where the sample has no exposure, zero if a replicate has none.
+
+        In a comparison it is also null where the other side has none, unless not `shared`.
+        """
+        view = self._view
+        whole = view.tabulation.sums[exposure].totals[view.group][view.periods]
+        months = self[exposure]
+        least = _RESIDUE * whole.max(axis=-1, keepdims=True, initial=0) if self._lookup else 0
+        rates = np.divide(self[events], months, out=np.zeros(months.shape), where=months > least)
+        rates[:, view.empty(exposure) if shared else whole <= 0] = np.nan
+        return rates

@@ -1,0 +1,248 @@
+import re
+import shutil
+
+import openpyxl
+import pandas as pd
+import pytest
+
+import fertsql
+from fertsql import FertsqlError
+from fertsql.base import messages, resources
+from fertsql.base.messages import Message
+from fertsql.report import findings
+from fertsql.report.origin import Origin, scrub
+from fertsql.report.plain import plain
+from tests.builders import survey, woman
+from tests.helpers import refusal, run
+from tests.report.pages import FORMULA, MARKUP, Page, awkward_survey, example_frames
+from tests.sources.surveys import dhs
+
+PERIODS = ["1980:1984", "1985:1988"]
+
+
+def read(path):
+    return Page(path.read_text(encoding="utf-8"))
+
+
+def sheets(path):
+    return pd.read_excel(path, sheet_name=None)
+
+
+def said(book, sheet):
+    return " ".join(book[sheet].iloc[:, -1])
+
+
+@pytest.fixture(scope="module")
+def example():
+    with fertsql.open("example") as opened:
+        yield opened
+
+
+@pytest.fixture(scope="module")
+def page(tmp_path_factory):
+    """The example under another name, reported on from the command line."""
+    home = tmp_path_factory.mktemp("private")
+    shutil.copytree(resources.EXAMPLE, home / "round [1]")
+    done = run("report --threads 1", home / "round [1]", "--out", home / "report.html")
+    assert (done.exit_code, done.stdout) == (0, ""), done.stderr
+    assert home.name not in (home / "report.html").read_text(encoding="utf-8")
+    return read(home / "report.html")
+
+
+def test_key_results_are_the_commands_figures(page, example):
+    tfr, slope = example.tfr().iloc[0], example.trend().iloc[0]
+    averted = example.averted(measure="union_simple").iloc[0]
+    for sentence in (
+        f"{tfr.tfr:.2f} births per woman (95% interval {tfr.ci_low:.2f} to {tfr.ci_high:.2f})",
+        f"fell by {-slope.tfr_slope:.3f} births per woman a year (95% interval "
+        f"{-slope.tfr_slope_ci_high:.3f} to {-slope.tfr_slope_ci_low:.3f})",
+        f"averts {averted.births_averted:.2f} births per ever-married woman",
+        f"has {averted.actual:.2f} births, and would have had {averted.without_sterilization:.2f}",
+    ):
+        assert sentence in page.sections["key"]
+
+
+def test_it_says_what_made_it_and_that_the_data_are_simulated(page):
+    assert "These data are simulated." in page.sections["header"]
+    assert "fertsql report 'round [1]' --out report.html" in page.sections["about"]
+    assert f"fertsql {fertsql.__version__}" in page.sections["about"]
+
+
+def test_any_simulated_folder_is_called_simulated(tmp_path):
+    assert run("simulate --women 200 --seed 3 --out", tmp_path / "made [1]").exit_code == 0
+    with fertsql.open(tmp_path / "made [1]") as opened:
+        book = sheets(opened.report(out=tmp_path / "r.xlsx", se="none"))
+    assert "These data are simulated." in said(book, "Key results")
+
+
+def test_every_copy_of_a_simulated_folder_stays_simulated(tmp_path):
+    made, imported, repaired = (tmp_path / name for name in ("made", "imported", "repaired"))
+    store = tmp_path / "store.duckdb"
+    assert run("simulate --women 200 --seed 3 --out", made).exit_code == 0
+    assert run("import", made, "--out", imported).exit_code == 0
+    assert run("check", imported, "--repair", repaired).exit_code == 0
+    assert run("load", repaired, "--schema", "survey", "--engine", store).exit_code == 0
+    for data, engine in ((imported, None), (repaired, None), ("survey", store)):
+        with fertsql.open(data, engine=engine) as opened:
+            assert Origin.of_call(opened, {}).simulated
+
+
+def test_the_library_reports_what_was_said_on_opening():
+    with messages.capture() as heard, fertsql.open(dhs(v005=...)) as opened:
+        origin = Origin.of_call(opened, {})
+    assert heard and origin.opening == heard
+    assert not origin.simulated
+
+
+def test_warnings_stand_in_their_own_sections(page):
+    assert "at parity 10-11" in page.sections["parity"]
+    assert "; years since the last wanted birth 17-24" in page.sections["averted"]
+    assert "Caution" not in page.sections["fertility"]
+    assert not re.search(r"--[a-z]", page.sections["parity"] + page.sections["averted"])
+
+
+def test_the_page_refers_to_nothing_outside_itself(page):
+    links = [
+        value
+        for _, found in page.elements
+        for key, value in found.items()
+        if key in ("src", "href")
+    ]
+    assert len(page.named("img")) == 5
+    assert all(link.startswith(("data:", "#")) for link in links)
+    assert {link[1:] for link in links if link.startswith("#")} <= page.sections.keys()
+    assert not page.named("script")
+
+
+def test_labels_stay_text_in_the_page(tmp_path):
+    with awkward_survey() as opened:
+        page = read(opened.report(out=tmp_path / "r.html", by="area", se="none"))
+    assert f"“{MARKUP}”" in page.sections["key"]
+    assert not page.named("b")
+    assert all(image["src"].startswith("data:") for image in page.named("img"))
+    assert "are simulated" not in page.sections["header"]
+    assert "95% interval" not in page.sections["key"]
+
+
+def test_the_workbook_has_unrounded_tables_and_runs_nothing_twice(tmp_path, monkeypatch):
+    calls, inner = [], findings._run
+
+    def counting(opened, method, given):
+        calls.append(repr((method, given)))
+        return inner(opened, method, given)
+
+    monkeypatch.setattr(findings, "_run", counting)
+    with awkward_survey() as opened:
+        path = opened.report(out=tmp_path / "r.xlsx", by="area", period=PERIODS[::-1])
+        tfr = [opened.tfr(by=by, period=PERIODS) for by in (None, "area")]
+        change = opened.change(period=PERIODS).iloc[-1]
+    assert len(calls) == len(set(calls))
+    book = sheets(path)
+    assert list(book["Total fertility"]["tfr"]) == pytest.approx(
+        [*tfr[0].tfr, *tfr[1].tfr], rel=1e-12
+    )
+    assert set(book["Total fertility"]["area"]) == {"Overall", MARKUP, FORMULA}
+    assert book["Births averted by each measure"]["measure"].nunique() == 7
+    assert f"fell by {-change.change:.2f} births per woman" in said(book, "Key results")
+    assert set(book["Cautions"]["sheet"]) <= book.keys()
+    assert "examples" not in book["Checks of the data"]
+    cells = [cell for sheet in openpyxl.load_workbook(path) for row in sheet for cell in row]
+    assert {cell.data_type for cell in cells if cell.value == FORMULA} == {"s"}
+
+
+def test_a_section_that_the_data_cannot_support_says_why(tmp_path):
+    women, pregnancies = example_frames()
+    with fertsql.open(women[["woman_id", "birth_cmc", "interview_cmc"]], pregnancies) as opened:
+        page = read(opened.report(out=tmp_path / "r.html", months=48))
+    assert "in the 48 months before the interview" in page.sections["key"]
+    assert "cannot support parity progression, sterilization and births" in page.sections["key"]
+    assert "needs the date of first union" in page.sections["parity"]
+    assert "needs the date of sterilization" in page.sections["averted"]
+    assert "every woman counts equally" in page.sections["assumptions"]
+    assert "ignore any clustering" in page.sections["assumptions"]
+
+
+def test_without_unions_the_measures_by_age_lead(tmp_path):
+    women, pregnancies = example_frames()
+    with fertsql.open(women.drop(columns=["first_union_cmc", "in_union"]), pregnancies) as opened:
+        book = sheets(opened.report(out=tmp_path / "r.xlsx"))
+    assert "Over ages 15 to 49, sterilization averts" in said(book, "Key results")
+    assert "Not shown: “Union duration, simple”" in said(book, "Cautions")
+
+
+def test_an_error_in_the_data_withholds_only_what_it_would_falsify(tmp_path):
+    women, pregnancies = example_frames()
+    women.loc[women.index[0], "first_union_cmc"] = 1500
+    with fertsql.open(women, pregnancies) as opened, pytest.warns(fertsql.FertsqlWarning) as told:
+        book = sheets(opened.report(out=tmp_path / "r.xlsx", se="none"))
+    assert any("leaves out ppr" in str(warning.message) for warning in told)
+    assert "Total fertility" in book
+    assert "Progression ratios" not in book
+    assert "would falsify this result: first unions before" in said(book, "Cautions")
+
+
+def test_subgroups_that_are_too_small_leave_the_overall_result(tmp_path):
+    with fertsql.open(*example_frames()) as opened:
+        book = sheets(opened.report(out=tmp_path / "r.xlsx", by="age", se="none"))
+        assert list(book["Progression ratios"]["ppr"]) == pytest.approx(list(opened.ppr()["ppr"]))
+    assert "This cannot be given by subgroup. Parity 0 has under 75" in said(book, "Cautions")
+
+
+def test_one_woman_is_enough(tmp_path):
+    one = survey(woman([1380], first_union_cmc=1350, sterilization_cmc=1390))
+    page = read(one.report(out=tmp_path / "r.html"))
+    assert "1 woman, interviewed in Aug 2016, with 1 live birth" in page.sections["header"]
+    assert "No woman was observed at some" in page.sections["key"]
+    assert not re.search(r"\bnan\b", " ".join(page.sections.values()))
+
+
+def test_an_engine_gives_the_same_report(tmp_path, example):
+    database = tmp_path / "store.duckdb"
+    assert run("load example --schema survey --engine", database).exit_code == 0
+    done = run("report survey --se none --engine", database, "--out", tmp_path / "there.xlsx")
+    assert done.exit_code == 0, done.stderr
+    there = sheets(tmp_path / "there.xlsx")
+    here = sheets(example.report(out=tmp_path / "here.xlsx", se="none"))
+    assert "simulated" in said(there, "Key results")
+    pd.testing.assert_frame_equal(there["Key results"], here["Key results"])
+    assert "--engine URL" in said(there, "About")
+    assert tmp_path.name not in said(there, "About")
+
+
+def test_no_password_and_no_folder_is_repeated(example, monkeypatch):
+    options = {"engine": "postgresql://ana:hunter2@localhost/db", "mapping": "/home/ana/m.toml"}
+    opening = [Message("warning", "'/home/ana/My Data/w.csv' is odd; see /home/ana/x.txt.")]
+    monkeypatch.setattr(example, "_opening", opening)
+    origin = Origin.of_command(example, [r"C:\Users\ana\ZZIR.DTA"], options)
+    assert origin.command == "fertsql report ZZIR.DTA --engine URL --mapping m.toml"
+    assert origin.opening == [Message("warning", "'w.csv' is odd; see x.txt.")]
+    assert "hunter2" not in scrub(f"Cannot reach {options['engine']}.")
+    assert scrub("births / (1 - q0), and/or 3/4") == "births / (1 - q0), and/or 3/4"
+
+
+def test_messages_lose_their_advice_and_keep_their_facts():
+    assert plain("They are too low; wider --intervals would help.") == "They are too low."
+    assert plain("Parity 3 is thin. --max-parity changes this.") == "Parity 3 is thin."
+    assert (
+        plain("4 have no first_union_cmc. So be it.") == "4 have no date of first union. So be it."
+    )
+
+
+def test_mistakes_are_refused_and_write_nothing(tmp_path, example):
+    assert ".html or .xlsx" in refusal("report example --out", tmp_path / "r.pdf")
+    assert "'residence'" in refusal("report example --by residense --out", tmp_path / "r.html")
+    with pytest.raises(FertsqlError, match="No exposure in the window"):
+        example.report(out=tmp_path / "r.html", period="2020:2024")
+    assert not list(tmp_path.iterdir())
+
+
+def test_real_surveys(tmp_path, reference_data):
+    with fertsql.open(reference_data / "dhs/model_ir.dta") as dhs:
+        page = read(dhs.report(out=tmp_path / "dhs.html", by="v025"))
+    assert "4.72 births per woman" in page.sections["key"]
+    assert "ending in 0 or 5" in page.sections["quality"]
+    assert "exaggerates a recent decline" in page.sections["fertility"]
+    with fertsql.open(reference_data / "nsfg2002") as nsfg:
+        book = sheets(nsfg.report(out=tmp_path / "nsfg.xlsx"))
+    assert len(book["Births averted by each measure"]) == 7
+    assert "No exposure at ages 45-49" in said(book, "Cautions")
