@@ -43,15 +43,18 @@ class Key:
 
 
 @dataclass(frozen=True)
-class Table:
+class StoredTable:
     """Where a survey's table is (a table name or a subquery), and the columns it has."""
 
     relation: exp.Expr
     columns: Mapping[str, schema.Kind]
 
 
+Table = StoredTable
+
+
 def survey_inputs(
-    tables: Mapping[str, Table], keys: Sequence[Key], stand_ins: Mapping[str, str]
+    tables: Mapping[str, StoredTable], keys: Sequence[Key], stand_ins: Mapping[str, str]
 ) -> dict[str, exp.Expr]:
     """`women`, with one column for each key, and `pregnancies`.
 
@@ -96,7 +99,7 @@ def windows_input(windows: Sequence[Window], *, numbered: bool) -> exp.Expr:
     return exp.select(exp.Star()).from_(constants.rows_of(rows, "listed", Window._fields))
 
 
-def standardized(name: str, table: Table, stand_ins: Mapping[str, str]) -> exp.Select:
+def standardized(name: str, table: StoredTable, stand_ins: Mapping[str, str]) -> exp.Select:
     """Every standard column with its type; null where the table lacks it."""
     columns = []
     for column, kind in schema.TABLES[name].items():

@@ -1,69 +1,50 @@
-"""The columns of the survey folder, format version 1. Any other column is a covariate."""
+"""The registry of a survey's tables, in format version 1.
 
-from typing import Literal
+A new table is one `Declaration` in a file of this package, listed in `REGISTRY`.
+"""
+
+from fertsql.schema import pregnancies, women
+from fertsql.schema.declaration import SQL_TYPES, Column, Declaration, Kind, Problem
+from fertsql.schema.pregnancies import OUTCOMES, SEXES
+from fertsql.schema.women import METHODS, STERILIZATION_REASONS
+
+__all__ = ["METHODS", "OUTCOMES", "SEXES", "SQL_TYPES", "STERILIZATION_REASONS", "Kind"]
 
 FORMAT_VERSION = 1
 MANIFEST = "manifest.json"
-
-# "key" is an identifier, kept as whole numbers or as text, whichever the source has.
-Kind = Literal["key", "integer", "double", "boolean", "text"]
-
-WOMEN: dict[str, Kind] = {
-    "woman_id": "key",
-    "birth_cmc": "integer",
-    "interview_cmc": "integer",
-    "weight": "double",
-    "stratum": "key",
-    "psu": "key",
-    "all_women_factor": "double",
-    "first_union_cmc": "integer",
-    "in_union": "boolean",
-    "sterilization_cmc": "integer",
-    "sterilization_reason": "text",
-    "wants_more": "boolean",
-    "last_birth_wanted": "boolean",
-    "ideal_children": "integer",
-    "fecund": "boolean",
-    "pregnant": "boolean",
-    "months_pregnant": "integer",
-    "method": "text",
-    "amenorrheic": "boolean",
-}
-PREGNANCIES: dict[str, Kind] = {
-    "woman_id": "key",
-    "end_cmc": "integer",
-    "outcome": "text",
-    "gestation_months": "integer",
-    "sex": "text",
-    "alive": "boolean",
-    "age_at_death_months": "integer",
-    "wanted": "boolean",
-    "contraceptive_failure": "boolean",
-}
-TABLES = {"women": WOMEN, "pregnancies": PREGNANCIES}
-REQUIRED = {
-    "women": ("woman_id", "birth_cmc", "interview_cmc"),
-    "pregnancies": ("woman_id", "end_cmc"),
-}
-
-OUTCOMES = ("live_birth", "stillbirth", "miscarriage", "abortion")
-STERILIZATION_REASONS = ("contraceptive", "medical")
-SEXES = ("male", "female")
-# Other text in `method` counts as a method under its own name. Null means not asked.
-METHODS = (
-    "none",
-    "female_sterilization",
-    "male_sterilization",
-    "pill",
-    "iud",
-    "injectable",
-    "implant",
-    "condom",
-    "other_modern",
-    "periodic_abstinence",
-    "withdrawal",
-    "other_traditional",
-)
-
 # In an ever-married sample, the all-women factor for `--by v025` is all_women_factor_v025.
 FACTOR_PREFIX = "all_women_factor_"
+
+REGISTRY: dict[str, Declaration] = {table.name: table for table in (women.TABLE, pregnancies.TABLE)}
+
+WOMEN, PREGNANCIES = women.TABLE.kinds, pregnancies.TABLE.kinds
+TABLES = {"women": WOMEN, "pregnancies": PREGNANCIES}  # those that every survey has
+REQUIRED = {name: REGISTRY[name].required for name in TABLES}
+
+
+def optional_tables() -> list[str]:
+    return [name for name, table in REGISTRY.items() if table.optional]
+
+
+def column_of(table: str, name: str) -> Column | None:
+    """The declaration of a standard column, or None for a covariate."""
+    if table == "women" and name.startswith(FACTOR_PREFIX):
+        name = "all_women_factor"
+    return REGISTRY[table].columns.get(name)
+
+
+def kind_of(table: str, name: str) -> Kind | None:
+    return column.kind if (column := column_of(table, name)) else None
+
+
+def problems(table: str | None = None) -> dict[str, Problem]:
+    """The errors of an optional table, or with no name those of the tables that every survey has.
+
+    Errors that falsify every analysis come first.
+    """
+    if table is None:
+        found = {**women.TABLE.problems, **pregnancies.TABLE.problems}
+        late = {name: found.pop(name) for name, p in women.TABLE.problems.items() if p.falsifies}
+        return found | late
+    stray = Problem(f"rows of {table} whose woman_id is not among the women")
+    return {f"{table}_no_woman": stray, **REGISTRY[table].problems}

@@ -1,0 +1,67 @@
+"""What the declaration of a survey's table says."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+# "key" is an identifier, kept as whole numbers or as text, whichever the source has.
+Kind = Literal["key", "integer", "double", "boolean", "text"]
+SQL_TYPES = {"integer": "INTEGER", "double": "DOUBLE", "boolean": "BOOLEAN", "text": "VARCHAR"}
+
+
+class Column(NamedTuple):
+    """A standard column. One whose name ends in _cmc is a date."""
+
+    kind: Kind
+    description: str
+    required: bool = False
+    choices: tuple[str, ...] = ()
+    open_ended: bool = False  # text outside the choices stands under its own name
+    defaulted: bool = False  # null means a default, so `load` writes the column even if absent
+
+
+class Problem(NamedTuple):
+    """An error that a table's audit step finds."""
+
+    what: str  # follows a count
+    falsifies: str | None = None  # only analyses with this need are refused; none means all
+    otherwise: str | None = None  # the warning for the other analyses
+    column: str | None = None  # the optional column without which it cannot be looked for
+
+
+@dataclass(frozen=True)
+class Declaration:
+    """A table of a survey. Every table has a `woman_id`.
+
+    Attributes:
+        name: Its name in SQL, in a folder, in a mapping and among an analysis's needs.
+        row: What one row is, as a sentence.
+        columns: Its standard columns.
+        layout: How a women's file can hold it: as a "row" for each woman, in "numbered" columns
+            (b3_01, b3_02 and so on) or in "month_strings". It can always be a file of its own.
+        audit_step: The step that finds its errors. For an optional table it gives `problem` and
+            `woman_id`, one row per case; rows that belong to no woman are found without it.
+        problems: The errors that the step finds, by names that no other table uses.
+        optional: Whether a survey can do without it. Such a table is read on first need.
+    """
+
+    name: str
+    row: str
+    columns: Mapping[str, Column]
+    layout: Literal["row", "numbered", "month_strings"] = "numbered"
+    audit_step: str | None = None
+    problems: Mapping[str, Problem] = field(default_factory=dict)
+    optional: bool = True
+
+    @property
+    def kinds(self) -> dict[str, Kind]:
+        return {name: column.kind for name, column in self.columns.items()}
+
+    @property
+    def required(self) -> list[str]:
+        """The columns that it cannot do without."""
+        return [name for name, column in self.columns.items() if column.required]
+
+    def need(self, column: str) -> str:
+        """A column's name among needs: `weight`, but `table.column` in an optional table."""
+        return f"{self.name}.{column}" if self.optional else column
