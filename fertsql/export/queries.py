@@ -24,8 +24,8 @@ from fertsql.export.names import option_of
 from fertsql.schema.requirements import CLOCK_NEEDS, DENOMINATOR_NEEDS, Need
 from fertsql.tabulate import windows
 from fertsql.tabulate.bins import parse_edges, whole_number
-from fertsql.tabulate.request import parse_thin
 from fertsql.tabulate.subgroups import Subgroups, covariate, factor_column
+from fertsql.tabulate.thinness import Thin
 
 _THIN = ("thin_low", "thin_high")
 
@@ -126,7 +126,7 @@ def _query(name: str, layout: Layout, options: Mapping[str, Any]) -> tuple[Query
     values = {p: _value(p, options.get(option_of(p))) for p in macro.parameters if p not in _THIN}
     used: dict[str, Any] = {option_of(p): v for p, v in values.items() if v is not None}
     if "thin_low" in macro.parameters:
-        used["thin"] = parse_thin(options.get("thin"))
+        used["thin"] = Thin.parse(options.get("thin"))
         values |= dict(zip(_THIN, used["thin"], strict=True))
     clock = values.get("clock") or values.get("measure", "").removesuffix("_simple")
     if clock in CLOCKS and values.get("max_years"):

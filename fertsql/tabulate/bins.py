@@ -8,6 +8,7 @@ from numbers import Real
 import numpy as np
 
 from fertsql.base.errors import FertsqlError, listing
+from fertsql.compiler import catalog
 from fertsql.numeric.arrays import Bools, Ints
 
 EdgesLike = str | Iterable[int]
@@ -94,3 +95,7 @@ class Bins:
         lasts = (self.edges[turns == -1] - 1) // self.unit
         runs = (str(a) if a == b else f"{a}-{b}" for a, b in zip(firsts, lasts, strict=True))
         return listing(runs, 6)
+
+
+def age_bins(ages: EdgesLike | None) -> Bins:
+    return Bins.of_years(catalog.default("ages") if ages is None else ages, "--ages", "ages")

@@ -14,6 +14,8 @@ from fertsql.tabulate import windows
 from fertsql.tabulate.bins import Bins
 from fertsql.tabulate.request import Request
 from fertsql.tabulate.tabulation import Tabulation
+from fertsql.tabulate.thinness import warn_thin
+from fertsql.tabulate.totals import Totals
 
 _MOST = 4
 
@@ -51,14 +53,11 @@ def warn_of_gaps(tabulation: Tabulation, name: str, *, summed: bool, whose: str 
         )
 
 
-def warn_of_thin(request: Request, bins: Bins, unweighted_years: Floats, whose: str) -> None:
-    thin = (unweighted_years > 0) & (unweighted_years < request.thin[1])
-    if where := places(request, bins, thin):
-        template = (
-            f"Under {request.thin[1]} unweighted {whose}woman-years a bin at {{}}. "
-            "Such rates are unstable; wider bins or a longer window would help."
-        )
-        messages.say_at("warning", template, where)
+def warn_of_thin(request: Request, bins: Bins, unweighted_years: Floats, whose: str = "") -> None:
+    """Name the thin bins. The years have the axes subgroup, period and bin."""
+    if where := places(request, bins, request.thin.among(unweighted_years)):
+        cases, advice = f"unweighted {whose}woman-years", "Use wider bins or a longer window."
+        warn_thin("Rates at {}", where, request.thin.high, cases, advice)
 
 
 def birth_range(survey: Dataset) -> tuple[int, int]:
@@ -86,15 +85,12 @@ def warn_of_truncation(request: Request, bins: Bins, general: Bins | None = None
 
 
 def flags(request: Request, unweighted_years: Floats) -> Any:
-    """'empty', 'very thin', 'thin' or nothing, for each cell."""
-    low, high = request.thin
-    cases = [unweighted_years == 0, unweighted_years < low, unweighted_years < high]
-    return np.array(["empty", "very thin", "thin", None])[np.select(cases, [0, 1, 2], 3)]
+    return request.thin.flags(unweighted_years)
 
 
 def gap_counts(request: Request, unweighted_years: Floats) -> dict[str, Ints]:
     """The columns empty_bins and thin_bins of a total over the last axis."""
-    thin = (unweighted_years > 0) & (unweighted_years < request.thin[1])
+    thin = request.thin.among(unweighted_years)
     return {"empty_bins": (unweighted_years == 0).sum(axis=-1), "thin_bins": thin.sum(axis=-1)}
 
 
@@ -104,3 +100,22 @@ def places(request: Request, bins: Bins, chosen: Bools) -> str:
         return bins.name(chosen[0, 0])
     found = np.argwhere(chosen.any(axis=-1))
     return listing((bins.name(chosen[g, p]) + request.place(g, p) for g, p in found), _MOST, "; ")
+
+
+def cell_counts(
+    totals: Totals, births: str = "births", exposure: str = "exposure"
+) -> dict[str, Any]:
+    """What stands behind each rate."""
+    return {
+        "births": totals[births],
+        "person_years": totals[exposure] / 12,
+        "unweighted_births": totals.unweighted(births).astype(np.int64),
+        "unweighted_person_years": totals.unweighted(exposure) / 12,
+    }
+
+
+def total_counts(request: Request, totals: Totals) -> dict[str, Any]:
+    """What stands behind a total of rates."""
+    cells = cell_counts(totals)
+    summed = {name: values.sum(axis=-1) for name, values in cells.items()}
+    return summed | gap_counts(request, cells["unweighted_person_years"])

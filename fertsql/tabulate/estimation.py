@@ -24,6 +24,7 @@ Counts = Callable[[Totals], Mapping[str, Any]]
 Limits = tuple[float, float]
 POSITIVE: Limits = (0, np.inf)
 PROPORTION: Limits = (0, 1)
+PERCENT: Limits = (0, 100)
 
 
 @dataclass(frozen=True)

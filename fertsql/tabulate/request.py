@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, TypedDict
+from typing import Any
 
 from fertsql.base.errors import FertsqlError, choose, unknown_name
 from fertsql.compiler import catalog
@@ -10,29 +10,12 @@ from fertsql.compiler.inputs import Window
 from fertsql.dataset import Dataset
 from fertsql.schema.requirements import Need
 from fertsql.tabulate import windows as windowing
-from fertsql.tabulate.bins import parse_edges
+from fertsql.tabulate.options import Options, StatusOptions
 from fertsql.tabulate.sampling import Sampling, find_sampling
 from fertsql.tabulate.subgroups import Subgroups
+from fertsql.tabulate.thinness import Thin
 
 PERIOD = "period"
-
-
-class StatusOptions(TypedDict, total=False):
-    """For analyses of status at the interview. They mean what the command-line options mean."""
-
-    by: str | Sequence[str] | None
-    se: str | None
-    strata: str | None
-    psu: str | None
-    difference: str | None
-
-
-class Options(StatusOptions, total=False):
-    """For analyses of a window of time."""
-
-    months: int | None
-    period: windowing.PeriodsLike | None
-    thin: str | Sequence[int] | None
 
 
 @dataclass(frozen=True)
@@ -42,7 +25,7 @@ class Request:
     windows: tuple[Window, ...]  # none for an analysis of status
     sampling: Sampling | None
     difference: str | None  # "period", or the name of a subgroup column
-    thin: tuple[int, int]
+    thin: Thin
 
     @classmethod
     def parse(
@@ -75,7 +58,7 @@ class Request:
             tuple(windows),
             find_sampling(survey, options.get("se"), options.get("strata"), options.get("psu")),
             _difference(options.get("difference"), subgroups, windows),
-            parse_thin(options.get("thin")),
+            Thin.parse(options.get("thin")),
         )
 
     @property
@@ -107,17 +90,3 @@ def _difference(given: str | None, subgroups: Subgroups, windows: Sequence[Windo
             "or --by COLUMN and --difference COLUMN."
         )
     return choose("key for --difference", given, known)
-
-
-def parse_thin(given: str | Sequence[int] | None) -> tuple[int, int]:
-    if given is None:
-        return catalog.default("thin_low"), catalog.default("thin_high")
-    try:
-        low, *high = parse_edges(given, "--thin", 0, 10**9, fewest=1)
-        (upper,) = high or [low]
-    except (FertsqlError, ValueError):
-        raise FertsqlError(
-            f"Cannot read --thin '{given}'. Give one or two rising numbers of woman-years, "
-            "such as 125,250; 0 turns the flags off."
-        ) from None
-    return low, upper

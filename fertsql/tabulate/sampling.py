@@ -1,6 +1,7 @@
 """The sample design: which units and strata the standard errors rest on."""
 
 from dataclasses import dataclass
+from typing import get_args
 
 import numpy as np
 import pandas as pd
@@ -13,9 +14,10 @@ from fertsql.dataset import Dataset
 from fertsql.numeric.arrays import Ints
 from fertsql.numeric.replication import Design
 from fertsql.tabulate.levels import Levels
+from fertsql.tabulate.options import ErrorMethod
 from fertsql.tabulate.subgroups import unknown_column
 
-METHODS = ("jackknife", "jackknife-dhs", "linearized", "none")
+METHODS = get_args(ErrorMethod)
 MOST_WOMEN_AS_UNITS = 50_000
 
 

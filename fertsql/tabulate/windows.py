@@ -8,6 +8,7 @@ import numpy as np
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError
 from fertsql.base.months import cmc, iso_month
+from fertsql.compiler import catalog
 from fertsql.compiler.inputs import Window
 from fertsql.tabulate.bins import LAST_MONTH, whole_number
 
@@ -15,6 +16,15 @@ MOST_PERIODS = 200
 _END = r"\s*(\d{4})(?:-(\d{1,2}))?\s*"
 
 PeriodsLike = str | int | Sequence[str | int]
+
+
+def default_months(macro: str) -> int:
+    """The default window of an analysis is that of its macro, in a catalog of `sql/`."""
+    return catalog.macros()[macro].months or LAST_MONTH
+
+
+# For analyses with no macro: the window of rates by age, and the longer one of all others.
+AGE_MONTHS, OTHER_MONTHS = default_months("tfr"), default_months("tmfr")
 
 
 def before_interview(months: int) -> Window:
@@ -48,13 +58,13 @@ def calendar_period(given: str | int) -> Window:
 
 
 def parse_windows(
-    months: int | None, period: PeriodsLike | None, default_months: int
+    months: int | None, period: PeriodsLike | None, default: int
 ) -> tuple[Window, ...]:
     periods = [period] if isinstance(period, str | int) else list(period or ())
     if periods and months is not None:
         raise FertsqlError("--months and --period both set the window. Give only one of them.")
     if not periods:
-        return (before_interview(default_months if months is None else months),)
+        return (before_interview(default if months is None else months),)
     if len(periods) > MOST_PERIODS:
         raise FertsqlError(f"At most {MOST_PERIODS} periods fit in one run. Split the list.")
     windows = tuple(calendar_period(text) for text in periods)

@@ -3,25 +3,23 @@
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from fertsql.base.errors import FertsqlError
 from fertsql.compiler import catalog
 from fertsql.tabulate import coverage
-from fertsql.tabulate.bins import LAST_MONTH, Bins, EdgesLike
+from fertsql.tabulate.bins import LAST_MONTH, Bins
+from fertsql.tabulate.bins import age_bins as age_bins
+from fertsql.tabulate.coverage import cell_counts as cell_counts
+from fertsql.tabulate.coverage import total_counts as total_counts
 from fertsql.tabulate.estimation import POSITIVE, estimate, present
 from fertsql.tabulate.request import Request
 from fertsql.tabulate.tabulation import Sum, Tabulation, tabulate
 from fertsql.tabulate.totals import Totals
+from fertsql.tabulate.windows import AGE_MONTHS as AGE_MONTHS
+from fertsql.tabulate.windows import OTHER_MONTHS as OTHER_MONTHS
 
-AGE_MONTHS = 36
-OTHER_MONTHS = 60
 _GFR_FIRST_AGE = 15
-
-
-def age_bins(ages: EdgesLike | None) -> Bins:
-    return Bins.of_years(catalog.default("ages") if ages is None else ages, "--ages", "ages")
 
 
 def general_sums(gfr_max_age: int | None) -> dict[str, Sum]:
@@ -48,25 +46,6 @@ def fertility(
         general = sums.get("general_exposure")
         coverage.warn_of_truncation(request, bins, general.bins if general else None)
     return tabulation
-
-
-def cell_counts(
-    totals: Totals, births: str = "births", exposure: str = "exposure"
-) -> dict[str, Any]:
-    """What stands behind each rate."""
-    return {
-        "births": totals[births],
-        "person_years": totals[exposure] / 12,
-        "unweighted_births": totals.unweighted(births).astype(np.int64),
-        "unweighted_person_years": totals.unweighted(exposure) / 12,
-    }
-
-
-def total_counts(request: Request, totals: Totals) -> dict[str, Any]:
-    """What stands behind a total of rates."""
-    cells = cell_counts(totals)
-    summed = {name: values.sum(axis=-1) for name, values in cells.items()}
-    return summed | coverage.gap_counts(request, cells["unweighted_person_years"])
 
 
 def rate_table(tabulation: Tabulation, label: str) -> pd.DataFrame:

@@ -1,0 +1,77 @@
+"""The keywords that analyses share, each typed and described once."""
+
+from collections.abc import Sequence
+from typing import Annotated, Literal, TypedDict
+
+from fertsql.tabulate.bins import EdgesLike
+from fertsql.tabulate.windows import PeriodsLike
+
+Names = str | Sequence[str] | None
+ErrorMethod = Literal["jackknife", "jackknife-dhs", "linearized", "none"]
+Denominator = Literal[
+    "all", "ever_married", "married", "no_more", "married_no_more", "fecund_no_more"
+]
+
+Ages = Annotated[
+    EdgesLike | None,
+    "Edges of the age groups, as 'start:stop:step' or a list. Default: '15:50:5'.",
+]
+Years = Annotated[
+    EdgesLike | None,
+    "Edges of calendar years, as 'start:stop:step' or a list: '1980:1990:1' is 1980 to 1989.",
+]
+GfrMaxAge = Annotated[
+    Literal[44, 49] | None, "The last age in the GFR's denominator. Default: 44, the DHS rule."
+]
+ThinLimits = Annotated[
+    str | Sequence[int] | None,
+    "The unweighted woman-years under which a cell is flagged 'very thin' and 'thin'. "
+    "Default: (125, 250); 0 turns the flags off.",
+]
+
+
+class StatusOptions(TypedDict, total=False):
+    """For analyses of status at the interview."""
+
+    by: Annotated[
+        Names,
+        "The women's columns that make subgroups. 'COLUMN=EDGES' puts numbers in classes, "
+        "as in 'age=15,25,35'.",
+    ]
+    se: Annotated[ErrorMethod | None, "The method of standard errors. Default: jackknife."]
+    strata: Annotated[str | None, "The column of sampling strata. Default: stratum."]
+    psu: Annotated[str | None, "The column of primary sampling units. Default: psu."]
+    difference: Annotated[
+        str | None,
+        "A column of `by`, or 'period'. Each row then gives its difference from the first value.",
+    ]
+
+
+class Options(StatusOptions, total=False):
+    """For analyses of a window of time."""
+
+    months: Annotated[int | None, "The window, as a number of months before each interview."]
+    period: Annotated[
+        PeriodsLike | None,
+        "One or more calendar periods in place of `months`, such as '1984-08:1989-07' or "
+        "'1971:1975'. Both ends are included.",
+    ]
+    thin: ThinLimits
+
+
+class PopulationOptions(StatusOptions, total=False):
+    """For analyses of sterilization and contraception at the interview."""
+
+    operations: Annotated[
+        Literal["contraceptive", "all"] | None,
+        "Which operations count as sterilizations. Default: contraceptive.",
+    ]
+    denominator: Annotated[
+        Denominator | None,
+        "Which women are included, by their status at the interview. 'married' means in a union, "
+        "and 'no_more' means wanting no more children.",
+    ]
+
+
+class SterilizationOptions(PopulationOptions, Options, total=False):
+    """For analyses of sterilization in a window of time."""

@@ -1,0 +1,53 @@
+"""When a figure rests on too few cases: its flag, and the warning."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fertsql.base import messages
+from fertsql.base.errors import FertsqlError
+from fertsql.compiler import catalog
+from fertsql.numeric.arrays import Bools, Floats
+from fertsql.tabulate.bins import parse_edges
+
+
+class Thin(NamedTuple):
+    """Unweighted cases: a figure is very thin under `low`, and thin under `high`."""
+
+    low: int
+    high: int
+
+    @classmethod
+    def parse(cls, given: str | Sequence[int] | None) -> "Thin":
+        if given is None:
+            return cls(catalog.default("thin_low"), catalog.default("thin_high"))
+        try:
+            low, *high = parse_edges(given, "--thin", 0, 10**9, fewest=1)
+            (upper,) = high or [low]
+        except (FertsqlError, ValueError):
+            raise FertsqlError(
+                f"Cannot read --thin '{given}'.",
+                "Give one or two rising numbers of woman-years, such as 125,250; "
+                "0 turns the flags off.",
+            ) from None
+        return cls(low, upper)
+
+    def flags(self, cases: Floats) -> Any:
+        """'empty', 'very thin', 'thin' or nothing, for each cell."""
+        tests = [cases == 0, cases < self.low, cases < self.high]
+        return np.array(["empty", "very thin", "thin", None])[np.select(tests, [0, 1, 2], 3)]
+
+    def among(self, cases: Floats) -> Bools:
+        """The cells that are thin or very thin, but not empty."""
+        return (cases > 0) & (cases < self.high)
+
+
+# DHS reports suppress a figure under the first number of women, and bracket one under the second.
+FEW_WOMEN = Thin(25, 50)
+
+
+def warn_thin(figures: str, place: str, fewest: int, cases: str, advice: str) -> None:
+    """`figures` has {} for the place, as in 'Rates at {}'. `cases` is what is counted."""
+    fact = f"{figures} are unreliable: each rests on fewer than {fewest} {cases}."
+    messages.say_at("warning", fact, place, advice)
