@@ -13,6 +13,7 @@ import sqlglot
 from sqlglot import exp
 
 from fertsql.compiler import catalog, constants
+from fertsql.compiler.simplifying import simplified
 
 _STORED = "stored"
 
@@ -80,7 +81,7 @@ class _Assembly:
         for placeholder in list(tree.find_all(exp.Placeholder)):
             read.add(f"${placeholder.name}")
             placeholder.replace(_parameter(placeholder.name, scope).copy())
-        tree = constants.prune(tree)
+        tree = simplified(tree)
         constants.lists_to_rows(tree)
         own: dict[str, str] = {}
         for cte in tree.args["with_"].pop().expressions if tree.args.get("with_") else ():

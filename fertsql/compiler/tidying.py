@@ -1,4 +1,4 @@
-"""Make a statement fit to be read: no unused columns, settled tests or needless quotes."""
+"""Make a statement fit to be read: no unused columns or needless quotes."""
 
 import re
 import textwrap
@@ -32,7 +32,6 @@ SNOWFLAKE_RESERVED = frozenset(_SNOWFLAKE_WORDS.split())
 
 def tidied(query: exp.Query, kept: Collection[str]) -> exp.Query:
     """Changes `query`. The columns `kept` stay, though they are only passed along."""
-    _settle(query)
     _drop_unused(query, {*kept, *query.named_selects})
     for named in list(query.find_all(exp.Alias)):
         if isinstance(named.this, exp.Column) and named.this.name == named.alias:
@@ -112,43 +111,3 @@ def _only_passed(column: exp.Column) -> bool:
         return False
     lone = len(select.expressions) == 1
     return not (lone or select.args.get("distinct") or item.find(exp.AggFunc))
-
-
-def _settle(query: exp.Query) -> None:
-    """Parameters leave tests such as 'all' = 'all' behind; work them out, innermost first."""
-    for node in reversed(list(query.find_all(exp.Predicate, exp.Connector, exp.Case, bfs=False))):
-        settled = _settled(node)
-        if settled is not node:
-            loose = isinstance(settled, exp.Binary) and isinstance(node, exp.Case)
-            enclosed = isinstance(node.parent, exp.Alias | exp.Func | exp.Where | exp.Paren)
-            node.replace(exp.paren(settled) if loose and not enclosed else settled)
-
-
-def _settled(node: exp.Expr) -> exp.Expr:
-    if isinstance(node, exp.EQ | exp.NEQ) and node.left.is_string and node.right.is_string:
-        return exp.convert((node.left.name == node.right.name) == isinstance(node, exp.EQ))
-    if isinstance(node, exp.And | exp.Or):
-        for known, other in ((node.left, node.right), (node.right, node.left)):
-            if isinstance(known, exp.Boolean):
-                return other if known.this == isinstance(node, exp.And) else known
-    if isinstance(node, exp.Case):
-        return _settled_case(node)
-    return node
-
-
-def _settled_case(case: exp.Case) -> exp.Expr:
-    """One with no ELSE that never holds is left alone, as a bare NULL would have no type."""
-    arms, otherwise = case.args["ifs"], case.args.get("default")
-    if case.this is not None:
-        if not all(test.is_string for test in (case.this, *(arm.this for arm in arms))):
-            return case
-        hits = (arm.args["true"] for arm in arms if arm.this.name == case.this.name)
-        return next(hits, otherwise or case)
-    open_arms = [arm for arm in arms if arm.this != exp.false()]
-    if not open_arms:
-        return otherwise or case
-    if open_arms[0].this == exp.true():
-        chosen: exp.Expr = open_arms[0].args["true"]
-        return chosen
-    case.set("ifs", open_arms)
-    return case
