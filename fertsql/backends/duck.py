@@ -8,15 +8,16 @@ from contextlib import contextmanager, suppress
 import duckdb
 import pandas as pd
 
+from fertsql.backends.engine import Engine, Stored
 from fertsql.base.errors import FertsqlError
 from fertsql.base.progress import progress
-from fertsql.schema import Kind
 
 _VECTORS_A_BATCH = 128  # of 2,048 rows
 
 
-class DuckDBEngine:
+class DuckDBEngine(Engine):
     dialect = "duckdb"
+    title = "DuckDB"
 
     def __init__(self, connection: duckdb.DuckDBPyConnection, *, owned: bool = False) -> None:
         self.connection = connection
@@ -46,19 +47,18 @@ class DuckDBEngine:
         engine._spill, engine._limit = spill, limit
         return engine
 
-    def columns(self, select: str) -> dict[str, Kind]:
+    def stored_types(self, select: str) -> dict[str, Stored]:
         try:
             relation = self.connection.sql(select)
         except duckdb.Error as error:
             raise _failure(error, "columns") from error
-        return dict(zip(relation.columns, (_kind(t.id) for t in relation.types), strict=True))
+        return dict(zip(relation.columns, map(_stored, map(str, relation.types)), strict=True))
 
     def fetch(self, select: str, step: str) -> pd.DataFrame:
         with _running(step):
             return self.connection.execute(select).df()
 
     def batches(self, select: str, step: str) -> Iterator[pd.DataFrame]:
-        """The rows of `fetch` in parts; an empty result is one empty part."""
         with _running(step):
             result = self.connection.execute(select)
             try:
@@ -105,12 +105,15 @@ def _running(step: str) -> Iterator[None]:
         raise
 
 
-def _kind(type_name: str) -> Kind:
-    if type_name == "boolean":
-        return "boolean"
-    if type_name.endswith(("int", "integer")):
-        return "integer"
-    return "double" if type_name in ("double", "float", "decimal") else "text"
+def _stored(name: str) -> Stored:
+    if name.startswith("DECIMAL") and name.endswith(")"):
+        return "whole" if name.endswith(",0)") else "double"
+    if name.endswith(("INT", "INTEGER")):
+        return "whole" if "HUGE" in name else "integer"
+    if name == "DATE" or (name.startswith("TIMESTAMP") and not name.endswith("]")):
+        return "date"
+    plain: dict[str, Stored] = {"FLOAT": "double", "DOUBLE": "double", "BOOLEAN": "boolean"}
+    return plain.get(name, "text" if name == "VARCHAR" else "other")
 
 
 def _failure(error: duckdb.Error, step: str) -> FertsqlError:

@@ -14,14 +14,12 @@ from sqlglot import exp, parse_one
 from fertsql.backends.duck import DuckDBEngine
 from fertsql.backends.warehouse import (
     Schema,
-    Stored,
     Warehouse,
     create_schema,
     drop_table,
     qualified,
 )
 from fertsql.base.errors import FertsqlError
-from fertsql.schema import Kind
 
 _SCHEMAS = """
 SELECT database_name, schema_name, database_name = current_database()
@@ -40,8 +38,6 @@ _MAGIC = slice(8, 12), b"DUCK"
 
 
 class DuckDBWarehouse(DuckDBEngine, Warehouse):
-    title = "DuckDB"
-
     @classmethod
     def of_file(
         cls, given: str, *, threads: int | None, memory: str | None, writing: bool
@@ -68,14 +64,6 @@ class DuckDBWarehouse(DuckDBEngine, Warehouse):
                 f"Cannot open '{given}': {_cause(error)}. Close it where it is in use, or in "
                 "Python pass the open connection as the engine."
             ) from error
-
-    def columns(self, select: str) -> dict[str, Kind]:
-        return Warehouse.columns(self, select)
-
-    def stored_types(self, select: str) -> dict[str, Stored]:
-        with _explaining("describe the tables"):
-            relation = self.connection.sql(select)
-        return dict(zip(relation.columns, map(_stored, map(str, relation.types)), strict=True))
 
     def schemas(self, place: str) -> dict[str, Schema]:
         with _explaining("list the schemas"):
@@ -142,14 +130,3 @@ def _explaining(task: str) -> Iterator[None]:
 
 def _cause(error: Exception) -> str:
     return str(error).partition("\n")[0].rstrip(".")
-
-
-def _stored(name: str) -> Stored:
-    if name.startswith("DECIMAL") and name.endswith(")"):
-        return "whole" if name.endswith(",0)") else "double"
-    if name.endswith(("INT", "INTEGER")):
-        return "whole" if "HUGE" in name else "integer"
-    if name == "DATE" or (name.startswith("TIMESTAMP") and not name.endswith("]")):
-        return "date"
-    plain: dict[str, Stored] = {"FLOAT": "double", "DOUBLE": "double", "BOOLEAN": "boolean"}
-    return plain.get(name, "text" if name == "VARCHAR" else "other")

@@ -1,21 +1,42 @@
 """What a database must do to run the analyses."""
 
-from typing import Protocol
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from typing import Literal
 
 import pandas as pd
 
 from fertsql.schema import Kind
 
+# How a column is stored. "whole" is a decimal with no places; "unknown" is for tables not seen.
+Stored = Literal["integer", "whole", "double", "boolean", "text", "date", "other", "unknown"]
+KINDS: dict[Stored, Kind] = {
+    "integer": "integer",
+    "whole": "integer",
+    "double": "double",
+    "boolean": "boolean",
+}
 
-class Engine(Protocol):
-    @property
-    def dialect(self) -> str:
-        """sqlglot's name for its SQL."""
 
-    def columns(self, select: str) -> dict[str, Kind]:
-        """The columns of a SELECT, without reading its rows. Any other type counts as text."""
+class Engine(ABC):
+    dialect: str  # sqlglot's name for its SQL
+    title: str
 
+    @abstractmethod
+    def stored_types(self, select: str) -> dict[str, Stored]:
+        """The columns of a SELECT, without reading its rows."""
+
+    @abstractmethod
     def fetch(self, select: str, step: str) -> pd.DataFrame:
         """All the rows of a SELECT, or a FertsqlError that names `step`."""
 
-    def close(self) -> None: ...
+    @abstractmethod
+    def close(self) -> None:
+        """Release what fertsql opened, and nothing that the user did."""
+
+    def batches(self, select: str, step: str) -> Iterator[pd.DataFrame]:
+        """The rows of `fetch` in one or more parts; an empty result is one empty part."""
+        yield self.fetch(select, step)
+
+    def columns(self, select: str) -> dict[str, Kind]:
+        return {name: KINDS.get(kind, "text") for name, kind in self.stored_types(select).items()}
