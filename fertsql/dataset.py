@@ -1,8 +1,8 @@
 """An open survey, as the analyses see it: its columns, its audit and a way to run steps."""
 
 import os
-from collections.abc import Iterable, Iterator
-from functools import cached_property
+import threading
+from collections.abc import Generator, Iterable
 
 import pandas as pd
 
@@ -37,15 +37,20 @@ class Dataset:
         self.tables = tables
         self.source = source
         self._remembered: dict[str, pd.DataFrame] = {}
+        self._audit: Audit | None = None
+        self.lock = threading.RLock()  # the one connection serves one thread at a time
 
     def close(self) -> None:
         """Release the connection and any temporary files."""
-        self.tables.engine.close()
-        self.source.close()
+        with self.lock:
+            self.tables.engine.close()
+            self.source.close()
 
-    @cached_property
+    @property
     def audit(self) -> Audit:
-        return Audit.restore(self.source.audit) or Audit.run(self.tables)
+        with self.lock:
+            self._audit = self._audit or Audit.restore(self.source.audit) or Audit.run(self.tables)
+            return self._audit
 
     @property
     def women_columns(self) -> dict[str, schema.Kind]:
@@ -63,14 +68,17 @@ class Dataset:
 
     def fetch(self, query: Query, *, remember: bool = False) -> pd.DataFrame:
         """Run a step. Small lookups, such as the list of units, can be remembered."""
-        if not remember:
-            return self.tables.fetch(query)
-        if repr(query) not in self._remembered:
-            self._remembered[repr(query)] = self.tables.fetch(query)
-        return self._remembered[repr(query)]
+        with self.lock:
+            if not remember:
+                return self.tables.fetch(query)
+            if repr(query) not in self._remembered:
+                self._remembered[repr(query)] = self.tables.fetch(query)
+            return self._remembered[repr(query)]
 
-    def batches(self, query: Query) -> Iterator[pd.DataFrame]:
-        return self.tables.batches(query)
+    def batches(self, query: Query) -> Generator[pd.DataFrame, None, None]:
+        """Read them to the end, or close the iterator: other threads wait until then."""
+        with self.lock:
+            yield from self.tables.batches(query)
 
     def has(self, column: str) -> bool:
         """Whether a standard column is there and holds any value."""
@@ -78,12 +86,14 @@ class Dataset:
 
     def find(self, name: str) -> str | None:
         """The women's column of this name, in any letter case; read from the file if need be."""
-        known = [*self.women_columns, *self.source.unloaded]
-        found = [c for c in known if c == name] or [c for c in known if c.lower() == name.lower()]
-        if found and found[0] not in self.women_columns:
-            self.source.load_columns(found[:1])
-            self.tables.refresh()
-        return found[0] if found else None
+        with self.lock:
+            known = [*self.women_columns, *self.source.unloaded]
+            alike = (column for column in known if column.lower() == name.lower())
+            found = name if name in known else next(alike, None)
+            if found and found not in self.women_columns:
+                self.source.load_columns([found])
+                self.tables.refresh()
+        return found
 
     def require(self, what: str, needs: Iterable[Need] = ()) -> None:
         """Refuse an analysis that the data cannot support, or that their errors would falsify."""
@@ -96,8 +106,8 @@ class Dataset:
             filled.add("sterilization_cmc")
         if missing := unmet(needs, filled):
             raise UnsupportedError(
-                f"{what} needs {listing(missing)}, for which these data have no values. "
-                "Use a file that has them, or name the survey's own variables with --mapping."
+                f"{what} needs {listing(missing)}, for which these data have no values.",
+                "Use a file that has them, or name the survey's own variables with --mapping.",
             )
         if "first_union_cmc" in names and (undated := self.audit.counts["undated_unions"]):
             messages.warn(
