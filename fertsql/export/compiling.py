@@ -1,7 +1,7 @@
 """`compile`: standalone SQL for a finished table, in any of the dialects."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Annotated, Any, Literal, get_args
 
 from sqlglot import exp
 
@@ -9,58 +9,55 @@ from fertsql._version import __version__
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError, choose, listing
 from fertsql.base.files import PathLike, replacing
+from fertsql.base.keywords import spelled_out
 from fertsql.compiler import catalog, dialects, tidying
 from fertsql.export.layouts import Layout, dotted, open_layout
-from fertsql.export.queries import Compiled, chosen_queries, plan_queries
+from fertsql.export.queries import Compiled, chosen_queries, plan_queries, taking_query_options
 
-DIALECTS = ("duckdb", "postgres", "spark", "databricks", "bigquery", "snowflake", "trino")
+Dialect = Literal["duckdb", "postgres", "spark", "databricks", "bigquery", "snowflake", "trino"]
+DIALECTS = get_args(Dialect)
 EXECUTED = DIALECTS[:3]
 
 
+@spelled_out
+@taking_query_options
 def compile(
-    query: str | Sequence[str],
-    *data: Any,
-    dialect: str | None = None,
-    schema: str | None = None,
-    view: str | None = None,
-    dbt: PathLike | None = None,
-    out: PathLike | None = None,
-    preset: str | None = None,
-    mapping: PathLike | None = None,
-    engine: Any = None,
+    query: Annotated[str | Sequence[str], "The name of a macro, such as 'tfr'; several; or 'all'."],
+    *data: Annotated[
+        Any,
+        "As for `open`. With it, the SQL fits the survey's columns, and the survey is audited. "
+        "Without it, the standard columns are assumed, or those that `mapping` names.",
+    ],
+    dialect: Annotated[Dialect | None, "Default: that of `engine`, or else duckdb."] = None,
+    schema: Annotated[str | None, "Where the tables are, as SCHEMA or CATALOG.SCHEMA."] = None,
+    view: Annotated[str | None, "The name of a view to create."] = None,
+    dbt: Annotated[PathLike | None, "A folder for a dbt project, with a model a query."] = None,
+    out: Annotated[PathLike | None, "A file to write the SQL to."] = None,
+    preset: Annotated[str | None, "The survey's format, as for `open`."] = None,
+    mapping: Annotated[PathLike | None, "A file that names the survey's own variables."] = None,
+    engine: Annotated[Any, "The warehouse that holds `data`, as for `open`."] = None,
     **options: Any,
 ) -> str:
     """Commented SQL that gives the table `query` from the tables `women` and `pregnancies`.
 
-    Args:
-        query: The name of a DuckDB macro, such as "tfr"; several; or "all".
-        data: As for `open`. With it, the SQL fits the survey's columns, and the survey is audited.
-            Without it, the standard columns are assumed, or those that `mapping` names.
-        dialect: duckdb, postgres, spark, databricks, bigquery, snowflake or trino.
-            Default: that of `engine`, or else duckdb.
-        schema: Where the SQL finds the tables, as SCHEMA or CATALOG.SCHEMA.
-        view: The name of a view to create.
-        dbt: A folder to write a dbt project to, with a model for each query.
-        out: A file to write the SQL to.
-        options: `by`, `months`, `period`, `thin` and the query's own, as the commands take them.
+    Returns the script, with one statement for each query. Each query takes those of the options
+    from `by` onward that its command takes.
     """
     names = chosen_queries(query)
-    if dialect is not None:
-        dialect = choose(
-            "dialect", str(dialect).lower().replace("postgresql", "postgres"), DIALECTS
-        )
+    spelled = str(dialect).lower().replace("postgresql", "postgres")
+    asked = None if dialect is None else choose("dialect", spelled, DIALECTS)
     if view is not None and (len(names) > 1 or dbt is not None):
         raise FertsqlError("--view names the view of one query, and dbt names its own. Drop it.")
     options = {name: value for name, value in options.items() if value is not None}
     with open_layout(data, schema, preset, mapping, engine, options.get("by")) as layout:
         planned = plan_queries(names, layout, options, skipping=query == "all")
-    dialect = dialect or layout.dialect
-    script = "\n".join(_script(one, layout, dialect, view) for one in planned)
-    _say_what_is_assumed(planned, layout, dialect)
+    target = asked or layout.dialect
+    script = "\n".join(_script(one, layout, target, view) for one in planned)
+    _say_what_is_assumed(planned, layout, target)
     if dbt is not None:
         from fertsql.export.dbt import write_project
 
-        write_project(dbt, planned, layout, dialect)
+        write_project(dbt, planned, layout, target)
     if out is not None:
         with replacing(out) as draft:
             draft.write_text(script, encoding="utf-8", newline="\n")
@@ -85,8 +82,8 @@ def _script(compiled: Compiled, layout: Layout, dialect: str, view: str | None) 
 def _say_what_is_assumed(planned: Sequence[Compiled], layout: Layout, dialect: str) -> None:
     if dialect not in EXECUTED:
         messages.note(
-            f"SQL for {dialect} is transpiled and checked, but has not been run on that engine. "
-            "Compare one result with the command's."
+            f"SQL for {dialect} is transpiled and checked, but has not been run on that engine.",
+            "Compare one result with the command's.",
         )
     if layout.survey is not None:
         return
@@ -96,6 +93,6 @@ def _say_what_is_assumed(planned: Sequence[Compiled], layout: Layout, dialect: s
     )
     if absent := layout.unmapped(one.statement(layout.padded()) for one in planned):
         messages.warn(
-            f"The mapping does not name {listing(absent)}, so the SQL does without. Name any that "
-            "the tables have, and set the rest to false."
+            f"The mapping does not name {listing(absent)}, so the SQL does without.",
+            "Name any that the tables have, and set the rest to false.",
         )

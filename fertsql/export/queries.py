@@ -1,33 +1,36 @@
 """Check the options of `compile` as the commands check them, and make the queries."""
 
 import json
-import re
 import shlex
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Annotated, Any, Literal, TypeVar, Unpack
 
 from sqlglot import exp
 
-from fertsql import schema
 from fertsql.analyses.sterilization.clocks import CLOCKS
 from fertsql.base import messages
-from fertsql.base.errors import FertsqlError, UnsupportedError, choose, listing, unknown_name
+from fertsql.base.errors import FertsqlError, UnsupportedError, choose, listing
 from fertsql.compiler import catalog, tidying
 from fertsql.compiler.assembly import output_names
-from fertsql.compiler.inputs import Key, Table
+from fertsql.compiler.inputs import Table
 from fertsql.compiler.keys import key_names
 from fertsql.compiler.query import Query
-from fertsql.dataset import Dataset
-from fertsql.export.layouts import Assumed, Layout
+from fertsql.export.layouts import Layout
 from fertsql.export.names import option_of
-from fertsql.schema.requirements import CLOCK_NEEDS, DENOMINATOR_NEEDS, Need
+from fertsql.schema.requirements import CLOCK_NEEDS
 from fertsql.tabulate import windows
-from fertsql.tabulate.bins import parse_edges, whole_number
-from fertsql.tabulate.subgroups import Subgroups, covariate, factor_column
+from fertsql.tabulate.bins import EdgesLike, parse_edges, whole_number
+from fertsql.tabulate.known_columns import AssumedColumns
+from fertsql.tabulate.options import Options, listed
+from fertsql.tabulate.population import Population
+from fertsql.tabulate.subgroups import Subgroups, subgroup_keys
 from fertsql.tabulate.thinness import Thin
 
 _THIN = ("thin_low", "thin_high")
+_TYPES = {"integer": int, "integer[]": EdgesLike, "double": float}
+
+F = TypeVar("F", bound=Callable[..., str])
 
 
 @dataclass(frozen=True)
@@ -93,14 +96,25 @@ def option_names(name: str) -> list[str]:
     return list(dict.fromkeys([*shared, *own]))
 
 
+def taking_query_options(function: F) -> F:
+    """Declare its `**options` to be those of every query, as the catalogs describe them."""
+    options = {name: Options.__annotations__[name] for name in ("by", "months", "period", "thin")}
+    for parameter in (p for macro in catalog.macros().values() for p in macro.parameters):
+        declared = catalog.parameters()[parameter]
+        choices = tuple(declared.choices)
+        kind: Any = Literal[choices] if choices else _TYPES.get(declared.type, str)
+        options.setdefault(option_of(parameter), Annotated[kind | None, declared.description])
+    shared = type("QueryOptions", (), {"__annotations__": options})
+    function.__annotations__["options"] = Unpack[shared]
+    return function
+
+
 def plan_queries(
     names: Sequence[str], layout: Layout, options: Mapping[str, Any], *, skipping: bool
 ) -> list[Compiled]:
     """Each takes the options that it knows. If `skipping`, leave out those that the data lack."""
     taken = list(dict.fromkeys(option for name in names for option in option_names(name)))
     for option in sorted(options.keys() - set(taken)):
-        if not any(option in option_names(name) for name in catalog.macros()):
-            raise unknown_name("option", option, taken)
         raise FertsqlError(
             f"{_flag(option)} does not apply to {listing(names)}, "
             f"whose options are: {listing(map(_flag, taken)) or 'none'}."
@@ -113,7 +127,7 @@ def plan_queries(
         except UnsupportedError as error:
             if not skipping:
                 raise
-            messages.note(f"Left out: {re.split(r'[.] ', str(error))[0]}.")
+            messages.note(f"Left out: {error.cause}")
             continue
         for message in said:
             messages.send(message)
@@ -122,7 +136,7 @@ def plan_queries(
 
 
 def _query(name: str, layout: Layout, options: Mapping[str, Any]) -> tuple[Query, dict[str, Any]]:
-    macro, survey = catalog.macros()[name], layout.survey or Assumed(layout.tables)
+    macro, survey = catalog.macros()[name], layout.survey or AssumedColumns(layout.tables)
     values = {p: _value(p, options.get(option_of(p))) for p in macro.parameters if p not in _THIN}
     used: dict[str, Any] = {option_of(p): v for p, v in values.items() if v is not None}
     if "thin_low" in macro.parameters:
@@ -137,23 +151,13 @@ def _query(name: str, layout: Layout, options: Mapping[str, Any]) -> tuple[Query
         periods = {"period": [window.period for window in asked]}
         used = (periods if options.get("period") else {"months": asked[0].farthest}) | used
     if macro.audited:
-        needs: list[Need] = [*macro.needs, *CLOCK_NEEDS.get(clock, ())]
-        survey.require(name, [*needs, *DENOMINATOR_NEEDS.get(values.get("denominator", ""), ())])
-    if layout.survey and "operations" in values:
-        survey.audit.enforce(["sterilization_cmc"])
-        if undated := survey.audit.counts["undated_operations"]:
-            messages.warn(f"Women whose operation has no date are left out: {undated:,}.")
-    given = options.get("by", ()) if macro.subgroups else ()
-    by = [given] if isinstance(given, str) else list(given)
-    factors = macro.factors and clock in ("", "age") and values.get("denominator", "all") == "all"
-    if layout.survey:
-        subgroups = Subgroups.find(survey, by)
-        keys, stand_ins = subgroups.keys, factor_column(survey, subgroups) if factors else {}
-    else:
-        keys = tuple(covariate(survey, text) for text in by)
-        if len({key.column for key in keys}) < len(keys):
-            raise FertsqlError("--by names the same column twice. Give each once.")
-        stand_ins = _assumed_factor(survey, keys) if factors else {}
+        survey.require(name, [*macro.needs, *CLOCK_NEEDS.get(clock, ())])
+    population = Population()
+    if "denominator" in values:
+        population = Population.parse(survey, values, dated=bool(macro.months))
+    by = listed(options.get("by")) if macro.subgroups else []
+    keys = Subgroups.find(layout.survey, by).keys if layout.survey else subgroup_keys(survey, by)
+    stand_ins = population.factor_column(survey, keys, values) if macro.factors else {}
     return Query(name, values, keys, asked, stand_ins, numbered=False), {"by": by} | used
 
 
@@ -174,20 +178,6 @@ def _value(name: str, given: Any) -> Any:
     if declared.type == "double" and not (isinstance(given, int | float) and low <= given <= high):
         raise FertsqlError(f"{flag} must be a number from {low} to {high}, not {given!r}.")
     return given
-
-
-def _assumed_factor(survey: Dataset, keys: Sequence[Key]) -> dict[str, str]:
-    keys = [key for key in keys if key.column not in ("survey", "age", "birth_year")]
-    if not keys or not survey.has("all_women_factor"):
-        return {}
-    own = survey.find(schema.FACTOR_PREFIX + keys[0].column)
-    if own and len(keys) == 1 and not keys[0].edges:
-        return {"all_women_factor": own}
-    messages.warn(
-        "If this is an ever-married sample, the overall all-women factor biases the rates of "
-        "subgroups. Give DATA, or name the subgroups' own factor in a --mapping."
-    )
-    return {}
 
 
 def _selecting_by_name(query: exp.Query) -> exp.Select:

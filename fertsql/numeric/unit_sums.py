@@ -75,14 +75,21 @@ class UnitSums:
         )
         table = table.reshape(len(row), -1).astype(np.int32)
         cell = table[self.group if len(row) > 1 else 0, self.weighted.cell]
-        kept = np.flatnonzero(cell != LEFT_OUT) if (row == LEFT_OUT).any() else slice(None)
+        return UnitSums((*outer, bins), self.widths, self.groups, *self.moved(self.group, cell))
+
+    def with_groups(self, number: Ints, groups: int) -> "UnitSums":
+        """With each subgroup under its new `number`, or LEFT_OUT."""
+        part = self.moved(number[self.group], self.weighted.cell)
+        return UnitSums(self.shape, self.widths, groups, *part)
+
+    def moved(self, group: Ints, cell: Ints) -> Part:
+        """Each entry in a new subgroup and cell, without those for which either is LEFT_OUT."""
+        stays = (group != LEFT_OUT) & (cell != LEFT_OUT)
+        kept = slice(None) if stays.all() else np.flatnonzero(stays)
         weighted = replace(self.weighted, cell=cell)[kept]
         unweighted = replace(replace(self.unweighted, cell=cell)[kept], cell=weighted.cell)
         unit = None if self.unit is None else self.unit[kept]
-        shape = (*outer, bins)
-        return UnitSums(
-            shape, self.widths, self.groups, self.group[kept], unit, weighted, unweighted
-        )
+        return Part(group[kept], unit, weighted, unweighted)
 
     @cached_property
     def totals(self) -> Floats:

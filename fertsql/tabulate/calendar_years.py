@@ -87,7 +87,8 @@ class Calendar:
         if not pieces:
             raise FertsqlError(
                 f"No woman is observed in the years and the window asked for. The interviews are "
-                f"from {windows.fieldwork(interviews)}; choose years before them."
+                f"from {windows.fieldwork(interviews)}.",
+                "Choose years before them.",
             )
         windows.note_cuts(asked, interviews)
         return cls(Request.parse(survey, options, what, windows=pieces, needs=needs), asked, cuts)

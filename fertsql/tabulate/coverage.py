@@ -14,7 +14,6 @@ from fertsql.tabulate import windows
 from fertsql.tabulate.bins import Bins
 from fertsql.tabulate.request import Request
 from fertsql.tabulate.tabulation import Tabulation
-from fertsql.tabulate.thinness import warn_thin
 from fertsql.tabulate.totals import Totals
 
 _MOST = 4
@@ -31,8 +30,8 @@ def require_exposure(tabulation: Tabulation, name: str, who: str = "woman") -> N
             raise (FertsqlError if outside else UnsupportedError)(
                 f"No exposure in the window ({window.period}): no {who} is observed in it"
                 + (f" at {bins.name()}" if bins and not outside else "")
-                + f". The interviews are from {windows.fieldwork(interviews)}; choose a period "
-                "before them, and bins that the women have reached."
+                + f". The interviews are from {windows.fieldwork(interviews)}.",
+                "Choose a period before them, and bins that the women have reached.",
             )
 
 
@@ -44,20 +43,32 @@ def warn_of_gaps(tabulation: Tabulation, name: str, *, summed: bool, whose: str 
     effect = "add nothing to the total" if summed else "have no rate"
     if where := places(request, bins, years == 0):
         messages.say_at("warning", f"No {whose}exposure at {{}}. Such bins {effect}.", where)
-    warn_of_thin(request, bins, years, whose)
+    warn_of_few(request, bins, years, request.thin.high, f"unweighted {whose}woman-years")
     empty = years == 0
     if summed and not request.difference and (empty != empty[:, :1]).any():
         messages.warn(
-            "The periods' totals cover different bins, so they are not comparable as they stand. "
-            "--difference period compares them over the bins that they share."
+            "The periods' totals cover different bins, so they are not comparable as they stand.",
+            "--difference period compares them over the bins that they share.",
         )
 
 
-def warn_of_thin(request: Request, bins: Bins, unweighted_years: Floats, whose: str = "") -> None:
-    """Name the thin bins. The years have the axes subgroup, period and bin."""
-    if where := places(request, bins, request.thin.among(unweighted_years)):
-        cases, advice = f"unweighted {whose}woman-years", "Use wider bins or a longer window."
-        warn_thin("Rates at {}", where, request.thin.high, cases, advice)
+def warn_of_few(request: Request, bins: Bins | None, counts: Floats, least: int, unit: str) -> None:
+    """Warn of figures that rest on some cases, but under `least`, and mark the result as thin.
+
+    `counts` has the axes subgroup, period and bin. With no `bins`, only subgroups are named.
+    """
+    few = (counts > 0) & (counts < least)
+    if not few.any():
+        return
+    request.attrs["thin"] = True
+    if bins:
+        figures, where = "Figures at {}", places(request, bins, few)
+    else:
+        groups = np.flatnonzero(few.any(axis=(1, 2))).tolist()
+        figures, where = "Some figures{}", listing(map(request.place, groups), _MOST, "")
+    fact = f"{figures} are unreliable: each rests on fewer than {least} {unit}."
+    wider = "Use wider bins or a longer window." if request.windows else "Use wider classes."
+    messages.say_at("warning", fact, where, wider)
 
 
 def birth_range(survey: Dataset) -> tuple[int, int]:
@@ -67,7 +78,7 @@ def birth_range(survey: Dataset) -> tuple[int, int]:
 
 
 def warn_of_truncation(request: Request, bins: Bins, general: Bins | None = None) -> None:
-    """Women get younger as one goes back. Say where that cuts an age group, or the GFR's ages."""
+    """Older ages are not observed in earlier periods. Say where that cuts a bin or the GFR."""
     interviews = request.survey.audit.interviews
     for window in request.windows:
         if window.last_cmc >= interviews[0][0] - 12:
@@ -79,8 +90,8 @@ def warn_of_truncation(request: Request, bins: Bins, general: Bins | None = None
             effects.append("the GFR lacks the older women and is too high")
         if effects:
             messages.warn(
-                f"In {window.period} no woman is over {oldest}, so {', and '.join(effects)}. "
-                "`fertsql change` compares periods over the same ages."
+                f"In {window.period} no woman is over {oldest}, so {', and '.join(effects)}.",
+                "`fertsql change` compares periods over the same ages.",
             )
 
 

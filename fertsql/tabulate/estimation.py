@@ -118,7 +118,7 @@ def present(
     result = pd.concat([keys, values[[*front, *rest]]], axis="columns")
     unestimated = [] if request.sampling else list(_UNCERTAINTY)
     result.attrs.update(keys=list(keys), labels=list(labels), detail=[*rest, *unestimated])
-    result.attrs["difference"] = request.difference
+    result.attrs.update(request.attrs, difference=request.difference)
     result.attrs["windows"] = [window.period for window in request.windows]
     return result
 

@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from typing import Annotated, Literal, TypedDict
 
+from fertsql.base.errors import choose
+from fertsql.compiler import catalog
 from fertsql.tabulate.bins import EdgesLike
 from fertsql.tabulate.windows import PeriodsLike
 
@@ -16,10 +18,6 @@ Ages = Annotated[
     EdgesLike | None,
     "Edges of the age groups, as 'start:stop:step' or a list. Default: '15:50:5'.",
 ]
-Years = Annotated[
-    EdgesLike | None,
-    "Edges of calendar years, as 'start:stop:step' or a list: '1980:1990:1' is 1980 to 1989.",
-]
 GfrMaxAge = Annotated[
     Literal[44, 49] | None, "The last age in the GFR's denominator. Default: 44, the DHS rule."
 ]
@@ -30,8 +28,8 @@ ThinLimits = Annotated[
 ]
 
 
-class StatusOptions(TypedDict, total=False):
-    """For analyses of status at the interview."""
+class SampleOptions(TypedDict, total=False):
+    """The subgroups and the sample design."""
 
     by: Annotated[
         Names,
@@ -41,14 +39,19 @@ class StatusOptions(TypedDict, total=False):
     se: Annotated[ErrorMethod | None, "The method of standard errors. Default: jackknife."]
     strata: Annotated[str | None, "The column of sampling strata. Default: stratum."]
     psu: Annotated[str | None, "The column of primary sampling units. Default: psu."]
+
+
+class StatusOptions(SampleOptions, total=False):
+    """For analyses of status at the interview."""
+
     difference: Annotated[
         str | None,
         "A column of `by`, or 'period'. Each row then gives its difference from the first value.",
     ]
 
 
-class Options(StatusOptions, total=False):
-    """For analyses of a window of time."""
+class WindowOptions(TypedDict, total=False):
+    """The time in which the women are observed."""
 
     months: Annotated[int | None, "The window, as a number of months before each interview."]
     period: Annotated[
@@ -56,6 +59,11 @@ class Options(StatusOptions, total=False):
         "One or more calendar periods in place of `months`, such as '1984-08:1989-07' or "
         "'1971:1975'. Both ends are included.",
     ]
+
+
+class Options(StatusOptions, WindowOptions, total=False):
+    """For analyses of a window of time."""
+
     thin: ThinLimits
 
 
@@ -75,3 +83,14 @@ class PopulationOptions(StatusOptions, total=False):
 
 class SterilizationOptions(PopulationOptions, Options, total=False):
     """For analyses of sterilization in a window of time."""
+
+
+def choice(parameter: str, given: str | None) -> str:
+    """The value of an option whose choices and default stand in a catalog of `sql/`."""
+    declared = catalog.parameters()[parameter]
+    return choose(parameter, declared.default if given is None else given, declared.choices)
+
+
+def listed(given: Names) -> list[str]:
+    """An option that takes one name or several, as a list."""
+    return [given] if isinstance(given, str) else list(given or ())

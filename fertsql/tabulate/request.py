@@ -1,16 +1,16 @@
 """The options that the analyses share, checked and turned into a request."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from fertsql.base.errors import FertsqlError, choose, unknown_name
-from fertsql.compiler import catalog
 from fertsql.compiler.inputs import Window
 from fertsql.dataset import Dataset
 from fertsql.schema.requirements import Need
 from fertsql.tabulate import windows as windowing
-from fertsql.tabulate.options import Options, StatusOptions
+from fertsql.tabulate.options import Options, PopulationOptions, StatusOptions
+from fertsql.tabulate.population import Population
 from fertsql.tabulate.sampling import Sampling, find_sampling
 from fertsql.tabulate.subgroups import Subgroups
 from fertsql.tabulate.thinness import Thin
@@ -26,6 +26,8 @@ class Request:
     sampling: Sampling | None
     difference: str | None  # "period", or the name of a subgroup column
     thin: Thin
+    population: Population = field(default_factory=Population)
+    attrs: dict[str, Any] = field(default_factory=dict)  # for the result: see base/results.py
 
     @classmethod
     def parse(
@@ -37,13 +39,17 @@ class Request:
         months: int | None = None,
         windows: Sequence[Window] = (),
         needs: Iterable[Need] = (),
+        denominators: Sequence[str] = (),
     ) -> "Request":
         """Check the data against the `needs` of the analysis `what`, and then the options.
 
         With `months`, the default window, it takes `Options`; otherwise `StatusOptions`, and any
-        `windows` that the analysis has made for itself.
+        `windows` that the analysis has made for itself. With `denominators`, the defaults in
+        order of preference, it takes `PopulationOptions` too.
         """
         allowed = (Options if months or windows else StatusOptions).__optional_keys__
+        if denominators:
+            allowed |= PopulationOptions.__optional_keys__
         for name in options.keys() - allowed:
             raise unknown_name("option", name, sorted(allowed))
         if months:
@@ -51,6 +57,10 @@ class Request:
         survey.require(what, needs)
         if months:
             windowing.note_cuts(windows, survey.audit.interviews)
+        population, attrs = Population(), {}
+        if denominators:
+            population = Population.parse(survey, options, denominators, dated=bool(windows))
+            attrs["denominator"] = population.who
         subgroups = Subgroups.find(survey, options.get("by"))
         return cls(
             survey,
@@ -59,6 +69,8 @@ class Request:
             find_sampling(survey, options.get("se"), options.get("strata"), options.get("psu")),
             _difference(options.get("difference"), subgroups, windows),
             Thin.parse(options.get("thin")),
+            population,
+            attrs,
         )
 
     @property
@@ -66,18 +78,17 @@ class Request:
         """The length of the period axis."""
         return len(self.windows) or 1
 
+    @property
+    def units(self) -> int | None:
+        """The number of sampling units, if standard errors are wanted."""
+        return len(self.sampling.units) if self.sampling else None
+
     def place(self, group: int, period: int | None = None) -> str:
         """' (v025=urban, 1971:1975)' for a message, or nothing if there is only one such place."""
         parts = self.subgroups.describe(group)
         if period is not None and self.periods > 1:
             parts.append(self.windows[period].period)
         return f" ({', '.join(parts)})" if parts else ""
-
-
-def choice(parameter: str, given: str | None) -> str:
-    """The value of an option whose choices and default stand in a catalog of `sql/`."""
-    declared = catalog.parameters()[parameter]
-    return choose(parameter, declared.default if given is None else given, declared.choices)
 
 
 def _difference(given: str | None, subgroups: Subgroups, windows: Sequence[Window]) -> str | None:

@@ -19,6 +19,7 @@ from fertsql.tabulate.subgroups import unknown_column
 
 METHODS = get_args(ErrorMethod)
 MOST_WOMEN_AS_UNITS = 50_000
+_NAME_UNITS = "Name the units with --psu."
 
 
 @dataclass(frozen=True)
@@ -39,14 +40,16 @@ def find_sampling(
     if psu is None and survey.audit.counts["interviews"] > MOST_WOMEN_AS_UNITS:
         messages.note(
             "The data name no sampling units, so standard errors rest on 1,000 arbitrary groups of "
-            "women and ignore any clusters and strata. Name the units with --psu."
+            "women and ignore any clusters and strata.",
+            _NAME_UNITS,
         )
         strata, unit = None, Key("unit", "hashed")
     else:
         if psu is None:
             messages.note(
                 "The data name no sampling units, so standard errors take each woman as one and "
-                "ignore any clustering. Name the units with --psu."
+                "ignore any clustering.",
+                _NAME_UNITS,
             )
         unit = Key(psu or "woman_id")
     keys = (Key(strata), unit) if strata else (unit,)

@@ -13,7 +13,9 @@ from fertsql.compiler.query import Query
 from fertsql.dataset import Dataset
 from fertsql.schema.requirements import WHOLE_HISTORY
 from fertsql.tabulate.bins import parse_edges
+from fertsql.tabulate.known_columns import KnownColumns
 from fertsql.tabulate.levels import Levels
+from fertsql.tabulate.options import Names, listed
 
 MOST_SUBGROUPS = 10_000
 _LARGEST_EDGE = 10**9
@@ -38,11 +40,8 @@ class Subgroups:
 
     @classmethod
     def find(cls, survey: Dataset, by: str | Sequence[str] | None) -> "Subgroups":
-        asked = [by] if isinstance(by, str) else by or ()
-        keys = tuple(covariate(survey, text) for text in asked)
+        keys = subgroup_keys(survey, by)
         names = [key.column for key in keys]
-        if len(set(names)) < len(names):
-            raise FertsqlError("--by names the same column twice. Give each once.")
         if not keys:
             return cls((), Levels(pd.DataFrame(index=[0]), []))
         distinct = survey.fetch(
@@ -69,7 +68,14 @@ class Subgroups:
         return [f"{name}={'(missing)' if pd.isna(value) else value}" for name, value in values]
 
 
-def covariate(survey: Dataset, text: str) -> Key:
+def subgroup_keys(known: KnownColumns, by: Names) -> tuple[Key, ...]:
+    keys = tuple(covariate(known, text) for text in listed(by))
+    if len({key.column for key in keys}) < len(keys):
+        raise FertsqlError("--by names the same column twice.", "Give each once.")
+    return keys
+
+
+def covariate(survey: KnownColumns, text: str) -> Key:
     """A stored or derived column, from 'COLUMN' or, for classes of numbers, 'COLUMN=EDGES'."""
     if not isinstance(text, str):
         raise FertsqlError(f"A column is named by text, not by {text!r}.")
@@ -91,51 +97,20 @@ def covariate(survey: Dataset, text: str) -> Key:
     return Key(derived, "derived", tuple(edges or default_edges))
 
 
-def note_if_no_deaths(survey: Dataset) -> None:
+def note_if_no_deaths(survey: KnownColumns) -> None:
     if not survey.has("alive"):
-        messages.note("The births have no column `alive`, so every child counts as living.")
+        messages.note("The data do not say which children died, so every child counts as living.")
 
 
-def unknown_column(survey: Dataset, name: str, more: Iterable[str] = ()) -> Exception:
+def unknown_column(survey: KnownColumns, name: str, more: Iterable[str] = ()) -> Exception:
     if name.lower() in schema.PREGNANCIES:
         return FertsqlError(
             f"{name} is a column of the pregnancies, and only the women's columns can be used here."
         )
-    known = [*survey.women_columns, *survey.source.unloaded, *more]
+    unloaded = survey.source.unloaded if isinstance(survey, Dataset) else ()
+    known = [*survey.women_columns, *unloaded, *more]
     known.sort(key=lambda column: column in schema.WOMEN)  # covariates first
     return FertsqlError(
         f"{unknown_name('column', name, known)} "
         "A column that an import left behind comes along with `fertsql import --keep`."
     )
-
-
-def factor_column(survey: Dataset, subgroups: Subgroups) -> dict[str, str]:
-    """The all-women factor that belongs to this breakdown, as a stand-in for the overall one."""
-    prefix, overall = schema.FACTOR_PREFIX, survey.audit.counts["inflated"]
-    have = survey.factor_breakdowns
-    # The overall factors are by age, and each survey in a pool has its own.
-    keys = [key for key in subgroups.keys if key.column not in ("survey", "age", "birth_year")]
-    if not survey.ever_married_sample or (not keys and survey.has("all_women_factor")):
-        return {}
-    if len(keys) == 1 and not keys[0].edges:
-        matching = survey.find(prefix + keys[0].column)
-        if matching:
-            stand_ins = {"all_women_factor": matching}
-            faults = survey.fetch(Query("factor_errors", stand_ins=stand_ins), remember=True)
-            if cases := int(faults["cases"].iloc[0]):
-                raise FertsqlError(
-                    f"{matching} is missing or below 1 for {cases:,} women. Mend or remove it."
-                )
-            return stand_ins
-    effect = (
-        "The overall factor is used, which biases the rates of subgroups that marry earlier or "
-        "later than average."
-        if overall
-        else "The rates are those of ever-married women, and too high for all women."
-    )
-    messages.warn(
-        "This is an ever-married sample with no all-women factor for "
-        f"{' x '.join(key.column for key in keys) or 'the total'}. {effect}"
-        + (f" Factors exist for: {listing(have)}." if have else "")
-    )
-    return {}

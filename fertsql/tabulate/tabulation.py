@@ -11,12 +11,11 @@ import pandas as pd
 from fertsql.base.errors import FertsqlError
 from fertsql.compiler.query import Query
 from fertsql.numeric.arrays import Ints
-from fertsql.numeric.unit_sums import LEFT_OUT, Entries, Part, UnitSums
+from fertsql.numeric.unit_sums import Entries, Part, UnitSums
 from fertsql.tabulate import windows
 from fertsql.tabulate.bins import LAST_MONTH, Bins
 from fertsql.tabulate.cell_rows import Columns, fetch_rows
 from fertsql.tabulate.request import Request
-from fertsql.tabulate.subgroups import factor_column
 
 MOST_CELLS = 20_000_000
 
@@ -42,21 +41,15 @@ class Tabulation:
     sums: dict[str, UnitSums]
     stages: "pd.Index[Any] | None" = None
 
+    def headcount(self, *names: str) -> int:
+        """The unweighted total of these sums."""
+        return int(sum(self.sums[name].counts.sum() for name in names))
+
     def beside(self, other: "Tabulation", prefix: str = "") -> "Tabulation":
         """With the sums of another step for the same request, for a statistic that uses both."""
         asked = {**self.asked, **{prefix + name: value for name, value in other.asked.items()}}
         sums = {**self.sums, **{prefix + name: value for name, value in other.sums.items()}}
         return Tabulation(self.request, asked, sums, self.stages)
-
-    def first_stages(self, count: int) -> "Tabulation":
-        """The same for the whole-number stages 0 to count - 1, whether or not they were found.
-
-        This one is used up, a sum at a time, so that the two are never both in memory.
-        """
-        assert self.stages is not None
-        found = self.stages.to_numpy(dtype=np.int64)
-        sums = {name: _restaged(self.sums.pop(name), found, count) for name in list(self.sums)}
-        return Tabulation(self.request, self.asked, sums, pd.RangeIndex(count))
 
 
 def tabulate(
@@ -72,20 +65,20 @@ def tabulate(
     """Run `step`, whose rows have: subgroup, series, amount and unweighted; period if the request
     has windows; stage if `staged`; and the other columns of cell_changes.sql if sums have bins.
 
-    `factors` says that all-women factors enter the step, and so must belong to the breakdown.
+    `factors` says that the step reads all-women factors; the population decides on which.
     `stand_ins` maps a standard column of the women to another, which is read in its place.
     """
     fine = np.array(sorted({edge for s in sums.values() if s.bins for edge in s.bins.months}))
     series = tuple(dict.fromkeys(name for asked in sums.values() for name in asked.names))
-    factor = factor_column(request.survey, request.subgroups) if factors else {}
+    population, keys = request.population, request.subgroups.keys
+    factor = population.factor_column(request.survey, keys, parameters) if factors else {}
     query = _query(request, step, series, fine, {**factor, **(stand_ins or {})}, parameters)
     groups, outer = len(request.subgroups), [request.periods]
-    _refuse_too_many(groups * prod(outer) * max(len(fine) - 1, 1))
+    refuse_too_many(groups * prod(outer) * max(len(fine) - 1, 1))
     rows = fetch_rows(request, query, staged=staged)
     if rows.stages is not None:
         outer.append(len(rows.stages))
-        _refuse_too_many(groups * prod(outer) * max(len(fine) - 1, 1))
-    units = len(request.sampling.units) if request.sampling else None
+        refuse_too_many(groups * prod(outer) * max(len(fine) - 1, 1))
     arrays = {}
     last_use = {one: name for name, asked in sums.items() for one in asked.names}
     for name, asked in sums.items():
@@ -100,7 +93,7 @@ def tabulate(
             shape=(*outer, len(widths)),
             widths=widths,
             groups=groups,
-            units=units,
+            units=request.units,
         )
     return Tabulation(request, sums, arrays, rows.stages)
 
@@ -115,7 +108,8 @@ def _query(
 ) -> Query:
     sampling = request.sampling
     # Within one sampling unit hardly any spells are identical.
-    given: dict[str, object] = {"merge_spells": sampling is None, **parameters}
+    given: dict[str, object] = {"merge_spells": sampling is None, **vars(request.population)}
+    given |= parameters
     if len(edges):
         given["edges"] = edges.tolist()
     if request.windows:
@@ -157,14 +151,7 @@ def _part(batch: Columns, fine: Ints, bins: Bins | None) -> Part:
     return Part(batch["group"], batch.get("unit"), weighted, unweighted)
 
 
-def _restaged(sums: UnitSums, stages: Ints, count: int) -> UnitSums:
-    periods, _, bins = sums.shape
-    _refuse_too_many(sums.groups * periods * count * bins)
-    row = np.where(stages < count, np.arange(periods)[:, None] * count + stages, LEFT_OUT)
-    return sums.with_rows(row.reshape(1, -1), (periods, count))
-
-
-def _refuse_too_many(cells: int) -> None:
+def refuse_too_many(cells: int) -> None:
     if cells > MOST_CELLS:
         raise FertsqlError(
             f"This needs {cells:,} cells, and the limit is {MOST_CELLS:,}. "

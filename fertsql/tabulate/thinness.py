@@ -1,11 +1,10 @@
-"""When a figure rests on too few cases: its flag, and the warning."""
+"""When a figure rests on too few cases, and its flag."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from fertsql.base import messages
 from fertsql.base.errors import FertsqlError
 from fertsql.compiler import catalog
 from fertsql.numeric.arrays import Bools, Floats
@@ -45,9 +44,3 @@ class Thin(NamedTuple):
 
 # DHS reports suppress a figure under the first number of women, and bracket one under the second.
 FEW_WOMEN = Thin(25, 50)
-
-
-def warn_thin(figures: str, place: str, fewest: int, cases: str, advice: str) -> None:
-    """`figures` has {} for the place, as in 'Rates at {}'. `cases` is what is counted."""
-    fact = f"{figures} are unreliable: each rests on fewer than {fewest} {cases}."
-    messages.say_at("warning", fact, place, advice)

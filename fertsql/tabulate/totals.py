@@ -19,7 +19,7 @@ class View:
 
     tabulation: Tabulation
     group: int
-    periods: list[int] | slice
+    periods: list[int] | slice = field(default_factory=lambda: slice(None))
     peers: Sequence[tuple[int, list[int] | slice]] = ()  # subgroup and periods, its own included
     unshared: dict[str, Bools] = field(default_factory=dict)  # bins lost to the comparison
     _empty: dict[str, Bools] = field(default_factory=dict)

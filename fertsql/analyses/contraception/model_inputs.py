@@ -8,18 +8,14 @@ from typing import Any
 import numpy as np
 
 from fertsql.analyses.fertility import rates
-from fertsql.analyses.sterilization.clocks import MARRIED, Cohort
+from fertsql.analyses.sterilization.clocks import MARRIED, cohort_request, state_cells
 from fertsql.base import messages
 from fertsql.base.errors import UnsupportedError
-from fertsql.dataset import Dataset
 from fertsql.numeric import excess, life_tables
 from fertsql.numeric.arrays import Floats, total
-from fertsql.numeric.replication import Estimates
-from fertsql.tabulate import coverage
-from fertsql.tabulate.bins import Bins, EdgesLike
-from fertsql.tabulate.request import Request
-from fertsql.tabulate.tabulation import Sum, Tabulation, tabulate
-from fertsql.tabulate.totals import Totals, View
+from fertsql.tabulate import coverage, kit
+from fertsql.tabulate.regrouping import classed
+from fertsql.tabulate.totals import View
 
 _MARITAL = ("in_union", "first_union_cmc")
 # The optional columns that each figure needs.
@@ -40,37 +36,37 @@ _PAST = ("midpoint", "conception")
 _SPANS = np.array([1.5, *[2.0] * 17])
 _FEW_WOMEN = 50
 
-_Part = tuple[Tabulation, Callable[[Totals], Estimates]]
+_Part = tuple[kit.Tabulation, Callable[[kit.Totals], kit.Estimates]]
 
 
 @dataclass(frozen=True)
 class Measured:
     """A survey's figures, as functions of its cells."""
 
-    tabulation: Tabulation
-    readers: tuple[Callable[[Totals], Estimates], ...]
+    tabulation: kit.Tabulation
+    readers: tuple[Callable[[kit.Totals], kit.Estimates], ...]
 
-    def figures(self, totals: Totals) -> Estimates:
+    def figures(self, totals: kit.Totals) -> kit.Estimates:
         """With the axes replicate and period."""
         return {k: v[..., 0] for read in self.readers for k, v in read(totals).items()}
 
-    def by_subgroup(self) -> Estimates:
+    def by_subgroup(self) -> kit.Estimates:
         groups = range(len(self.tabulation.request.subgroups))
-        each = [self.figures(Totals(View(self.tabulation, g, slice(None)))) for g in groups]
+        each = [self.figures(kit.Totals(View(self.tabulation, g))) for g in groups]
         return {name: np.array([found[name].item() for found in each]) for name in each[0]}
 
 
-def lacking(survey: Dataset, figure: str) -> list[str]:
+def lacking(survey: kit.Dataset, figure: str) -> list[str]:
     """The columns that a figure needs and the survey has no values for."""
     return [column for column in NEEDS[figure] if not survey.has(column)]
 
 
 def measure(
-    survey: Dataset,
+    survey: kit.Dataset,
     wanted: Collection[str],
     *,
     months: int,
-    ages: EdgesLike | None,
+    ages: kit.EdgesLike | None,
     options: Mapping[str, Any],
     standards: Mapping[str, float],
 ) -> Measured:
@@ -80,8 +76,8 @@ def measure(
     """
     able = {name for name in wanted if not lacking(survey, name)}
     needs = sorted({column for name in able for column in NEEDS[name]})
-    request = Request.parse(survey, options, "This analysis", months=months, needs=needs)
-    bins = rates.age_bins(ages)
+    request = kit.Request.parse(survey, options, "This analysis", months=months, needs=needs)
+    bins = kit.age_bins(ages)
     fertility = rates.fertility(request, "age", bins, summed=True)
     parts: list[_Part] = [(fertility, lambda t: {"tfr": _total(t, "births", "exposure", bins)})]
     if able & {"tmfr", "marital_rate", "failures"}:
@@ -95,72 +91,75 @@ def measure(
     if "abortion_rate" in able:
         parts.append(_abortion(request, bins))
     cells, readers = zip(*parts, strict=True)
-    return Measured(reduce(Tabulation.beside, cells), readers)
+    return Measured(reduce(kit.Tabulation.beside, cells), readers)
 
 
-def non_sterilized_rates(survey: Dataset) -> tuple[Floats, Floats]:
+def non_sterilized_rates(survey: kit.Dataset) -> tuple[Floats, Floats]:
     """Age edges, and births per 1,000 years of non-sterilized exposure in the last 60 months."""
     married = survey.has("first_union_cmc")
     needs = ("sterilization_cmc", *["first_union_cmc"] * married)
-    cohort = Cohort.parse(survey, {"se": "none"}, "--survey", needs)
-    bins = rates.age_bins(None)
-    sums = {"births": Sum("births", bins), "exposure": Sum("non_sterilized", bins)}
-    cells = cohort.tabulate(
-        "marital_age" if married else "age", sums, MARRIED if married else "woman"
+    request = cohort_request(survey, {"se": "none"}, "Potential fertility", needs)
+    bins = kit.age_bins(None)
+    sums = {"births": kit.Sum("births", bins), "exposure": kit.Sum("non_sterilized", bins)}
+    cells = state_cells(
+        request, "marital_age" if married else "age", sums, MARRIED if married else "woman"
     )
-    found = 12_000 * Totals(View(cells, 0, slice(None))).rate("births", "exposure").ravel()
+    found = 12_000 * kit.Totals(View(cells, 0)).rate("births", "exposure").ravel()
     first, last = np.flatnonzero(~np.isnan(found))[[0, -1]]
     if np.isnan(found[first:last]).any():
         raise UnsupportedError(
-            f"The survey has no non-sterilized exposure at {bins.name(np.isnan(found))}. "
-            "Give a --schedule instead."
+            f"The survey has no non-sterilized exposure at {bins.name(np.isnan(found))}.",
+            "Give a --schedule instead.",
         )
     coverage.warn_of_gaps(cells, "exposure", summed=False, whose="non-sterilized ")
     messages.note(
-        "Potential fertility starts from the survey's non-sterilized rates in the last 60 months. "
+        "Potential fertility starts from the survey's non-sterilized rates in the "
+        f"{request.windows[0].period}. "
         "Those include users of other methods, so the births averted are closer to net than gross."
     )
     if not married:
         messages.warn(
-            "With no first_union_cmc the rates are those of all women, which understate the "
-            "fertility of married acceptors."
+            "With no dates of first union, the rates are those of all women, which understate "
+            "the fertility of married acceptors."
         )
     return bins.edges[first : last + 2] / 12, found[first : last + 1]
 
 
-def _total(totals: Totals, events: str, exposure: str, bins: Bins) -> Floats:
+def _total(totals: kit.Totals, events: str, exposure: str, bins: kit.Bins) -> Floats:
     return life_tables.total_rate(totals.rate(events, exposure), bins.edges)
 
 
-def _warn_of(cells: Tabulation, name: str, text: str) -> None:
-    if count := int(cells.sums[name].counts.sum()):
+def _warn_of(cells: kit.Tabulation, name: str, text: str) -> None:
+    if count := cells.headcount(name):
         messages.warn(f"{text}: {count:,}.")
 
 
-def _warn_of_groups(request: Request, chosen: Any, text: str) -> None:
+def _warn_of_groups(request: kit.Request, chosen: Any, text: str, advice: str = "") -> None:
     if (groups := np.flatnonzero(chosen)).size:
         more = f" and {len(groups) - 3:,} more subgroups" if len(groups) > 3 else ""
-        messages.warn(text.format("".join(request.place(int(g)) for g in groups[:3]) + more))
+        messages.warn(
+            text.format("".join(request.place(int(g)) for g in groups[:3]) + more), advice
+        )
 
 
-def _marital(request: Request, bins: Bins, *, with_failures: bool) -> _Part:
+def _marital(request: kit.Request, bins: kit.Bins, *, with_failures: bool) -> _Part:
     births, whole = ("failure", "no_failure", "unclassified"), bins.whole()
     sums = {
-        "marital_births": Sum(births, bins),
-        "marital_exposure": Sum("exposure", bins),
-        "all_marital_births": Sum(births, whole),
-        "all_marital_exposure": Sum("exposure", whole),
-        "failures": Sum("failure", whole),
-        "classified": Sum(births[:2], whole),
-        "unclassified": Sum("unclassified", whole),
+        "marital_births": kit.Sum(births, bins),
+        "marital_exposure": kit.Sum("exposure", bins),
+        "all_marital_births": kit.Sum(births, whole),
+        "all_marital_exposure": kit.Sum("exposure", whole),
+        "failures": kit.Sum("failure", whole),
+        "classified": kit.Sum(births[:2], whole),
+        "unclassified": kit.Sum("unclassified", whole),
     }
-    cells = tabulate(request, "union_birth_changes", sums)
+    cells = kit.tabulate(request, "union_birth_changes", sums)
     coverage.warn_of_gaps(cells, "marital_exposure", summed=True, whose="marital ")
     if with_failures:
         text = "Marital births with no contraceptive_failure are left out of the failures"
         _warn_of(cells, "unclassified", text)
 
-    def read(totals: Totals) -> Estimates:
+    def read(totals: kit.Totals) -> kit.Estimates:
         return {
             "tmfr": _total(totals, "marital_births", "marital_exposure", bins),
             "marital_rate": 12_000 * totals.rate("all_marital_births", "all_marital_exposure"),
@@ -171,27 +170,27 @@ def _marital(request: Request, bins: Bins, *, with_failures: bool) -> _Part:
 
 
 def _use(
-    request: Request, bins: Bins, standards: Mapping[str, float], *, with_overlap: bool
+    request: kit.Request, bins: kit.Bins, standards: Mapping[str, float], *, with_overlap: bool
 ) -> _Part:
     sums = {
-        "users": Sum(_USERS),
-        "asked": Sum((*_USERS, "non_user")),
-        "not_asked": Sum("not_asked"),
-        "overlap": Sum(_USERS[0]),
-        "users_known": Sum(_USERS[:2]),
-        "users_unknown": Sum(_USERS[2]),
+        "users": kit.Sum(_USERS),
+        "asked": kit.Sum((*_USERS, "non_user")),
+        "not_asked": kit.Sum("not_asked"),
+        "overlap": kit.Sum(_USERS[0]),
+        "users_known": kit.Sum(_USERS[:2]),
+        "users_unknown": kit.Sum(_USERS[2]),
     }
     other = standards["other"]
     better = {f"uses_{method}": e - other for method, e in standards.items() if e != other}
-    sums |= {name: Sum(name) for name in better}
-    cells = tabulate(request, "union_method_counts", sums, edges=list(bins.months))
+    sums |= {name: kit.Sum(name) for name in better}
+    cells = kit.tabulate(request, "union_method_counts", sums, edges=list(bins.months))
     _warn_of(cells, "not_asked", "Married women with no method are left out of prevalence")
     if with_overlap:
         _warn_of(cells, "users_unknown", "Users with no amenorrheic are left out of the overlap")
     few = cells.sums["asked"].counts < _FEW_WOMEN
-    _warn_of_groups(request, few, f"Prevalence rests on under {_FEW_WOMEN} married women{{}}.")
+    _warn_of_groups(request, few, f"Prevalence rests on fewer than {_FEW_WOMEN} married women{{}}.")
 
-    def read(totals: Totals) -> Estimates:
+    def read(totals: kit.Totals) -> kit.Estimates:
         gains = [gain * totals.rate(name, "users") for name, gain in better.items()]
         return {
             "prevalence": 100 * totals.rate("users", "asked"),
@@ -202,17 +201,17 @@ def _use(
     return cells, read
 
 
-def _sterilization(request: Request, bins: Bins, middle: int) -> _Part:
-    sums = {"undated": Sum("now_undated")}
+def _sterilization(request: kit.Request, bins: kit.Bins, middle: int) -> _Part:
+    sums = {"undated": kit.Sum("now_undated")}
     for moment in ("now", *_PAST, *(f"{past}_peers" for past in _PAST)):
         series = tuple(f"{moment}_{state}" for state in ("sterilized", "undated", "other"))
-        sums |= {moment: Sum(series[0]), f"{moment}_women": Sum(series)}
-    cells = tabulate(
+        sums |= {moment: kit.Sum(series[0]), f"{moment}_women": kit.Sum(series)}
+    cells = kit.tabulate(
         request, "union_sterilization_counts", sums, edges=list(bins.months), midpoint_months=middle
     )
     _warn_of(cells, "undated", "Sterilizations with no date count among the other methods")
 
-    def read(totals: Totals) -> Estimates:
+    def read(totals: kit.Totals) -> kit.Estimates:
         def percent(moment: str) -> Floats:
             return 100 * totals.rate(moment, f"{moment}_women")
 
@@ -227,28 +226,30 @@ def _sterilization(request: Request, bins: Bins, middle: int) -> _Part:
     return cells, read
 
 
-def _amenorrhea(request: Request) -> _Part:
+def _amenorrhea(request: kit.Request) -> _Part:
     sums = {
-        "amenorrheic": Sum("amenorrheic"),
-        "deliveries": Sum(("amenorrheic", "resumed")),
-        "status_unknown": Sum("unknown"),
+        "amenorrheic": kit.Sum("amenorrheic"),
+        "deliveries": kit.Sum(("amenorrheic", "resumed")),
+        "status_unknown": kit.Sum("unknown"),
     }
-    cells = tabulate(request, "amenorrhea_counts", sums, staged=True).first_stages(len(_SPANS))
+    cells = kit.tabulate(request, "amenorrhea_counts", sums, staged=True)
+    cells = classed(cells, np.arange(len(_SPANS) + 1))
     text = "Recent births whose mother has no amenorrheic are left out of mean amenorrhea"
     _warn_of(cells, "status_unknown", text)
     _warn_of_groups(
         request,
         (cells.sums["deliveries"].counts == 0).any(axis=(1, 2, 3)),
         "Some two-month spans of the last three years have no births{}, so mean amenorrhea may "
-        "be too short. --amenorrhea replaces it.",
+        "be too short.",
+        "--amenorrhea replaces it.",
     )
     return cells, lambda totals: {
         "amenorrhea": total(totals.rate("amenorrheic", "deliveries")[..., 0] * _SPANS)
     }
 
 
-def _abortion(request: Request, bins: Bins) -> _Part:
-    cells = tabulate(request, "abortion_changes", {"abortions": Sum("abortions", bins)})
+def _abortion(request: kit.Request, bins: kit.Bins) -> _Part:
+    cells = kit.tabulate(request, "abortion_changes", {"abortions": kit.Sum("abortions", bins)})
     if not cells.sums["abortions"].counts.any():  # a survey that records none did not ask
         return cells, lambda totals: {}
     messages.note("abortion_rate counts reported abortions, which surveys tend to understate.")

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Unpack
+from typing import Annotated, Any, Unpack
 
 import numpy as np
 import pandas as pd
@@ -10,23 +10,18 @@ import pandas as pd
 from fertsql import schema
 from fertsql.base import messages
 from fertsql.base.errors import choose, listing
-from fertsql.base.results import analysis
-from fertsql.dataset import Dataset
-from fertsql.numeric.replication import Estimates
 from fertsql.schema.requirements import Need
-from fertsql.tabulate import status_rows
-from fertsql.tabulate.estimation import Limits, estimate, present
-from fertsql.tabulate.population import MARRIED, Population, PopulationOptions, status_need
-from fertsql.tabulate.tabulation import Sum, Tabulation
-from fertsql.tabulate.totals import Totals
+from fertsql.tabulate import kit, status_rows
+from fertsql.tabulate.options import PopulationOptions, listed
+from fertsql.tabulate.population import MARRIED, status_need
+from fertsql.tabulate.thinness import FEW_WOMEN
 
 STERILIZED = "sterilized"
 _FEMALE = "female_sterilization"
 _NOT_ASKED, _NONE = "", "none"
 _TRADITIONAL = ("periodic_abstinence", "withdrawal", "other_traditional")
 _MODERN = [name for name in schema.METHODS if name not in (_NONE, *_TRADITIONAL)]
-_SUMS = {name: Sum(name) for name in ("women", "all_women", STERILIZED)}
-_PERCENT: Limits = (0, 100)
+_SUMS = {name: kit.Sum(name) for name in ("women", "all_women", STERILIZED)}
 
 
 @dataclass(frozen=True)
@@ -37,25 +32,31 @@ class _Row:
     women: status_rows.Pick
 
 
-@analysis
+@kit.analysis
 def prevalence(
-    survey: Dataset,
+    survey: kit.Dataset,
     *,
-    method: str | Sequence[str] | None = None,
+    method: Annotated[
+        kit.Names,
+        "The rows to give: sterilized, any_method, modern_methods, other_methods, other_efficient "
+        "or a method's name. Default: all.",
+    ] = None,
     **options: Unpack[PopulationOptions],
 ) -> pd.DataFrame:
     """Per cent sterilized and per cent using each method, by default of women in a union.
 
-    `method` picks rows: sterilized, any_method, modern_methods, other_methods, other_efficient
-    or a method's name. With `by`, `share` is the subgroup's per cent of the women, among the
-    subgroups that differ only in the last column.
+    Returns one row per method or group of methods, with its `percent` and standard error. With
+    `by`, `share` is the subgroup's per cent of the women, among the subgroups that differ only in
+    the last column.
     """
-    asked = [method] if isinstance(method, str) else list(method or ())
+    asked = listed(method)
     needs = _needs(survey, asked)
-    population = Population.parse(survey, options, "prevalence", MARRIED, needs)
-    cells = population.tabulate("prevalence_counts", _SUMS, factors=True)
-    if not status_rows.headcount(cells, "women"):
-        raise population.nobody()
+    request = kit.Request.parse(
+        survey, options, "Contraceptive use", needs=needs, denominators=MARRIED
+    )
+    cells = kit.tabulate(request, "prevalence_counts", _SUMS, factors=True, staged=True)
+    if not cells.headcount("women"):
+        raise request.population.nobody()
     cells = status_rows.occupied(cells, "women")
     rows = _rows(cells, needs, asked)
     everyone = np.ones_like(rows[0].women[1])
@@ -72,27 +73,27 @@ def prevalence(
         table = status_rows.with_whole(table, "everyone")
     status_rows.warn_if_thin(table, "women")
 
-    def statistic(totals: Totals) -> Estimates:
+    def statistic(totals: kit.Totals) -> kit.Estimates:
         share = {"share": 100 * totals.rate("everyone", "whole")} if divided else {}
         return {"percent": 100 * totals.rate("users", "women"), **share}
 
-    def counts(totals: Totals) -> dict[str, Any]:
-        flag = status_rows.flags(totals.unweighted("women"))
+    def counts(totals: kit.Totals) -> dict[str, Any]:
+        flag = FEW_WOMEN.flags(totals.unweighted("women"))
         return status_rows.sizes(totals, "users", "women") | {"flag": flag}
 
-    estimates = estimate(
+    estimates = kit.estimate(
         table,
         statistic,
         rows={"method": [row.method for row in rows], "kind": [row.kind for row in rows]},
         headline="percent",
         counts=counts,
-        limits={"percent": _PERCENT, "share": _PERCENT},
+        limits={"percent": kit.PERCENT, "share": kit.PERCENT},
     )
     shown = ["percent", "se", "ci_low", "ci_high", "share", "unweighted_women", "flag"]
-    return present(table.request, estimates, shown, labels=["method"])
+    return kit.present(table.request, estimates, shown, labels=["method"])
 
 
-def _needs(survey: Dataset, asked: Sequence[str]) -> list[Need]:
+def _needs(survey: kit.Dataset, asked: Sequence[str]) -> list[Need]:
     """What the rows that were asked for need, or else what the data have."""
     status = status_need(survey)
     if asked:
@@ -100,12 +101,12 @@ def _needs(survey: Dataset, asked: Sequence[str]) -> list[Need]:
     if not survey.has("method"):
         if status not in survey.women_columns:
             return [(status, "method")]
-        messages.note("The data have no method, so only the per cent sterilized is given.")
+        messages.note("The data have no methods of contraception, so only sterilization is shown.")
         return [status]
     return [status, "method"] if status in survey.women_columns else ["method"]
 
 
-def _rows(cells: Tabulation, needs: Sequence[Need], asked: Sequence[str]) -> list[_Row]:
+def _rows(cells: kit.Tabulation, needs: Sequence[Need], asked: Sequence[str]) -> list[_Row]:
     assert cells.stages is not None
     found = cells.stages
     rows = []
@@ -115,12 +116,13 @@ def _rows(cells: Tabulation, needs: Sequence[Need], asked: Sequence[str]) -> lis
     if "method" in needs:
         answered = ~found.isin([_NOT_ASKED])
         if unasked := int(cells.sums["women"].counts[:, :, ~answered].sum()):
-            messages.warn(f"Women with no method are left out of the methods' rows: {unasked:,}.")
+            messages.warn(f"Women whose method is unknown are left out of method use: {unasked:,}.")
         unlisted = [name for name in found[answered] if name not in schema.METHODS]
         if unlisted:
             messages.warn(
-                f"These methods are not known to be modern, so they count only in any_method and "
-                f"other_methods: {listing(unlisted)}. --mapping can give them standard names."
+                f"These methods are not known to be modern, so they count only under any method "
+                f"and other methods: {listing(unlisted)}.",
+                "--mapping can give them standard names.",
             )
         methods = [name for name in (*schema.METHODS, *unlisted) if name != _NONE]
         groups = {

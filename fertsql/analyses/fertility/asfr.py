@@ -4,17 +4,18 @@ from typing import Unpack
 
 import pandas as pd
 
-from fertsql.analyses.fertility.rates import AGE_MONTHS, age_bins, fertility, rate_table
-from fertsql.base.results import analysis
-from fertsql.dataset import Dataset
-from fertsql.tabulate.bins import EdgesLike
-from fertsql.tabulate.request import Options, Request
+from fertsql.analyses.fertility.rates import fertility, rate_table
+from fertsql.tabulate import kit
 
 
-@analysis
+@kit.analysis
 def asfr(
-    survey: Dataset, *, ages: EdgesLike | None = None, **options: Unpack[Options]
+    survey: kit.Dataset, *, ages: kit.Ages = None, **options: Unpack[kit.Options]
 ) -> pd.DataFrame:
-    """Age-specific fertility rates, per woman-year. One row per age group."""
-    request = Request.parse(survey, options, "asfr", months=AGE_MONTHS)
-    return rate_table(fertility(request, "age", age_bins(ages), summed=False), "age")
+    """Age-specific fertility rates, per woman-year.
+
+    Returns one row per age group, with the `rate`, its standard error, and the births and woman-
+    years behind it. The default window is the 36 months before each interview.
+    """
+    request = kit.Request.parse(survey, options, "asfr", months=kit.AGE_MONTHS)
+    return rate_table(fertility(request, "age", kit.age_bins(ages), summed=False), "age")

@@ -7,39 +7,51 @@ import pandas as pd
 
 from fertsql.base.errors import FertsqlError
 from fertsql.compiler import catalog
-from fertsql.tabulate import coverage
-from fertsql.tabulate.bins import LAST_MONTH, Bins
+from fertsql.tabulate import coverage, kit
+from fertsql.tabulate.bins import LAST_MONTH
 from fertsql.tabulate.bins import age_bins as age_bins
 from fertsql.tabulate.coverage import cell_counts as cell_counts
 from fertsql.tabulate.coverage import total_counts as total_counts
-from fertsql.tabulate.estimation import POSITIVE, estimate, present
-from fertsql.tabulate.request import Request
-from fertsql.tabulate.tabulation import Sum, Tabulation, tabulate
-from fertsql.tabulate.totals import Totals
 from fertsql.tabulate.windows import AGE_MONTHS as AGE_MONTHS
 from fertsql.tabulate.windows import OTHER_MONTHS as OTHER_MONTHS
 
 _GFR_FIRST_AGE = 15
 
 
-def general_sums(gfr_max_age: int | None) -> dict[str, Sum]:
+def general_sums(gfr_max_age: int | None) -> dict[str, kit.Sum]:
     """all_births and general_exposure, whose rate is the GFR."""
     declared = catalog.parameters()["gfr_max_age"]
     last = declared.default if gfr_max_age is None else gfr_max_age
     if last not in declared.choices:
         raise FertsqlError(f"--gfr-max-age must be 44 (the DHS rule) or 49, not {last!r}.")
     return {
-        "all_births": Sum("births", Bins((0, LAST_MONTH), "ages")),
-        "general_exposure": Sum("exposure", Bins((12 * _GFR_FIRST_AGE, 12 * (last + 1)), "ages")),
+        "all_births": kit.Sum("births", kit.Bins((0, LAST_MONTH), "ages")),
+        "general_exposure": kit.Sum(
+            "exposure", kit.Bins((12 * _GFR_FIRST_AGE, 12 * (last + 1)), "ages")
+        ),
     }
 
 
 def fertility(
-    request: Request, clock: str, bins: Bins, *, summed: bool, more: Mapping[str, Sum] | None = None
-) -> Tabulation:
-    """The sums `births` and `exposure` of all women on a clock, with their warnings."""
-    sums = {"births": Sum("births", bins), "exposure": Sum("exposure", bins), **(more or {})}
-    tabulation = tabulate(request, "fertility_changes", sums, factors=clock == "age", clock=clock)
+    request: kit.Request,
+    clock: str,
+    bins: kit.Bins,
+    *,
+    summed: bool,
+    more: Mapping[str, kit.Sum] | None = None,
+    step: str = "fertility_changes",
+    **parameters: Any,
+) -> kit.Tabulation:
+    """The sums `births` and `exposure` of all women on a clock, with their warnings.
+
+    `more` adds sums, or replaces those two where another `step` names its series otherwise.
+    """
+    sums = {
+        "births": kit.Sum("births", bins),
+        "exposure": kit.Sum("exposure", bins),
+        **(more or {}),
+    }
+    tabulation = kit.tabulate(request, step, sums, factors=True, clock=clock, **parameters)
     coverage.require_exposure(tabulation, "exposure")
     coverage.warn_of_gaps(tabulation, "exposure", summed=summed)
     if clock != "union":
@@ -48,22 +60,22 @@ def fertility(
     return tabulation
 
 
-def rate_table(tabulation: Tabulation, label: str) -> pd.DataFrame:
+def rate_table(tabulation: kit.Tabulation, label: str) -> pd.DataFrame:
     request, bins = tabulation.request, tabulation.asked["exposure"].bins
     assert bins is not None
 
-    def counts(totals: Totals) -> dict[str, Any]:
+    def counts(totals: kit.Totals) -> dict[str, Any]:
         cells = cell_counts(totals)
-        return cells | {"flag": coverage.flags(request, cells["unweighted_person_years"])}
+        return cells | {"flag": request.thin.flags(cells["unweighted_person_years"])}
 
     rows = {f"{label}_start": bins.starts, f"{label}_end": bins.ends}
-    table = estimate(
+    table = kit.estimate(
         tabulation,
         lambda totals: {"rate": 12 * totals.rate("births", "exposure")},
         rows=rows,
         headline="rate",
         counts=counts,
-        limits={"rate": POSITIVE},
+        limits={"rate": kit.POSITIVE},
     )
     shown = ["births", "person_years", "rate", "se", "unweighted_person_years", "flag"]
-    return present(request, table, shown, labels=list(rows))
+    return kit.present(request, table, shown, labels=list(rows))

@@ -4,40 +4,32 @@ from typing import Unpack
 
 import pandas as pd
 
-from fertsql.analyses.fertility.rates import (
-    AGE_MONTHS,
-    age_bins,
-    fertility,
-    general_sums,
-    total_counts,
-)
-from fertsql.base.results import analysis
-from fertsql.dataset import Dataset
+from fertsql.analyses.fertility.rates import fertility, general_sums
 from fertsql.numeric import life_tables
-from fertsql.numeric.replication import Estimates
-from fertsql.tabulate.bins import EdgesLike
-from fertsql.tabulate.estimation import POSITIVE, estimate, present
-from fertsql.tabulate.request import Options, Request
-from fertsql.tabulate.totals import Totals
+from fertsql.tabulate import kit
+from fertsql.tabulate.coverage import total_counts
+from fertsql.tabulate.options import GfrMaxAge
 
 
-@analysis
+@kit.analysis
 def tfr(
-    survey: Dataset,
+    survey: kit.Dataset,
     *,
-    ages: EdgesLike | None = None,
-    gfr_max_age: int | None = None,
-    **options: Unpack[Options],
+    ages: kit.Ages = None,
+    gfr_max_age: GfrMaxAge = None,
+    **options: Unpack[kit.Options],
 ) -> pd.DataFrame:
     """The total and general fertility rates, and the mean age at childbearing.
 
-    The GFR is all births over the woman-years from age 15 through `gfr_max_age`: 44 or 49.
+    Returns one row per subgroup and period, with `tfr`, `gfr`, `mean_age` and their standard
+    errors. The GFR is all births over the woman-years from age 15 through `gfr_max_age`. The
+    default window is the 36 months before each interview.
     """
-    bins = age_bins(ages)
+    bins = kit.age_bins(ages)
     general = general_sums(gfr_max_age)
-    request = Request.parse(survey, options, "tfr", months=AGE_MONTHS)
+    request = kit.Request.parse(survey, options, "The TFR", months=kit.AGE_MONTHS)
 
-    def statistic(totals: Totals) -> Estimates:
+    def statistic(totals: kit.Totals) -> kit.Estimates:
         rates = totals.rate("births", "exposure")
         return {
             "tfr": life_tables.total_rate(rates, bins.edges),
@@ -45,12 +37,12 @@ def tfr(
             "mean_age": life_tables.mean_time(rates, bins.edges) / 12,
         }
 
-    table = estimate(
+    table = kit.estimate(
         fertility(request, "age", bins, summed=True, more=general),
         statistic,
         headline="tfr",
         counts=lambda totals: total_counts(request, totals),
-        limits={"tfr": POSITIVE, "gfr": POSITIVE},
+        limits={"tfr": kit.POSITIVE, "gfr": kit.POSITIVE},
     )
     shown = ["tfr", "se", "ci_low", "ci_high", "gfr", "mean_age", "births", "person_years"]
-    return present(request, table, shown)
+    return kit.present(request, table, shown)

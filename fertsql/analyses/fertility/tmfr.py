@@ -4,27 +4,27 @@ from typing import Unpack
 
 import pandas as pd
 
-from fertsql.analyses.fertility.marital import marital_clock
-from fertsql.analyses.fertility.rates import total_counts
+from fertsql.analyses.fertility.marital import ClockName, Durations, marital_clock
 from fertsql.base import messages
-from fertsql.base.results import analysis
-from fertsql.dataset import Dataset
 from fertsql.numeric import life_tables
-from fertsql.tabulate.bins import EdgesLike
-from fertsql.tabulate.estimation import POSITIVE, estimate, present
-from fertsql.tabulate.request import Options
+from fertsql.tabulate import kit
+from fertsql.tabulate.coverage import total_counts
 
 
-@analysis
+@kit.analysis
 def tmfr(
-    survey: Dataset,
+    survey: kit.Dataset,
     *,
-    clock: str | None = None,
-    durations: EdgesLike | None = None,
-    ages: EdgesLike | None = None,
-    **options: Unpack[Options],
+    clock: ClockName = None,
+    durations: Durations = None,
+    ages: kit.Ages = None,
+    **options: Unpack[kit.Options],
 ) -> pd.DataFrame:
-    """The total marital fertility rate: the sum of the rates of `marital`."""
+    """The total marital fertility rate: the sum of the rates of `marital`.
+
+    Returns one row per subgroup and period, with `tmfr` and its standard error. The default window
+    is the 60 months before each interview, or 36 by age.
+    """
     chosen = marital_clock(clock, durations, ages)
     tabulation = chosen.tabulate(survey, options, summed=True)
     request, edges = tabulation.request, chosen.bins.edges
@@ -33,11 +33,13 @@ def tmfr(
             f"By age, the TMFR is that of a woman who marries at {chosen.bins.starts[0]}; it "
             "leans on the high rates of the few who marry young."
         )
-    table = estimate(
+    table = kit.estimate(
         tabulation,
         lambda totals: {"tmfr": life_tables.total_rate(totals.rate("births", "exposure"), edges)},
         headline="tmfr",
         counts=lambda totals: total_counts(request, totals),
-        limits={"tmfr": POSITIVE},
+        limits={"tmfr": kit.POSITIVE},
     )
-    return present(request, table, ["tmfr", "se", "ci_low", "ci_high", "births", "person_years"])
+    return kit.present(
+        request, table, ["tmfr", "se", "ci_low", "ci_high", "births", "person_years"]
+    )

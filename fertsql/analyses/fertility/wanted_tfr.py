@@ -1,99 +1,98 @@
 """The wanted total fertility rate of DHS reports."""
 
-from typing import Any, Unpack
+from typing import Annotated, Any, Literal, Unpack
 
 import numpy as np
 import pandas as pd
 
-from fertsql.analyses.fertility.rates import AGE_MONTHS, age_bins, total_counts
+from fertsql.analyses.fertility.rates import fertility
 from fertsql.base import messages
-from fertsql.base.results import analysis
-from fertsql.dataset import Dataset
 from fertsql.numeric import life_tables
-from fertsql.numeric.replication import Estimates
 from fertsql.schema.requirements import WHOLE_HISTORY
-from fertsql.tabulate import coverage
-from fertsql.tabulate.bins import EdgesLike
-from fertsql.tabulate.estimation import POSITIVE, estimate, present
-from fertsql.tabulate.request import Options, Request, choice
-from fertsql.tabulate.status_rows import headcount
+from fertsql.tabulate import kit
+from fertsql.tabulate.coverage import total_counts
+from fertsql.tabulate.options import choice
 from fertsql.tabulate.subgroups import note_if_no_deaths
-from fertsql.tabulate.tabulation import Sum, Tabulation, tabulate
-from fertsql.tabulate.totals import Totals
 
 _BIRTHS = ("wanted", "doubtful", "non_numeric", "unwanted")
 
 
-@analysis
+@kit.analysis
 def wanted_tfr(
-    survey: Dataset,
+    survey: kit.Dataset,
     *,
-    ages: EdgesLike | None = None,
-    non_numeric: str | None = None,
-    convention: str | None = None,
-    **options: Unpack[Options],
+    ages: kit.Ages = None,
+    non_numeric: Annotated[
+        Literal["wanted", "unwanted", "excluded"] | None,
+        "What the births of women with no numeric ideal count as; 'excluded' leaves those women "
+        "out. Default: wanted.",
+    ] = None,
+    convention: Annotated[
+        Literal["definition", "dhs_code"] | None,
+        "Which children are living at a conception: as the definition reads (the default), or as "
+        "DHS's programs count them.",
+    ] = None,
+    **options: Unpack[kit.Options],
 ) -> pd.DataFrame:
     """The wanted TFR, the TFR and their gap.
 
-    A birth is wanted if fewer children than the ideal were living nine months before it.
-    `non_numeric` is for women with no ideal number: their births are "wanted" or "unwanted",
-    or the women are "excluded". convention="dhs_code" counts children as DHS's programs do.
+    Returns one row per subgroup and period, with `wanted_tfr`, `tfr`, `gap` and their standard
+    errors. A birth is wanted if fewer children than the ideal were living nine months before it.
+    The default window is the 36 months before each interview.
     """
-    bins = age_bins(ages)
+    bins = kit.age_bins(ages)
     rule, convention = choice("non_numeric", non_numeric), choice("convention", convention)
     needs = ["ideal_children", WHOLE_HISTORY]
-    request = Request.parse(survey, options, "The wanted TFR", months=AGE_MONTHS, needs=needs)
+    request = kit.Request.parse(
+        survey, options, "The wanted TFR", months=kit.AGE_MONTHS, needs=needs
+    )
     note_if_no_deaths(survey)
     sums = {
-        "births": Sum(_BIRTHS, bins),
-        "wanted_births": Sum(_BIRTHS[: 3 if rule == "wanted" else 2], bins),
-        "exposure": Sum("exposure", bins),
-        "non_numeric": Sum("non_numeric", bins.whole()),
-        "doubtful": Sum("doubtful", bins.whole()),
+        "births": kit.Sum(_BIRTHS, bins),
+        "wanted_births": kit.Sum(_BIRTHS[: 3 if rule == "wanted" else 2], bins),
+        "non_numeric": kit.Sum("non_numeric", bins.whole()),
+        "doubtful": kit.Sum("doubtful", bins.whole()),
     }
-    cells = tabulate(
-        request, "wanted_changes", sums, factors=True, non_numeric=rule, convention=convention
-    )
-    coverage.require_exposure(cells, "exposure")
-    coverage.warn_of_gaps(cells, "exposure", summed=True)
+    rules = {"non_numeric": rule, "convention": convention}
+    cells = fertility(request, "age", bins, summed=True, more=sums, step="wanted_changes", **rules)
     _account(cells, rule)
 
-    def statistic(totals: Totals) -> Estimates:
+    def statistic(totals: kit.Totals) -> kit.Estimates:
         wanted, actual = (
             life_tables.total_rate(totals.rate(births, "exposure"), bins.edges)
             for births in ("wanted_births", "births")
         )
         return {"wanted_tfr": wanted, "tfr": actual, "gap": actual - wanted}
 
-    def counts(totals: Totals) -> dict[str, Any]:
+    def counts(totals: kit.Totals) -> dict[str, Any]:
         cases = totals.unweighted("wanted_births").sum(axis=-1)
         return total_counts(request, totals) | {
             "wanted_births": totals["wanted_births"].sum(axis=-1),
             "unweighted_wanted_births": cases.astype(np.int64),
         }
 
-    table = estimate(
+    table = kit.estimate(
         cells,
         statistic,
         headline="wanted_tfr",
         counts=counts,
-        limits=dict.fromkeys(("wanted_tfr", "tfr", "gap"), POSITIVE),
+        limits=dict.fromkeys(("wanted_tfr", "tfr", "gap"), kit.POSITIVE),
     )
     shown = ["wanted_tfr", "se", "ci_low", "ci_high", "tfr", "tfr_se", "gap", "gap_se"]
-    return present(request, table, shown)
+    return kit.present(request, table, shown)
 
 
-def _account(cells: Tabulation, rule: str) -> None:
+def _account(cells: kit.Tabulation, rule: str) -> None:
     """Say how many women and births the rules for missing answers decide."""
     counts = cells.request.survey.audit.counts
     if rule == "excluded" and (women := counts["interviews"] - counts["ideal_children"]):
         messages.warn(f"Women with no numeric ideal are left out, of the TFR too: {women:,}.")
-    if births := headcount(cells, "non_numeric"):
+    if births := cells.headcount("non_numeric"):
         messages.note(
             f"Births to women with no numeric ideal count as {rule}: "
-            f"{births:,} of {headcount(cells, 'births'):,}."
+            f"{births:,} of {cells.headcount('births'):,}."
         )
-    if births := headcount(cells, "doubtful"):
+    if births := cells.headcount("doubtful"):
         messages.warn(
             "Dead children with no age at death are taken to have died in the month of birth. "
             f"Births that count as wanted only for that reason: {births:,}."

@@ -6,30 +6,28 @@ import numpy as np
 import pandas as pd
 
 from fertsql.analyses.sterilization.clocks import synthetic_proportions
-from fertsql.analyses.sterilization.families import Measures, each_family, side_by_side
-from fertsql.analyses.sterilization.measures import Family, MeasureOptions, Plan
+from fertsql.analyses.sterilization.families import each_family, side_by_side
+from fertsql.analyses.sterilization.measures import Family, MeasureOptions, Measures, Plan
 from fertsql.analyses.sterilization.parity_tables import state_counts
 from fertsql.base import messages
-from fertsql.base.results import analysis
-from fertsql.dataset import Dataset
 from fertsql.numeric.arrays import Floats, ratio, total
-from fertsql.numeric.replication import Estimates
-from fertsql.tabulate import coverage, windows
-from fertsql.tabulate.estimation import POSITIVE, estimate, present
-from fertsql.tabulate.totals import Totals
+from fertsql.tabulate import coverage, kit, windows
 
 
-@analysis
+@kit.analysis
 def averted(
-    survey: Dataset, *, measure: Measures = None, **options: Unpack[MeasureOptions]
+    survey: kit.Dataset, *, measure: Measures = None, **options: Unpack[MeasureOptions]
 ) -> pd.DataFrame:
-    """Births averted by sterilization, per woman. One row per measure.
+    """Births averted by sterilization, per woman.
 
-    With no `measure` it gives all seven that the data allow, and says why any is missing.
+    Returns one row per measure, with the `actual` births, those `without_sterilization`, and
+    `births_averted` with its standard error. With no `measure` it gives all seven that the data
+    allow, and says why any is missing. By default all women are included. The default window is the
+    60 months before each interview.
     """
     request, tables = each_family(survey, Plan.parse(measure, options), _totals)
     shown = ["actual", "without_sterilization", "births_averted", "se", "ci_low", "ci_high"]
-    return present(request, tables, shown, labels=["measure"])
+    return kit.present(request, tables, shown, labels=["measure"])
 
 
 def _totals(family: Family) -> pd.DataFrame:
@@ -40,7 +38,7 @@ def _totals(family: Family) -> pd.DataFrame:
     def summed(cells: Floats) -> Floats:
         return total(cells.reshape(*cells.shape[:2], -1))
 
-    def one(totals: Totals, measure: str) -> Estimates:
+    def one(totals: kit.Totals, measure: str) -> kit.Estimates:
         schedule = family.schedule(totals, measure)
         actual, without = total(schedule.actual), total(schedule.without)
         in_period = further = np.full(actual.shape, np.nan)
@@ -63,20 +61,20 @@ def _totals(family: Family) -> pd.DataFrame:
             "further_births_averted": further,
         }
 
-    def counts(totals: Totals) -> dict[str, Any]:
+    def counts(totals: kit.Totals) -> dict[str, Any]:
         cells = {k: family.by_bin(v).sum(axis=-1) for k, v in state_counts(totals).items()}
         months = totals.unweighted("non_sterilized_exposure")
         gaps = coverage.gap_counts(request, family.by_bin(months) / 12)
         return cells | gaps | {"empty_bins": family.by_bin(1 * (months == 0)).sum(axis=-1)}
 
     _note_later_births(family)
-    return estimate(
+    return kit.estimate(
         family.tabulation,
         lambda totals: side_by_side([one(totals, measure) for measure in family.measures]),
         rows={"measure": family.measures, "span": [family.bins.name()] * len(family.measures)},
         headline="births_averted",
         counts=counts,
-        limits={"actual": POSITIVE, "without_sterilization": POSITIVE},
+        limits={"actual": kit.POSITIVE, "without_sterilization": kit.POSITIVE},
     )
 
 

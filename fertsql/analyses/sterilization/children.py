@@ -1,22 +1,17 @@
 """Children ever born, sterilized against not (Westoff and others 1979, Tables 6 and 7)."""
 
-from collections.abc import Sequence
-from typing import Any, Unpack
+from typing import Annotated, Any, Unpack
 
 import numpy as np
 import pandas as pd
 
 from fertsql.analyses.sterilization import variables
 from fertsql.analyses.sterilization.variables import ALL, Category, Variable
-from fertsql.base.results import analysis
-from fertsql.dataset import Dataset
-from fertsql.numeric.replication import Estimates
 from fertsql.schema.requirements import WHOLE_HISTORY
-from fertsql.tabulate import status_rows
-from fertsql.tabulate.estimation import POSITIVE, estimate, present
-from fertsql.tabulate.population import EVER_MARRIED, Population, PopulationOptions, status_need
-from fertsql.tabulate.tabulation import Sum, Tabulation
-from fertsql.tabulate.totals import Totals
+from fertsql.tabulate import kit, status_rows
+from fertsql.tabulate.options import PopulationOptions
+from fertsql.tabulate.population import EVER_MARRIED, status_need
+from fertsql.tabulate.thinness import FEW_WOMEN
 
 _UNION = "first_union_cmc"
 _VARIABLES = {
@@ -31,65 +26,71 @@ _WOMEN = ("sterilized_women", "other_women")
 _SUMS = (*_WOMEN, "sterilized_children", "other_children")
 
 
-@analysis
+@kit.analysis
 def children(
-    survey: Dataset,
+    survey: kit.Dataset,
     *,
-    variable: str | Sequence[str] | None = None,
+    variable: Annotated[
+        kit.Names,
+        "What the rows run down: all, age, duration (years of union) or exposure (years of union "
+        "up to the operation, or up to the interview for other women). 'NAME=EDGES' sets its "
+        "classes. Default: all that the data allow.",
+    ] = None,
     **options: Unpack[PopulationOptions],
 ) -> pd.DataFrame:
     """Mean children ever born to sterilized and other women, by default the ever-married.
 
-    `variable` is all, age, duration, or exposure: years of union up to the operation, or up to
-    the interview for other women. 'NAME=EDGES' sets its classes. `gap` is the first mean less
-    the second.
+    Returns one row per variable and category, with the means `sterilized` and `not_sterilized`.
+    `gap` is the first less the second.
     """
     needs = [status_need(survey), WHOLE_HISTORY]
-    population = Population.parse(survey, options, "children", EVER_MARRIED, needs)
-    population.warn_if_not_all()
+    request = kit.Request.parse(
+        survey, options, "The mean number of children", needs=needs, denominators=EVER_MARRIED
+    )
+    request.population.warn_if_not_all(survey)
     chosen = variables.choose_variables(survey, _VARIABLES, variable)
     series = [f"{name} {what}" for name in (ALL, *chosen) for what in _SUMS]
-    cells = population.tabulate("children_counts", {name: Sum(name) for name in series})
+    cells = kit.tabulate(
+        request, "children_counts", {name: kit.Sum(name) for name in series}, staged=True
+    )
     rows: list[Category] = []
-    if everyone := _headcount(cells, ALL):
+    if everyone := cells.headcount(*_women(ALL)):
         cells = status_rows.occupied(cells, *_women(ALL))
         for name, found in chosen.items():
             rows += variables.categories(cells, name, found.edges, *_women(name))
     if not rows:
-        raise population.nobody(f"has a value of {' or '.join(chosen)}" if everyone else None)
-    left_out = {name: everyone - _headcount(cells, name) for name in chosen}
+        raise request.population.nobody(
+            f"has a value of {' or '.join(chosen)}" if everyone else None
+        )
+    left_out = {name: everyone - cells.headcount(*_women(name)) for name in chosen}
     variables.warn_of_unplaced(left_out, _VARIABLES)
     table = status_rows.as_rows(
         cells, {what: [(f"{r.variable} {what}", r.stages) for r in rows] for what in _SUMS}
     )
     status_rows.warn_if_thin(table, *_WOMEN)
     labels = variables.row_labels(rows)
-    estimates = estimate(
+    estimates = kit.estimate(
         table,
         _means,
         rows=labels,
         headline="gap",
         counts=_counts,
-        limits={"sterilized": POSITIVE, "not_sterilized": POSITIVE},
+        limits={"sterilized": kit.POSITIVE, "not_sterilized": kit.POSITIVE},
     )
     shown = ["sterilized", "not_sterilized", "gap", "se", "unweighted_sterilized_women", "flag"]
-    return present(table.request, estimates, shown, labels=list(labels))
+    return kit.present(table.request, estimates, shown, labels=list(labels))
 
 
-def _means(totals: Totals) -> Estimates:
+def _means(totals: kit.Totals) -> kit.Estimates:
     sterilized = totals.rate("sterilized_children", "sterilized_women")
     others = totals.rate("other_children", "other_women")
     return {"sterilized": sterilized, "not_sterilized": others, "gap": sterilized - others}
 
 
-def _counts(totals: Totals) -> dict[str, Any]:
+def _counts(totals: kit.Totals) -> dict[str, Any]:
     fewer = np.min([totals.unweighted(name) for name in _WOMEN], axis=0)
-    return status_rows.sizes(totals, *_WOMEN) | {"flag": status_rows.flags(fewer)}
+    return status_rows.sizes(totals, *_WOMEN) | {"flag": FEW_WOMEN.flags(fewer)}
 
 
 def _women(name: str) -> list[str]:
     return [f"{name} {what}" for what in _WOMEN]
-
-
-def _headcount(cells: Tabulation, name: str) -> int:
-    return sum(status_rows.headcount(cells, series) for series in _women(name))

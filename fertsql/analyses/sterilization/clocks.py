@@ -1,25 +1,17 @@
 """Cells by sterilization state, on each clock: what every measure of sterilization starts from."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Annotated, Any
 
 from fertsql.base import messages
-from fertsql.dataset import Dataset
 from fertsql.numeric import life_tables
 from fertsql.numeric.arrays import Floats
-from fertsql.schema.requirements import DENOMINATOR_NEEDS, Need
-from fertsql.tabulate import coverage
-from fertsql.tabulate.bins import Bins
-from fertsql.tabulate.request import Options, Request, choice
+from fertsql.schema.requirements import Need
+from fertsql.tabulate import coverage, kit
+from fertsql.tabulate.population import EVERYONE
 from fertsql.tabulate.subgroups import note_if_no_deaths
-from fertsql.tabulate.tabulation import Sum, Tabulation, tabulate
-from fertsql.tabulate.totals import Totals
-
-
-class SterilizationOptions(Options, total=False):
-    operations: str | None
-    denominator: str | None
+from fertsql.tabulate.windows import default_months
 
 
 @dataclass(frozen=True)
@@ -30,10 +22,15 @@ class Clock:
     first_year: int
     last_year: int
 
-    def bins(self, width: int = 1, last_year: int | None = None) -> Bins:
+    def bins(self, width: int = 1, last_year: int | None = None) -> kit.Bins:
         last = self.last_year if last_year is None else last_year
-        return Bins.of_years(f"{self.first_year}:{last}:{width}", "the span", self.noun)
+        return kit.Bins.of_years(f"{self.first_year}:{last}:{width}", "the span", self.noun)
 
+
+MaxYears = Annotated[
+    int | None,
+    "Where the clock ends, in years. Default: 30 for union, 25 for last_wanted and 50 for age.",
+]
 
 MARRIED = "ever-married woman"
 _LIMITER = f"{MARRIED} who wants no more children"
@@ -44,94 +41,81 @@ CLOCKS = {
 }
 
 
-@dataclass(frozen=True)
-class Cohort:
-    """Which women are followed and which of their operations count: sterilization_cohort.sql."""
-
-    request: Request
-    operations: str
-    denominator: str
-
-    @classmethod
-    def parse(
-        cls, survey: Dataset, options: SterilizationOptions, what: str, needs: tuple[Need, ...] = ()
-    ) -> "Cohort":
-        shared: dict[str, Any] = dict(options)
-        operations = choice("operations", shared.pop("operations", None))
-        denominator = choice("denominator", shared.pop("denominator", None))
-        survey.require(f"--denominator {denominator}", DENOMINATOR_NEEDS[denominator])
-        # Errors in the dates of operations matter even where the column is not required.
-        survey.audit.enforce(["sterilization_cmc"])
-        request = Request.parse(survey, shared, what, months=60, needs=needs)
-        if undated := survey.audit.counts["undated_operations"]:
-            messages.warn(f"Women whose operation has no date are left out: {undated:,}.")
-        return cls(request, operations, denominator)
-
-    def tabulate(
-        self, clock: str, sums: Mapping[str, Sum], who: str | None, *, staged: bool = False
-    ) -> Tabulation:
-        """`who` says whom the clock follows, for refusing a window with no exposure at all."""
-        survey = self.request.survey
-        if clock == "last_wanted" and not survey.has("wanted"):
-            _note_last_wanted_rule(survey)
-        tabulation = tabulate(
-            self.request,
-            "sterilization_changes",
-            sums,
-            staged=staged,
-            factors=clock == "age" and self.denominator == "all",
-            clock=clock,
-            operations=self.operations,
-            denominator=self.denominator,
-        )
-        if who:
-            coverage.require_exposure(tabulation, "exposure", who)
-        return tabulation
+def cohort_request(
+    survey: kit.Dataset, options: Mapping[str, Any], what: str, needs: Iterable[Need]
+) -> kit.Request:
+    """The request of an analysis that follows women through a window: sterilization_cohort.sql."""
+    months = default_months("sterilization_cells")
+    return kit.Request.parse(
+        survey, options, what, months=months, needs=needs, denominators=EVERYONE
+    )
 
 
-def state_sums(bins: Bins) -> dict[str, Sum]:
-    """Births and exposure of all women, of the non-sterilized (open) and the sterilized."""
+def state_cells(
+    request: kit.Request,
+    clock: str,
+    sums: Mapping[str, kit.Sum],
+    who: str | None,
+    *,
+    staged: bool = False,
+) -> kit.Tabulation:
+    """`who` says whom the clock follows, for refusing a window with no exposure at all."""
+    if clock == "last_wanted" and not request.survey.has("wanted"):
+        _note_last_wanted_rule(request.survey)
+    cells = kit.tabulate(
+        request, "sterilization_changes", sums, staged=staged, factors=True, clock=clock
+    )
+    if who:
+        coverage.require_exposure(cells, "exposure", who)
+    return cells
+
+
+def state_sums(bins: kit.Bins) -> dict[str, kit.Sum]:
+    """Births and exposure of all women, of the non-sterilized and the sterilized."""
     return {
-        "births": Sum(("births", "later_births"), bins),
-        "exposure": Sum(("non_sterilized", "sterilized"), bins),
-        "non_sterilized_births": Sum("births", bins),
-        "non_sterilized_exposure": Sum("non_sterilized", bins),
-        "sterilized_exposure": Sum("sterilized", bins),
+        "births": kit.Sum(("births", "later_births"), bins),
+        "exposure": kit.Sum(("non_sterilized", "sterilized"), bins),
+        "non_sterilized_births": kit.Sum("births", bins),
+        "non_sterilized_exposure": kit.Sum("non_sterilized", bins),
+        "sterilized_exposure": kit.Sum("sterilized", bins),
     }
 
 
-def hazard_sums(bins: Bins) -> dict[str, Sum]:
+def hazard_sums(bins: kit.Bins) -> dict[str, kit.Sum]:
     """Operations, and the exposure to them, by single months."""
     monthly = bins.every(1)
-    return {"operations": Sum("operations", monthly), "at_risk": Sum("non_sterilized", monthly)}
+    return {
+        "operations": kit.Sum("operations", monthly),
+        "at_risk": kit.Sum("non_sterilized", monthly),
+    }
 
 
-def synthetic_proportions(totals: Totals, bins: Bins) -> Floats:
+def synthetic_proportions(totals: kit.Totals, bins: kit.Bins) -> Floats:
     """z(d): the product-limit proportion sterilized at each year's end. Needs `hazard_sums`."""
     hazards = totals.rate("operations", "at_risk", shared=False)
     return life_tables.progressed(hazards, bins.every(1).edges)[..., 11::12]
 
 
-def sterilized_share(totals: Totals) -> Floats:
+def sterilized_share(totals: kit.Totals) -> Floats:
     """The share of each bin's exposure that is sterilized. Needs `state_sums`."""
     return totals.rate("sterilized_exposure", "exposure")
 
 
-def _note_last_wanted_rule(survey: Dataset) -> None:
+def _note_last_wanted_rule(survey: kit.Dataset) -> None:
     if not survey.has("last_birth_wanted"):
         messages.note(
-            "The last wanted birth rests on ideal_children alone, which finds fewer unwanted "
-            "births than asking about the last one does."
+            "The last wanted birth rests on the ideal number of children alone, which finds "
+            "fewer unwanted births than asking about the last one does."
         )
     elif not survey.has("ideal_children"):
-        messages.note("Without ideal_children, only a woman's last birth can count as unwanted.")
+        messages.note("With no ideal number of children, only a last birth can count as unwanted.")
     if survey.has("ideal_children"):
         note_if_no_deaths(survey)
 
 
-def known_or_null(survey: Dataset) -> float:
+def known_or_null(survey: kit.Dataset) -> float:
     """A factor for estimates without sterilization: null if the survey does not record it."""
     if "sterilization_cmc" in survey.women_columns:
         return 1.0
-    messages.note("The data have no sterilization_cmc, so results without sterilization are empty.")
+    messages.note("The data have no dates of sterilization, so results without it are empty.")
     return float("nan")

@@ -5,25 +5,23 @@ from typing import Unpack
 import numpy as np
 import pandas as pd
 
-from fertsql.analyses.sterilization.families import Measures, each_family, side_by_side
-from fertsql.analyses.sterilization.measures import Family, MeasureOptions, Plan
+from fertsql.analyses.sterilization.families import each_family, side_by_side
+from fertsql.analyses.sterilization.measures import Family, MeasureOptions, Measures, Plan
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError
-from fertsql.base.results import analysis
-from fertsql.dataset import Dataset
 from fertsql.numeric.arrays import total
-from fertsql.numeric.replication import Estimates
-from fertsql.tabulate.estimation import estimate, present
-from fertsql.tabulate.totals import Totals
+from fertsql.tabulate import kit
 
 
-@analysis
+@kit.analysis
 def decompose(
-    survey: Dataset, *, measure: Measures = None, **options: Unpack[MeasureOptions]
+    survey: kit.Dataset, *, measure: Measures = None, **options: Unpack[MeasureOptions]
 ) -> pd.DataFrame:
     """Split the change in a measure's actual total, from the first `period` to the second.
 
-    One row per bin or parity, then the total. By default union_simple and parity.
+    Returns one row per bin or parity, and then the total, with the `change` in births per woman and
+    its parts `due_to_sterilization` and `due_to_other_fertility`. The default measures are
+    union_simple and parity.
     """
     periods = options.get("period")
     if isinstance(periods, str | int) or len(periods or ()) != 2:
@@ -36,7 +34,7 @@ def decompose(
     first, second = (window.period for window in request.windows)
     messages.note(f"Changes are in births per woman, from {first} to {second}.")
     shown = ["change", "se", "due_to_sterilization", "due_to_other_fertility"]
-    return present(request, tables, shown, labels=["measure", "span"])
+    return kit.present(request, tables, shown, labels=["measure", "span"])
 
 
 def _decompositions(family: Family) -> pd.DataFrame:
@@ -46,7 +44,7 @@ def _decompositions(family: Family) -> pd.DataFrame:
     else:
         spans = [bins.range_name(at) for at in np.eye(len(bins.starts), dtype=bool)]
 
-    def one(totals: Totals, measure: str) -> Estimates:
+    def one(totals: kit.Totals, measure: str) -> kit.Estimates:
         sterilization, other = (
             np.concatenate([part, total(part)], axis=-1)
             for part in family.split_change(totals, measure)
@@ -57,7 +55,7 @@ def _decompositions(family: Family) -> pd.DataFrame:
             "due_to_other_fertility": other,
         }
 
-    return estimate(
+    return kit.estimate(
         family.tabulation,
         lambda totals: side_by_side([one(totals, measure) for measure in family.measures]),
         rows={

@@ -1,59 +1,69 @@
 """Parity progression (Stupp and Samara 1992): a life table for each parity."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 
-from fertsql.analyses.fertility.rates import cell_counts
 from fertsql.analyses.sterilization.clocks import (
     MARRIED,
-    Cohort,
-    SterilizationOptions,
+    cohort_request,
     known_or_null,
+    state_cells,
     state_sums,
 )
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError, UnsupportedError, listing
 from fertsql.compiler import catalog
-from fertsql.dataset import Dataset
 from fertsql.numeric import life_tables
 from fertsql.numeric.arrays import Floats
-from fertsql.tabulate import coverage
-from fertsql.tabulate.bins import Bins, EdgesLike, whole_number
-from fertsql.tabulate.tabulation import Tabulation
-from fertsql.tabulate.totals import Totals
+from fertsql.tabulate import coverage, kit
+from fertsql.tabulate.bins import whole_number
+from fertsql.tabulate.coverage import cell_counts
+from fertsql.tabulate.options import SterilizationOptions
+from fertsql.tabulate.regrouping import classed
 
 FEWEST_PERSON_YEARS = 75
 WITHOUT = "_without_sterilization"
 _HIGHEST_PARITY = 30
+_SET_PARITY = "--max-parity changes this."
+
+MaxParity = Annotated[
+    int | None,
+    f"The highest parity that gets a life table. Default: the last before one with fewer than "
+    f"{FEWEST_PERSON_YEARS} unweighted woman-years.",
+]
+Intervals = Annotated[
+    kit.EdgesLike | None,
+    "Edges of time in parity, in months. Default: 0,3,...,36,42,...,60,72,84,120.",
+]
 
 
 @dataclass(frozen=True)
 class ParityTables:
     """Cells by parity and interval, cut at one highest parity for every subgroup and period."""
 
-    tabulation: Tabulation
-    intervals: Bins
+    tabulation: kit.Tabulation
+    intervals: kit.Bins
     parities: range
 
     @classmethod
     def tabulate(
-        cls, cohort: Cohort, intervals: EdgesLike | None, max_parity: int | None
+        cls, request: kit.Request, intervals: kit.EdgesLike | None, max_parity: int | None
     ) -> "ParityTables":
         edges = catalog.default("intervals") if intervals is None else intervals
-        bins = Bins.of_months(edges, "--intervals", "months in parity")
+        bins = kit.Bins.of_months(edges, "--intervals", "months in parity")
         if bins.months[0]:
             raise FertsqlError("--intervals must start at 0, or the earliest births would be lost.")
         if max_parity is not None:
             max_parity = whole_number(max_parity, "--max-parity", 0, _HIGHEST_PARITY)
-        found = cohort.tabulate("parity", state_sums(bins), MARRIED, staged=True)
+        found = state_cells(request, "parity", state_sums(bins), MARRIED, staged=True)
         count = _parities_with_enough(found) if max_parity is None else max_parity + 1
-        tables = cls(found.first_stages(count), bins, range(count))
+        tables = cls(classed(found, np.arange(count + 1), using_up=True), bins, range(count))
         tables._warn()
         return tables
 
-    def curves(self, totals: Totals) -> tuple[Floats, Floats]:
+    def curves(self, totals: kit.Totals) -> tuple[Floats, Floats]:
         """The proportions who have progressed by the end of each interval: actual, and without."""
         edges = self.intervals.edges
         return (
@@ -63,26 +73,30 @@ class ParityTables:
             ),
         )
 
-    def ratios(self, totals: Totals) -> tuple[Floats, Floats]:
+    def ratios(self, totals: kit.Totals) -> tuple[Floats, Floats]:
         actual, without = self.curves(totals)
         return actual[..., -1], without[..., -1]
 
     def _warn(self) -> None:
         request = self.tabulation.request
         months = self.tabulation.sums["non_sterilized_exposure"].counts
-        parities = Bins(tuple(range(len(self.parities) + 1)), "parity", unit=1)
+        parities = kit.Bins(tuple(range(len(self.parities) + 1)), "parity", unit=1)
         years = months.sum(axis=-1) / 12
         if places := coverage.places(request, parities, years == 0):
-            messages.warn(f"No non-sterilized exposure at {places}. Nobody is taken to pass it.")
+            messages.warn(
+                f"No non-sterilized exposure at {places}. Its progression ratio is treated as 0."
+            )
         if places := coverage.places(request, parities, (years > 0) & (months == 0).any(axis=-1)):
             messages.warn(
                 f"Some intervals have no exposure at {places}. They add nothing, so those "
-                "progression ratios are too low; wider --intervals would help."
+                "progression ratios are too low.",
+                "Use wider --intervals.",
             )
-        coverage.warn_of_thin(request, parities, years, "non-sterilized ")
+        unit = "unweighted non-sterilized woman-years"
+        coverage.warn_of_few(request, parities, years, request.thin.high, unit)
 
 
-def state_counts(totals: Totals) -> dict[str, Any]:
+def state_counts(totals: kit.Totals) -> dict[str, Any]:
     """What stands behind each pair of rates, with and without sterilization."""
     later = totals.unweighted("births") - totals.unweighted("non_sterilized_births")
     return cell_counts(totals) | {
@@ -93,17 +107,17 @@ def state_counts(totals: Totals) -> dict[str, Any]:
 
 
 def open_tables(
-    survey: Dataset,
+    survey: kit.Dataset,
     options: SterilizationOptions,
-    intervals: EdgesLike | None,
+    intervals: kit.EdgesLike | None,
     max_parity: int | None,
 ) -> tuple[ParityTables, float]:
     """The tables, and a factor that is null if the survey says nothing of sterilization."""
-    cohort = Cohort.parse(survey, options, "Parity progression", ("first_union_cmc",))
-    return ParityTables.tabulate(cohort, intervals, max_parity), known_or_null(survey)
+    request = cohort_request(survey, options, "Parity progression", ("first_union_cmc",))
+    return ParityTables.tabulate(request, intervals, max_parity), known_or_null(survey)
 
 
-def _parities_with_enough(found: Tabulation) -> int:
+def _parities_with_enough(found: kit.Tabulation) -> int:
     """How many parities come before the first that has too little exposure somewhere."""
     assert found.stages is not None
     years = found.sums["exposure"].counts.sum(axis=-1) / 12
@@ -115,18 +129,19 @@ def _parities_with_enough(found: Tabulation) -> int:
         if short.all()
         else listing((found.request.place(*at) for at in np.argwhere(short)), 4, "")
     )
-    cause = f"under {FEWEST_PERSON_YEARS} unweighted woman-years{where}"
+    cause = f"fewer than {FEWEST_PERSON_YEARS} unweighted woman-years{where}"
     if count == 0:
         raise UnsupportedError(
-            f"Parity 0 has {cause}, too few for a life table. Take a longer window or fewer "
-            "subgroups, or set the highest parity yourself with --max-parity."
+            f"Parity 0 has {cause}, too few for a life table.",
+            "Take a longer window or fewer subgroups, or set the highest parity with --max-parity.",
         )
     used = f"Parities 0 to {count - 1} are used: parity {count} has {cause}."
     if short.all():
-        messages.note(f"{used} --max-parity changes this.")
+        messages.note(used, _SET_PARITY)
     else:
         messages.warn(
             f"{used} All are cut there alike, so totals by parity leave out later births and are "
-            "lower than they would be alone. --max-parity changes this."
+            "lower than they would be alone.",
+            _SET_PARITY,
         )
     return count

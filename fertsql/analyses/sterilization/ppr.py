@@ -4,31 +4,35 @@ from typing import Any, Unpack
 
 import pandas as pd
 
-from fertsql.analyses.sterilization.clocks import SterilizationOptions
-from fertsql.analyses.sterilization.parity_tables import WITHOUT, open_tables, state_counts
-from fertsql.base.results import analysis
-from fertsql.dataset import Dataset
+from fertsql.analyses.sterilization.parity_tables import (
+    WITHOUT,
+    Intervals,
+    MaxParity,
+    open_tables,
+    state_counts,
+)
 from fertsql.numeric import life_tables
-from fertsql.numeric.replication import Estimates
-from fertsql.tabulate import coverage
-from fertsql.tabulate.bins import EdgesLike
-from fertsql.tabulate.estimation import POSITIVE, PROPORTION, estimate, present
-from fertsql.tabulate.totals import Totals
+from fertsql.tabulate import kit
+from fertsql.tabulate.options import SterilizationOptions
 
 
-@analysis
+@kit.analysis
 def ppr(
-    survey: Dataset,
+    survey: kit.Dataset,
     *,
-    max_parity: int | None = None,
-    intervals: EdgesLike | None = None,
+    max_parity: MaxParity = None,
+    intervals: Intervals = None,
     **options: Unpack[SterilizationOptions],
 ) -> pd.DataFrame:
-    """Period parity progression ratios and median birth intervals. One row per parity."""
+    """Period parity progression ratios and median birth intervals.
+
+    Returns one row per parity, with `ppr` and `median_months`, both as they are and without
+    sterilization. The default window is the 60 months before each interview.
+    """
     tables, known = open_tables(survey, options, intervals, max_parity)
     request, edges = tables.tabulation.request, tables.intervals.edges
 
-    def statistic(totals: Totals) -> Estimates:
+    def statistic(totals: kit.Totals) -> kit.Estimates:
         actual, without = tables.curves(totals)
         return {
             "ppr": actual[..., -1],
@@ -37,17 +41,15 @@ def ppr(
             f"median_months{WITHOUT}": life_tables.median_time(without, edges) * known,
         }
 
-    def counts(totals: Totals) -> dict[str, Any]:
+    def counts(totals: kit.Totals) -> dict[str, Any]:
         cells = {name: values.sum(axis=-1) for name, values in state_counts(totals).items()}
         return cells | {
             "empty_bins": (totals.unweighted("non_sterilized_exposure") == 0).sum(axis=-1),
-            "flag": coverage.flags(
-                request, totals.unweighted("non_sterilized_exposure").sum(-1) / 12
-            ),
+            "flag": request.thin.flags(totals.unweighted("non_sterilized_exposure").sum(-1) / 12),
         }
 
-    limits = {"ppr": PROPORTION, "median_months": POSITIVE}
-    table = estimate(
+    limits = {"ppr": kit.PROPORTION, "median_months": kit.POSITIVE}
+    table = kit.estimate(
         tables.tabulation,
         statistic,
         rows={"parity": tables.parities},
@@ -56,4 +58,4 @@ def ppr(
         limits=limits | {name + WITHOUT: limit for name, limit in limits.items()},
     )
     shown = ["ppr", "se", f"ppr{WITHOUT}", "median_months", f"median_months{WITHOUT}"]
-    return present(request, table, shown, labels=["parity"])
+    return kit.present(request, table, shown, labels=["parity"])

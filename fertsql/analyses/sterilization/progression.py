@@ -5,29 +5,35 @@ from typing import Unpack
 import numpy as np
 import pandas as pd
 
-from fertsql.analyses.sterilization.clocks import SterilizationOptions
-from fertsql.analyses.sterilization.parity_tables import WITHOUT, open_tables, state_counts
-from fertsql.base.results import analysis
-from fertsql.dataset import Dataset
-from fertsql.numeric.replication import Estimates
-from fertsql.tabulate.bins import EdgesLike
-from fertsql.tabulate.estimation import PROPORTION, estimate, present
-from fertsql.tabulate.totals import Totals
+from fertsql.analyses.sterilization.parity_tables import (
+    WITHOUT,
+    Intervals,
+    MaxParity,
+    open_tables,
+    state_counts,
+)
+from fertsql.tabulate import kit
+from fertsql.tabulate.options import SterilizationOptions
 
 
-@analysis
+@kit.analysis
 def progression(
-    survey: Dataset,
+    survey: kit.Dataset,
     *,
-    max_parity: int | None = None,
-    intervals: EdgesLike | None = None,
+    max_parity: MaxParity = None,
+    intervals: Intervals = None,
     **options: Unpack[SterilizationOptions],
 ) -> pd.DataFrame:
-    """The life tables behind `ppr`: who has had the next birth, by months in parity."""
+    """The life tables behind `ppr`.
+
+    Returns one row per parity and interval, with the proportion who have `progressed` to the next
+    birth by so many `months`, both as it is and without sterilization. The default window is the 60
+    months before each interview.
+    """
     tables, known = open_tables(survey, options, intervals, max_parity)
     request, ends = tables.tabulation.request, tables.intervals.ends
 
-    def statistic(totals: Totals) -> Estimates:
+    def statistic(totals: kit.Totals) -> kit.Estimates:
         actual, without = tables.curves(totals)
         return {"progressed": actual, f"progressed{WITHOUT}": without * known}
 
@@ -35,13 +41,13 @@ def progression(
         "parity": np.repeat(tables.parities, len(ends)),
         "months": np.tile(ends, len(tables.parities)),
     }
-    table = estimate(
+    table = kit.estimate(
         tables.tabulation,
         statistic,
         rows=rows,
         headline="progressed",
         counts=state_counts,
-        limits={"progressed": PROPORTION, f"progressed{WITHOUT}": PROPORTION},
+        limits={"progressed": kit.PROPORTION, f"progressed{WITHOUT}": kit.PROPORTION},
     )
     shown = ["progressed", "se", f"progressed{WITHOUT}", "births", "person_years"]
-    return present(request, table, shown, labels=list(rows))
+    return kit.present(request, table, shown, labels=list(rows))

@@ -3,12 +3,11 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple, Unpack
+from typing import Annotated, Any, NamedTuple, Unpack
 
 import numpy as np
 import pandas as pd
 
-from fertsql.analyses.sterilization import variables
 from fertsql.analyses.sterilization.regression_terms import (
     CONSTANT,
     FIRST,
@@ -19,58 +18,66 @@ from fertsql.analyses.sterilization.regression_terms import (
 )
 from fertsql.base import messages
 from fertsql.base.errors import listing
-from fertsql.base.results import analysis
-from fertsql.dataset import Dataset
 from fertsql.numeric import least_squares
 from fertsql.numeric.arrays import Floats
-from fertsql.numeric.replication import Estimates
-from fertsql.tabulate import status_rows
-from fertsql.tabulate.estimation import estimate, present
-from fertsql.tabulate.population import AT_RISK, Population, PopulationOptions, status_need
-from fertsql.tabulate.tabulation import Sum, Tabulation
-from fertsql.tabulate.totals import Totals, View
+from fertsql.tabulate import kit, status_rows
+from fertsql.tabulate.options import PopulationOptions
+from fertsql.tabulate.population import AT_RISK, status_need
+from fertsql.tabulate.regrouping import stage_values
+from fertsql.tabulate.thinness import FEW_WOMEN
+from fertsql.tabulate.totals import View
 
 _PAIR = 1000  # cross_products.sql puts the terms a <= b at the stage 1000 a + b
 _COEFFICIENT, _EXPLAINED = "coefficient", "variance_explained"
-_SUMS = {name: Sum(name) for name in ("products", "missing", "incomplete")}
+_SUMS = {name: kit.Sum(name) for name in ("products", "missing", "incomplete")}
 # What is under this share of a term's sum of squares is rounding error.
 _TOLERANCE = 1e-10
 _WARNINGS = {
     "constant": "There is no variance to explain: {}.",
     "collinear": "Constant, or collinear with the terms before, and so left out: {}.",
     "reference": "Nobody is at the reference level {}, so the intercept and that covariate have "
-    "no coefficients there. Wider classes would help.",
+    "no coefficients there.",
     "absent": "Nobody is at these levels, which have no coefficient: {}.",
-    "thin": f"Under {status_rows.VERY_THIN} women stand behind {{}}, so those coefficients and "
-    "their standard errors are unreliable. Wider classes would help.",
+    "thin": f"Fewer than {FEW_WOMEN.low} women stand behind {{}}, so those coefficients and "
+    "their standard errors are unreliable.",
 }
 
 
-@analysis
+@kit.analysis
 def regression(
-    survey: Dataset, *, on: str | Sequence[str] | None = None, **options: Unpack[PopulationOptions]
+    survey: kit.Dataset,
+    *,
+    on: Annotated[
+        kit.Names,
+        "The covariates. Numbers enter as they are; labels, and classes written 'COLUMN=EDGES', "
+        "enter as dummies against the first level.",
+    ] = None,
+    **options: Unpack[PopulationOptions],
 ) -> pd.DataFrame:
     """The weighted linear regression of sterilized status (0 or 1) `on` covariates.
 
-    Numbers enter as they are; labels, and classes written 'COLUMN=EDGES', as dummies against
-    the first level. The rows are the coefficients, the share of variance explained, and the
-    part of it that each covariate adds to all the others. By default the women are fecund, in
-    a union and want no more children.
+    Returns one row per `estimate`: the coefficients, the share of variance explained, and the part
+    of it that each covariate adds to all the others. By default the women are fecund, in a union
+    and want no more children.
     """
-    population = Population.parse(survey, options, "regression", AT_RISK, [status_need(survey)])
-    population.warn_if_not_all()
+    needs = [status_need(survey)]
+    request = kit.Request.parse(
+        survey, options, "The regression", needs=needs, denominators=AT_RISK
+    )
+    request.population.warn_if_not_all(survey)
     covariates = find_covariates(survey, on)
-    cells = population.tabulate("cross_products", _SUMS, terms=terms_relation(survey, covariates))
+    terms = terms_relation(survey, covariates)
+    cells = kit.tabulate(request, "cross_products", _SUMS, terms=terms, staged=True)
     _warn_of_missing(cells, covariates)
-    if not status_rows.headcount(cells, "products"):
-        incomplete = status_rows.headcount(cells, "incomplete")
-        raise population.nobody("has a value of every covariate" if incomplete else None)
+    if not cells.headcount("products"):
+        incomplete = cells.headcount("incomplete")
+        raise request.population.nobody("has a value of every covariate" if incomplete else None)
     model = _Model(status_rows.occupied(cells, "products"), covariates)
     model.warn()
     shares = np.array([row.statistic == _EXPLAINED for row in model.rows])
     limits: Any = (np.where(shares, 0, -np.inf), np.where(shares, 1, np.inf))
     labels = ["statistic", "covariate", "level"]
-    estimates = estimate(
+    estimates = kit.estimate(
         model.cells,
         model.statistic,
         rows={name: [getattr(row, name) for row in model.rows] for name in labels},
@@ -79,7 +86,7 @@ def regression(
         limits={"estimate": limits},
     )
     shown = ["estimate", "se", "ci_low", "ci_high", "unweighted_women"]
-    return present(model.cells.request, estimates, shown, labels=labels)
+    return kit.present(model.cells.request, estimates, shown, labels=labels)
 
 
 class _Row(NamedTuple):
@@ -91,13 +98,13 @@ class _Row(NamedTuple):
 
 @dataclass(frozen=True)
 class _Model:
-    cells: Tabulation
+    cells: kit.Tabulation
     covariates: Sequence[Covariate]
 
     def matrices(self, sums: Floats) -> Floats:
         """Turn the stage and bin axes into a symmetric matrix of terms."""
         size = self.covariates[-1].terms.stop
-        first, second = np.divmod(variables.readings(self.cells), _PAIR)
+        first, second = np.divmod(stage_values(self.cells), _PAIR)
         matrices = np.zeros((*sums.shape[:-2], size, size))
         matrices[..., first, second] = matrices[..., second, first] = sums[..., 0]
         return matrices
@@ -139,12 +146,12 @@ class _Model:
         squares: Floats = weighted.diagonal() / women[CONSTANT, CONSTANT]
         return squares
 
-    def women(self, totals: Totals) -> Floats:
+    def women(self, totals: kit.Totals) -> Floats:
         """The unweighted number who have each term."""
         women: Floats = self.matrices(totals.unweighted("products"))[0, 0, CONSTANT]
         return women
 
-    def statistic(self, totals: Totals) -> Estimates:
+    def statistic(self, totals: kit.Totals) -> kit.Estimates:
         products = self.matrices(totals["products"])
         rounding = _TOLERANCE * self.squares * self.women(totals)[CONSTANT]
         fit = least_squares.fit(products[..., self.order, :][..., self.order], rounding[self.order])
@@ -159,7 +166,7 @@ class _Model:
         explained = np.stack([fit.explained, *added], axis=-1)
         return {"estimate": np.concatenate([listed, explained], axis=-1)}
 
-    def counts(self, totals: Totals) -> dict[str, Any]:
+    def counts(self, totals: kit.Totals) -> dict[str, Any]:
         terms = [row.counted for row in self.rows]
         return {
             "women": self.matrices(totals["products"])[0, 0, CONSTANT, terms],
@@ -169,15 +176,16 @@ class _Model:
     def warn(self) -> None:
         """Name what has no estimate, or a poor one, and say why."""
         request = self.cells.request
-        found: dict[str, list[str]] = {text: [] for text in _WARNINGS.values()}
+        found: dict[str, list[str]] = {fault: [] for fault in _WARNINGS}
         for group in range(len(request.subgroups)):
-            for fault, what in self._faults(Totals(View(self.cells, group, slice(None)))):
-                found[_WARNINGS[fault]].append(what + request.place(group))
-        for text, places in found.items():
+            for fault, what in self._faults(kit.Totals(View(self.cells, group))):
+                found[fault].append(what + request.place(group))
+        for fault, places in found.items():
             if places:
-                messages.warn(text.format(listing(places, 6, "; ")))
+                advice = "Use wider classes." if fault in ("reference", "thin") else ""
+                messages.warn(_WARNINGS[fault].format(listing(places, 6, "; ")), advice)
 
-    def _faults(self, totals: Totals) -> Iterator[tuple[str, str]]:
+    def _faults(self, totals: kit.Totals) -> Iterator[tuple[str, str]]:
         women = self.women(totals)
         if women[STATUS] in (0, women[CONSTANT]):
             yield "constant", f"{'every' if women[STATUS] else 'no'} woman is sterilized"
@@ -191,13 +199,13 @@ class _Model:
                     yield "reference" if term == terms[0] else "absent", name
                 elif np.isnan(value) and not adrift:
                     yield "collinear", name
-                elif behind < status_rows.VERY_THIN:
+                elif behind < FEW_WOMEN.low:
                     yield "thin", name
 
 
-def _warn_of_missing(cells: Tabulation, covariates: Sequence[Covariate]) -> None:
-    if women := status_rows.headcount(cells, "incomplete"):
+def _warn_of_missing(cells: kit.Tabulation, covariates: Sequence[Covariate]) -> None:
+    if women := cells.headcount("incomplete"):
         counts = cells.sums["missing"].counts.sum(axis=(0, 1, 3))
-        slots = zip(variables.readings(cells), counts, strict=True)
+        slots = zip(stage_values(cells), counts, strict=True)
         each = [f"{covariates[slot - FIRST].name} {count:,.0f}" for slot, count in slots if count]
         messages.warn(f"Women who lack a covariate are left out: {women:,} ({listing(each)}).")

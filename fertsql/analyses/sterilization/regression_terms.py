@@ -10,7 +10,8 @@ from fertsql.base.errors import FertsqlError
 from fertsql.compiler import constants
 from fertsql.compiler.assembly import stored
 from fertsql.compiler.inputs import Key
-from fertsql.dataset import Dataset
+from fertsql.tabulate import kit
+from fertsql.tabulate.options import listed
 from fertsql.tabulate.subgroups import DERIVED, Subgroups, covariate
 
 CONSTANT, STATUS = 0, 1  # the terms that cross_products.sql gives a meaning
@@ -37,9 +38,9 @@ class Covariate:
         return None if self.levels is None else str(self.levels[term - self.first])
 
 
-def find_covariates(survey: Dataset, given: str | Sequence[str] | None) -> list[Covariate]:
+def find_covariates(survey: kit.Dataset, given: str | Sequence[str] | None) -> list[Covariate]:
     found: list[Covariate] = []
-    for text in [given] if isinstance(given, str) else given or ():
+    for text in listed(given):
         key = covariate(survey, text)
         if key.origin == "derived" and "=" not in text:
             key = replace(key, edges=())
@@ -60,7 +61,7 @@ def find_covariates(survey: Dataset, given: str | Sequence[str] | None) -> list[
     return found
 
 
-def terms_relation(survey: Dataset, covariates: Sequence[Covariate]) -> exp.Expr:
+def terms_relation(survey: kit.Dataset, covariates: Sequence[Covariate]) -> exp.Expr:
     """The parameter $terms. Slots 0 and 1 hold the constant and the status, each with amount 1."""
     slot = exp.column("slot", "slots")
     term, amount = exp.case(slot.copy()), exp.case(slot.copy())
@@ -83,7 +84,7 @@ def terms_relation(survey: Dataset, covariates: Sequence[Covariate]) -> exp.Expr
     return select.join(slots, join_type="cross").subquery()
 
 
-def _levels(survey: Dataset, key: Key) -> Sequence[Any] | None:
+def _levels(survey: kit.Dataset, key: Key) -> Sequence[Any] | None:
     if key.edges:
         return key.classes
     if key.origin == "derived" or survey.women_columns[key.column] in ("integer", "double"):

@@ -5,34 +5,37 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
-from fertsql.analyses.sterilization.families import Measures, each_family, side_by_side
-from fertsql.analyses.sterilization.measures import Family, MeasureOptions, Plan, Schedule
+from fertsql.analyses.sterilization.families import each_family, side_by_side
+from fertsql.analyses.sterilization.measures import (
+    BirthsByBin,
+    Family,
+    MeasureOptions,
+    Measures,
+    Plan,
+)
 from fertsql.analyses.sterilization.parity_tables import WITHOUT, state_counts
-from fertsql.base.results import analysis
-from fertsql.dataset import Dataset
 from fertsql.numeric.arrays import Floats, cumulative, or_zero
-from fertsql.numeric.replication import Estimates
-from fertsql.tabulate import coverage
-from fertsql.tabulate.estimation import POSITIVE, PROPORTION, estimate, present
-from fertsql.tabulate.totals import Totals
+from fertsql.tabulate import kit
 
 
-@analysis
+@kit.analysis
 def schedule(
-    survey: Dataset, *, measure: Measures = None, **options: Unpack[MeasureOptions]
+    survey: kit.Dataset, *, measure: Measures = None, **options: Unpack[MeasureOptions]
 ) -> pd.DataFrame:
-    """The schedule behind a measure (by default union_simple), with cumulative values.
+    """The schedule behind a measure of births averted, by default union_simple.
 
-    One row per bin from `start` up to `end`: in years, or for `parity` in birth orders.
+    Returns one row per bin from `start` up to `end`, in years or, for the measure parity, in birth
+    orders. It has the births with and without sterilization, the proportion sterilized, and
+    cumulative values. The default window is the 60 months before each interview.
     """
     plan = Plan.parse(measure or "union_simple", options)
     request, tables = each_family(survey, plan, _schedules)
     shown = ["actual", "without_sterilization", "births_averted", "se"]
     shown += ["proportion_sterilized", "cumulative_births_averted"]
-    return present(request, tables, shown, labels=["measure", "start", "end"])
+    return kit.present(request, tables, shown, labels=["measure", "start", "end"])
 
 
-def _averted(schedule: Schedule) -> Floats:
+def _averted(schedule: BirthsByBin) -> Floats:
     """A bin with a null rate adds nothing to that rate's total, so here it counts as zero."""
     unseen = np.isnan(schedule.actual) & np.isnan(schedule.without)
     return np.where(unseen, np.nan, or_zero(schedule.without) - or_zero(schedule.actual))
@@ -42,7 +45,7 @@ def _schedules(family: Family) -> pd.DataFrame:
     request, bins, measures = family.tabulation.request, family.bins, family.measures
     years = np.diff(bins.edges) / 12 if bins.unit == 12 else np.nan
 
-    def one(totals: Totals, measure: str) -> Estimates:
+    def one(totals: kit.Totals, measure: str) -> kit.Estimates:
         schedule = family.schedule(totals, measure)
         births = {
             "actual": schedule.actual,
@@ -57,15 +60,15 @@ def _schedules(family: Family) -> pd.DataFrame:
             **{f"cumulative_{name}": cumulative(values) for name, values in births.items()},
         }
 
-    def counts(totals: Totals) -> dict[str, Any]:
+    def counts(totals: kit.Totals) -> dict[str, Any]:
         cells = {name: family.by_bin(values) for name, values in state_counts(totals).items()}
-        cells["flag"] = coverage.flags(
-            request, family.by_bin(totals.unweighted("non_sterilized_exposure")) / 12
+        cells["flag"] = request.thin.flags(
+            family.by_bin(totals.unweighted("non_sterilized_exposure")) / 12
         )
         return {name: np.tile(values, len(measures)) for name, values in cells.items()}
 
     positive = ["actual", "without_sterilization", "rate", f"rate{WITHOUT}"]
-    return estimate(
+    return kit.estimate(
         family.tabulation,
         lambda totals: side_by_side([one(totals, measure) for measure in measures]),
         rows={
@@ -75,5 +78,5 @@ def _schedules(family: Family) -> pd.DataFrame:
         },
         headline="births_averted",
         counts=counts,
-        limits=dict.fromkeys(positive, POSITIVE) | {"proportion_sterilized": PROPORTION},
+        limits=dict.fromkeys(positive, kit.POSITIVE) | {"proportion_sterilized": kit.PROPORTION},
     )

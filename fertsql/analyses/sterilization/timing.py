@@ -1,7 +1,7 @@
 """When operations come in women's lives (Westoff and others 1979, Table 2)."""
 
 from collections.abc import Sequence
-from typing import Any, Unpack
+from typing import Annotated, Any, Unpack
 
 import numpy as np
 import pandas as pd
@@ -9,15 +9,11 @@ import pandas as pd
 from fertsql.analyses.sterilization import variables
 from fertsql.analyses.sterilization.variables import ALL, Category, Variable
 from fertsql.base import messages
-from fertsql.base.results import analysis
-from fertsql.dataset import Dataset
-from fertsql.numeric.replication import Estimates
 from fertsql.schema.requirements import WHOLE_HISTORY
-from fertsql.tabulate import status_rows
-from fertsql.tabulate.estimation import estimate, present
-from fertsql.tabulate.population import EVER_MARRIED, Population, PopulationOptions, status_need
-from fertsql.tabulate.tabulation import Sum, Tabulation
-from fertsql.tabulate.totals import Totals
+from fertsql.tabulate import kit, status_rows
+from fertsql.tabulate.options import PopulationOptions
+from fertsql.tabulate.population import EVER_MARRIED, status_need
+from fertsql.tabulate.thinness import FEW_WOMEN
 
 _DATE = "sterilization_cmc"
 _MONTHS = (0, 1, 13, 25, 37, 49, 61)
@@ -33,33 +29,38 @@ _VARIABLES = {
 }
 
 
-@analysis
+@kit.analysis
 def timing(
-    survey: Dataset,
+    survey: kit.Dataset,
     *,
-    variable: str | Sequence[str] | None = None,
+    variable: Annotated[
+        kit.Names,
+        "What the rows run down: all; year, age, duration or parity at the operation; or "
+        "last_birth or last_wanted, the months since that birth. 'NAME=EDGES' sets its classes. "
+        "Default: all that the data allow.",
+    ] = None,
     **options: Unpack[PopulationOptions],
 ) -> pd.DataFrame:
-    """Per cent distributions of sterilized women, by default the ever-married.
+    """When women were sterilized, as per cent distributions; by default of the ever-married.
 
-    `variable` is all, year, age, duration or parity at the operation, or months since the
-    last_birth or the last_wanted birth; 'NAME=EDGES' sets its classes. With `by`, `share` is
-    the subgroup's per cent of the women in the category, among the subgroups that differ only
-    in the last column.
+    Returns one row per variable and category, with its `percent`. With `by`, `share` is the
+    subgroup's per cent of the women in the category, among the subgroups that differ only in the
+    last column.
     """
-    population = Population.parse(survey, options, "timing", EVER_MARRIED, [status_need(survey)])
+    what, needs = "The timing of sterilization", [status_need(survey)]
+    request = kit.Request.parse(survey, options, what, needs=needs, denominators=EVER_MARRIED)
     chosen = variables.choose_variables(survey, _VARIABLES, variable)
-    sums = {name: Sum(name) for name in (ALL, "year", *chosen)}
-    cells = population.tabulate("timing_counts", sums)
-    if not status_rows.headcount(cells, ALL):
-        raise population.nobody("is sterilized")
+    sums = {name: kit.Sum(name) for name in (ALL, "year", *chosen)}
+    cells = kit.tabulate(request, "timing_counts", sums, staged=True)
+    if not cells.headcount(ALL):
+        raise request.population.nobody("is sterilized")
     cells = status_rows.occupied(cells, ALL)
     _account(cells, list(chosen))
     rows: list[Category] = []
     for name, found in chosen.items():
         rows += variables.categories(cells, name, found.edges, name)
     if not rows:
-        raise population.nobody(f"has a value of {' or '.join(chosen)}")
+        raise request.population.nobody(f"has a value of {' or '.join(chosen)}")
     table = status_rows.as_rows(
         cells,
         {
@@ -72,37 +73,40 @@ def timing(
         table = status_rows.with_whole(table, "women")
     status_rows.warn_if_thin(table, "base")
 
-    def statistic(totals: Totals) -> Estimates:
+    def statistic(totals: kit.Totals) -> kit.Estimates:
         share = {"share": 100 * totals.rate("women", "whole")} if divided else {}
         return {"percent": 100 * totals.rate("women", "base"), **share}
 
-    def counts(totals: Totals) -> dict[str, Any]:
+    def counts(totals: kit.Totals) -> dict[str, Any]:
         columns = status_rows.sizes(totals, "women")
-        columns["flag"] = status_rows.flags(totals.unweighted("base"))
+        columns["flag"] = FEW_WOMEN.flags(totals.unweighted("base"))
         if divided:
-            columns["share_flag"] = status_rows.flags(totals.unweighted("whole"))
+            columns["share_flag"] = FEW_WOMEN.flags(totals.unweighted("whole"))
         return columns
 
     labels = variables.row_labels(rows)
-    estimates = estimate(
+    estimates = kit.estimate(
         table,
         statistic,
         rows=labels,
         headline="percent",
         counts=counts,
-        limits={"percent": (0, 100), "share": (0, 100)},
+        limits={"percent": kit.PERCENT, "share": kit.PERCENT},
     )
     shown = ["percent", "se", "share", "share_se", "unweighted_women", "flag", "share_flag"]
-    return present(table.request, estimates, shown, labels=list(labels))
+    return kit.present(table.request, estimates, shown, labels=list(labels))
 
 
-def _account(cells: Tabulation, names: Sequence[str]) -> None:
+def _account(cells: kit.Tabulation, names: Sequence[str]) -> None:
     """Say who is in none of a variable's categories, and what the last wanted birth rests on."""
     timed = [name for name in names if name != ALL]
-    dated = status_rows.headcount(cells, "year")
-    if timed and (undated := status_rows.headcount(cells, ALL) - dated):
-        messages.warn(f"Women whose operation has no date are in the row 'all' only: {undated:,}.")
-    left_out = {name: dated - status_rows.headcount(cells, name) for name in timed}
+    dated = cells.headcount("year")
+    if timed and (undated := cells.headcount(ALL) - dated):
+        messages.warn(
+            f"Women whose operation has no date are left out of its timing: {undated:,}.",
+            "They count in the row 'all' only.",
+        )
+    left_out = {name: dated - cells.headcount(name) for name in timed}
     variables.warn_of_unplaced(left_out, _VARIABLES)
     survey = cells.request.survey
     if "last_wanted" in names and not survey.has("wanted"):

@@ -6,43 +6,41 @@ import pandas as pd
 
 from fertsql.analyses.sterilization.clocks import (
     CLOCKS,
-    Cohort,
-    SterilizationOptions,
+    MaxYears,
+    cohort_request,
     known_or_null,
+    state_cells,
     state_sums,
 )
 from fertsql.analyses.sterilization.parity_tables import WITHOUT, state_counts
 from fertsql.analyses.sterilization.sterilized import single_years
-from fertsql.base.results import analysis
-from fertsql.dataset import Dataset
 from fertsql.numeric import life_tables
 from fertsql.numeric.arrays import cumulative
-from fertsql.numeric.replication import Estimates
 from fertsql.schema.requirements import CLOCK_NEEDS
-from fertsql.tabulate import coverage
-from fertsql.tabulate.estimation import POSITIVE, PROPORTION, estimate, present
-from fertsql.tabulate.totals import Totals
+from fertsql.tabulate import coverage, kit
+from fertsql.tabulate.options import SterilizationOptions
 
 
-@analysis
+@kit.analysis
 def unwanted(
-    survey: Dataset, *, max_years: int | None = None, **options: Unpack[SterilizationOptions]
+    survey: kit.Dataset, *, max_years: MaxYears = None, **options: Unpack[SterilizationOptions]
 ) -> pd.DataFrame:
     """Unwanted fertility of women who want no more, by years since the last wanted birth.
 
-    `rate` is that of the year that ends at `years`; the last `cumulative` is the total unwanted
-    fertility rate; `probability` is that of at least one unwanted birth by then.
+    Returns one row per year. `rate` is that of the year that ends at `years`; the last `cumulative`
+    is the total unwanted fertility rate; `probability` is that of at least one unwanted birth by
+    then. The default window is the 60 months before each interview.
     """
     clock = CLOCKS["last_wanted"]
     bins = single_years(clock, max_years)
     monthly = bins.every(1)
-    cohort = Cohort.parse(survey, options, "Unwanted fertility", CLOCK_NEEDS[clock.name])
+    request = cohort_request(survey, options, "Unwanted fertility", CLOCK_NEEDS[clock.name])
     known = known_or_null(survey)
-    births = cohort.tabulate("last_wanted", state_sums(bins), clock.who)
-    first_births = cohort.tabulate("first_unwanted", state_sums(monthly), who=None)
+    births = state_cells(request, "last_wanted", state_sums(bins), clock.who)
+    first_births = state_cells(request, "first_unwanted", state_sums(monthly), who=None)
     coverage.warn_of_gaps(births, "exposure", summed=True)
 
-    def statistic(totals: Totals) -> Estimates:
+    def statistic(totals: kit.Totals) -> kit.Estimates:
         estimates = {}
         for suffix, state, factor in (("", "", 1), (WITHOUT, "non_sterilized_", known)):
             yearly = 12 * totals.rate(f"{state}births", f"{state}exposure") * factor
@@ -53,12 +51,12 @@ def unwanted(
             estimates[f"probability{suffix}"] = ever * factor
         return estimates
 
-    def counts(totals: Totals) -> dict[str, Any]:
+    def counts(totals: kit.Totals) -> dict[str, Any]:
         cells = state_counts(totals)
-        return cells | {"flag": coverage.flags(cohort.request, cells["unweighted_person_years"])}
+        return cells | {"flag": request.thin.flags(cells["unweighted_person_years"])}
 
-    limits = {"rate": POSITIVE, "cumulative": POSITIVE, "probability": PROPORTION}
-    table = estimate(
+    limits = {"rate": kit.POSITIVE, "cumulative": kit.POSITIVE, "probability": kit.PROPORTION}
+    table = kit.estimate(
         births.beside(first_births, prefix="first_"),
         statistic,
         rows={"years": bins.ends},
@@ -67,4 +65,4 @@ def unwanted(
         limits=limits | {name + WITHOUT: limit for name, limit in limits.items()},
     )
     shown = ["rate", "cumulative", "se", "probability", f"cumulative{WITHOUT}", "flag"]
-    return present(cohort.request, table, shown, labels=["years"])
+    return kit.present(request, table, shown, labels=["years"])

@@ -8,16 +8,13 @@ import pandas as pd
 
 from fertsql.analyses.sterilization import variables
 from fertsql.base import messages
-from fertsql.base.results import analysis
-from fertsql.dataset import Dataset
-from fertsql.numeric.replication import Estimates
 from fertsql.schema.requirements import WHOLE_HISTORY, Need
-from fertsql.tabulate import status_rows
-from fertsql.tabulate.estimation import POSITIVE, estimate, present
-from fertsql.tabulate.population import AT_RISK, Population, PopulationOptions, lacking
+from fertsql.tabulate import kit, status_rows
+from fertsql.tabulate.known_columns import lacking
+from fertsql.tabulate.options import PopulationOptions
+from fertsql.tabulate.population import AT_RISK
 from fertsql.tabulate.subgroups import note_if_no_deaths
-from fertsql.tabulate.tabulation import Sum
-from fertsql.tabulate.totals import Totals
+from fertsql.tabulate.thinness import FEW_WOMEN
 
 _ASKED = ("last_birth_wanted", "wanted")
 _NEEDS: dict[str, Need] = {"above_ideal": "ideal_children", "last_unwanted": _ASKED}
@@ -26,16 +23,19 @@ _ANSWERS = ("unwanted", "wanted", "unknown")
 _EDGES = range(10)
 
 
-@analysis
-def unwanted_definitions(survey: Dataset, **options: Unpack[PopulationOptions]) -> pd.DataFrame:
-    """Per cent of mothers with an unwanted birth by two definitions, by living children.
+@kit.analysis
+def unwanted_definitions(survey: kit.Dataset, **options: Unpack[PopulationOptions]) -> pd.DataFrame:
+    """Per cent of mothers with an unwanted birth, by two definitions.
 
-    `above_ideal` have more living children than their ideal; `last_unwanted` did not want their
-    last birth; `ratio` is the first over the second. By default the mothers are fecund women
-    in a union who want no more children.
+    Returns one row for all mothers, and one per number of living children. `above_ideal` have more
+    living children than their ideal; `last_unwanted` did not want their last birth; `ratio` is the
+    first over the second. By default the mothers are fecund women in a union who want no more
+    children.
     """
     needs: list[Need] = [("ideal_children", *_ASKED), WHOLE_HISTORY]
-    population = Population.parse(survey, options, "unwanted-definitions", AT_RISK, needs)
+    request = kit.Request.parse(
+        survey, options, "Unwanted fertility", needs=needs, denominators=AT_RISK
+    )
     known = {name: _known(survey, name) for name in _NEEDS}
     note_if_no_deaths(survey)
     # Both definitions are of the same women: those who answered about their last birth.
@@ -47,12 +47,12 @@ def unwanted_definitions(survey: Dataset, **options: Unpack[PopulationOptions]) 
         "non_numeric": _sum(_IDEALS[2:], answers),
         "mothers": _sum(_IDEALS, _ANSWERS),
     }
-    cells = population.tabulate("unwanted_definition_counts", sums)
-    if not (women := status_rows.headcount(cells, "women")):
-        raise population.nobody("is a mother who answered")
-    if silent := status_rows.headcount(cells, "mothers") - women:
+    cells = kit.tabulate(request, "unwanted_definition_counts", sums, staged=True)
+    if not (women := cells.headcount("women")):
+        raise request.population.nobody("is a mother who answered")
+    if silent := cells.headcount("mothers") - women:
         messages.warn(f"Mothers with no answer about the last birth are left out: {silent:,}.")
-    if survey.has("ideal_children") and (vague := status_rows.headcount(cells, "non_numeric")):
+    if survey.has("ideal_children") and (vague := cells.headcount("non_numeric")):
         messages.note(f"Mothers with no numeric ideal count as not above it: {vague:,}.")
     cells = status_rows.occupied(cells, "women")
     rows = [
@@ -64,33 +64,33 @@ def unwanted_definitions(survey: Dataset, **options: Unpack[PopulationOptions]) 
     table = status_rows.as_rows(cells, columns)
     status_rows.warn_if_thin(table, "women")
 
-    def statistic(totals: Totals) -> Estimates:
+    def statistic(totals: kit.Totals) -> kit.Estimates:
         percents = {name: 100 * known[name] * totals.rate(name, "women") for name in _NEEDS}
         return percents | {
             "ratio": known["above_ideal"] * totals.rate("above_ideal", "last_unwanted")
         }
 
-    def counts(totals: Totals) -> dict[str, Any]:
-        flag = status_rows.flags(totals.unweighted("women"))
+    def counts(totals: kit.Totals) -> dict[str, Any]:
+        flag = FEW_WOMEN.flags(totals.unweighted("women"))
         return status_rows.sizes(totals, "women") | {"flag": flag}
 
-    estimates = estimate(
+    estimates = kit.estimate(
         table,
         statistic,
         rows={"living_children": [row.label for row in rows]},
         headline="ratio",
         counts=counts,
-        limits={"above_ideal": (0, 100), "last_unwanted": (0, 100), "ratio": POSITIVE},
+        limits={"above_ideal": kit.PERCENT, "last_unwanted": kit.PERCENT, "ratio": kit.POSITIVE},
     )
     shown = [*_NEEDS, "ratio", "se", "unweighted_women", "flag"]
-    return present(table.request, estimates, shown, labels=["living_children"])
+    return kit.present(table.request, estimates, shown, labels=["living_children"])
 
 
-def _sum(ideals: tuple[str, ...], answers: tuple[str, ...]) -> Sum:
-    return Sum(tuple(" ".join(words) for words in product(ideals, answers)))
+def _sum(ideals: tuple[str, ...], answers: tuple[str, ...]) -> kit.Sum:
+    return kit.Sum(tuple(" ".join(words) for words in product(ideals, answers)))
 
 
-def _known(survey: Dataset, definition: str) -> float:
+def _known(survey: kit.Dataset, definition: str) -> float:
     """A factor for a definition's estimates: null if the survey does not ask its question."""
     if missing := lacking(survey, [_NEEDS[definition]]):
         messages.note(f"The data have no {missing[0]}, so {definition} and ratio are empty.")

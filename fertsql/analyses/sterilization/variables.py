@@ -8,12 +8,13 @@ import numpy as np
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError, choose, listing
 from fertsql.compiler.inputs import Key
-from fertsql.dataset import Dataset
-from fertsql.numeric.arrays import Bools, Ints
+from fertsql.numeric.arrays import Bools
 from fertsql.schema.requirements import Need
+from fertsql.tabulate import kit
 from fertsql.tabulate.bins import parse_edges
-from fertsql.tabulate.population import lacking
-from fertsql.tabulate.tabulation import Tabulation
+from fertsql.tabulate.known_columns import lacking
+from fertsql.tabulate.options import listed
+from fertsql.tabulate.regrouping import stage_values
 
 ALL = "all"
 _LARGEST_EDGE = 3000
@@ -34,11 +35,11 @@ class Category:
 
 
 def choose_variables(
-    survey: Dataset, known: Mapping[str, Variable], given: str | Sequence[str] | None
+    survey: kit.Dataset, known: Mapping[str, Variable], given: str | Sequence[str] | None
 ) -> dict[str, Variable]:
     """Those given as 'NAME' or 'NAME=EDGES', or else all that the data allow."""
     chosen = {}
-    for text in [given] if isinstance(given, str) else given or ():
+    for text in listed(given):
         name, split, edges = str(text).partition("=")
         name = choose("variable", name, known)
         if name in chosen:
@@ -61,18 +62,13 @@ def choose_variables(
     return chosen
 
 
-def readings(tabulation: Tabulation) -> Ints:
-    assert tabulation.stages is not None
-    return tabulation.stages.to_numpy(dtype=np.int64)
-
-
 def categories(
-    tabulation: Tabulation, name: str, edges: Sequence[int], *sums: str
+    tabulation: kit.Tabulation, name: str, edges: Sequence[int], *sums: str
 ) -> Iterator[Category]:
     """From the first to the last category in which any of the `sums` has a woman."""
     found = np.any([tabulation.sums[s].counts.any(axis=(0, 1, 3)) for s in sums], axis=0)
     labels = Key(name, edges=tuple(edges)).classes or [ALL]
-    number = np.searchsorted(edges, readings(tabulation), side="right")
+    number = np.searchsorted(edges, stage_values(tabulation), side="right")
     if found.any():
         for position in range(number[found].min(), number[found].max() + 1):
             yield Category(name, labels[position], number == position)
