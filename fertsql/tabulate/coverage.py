@@ -53,22 +53,20 @@ def warn_of_gaps(tabulation: Tabulation, name: str, *, summed: bool, whose: str 
 
 
 def warn_of_few(request: Request, bins: Bins | None, counts: Floats, least: int, unit: str) -> None:
-    """Warn of figures that rest on some cases, but under `least`, and mark the result as thin.
+    """Warn of figures that rest on some cases, but under `least`.
 
     `counts` has the axes subgroup, period and bin. With no `bins`, only subgroups are named.
     """
     few = (counts > 0) & (counts < least)
     if not few.any():
         return
-    request.attrs["thin"] = True
     if bins:
         figures, where = "Figures at {}", places(request, bins, few)
     else:
         groups = np.flatnonzero(few.any(axis=(1, 2))).tolist()
         figures, where = "Some figures{}", listing(map(request.place, groups), _MOST, "")
-    fact = f"{figures} are unreliable: each rests on fewer than {least} {unit}."
     wider = "Use wider bins or a longer window." if request.windows else "Use wider classes."
-    messages.say_at("warning", fact, where, wider)
+    request.warn_thin(figures, where, least, unit, wider)
 
 
 def birth_range(survey: Dataset) -> tuple[int, int]:

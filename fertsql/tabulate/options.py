@@ -18,6 +18,10 @@ Ages = Annotated[
     EdgesLike | None,
     "Edges of the age groups, as 'start:stop:step' or a list. Default: '15:50:5'.",
 ]
+Years = Annotated[
+    EdgesLike | None,
+    "Edges of calendar years, as 'start:stop:step' or a list: '1980:1990:1' is 1980 to 1989.",
+]
 GfrMaxAge = Annotated[
     Literal[44, 49] | None, "The last age in the GFR's denominator. Default: 44, the DHS rule."
 ]

@@ -4,12 +4,14 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from fertsql.base.errors import FertsqlError, choose, unknown_name
+from fertsql.base import messages
+from fertsql.base.errors import FertsqlError, choose
 from fertsql.compiler.inputs import Window
 from fertsql.dataset import Dataset
 from fertsql.schema.requirements import Need
 from fertsql.tabulate import windows as windowing
-from fertsql.tabulate.options import Options, PopulationOptions, StatusOptions
+from fertsql.tabulate.options import Options as Options
+from fertsql.tabulate.options import StatusOptions as StatusOptions
 from fertsql.tabulate.population import Population
 from fertsql.tabulate.sampling import Sampling, find_sampling
 from fertsql.tabulate.subgroups import Subgroups
@@ -47,11 +49,6 @@ class Request:
         `windows` that the analysis has made for itself. With `denominators`, the defaults in
         order of preference, it takes `PopulationOptions` too.
         """
-        allowed = (Options if months or windows else StatusOptions).__optional_keys__
-        if denominators:
-            allowed |= PopulationOptions.__optional_keys__
-        for name in options.keys() - allowed:
-            raise unknown_name("option", name, sorted(allowed))
         if months:
             windows = windowing.parse_windows(options.get("months"), options.get("period"), months)
         survey.require(what, needs)
@@ -89,6 +86,12 @@ class Request:
         if period is not None and self.periods > 1:
             parts.append(self.windows[period].period)
         return f" ({', '.join(parts)})" if parts else ""
+
+    def warn_thin(self, figures: str, place: str, fewest: int, cases: str, advice: str) -> None:
+        """Warn, and mark the result. `figures` has {} for the place, as in 'Rates at {}'."""
+        self.attrs["thin"] = True
+        fact = f"{figures} are unreliable: each rests on fewer than {fewest:,} {cases}."
+        messages.say_at("warning", fact, place, advice)
 
 
 def _difference(given: str | None, subgroups: Subgroups, windows: Sequence[Window]) -> str | None:

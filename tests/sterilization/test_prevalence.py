@@ -44,7 +44,7 @@ def test_methods_and_their_groups():
         }
     )
     assert result.unweighted_women.tolist() == [7] + [6] * 9
-    assert "methods' rows: 1" in said(result)
+    assert "left out of method use: 1" in said(result)
     assert "other_methods: herbs" in said(result)
 
 

@@ -52,7 +52,7 @@ def test_timing_accounts_for_every_woman():
     assert [percent[row] for row in ("duration <0", "last_birth 1-12", "last_birth 61+")] == [
         50
     ] * 3
-    assert "row 'all' only: 1" in said(result)
+    assert "left out of its timing: 1" in said(result)
     assert "left out of duration: 1" in said(result)
     assert "left out of last_birth: 1" in said(result)
     assert "No rows for last_wanted" in said(result)

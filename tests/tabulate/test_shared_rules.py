@@ -62,11 +62,11 @@ def test_wanted_tfr_warns_of_truncation_as_tfr_does(survey, tables):
 
 def test_a_thin_result_is_marked_and_its_fact_names_no_option(survey):
     with messages.capture() as said:
-        result = survey.asfr(se="none", thin=10**6)
+        result = survey.asfr(se="none", thin=[10**6])
     assert result.attrs["thin"]
     assert [(message.fact, message.advice) for message in said] == [
         (
-            "Figures at ages 15-49 are unreliable: each rests on fewer than 1000000 unweighted "
+            "Figures at ages 15-49 are unreliable: each rests on fewer than 1,000,000 unweighted "
             "woman-years.",
             "Use wider bins or a longer window.",
         )

@@ -41,7 +41,8 @@ def wanted_tfr(
     The default window is the 36 months before each interview.
     """
     bins = kit.age_bins(ages)
-    rule, convention = choice("non_numeric", non_numeric), choice("convention", convention)
+    rule = choice("non_numeric", non_numeric)
+    rules = {"non_numeric": rule, "convention": choice("convention", convention)}
     needs = ["ideal_children", WHOLE_HISTORY]
     request = kit.Request.parse(
         survey, options, "The wanted TFR", months=kit.AGE_MONTHS, needs=needs
@@ -53,7 +54,6 @@ def wanted_tfr(
         "non_numeric": kit.Sum("non_numeric", bins.whole()),
         "doubtful": kit.Sum("doubtful", bins.whole()),
     }
-    rules = {"non_numeric": rule, "convention": convention}
     cells = fertility(request, "age", bins, summed=True, more=sums, step="wanted_changes", **rules)
     _account(cells, rule)
 
