@@ -26,7 +26,7 @@ GfrMaxAge = Annotated[
     Literal[44, 49] | None, "The last age in the GFR's denominator. Default: 44, the DHS rule."
 ]
 ThinLimits = Annotated[
-    str | Sequence[int] | None,
+    int | str | Sequence[int] | None,
     "The unweighted woman-years under which a cell is flagged 'very thin' and 'thin'. "
     "Default: (125, 250); 0 turns the flags off.",
 ]

@@ -18,11 +18,12 @@ class Thin(NamedTuple):
     high: int
 
     @classmethod
-    def parse(cls, given: str | Sequence[int] | None) -> "Thin":
+    def parse(cls, given: int | str | Sequence[int] | None) -> "Thin":
         if given is None:
             return cls(catalog.default("thin_low"), catalog.default("thin_high"))
         try:
-            low, *high = parse_edges(given, "--thin", 0, 10**9, fewest=1)
+            numbers = [given] if isinstance(given, int) else given
+            low, *high = parse_edges(numbers, "--thin", 0, 10**9, fewest=1)
             (upper,) = high or [low]
         except (FertsqlError, ValueError):
             raise FertsqlError(

@@ -223,7 +223,7 @@ def test_compared_subgroups_share_the_highest_parity():
     assert survey(*small).ppr(se="none")["parity"].tolist() == [0, 1]
     both = survey(*small, *large).ppr(by="area", se="none")
     assert both["parity"].tolist() == [0, 0]
-    assert "parity 1 has under 75 unweighted woman-years (area=b)" in both.attrs["warnings"][0]
+    assert "parity 1 has fewer than 75 unweighted woman-years (area=b)" in both.attrs["warnings"][0]
 
 
 def test_periods_are_compared_over_the_bins_that_they_share():
