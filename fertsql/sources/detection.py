@@ -1,7 +1,7 @@
 """Tell which files make up which survey, and by which mapping to read each."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from difflib import SequenceMatcher, get_close_matches
 from functools import cached_property
@@ -12,13 +12,13 @@ from fertsql.base import messages
 from fertsql.base.errors import FertsqlError, choose, listing
 from fertsql.base.files import PathLike
 from fertsql.base.names import fold
-from fertsql.sources.folder import kind_of
 from fertsql.sources.mapping import binding
 from fertsql.sources.mapping.binding import History
 from fertsql.sources.mapping.parsing import OWN, PRESETS, MappingFile, preset_mapping
 from fertsql.sources.mapping.rules import SLOT, Rule, Rules, Section, SurveyMapping, fold_pattern
-from fertsql.sources.readers.table import Table
+from fertsql.sources.readers.table import RawTable
 
+_BIRTHS = "pregnancies"
 _DATES = ("birth_cmc", "interview_cmc")
 _MEANINGS = {
     "birth_cmc": "the woman's date of birth",
@@ -33,8 +33,17 @@ class Found:
     """One survey's tables."""
 
     mapping: SurveyMapping
-    women: Table
-    history: History
+    women: RawTable
+    histories: Mapping[str, History]  # our other tables, by name
+
+    @property
+    def history(self) -> History:
+        return self.histories["pregnancies"]
+
+    @property
+    def optional(self) -> list[str]:
+        """The optional tables that the files hold."""
+        return [name for name in self.histories if name not in schema.TABLES]
 
 
 class Mappings:
@@ -47,14 +56,14 @@ class Mappings:
         self.given = self._file is not None
         self.encoding = self._over(self.preset or OWN).encoding
 
-    def of(self, table: Table) -> SurveyMapping:
+    def of(self, table: RawTable) -> SurveyMapping:
         mapping = self._over(self.preset or detect(table) or OWN)
         if mapping.preset != OWN:
             return mapping
         factors = {
             key: (Rule("column", (key,), optional=True),)
             for key in table.positions
-            if key.startswith(schema.FACTOR_PREFIX) and kind_of("women", key)
+            if key.startswith(schema.FACTOR_PREFIX) and schema.kind_of("women", key)
         }
         columns = {**mapping.women.columns, **factors, **mapping.women.columns}
         return replace(mapping, women=replace(mapping.women, columns=columns))
@@ -65,7 +74,7 @@ class Mappings:
 
     @cached_property
     def _known(self) -> re.Pattern[str]:
-        sections = [s for m in map(self._over, PRESETS) for s in (m.women, *m.histories)]
+        sections = [s for m in map(self._over, PRESETS) for s in (m.women, *m.layouts[_BIRTHS])]
         names = {fold_pattern(n) for s in sections for rule in s.rules() for n in rule.sources}
         names |= {name.removesuffix(f"_{SLOT}") for name in names}
         return re.compile("|".join(binding.regex(name).pattern for name in sorted(names)))
@@ -75,7 +84,7 @@ class Mappings:
         return self._file.over(base) if self._file else base
 
 
-def detect(table: Table) -> str | None:
+def detect(table: RawTable) -> str | None:
     """The first preset of which the table has one whole set of telltale columns."""
     for preset in PRESETS:
         sets = preset_mapping(preset).detect
@@ -84,11 +93,13 @@ def detect(table: Table) -> str | None:
     return None
 
 
-def find_surveys(groups: Sequence[Sequence[Table]], mappings: Mappings) -> list[Found]:
+def find_surveys(groups: Sequence[Sequence[RawTable]], mappings: Mappings) -> list[Found]:
     """`groups` holds the tables of each file or folder given. Each group must be of some use."""
     tables = [table for group in groups for table in group]
     own = {table: mappings.of(table) for table in tables}
-    births = [t for t in tables if binding.long_history(t, own[t].histories)]
+    apart = [table for table in tables if _optional_title(table, own[table])]
+    tables = [table for table in tables if table not in apart]
+    births = [t for t in tables if binding.long_history(_BIRTHS, t, own[t].layouts[_BIRTHS])]
     women = [t for t in tables if _lacking(t, own[t]) is None]
     # A births' file may repeat the mother's dates, and a women's may share a name with a birth's.
     women = [
@@ -101,12 +112,12 @@ def find_surveys(groups: Sequence[Sequence[Table]], mappings: Mappings) -> list[
     women = [t for t in women if not _passed_over(t, tables, own[t].women)]
     if not women:
         _explain_no_women(tables, own, births, mappings)
-    paired: dict[Table, list[History]] = {table: [] for table in women}
+    paired: dict[RawTable, list[History]] = {table: [] for table in women}
     for table in (table for table in tables if table not in women):
         histories = {
             mother: history
             for mother in women
-            if (history := binding.long_history(table, own[mother].histories))
+            if (history := binding.long_history(_BIRTHS, table, own[mother].layouts[_BIRTHS]))
             and not _passed_over(table, tables, history.section)
         }
         if histories:
@@ -115,6 +126,8 @@ def find_surveys(groups: Sequence[Sequence[Table]], mappings: Mappings) -> list[
     used = {*women, *(history.table for found in paired.values() for history in found)}
     spare = [table for table in tables if table not in used]
     surveys = [_with_history(table, own[table], paired[table], spare) for table in women]
+    surveys = [_with_optional(found, [*apart, *spare], women, list(own)) for found in surveys]
+    used.update(history.table for found in surveys for history in found.histories.values())
     for group in groups:
         if not used.intersection(group):
             _explain_no_women(group, own, births, mappings)
@@ -123,38 +136,44 @@ def find_surveys(groups: Sequence[Sequence[Table]], mappings: Mappings) -> list[
     return surveys
 
 
-def _titled(table: Table, section: Section) -> bool:
+def _titled(table: RawTable, section: Section) -> bool:
     return section.table is not None and fold(section.table) in map(fold, (table.title, table.name))
 
 
-def _passed_over(table: Table, tables: Sequence[Table], section: Section) -> bool:
+def _optional_title(table: RawTable, mapping: SurveyMapping) -> str | None:
+    """The optional table whose name this one bears."""
+    names = schema.optional_tables()
+    return next((name for name in names if _titled(table, mapping.section(name))), None)
+
+
+def _passed_over(table: RawTable, tables: Sequence[RawTable], section: Section) -> bool:
     """Whether a table that came out of the same folder or archive bears the section's name."""
     beside = [other for other in tables if table.origin and other.origin == table.origin]
     return not _titled(table, section) and any(_titled(other, section) for other in beside)
 
 
-def _closeness(women: Table, births: Table, tables: Sequence[Table]) -> tuple[float, ...]:
+def _closeness(women: RawTable, births: RawTable, tables: Sequence[RawTable]) -> tuple[float, ...]:
     gap = tables.index(births) - tables.index(women)
     alike = SequenceMatcher(None, women.name.lower(), births.name.lower()).ratio()
     together = women.origin is not None and women.origin == births.origin
     return together, women.home == births.home, alike if women.home else 0, gap > 0, -abs(gap)
 
 
-def _lacking(table: Table, mapping: SurveyMapping) -> str | None:
+def _lacking(table: RawTable, mapping: SurveyMapping) -> str | None:
     find = binding.plain(table)
     lacking = (n for n in _DATES if not binding.available(mapping.women.columns.get(n, ()), find))
     return next(lacking, None)
 
 
 def _with_history(
-    women: Table, mapping: SurveyMapping, separate: Sequence[History], spare: Sequence[Table]
+    women: RawTable, mapping: SurveyMapping, separate: Sequence[History], spare: Sequence[RawTable]
 ) -> Found:
     """Take the fullest layout, and of equals the women's file's own."""
-    wide = binding.wide_history(women, mapping.histories)
+    wide = binding.wide_history(_BIRTHS, women, mapping.layouts[_BIRTHS])
     histories = [*([wide] if wide else []), *separate]
     if not histories:
         _explain_no_history(women, mapping, spare)
-    histories.sort(key=lambda history: mapping.histories.index(history.section))
+    histories.sort(key=lambda history: mapping.layouts[_BIRTHS].index(history.section))
     best, *others = histories
     for other in others:
         if other.section == best.section and not best.wide:
@@ -164,13 +183,41 @@ def _with_history(
             )
         if not other.wide:
             messages.note(f"{other.table.name} is not needed: {best.table.name} has the births.")
-    return Found(mapping, women, best)
+    return Found(mapping, women, {_BIRTHS: best})
+
+
+def _with_optional(
+    found: Found, spare: Sequence[RawTable], women: Sequence[RawTable], tables: Sequence[RawTable]
+) -> Found:
+    """Find each optional table: in a file of its name, in numbered columns, or in a spare file."""
+    mapping, histories = found.mapping, dict(found.histories)
+    mine = [t for t in spare if max(women, key=lambda w: _closeness(w, t, tables)) is found.women]
+    for name in schema.optional_tables():
+        sections = mapping.layouts[name]
+        options = [
+            binding.long_history(name, table, sections)
+            or History(name, table, sections[-1], (binding.plain(table),))  # refused when read
+            for table in mine
+            if _optional_title(table, mapping) == name
+        ]
+        if len(options) > 1:
+            raise FertsqlError(
+                f"Both {options[0].table.name} and {options[1].table.name} hold {name} for "
+                f"{found.women.name}. Give one of them."
+            )
+        numbered = schema.REGISTRY[name].layout == "numbered"
+        wide = binding.wide_history(name, found.women, sections) if numbered else None
+        untitled = (table for table in mine if not _optional_title(table, mapping))
+        separate = (binding.long_history(name, table, sections) for table in untitled)
+        if history := next(filter(None, (*options, wide, *separate)), None):
+            histories[name] = history
+    return replace(found, histories=histories)
 
 
 def _explain_no_women(
-    tables: Sequence[Table],
-    own: dict[Table, SurveyMapping],
-    births: Sequence[Table],
+    tables: Sequence[RawTable],
+    own: dict[RawTable, SurveyMapping],
+    births: Sequence[RawTable],
     mappings: Mappings,
 ) -> NoReturn:
     others = [table for table in tables if table not in births]
@@ -198,8 +245,10 @@ def _explain_no_women(
     )
 
 
-def _explain_no_history(women: Table, mapping: SurveyMapping, spare: Sequence[Table]) -> NoReturn:
-    section = mapping.histories[-1]
+def _explain_no_history(
+    women: RawTable, mapping: SurveyMapping, spare: Sequence[RawTable]
+) -> NoReturn:
+    section = mapping.layouts[_BIRTHS][-1]
     dates = section.columns.get("end_cmc", ())
     likely = [table for table in spare if _titled(table, section)] or spare
     if len(likely) == 1 and not binding.available(dates, binding.plain(likely[0])):
@@ -215,7 +264,7 @@ def _explain_no_history(women: Table, mapping: SurveyMapping, spare: Sequence[Ta
     )
 
 
-def _missing(table: Table, mapping: SurveyMapping, target: str, rules: Rules) -> FertsqlError:
+def _missing(table: RawTable, mapping: SurveyMapping, target: str, rules: Rules) -> FertsqlError:
     binding.require_named(rules, table, target)
     names = [" and ".join(rule.columns).removesuffix(f"_{SLOT}") for rule in rules] or [target]
     nearest = get_close_matches(fold(names[0]), list(table.positions), n=1, cutoff=0.8)

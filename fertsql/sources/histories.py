@@ -1,4 +1,4 @@
-"""The table of pregnancies, from numbered columns or from a file with one row each."""
+"""A table such as the pregnancies, from numbered columns or from a file with one row each."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -8,22 +8,32 @@ import pandas as pd
 
 from fertsql import schema
 from fertsql.base import messages
+from fertsql.base.errors import FertsqlError
 from fertsql.sources import limits
 from fertsql.sources.mapping import binding, recoding
 from fertsql.sources.mapping.binding import Bound, History
 from fertsql.sources.mapping.rules import Condition, Rule, Rules, Section
 from fertsql.sources.readers import numerals
-from fertsql.sources.readers.columns import Array, Cells, Mask
+from fertsql.sources.readers.columns import Array, Mask, RawColumns
 
 _CHILDREN = "children"
 
 
 def bind_slots(history: History) -> list[Bound]:
     """The rules for each set of columns, without the woman's id."""
+    if history.wide:
+        binding.require_every_slot(history)
     section = history.section
     columns = {name: rules for name, rules in section.columns.items() if name != "woman_id"}
     columns[_CHILDREN] = section.children
-    return [binding.bind(columns, history.table, find) for find in history.finders]
+    slots = [binding.bind(columns, history.table, find) for find in history.finders]
+    for name in schema.REGISTRY[history.name].required:
+        if name != "woman_id" and not all(name in slot for slot in slots):
+            raise FertsqlError(
+                f"{history.table.name} has no column for {name}, which {history.name} must have.",
+                f"Add it, or name it under [{history.name}] in a --mapping.",
+            )
+    return slots
 
 
 def conditions(section: Section, find: binding.Find) -> dict[bool, Condition]:
@@ -36,41 +46,41 @@ def conditions(section: Section, find: binding.Find) -> dict[bool, Condition]:
     return found
 
 
-def selected(cells: Cells, found: Mapping[bool, Condition]) -> Mask:
+def selected(raw: RawColumns, found: Mapping[bool, Condition]) -> Mask:
     """The rows that the mapping keeps, with a note of how many it does not."""
-    kept = np.ones(len(cells), dtype=bool)
+    kept = np.ones(len(raw), dtype=bool)
     for keeps, condition in found.items():
-        passing = recoding.meets(cells, condition) == keeps
+        passing = recoding.meets(raw, condition) == keeps
         if dropped := int((kept & ~passing).sum()):
             reason = " and ".join(
                 f"{name} is {'not ' * keeps}{' or '.join(codes)}"
                 for name, codes in condition.items()
             )
-            messages.note(f"{cells.file}: left out {dropped:,} rows where {reason}.")
+            messages.note(f"{raw.file}: left out {dropped:,} rows where {reason}.")
         kept &= passing
     return kept
 
 
-def pregnancies(
-    cells: Cells, history: History, ids: "pd.Series"
+def rows_of(
+    raw: RawColumns, history: History, ids: "pd.Series"
 ) -> tuple[pd.DataFrame, dict[str, Rule]]:
-    """The pregnancies, and the rule used for each column. `ids` has the woman of each row."""
-    parts, rows, used = [], [], dict[str, Rule]()
+    """Our table, and the rule used for each column. `ids` has the woman of each row."""
+    parts, rows, used, lead = [], [], dict[str, Rule](), binding.lead(history.name)
     for find, bound in zip(history.finders, bind_slots(history), strict=True):
-        rules = {name: _chosen(cells, options) for name, options in bound.items()}
+        rules = {name: _chosen(raw, options) for name, options in bound.items()}
         filters = conditions(history.section, find)
         keys = [key for rule in rules.values() for key in rule.sources]
         keys += [key for condition in filters.values() for key in condition]
-        present = _occupied(cells, rules, history) if history.wide else np.arange(len(cells))
-        present = present[selected(cells.take(present, keys), filters)]
-        slot = cells.take(present, keys)
+        present = _occupied(raw, rules, history) if history.wide else np.arange(len(raw))
+        present = present[selected(raw.take(present, keys), filters)]
+        slot = raw.take(present, keys)
         if history.wide:  # the code for an unused slot is no date, even where the slot is used
-            unused = (*rules["end_cmc"].missing, *history.section.unused)
-            rules["end_cmc"] = replace(rules["end_cmc"], missing=unused)
+            unused = (*rules[lead].missing, *history.section.unused)
+            rules[lead] = replace(rules[lead], missing=unused)
         part = pd.DataFrame(
             {
-                name: recoding.recode(slot, rules[name], "pregnancies", name)
-                for name in schema.PREGNANCIES
+                name: recoding.recode(slot, rules[name], history.name, name)
+                for name in schema.REGISTRY[history.name].columns
                 if name in rules
             }
         )
@@ -83,16 +93,16 @@ def pregnancies(
     frame, mothers = stack(parts), np.concatenate(rows)
     frame.insert(0, "woman_id", ids.array.take(mothers))
     if history.wide:
-        ends = frame["end_cmc"].to_numpy(dtype=float, na_value=np.inf)
-        frame = frame.take(np.lexsort((ends, mothers))).reset_index(drop=True)
+        dates = [frame[lead].to_numpy(float, na_value=np.inf)] if lead.endswith("_cmc") else []
+        frame = frame.take(np.lexsort((*dates, mothers))).reset_index(drop=True)
     used.pop(_CHILDREN, None)
     return frame, used
 
 
-def last_slot(cells: Cells, history: History) -> tuple[str, int]:
+def last_slot(raw: RawColumns, history: History) -> tuple[str, int]:
     """A wide file's last column of dates, and how many women use it."""
-    rules = {name: _chosen(cells, options) for name, options in bind_slots(history)[-1].items()}
-    return rules["end_cmc"].columns[0], len(_occupied(cells, rules, history))
+    rules = {name: _chosen(raw, options) for name, options in bind_slots(history)[-1].items()}
+    return rules["end_cmc"].columns[0], len(_occupied(raw, rules, history))
 
 
 def stack(parts: Sequence[pd.DataFrame]) -> pd.DataFrame:
@@ -127,19 +137,19 @@ def _empty(like: "pd.Series", length: int) -> "pd.Series":
     return like.iloc[:0].reindex(range(length))
 
 
-def _chosen(cells: Cells, rules: Rules) -> Rule:
-    return recoding.first_filled(cells, rules) or rules[0]
+def _chosen(raw: RawColumns, rules: Rules) -> Rule:
+    return recoding.first_filled(raw, rules) or rules[0]
 
 
-def _occupied(cells: Cells, rules: Mapping[str, Rule], history: History) -> Array:
+def _occupied(raw: RawColumns, rules: Mapping[str, Rule], history: History) -> Array:
     """The rows that use this slot. One with details but no date is kept, to be reported."""
-    dated, unused = np.zeros(len(cells), dtype=bool), np.zeros(len(cells), dtype=bool)
-    for key in rules["end_cmc"].columns:
-        column = cells.columns[key]
+    dated, unused = np.zeros(len(raw), dtype=bool), np.zeros(len(raw), dtype=bool)
+    for key in rules[binding.lead(history.name)].columns:
+        column = raw.columns[key]
         unused |= column.spread(recoding.holds(column, history.section.unused), False)
         dated |= column.spread(~numerals.blank(column.values), False)
     for name in {"sex", "alive", "outcome"}.intersection(rules):
-        for column in (cells.columns[key] for key in rules[name].columns):
+        for column in (raw.columns[key] for key in rules[name].columns):
             # Zeros are how some programs fill the columns that a woman does not need.
             empty = recoding.holds(column, (*rules[name].missing, "0")) | numerals.blank(
                 column.values
@@ -148,11 +158,11 @@ def _occupied(cells: Cells, rules: Mapping[str, Rule], history: History) -> Arra
     return np.flatnonzero(dated & ~unused)
 
 
-def _children(cells: Cells, rule: Rule, part: pd.DataFrame) -> Array:
+def _children(raw: RawColumns, rule: Rule, part: pd.DataFrame) -> Array:
     """How many rows each pregnancy gives: one, or one for each child born alive."""
-    counts = recoding.recode(cells, rule, "women", "ideal_children").fillna(1).to_numpy(dtype=int)
+    counts = recoding.recode(raw, rule, "women", "ideal_children").fillna(1).to_numpy(dtype=int)
     limits.require(
-        counts.max(initial=0), limits.CHILDREN_PER_DELIVERY, "children in one delivery", cells.file
+        counts.max(initial=0), limits.CHILDREN_PER_DELIVERY, "children in one delivery", raw.file
     )
     live = (part["outcome"] == "live_birth").to_numpy() if "outcome" in part else True
     return np.where(live, np.maximum(counts, 1), 1)

@@ -3,16 +3,16 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
+from fertsql import schema
 from fertsql.base.errors import FertsqlError
 from fertsql.base.names import fold
 from fertsql.sources import histories
 from fertsql.sources.detection import Found
-from fertsql.sources.folder import kind_of
 from fertsql.sources.mapping import binding
-from fertsql.sources.mapping.binding import Bound
+from fertsql.sources.mapping.binding import Bound, History
 from fertsql.sources.mapping.parsing import OWN
 from fertsql.sources.mapping.rules import Condition, Operation, Rule, Rules, SurveyMapping
-from fertsql.sources.readers.table import Table
+from fertsql.sources.readers.table import RawTable
 
 
 @dataclass(frozen=True)
@@ -30,12 +30,10 @@ class Plan:
         mapping, table = found.mapping, found.women
         women = dict(binding.bind(mapping.women.columns, table))
         for target, name in mapping.named:
-            binding.require(name, [table, found.history.table], target)
+            binding.require(name, [table, *(h.table for h in found.histories.values())], target)
         link: Rules = ()
-        if found.history.wide:
-            binding.require_every_slot(found.history)
-        else:
-            women["woman_id"], link = _link(found)
+        if not found.history.wide:
+            women["woman_id"], link = linking(found, found.history, mapping.women.columns)
         return cls(
             found,
             women,
@@ -54,22 +52,16 @@ class Plan:
             | _survey_keys(self.found.mapping).intersection(self.found.women.positions)
         )
 
-    def history_keys(self) -> set[str]:
-        history = self.found.history
+    def history_keys(self, history: History, link: Rules) -> set[str]:
         filters = [histories.conditions(history.section, find) for find in history.finders]
         return (
-            _keys([*self.slots, {"woman_id": self.link}])
+            _keys([*histories.bind_slots(history), {"woman_id": link}])
             | {key for found in filters for condition in found.values() for key in condition}
             | {fold(self.found.mapping.survey_column or "")}.intersection(history.table.positions)
         )
 
-    def date_keys(self) -> tuple[set[str], set[str]]:
-        """The columns that hold dates, for the women and for the pregnancies."""
-
-        def dated(bounds: Iterable[Bound]) -> set[str]:
-            return _keys({n: b[n] for n in b if n.endswith("_cmc")} for b in bounds)
-
-        return dated([self.women, *self._operation_dates()]), dated(self.slots)
+    def women_dates(self) -> set[str]:
+        return date_keys([self.women, *self._operation_dates()])
 
     def feeding(self) -> set[str]:
         """The columns of the women's file that her standard columns are made from."""
@@ -84,11 +76,16 @@ class Plan:
         return {
             key: table.spelling(key) if own else key
             for key in table.positions
-            if not kind_of("women", key) and key not in taken
+            if not schema.kind_of("women", key) and key not in taken
         }
 
     def _operation_dates(self) -> list[Bound]:
         return [{"sterilization_cmc": operation.date} for operation in self.operations]
+
+
+def date_keys(bounds: Iterable[Bound]) -> set[str]:
+    """The columns that dates are made from."""
+    return _keys({name: b[name] for name in b if name.endswith("_cmc")} for b in bounds)
 
 
 def _keys(bounds: Iterable[Bound]) -> set[str]:
@@ -104,7 +101,7 @@ def _survey_keys(mapping: SurveyMapping) -> set[str]:
     return {fold(name) for name in names if name}
 
 
-def _operations(operations: Iterable[Operation], table: Table) -> list[Operation]:
+def _operations(operations: Iterable[Operation], table: RawTable) -> list[Operation]:
     found = []
     for operation in operations:
         bound = binding.bind({"flag": (operation.flag,), "date": operation.date}, table)
@@ -113,12 +110,12 @@ def _operations(operations: Iterable[Operation], table: Table) -> list[Operation
     return found
 
 
-def _link(found: Found) -> tuple[Rules, Rules]:
-    """The rules for the woman's id in the women's file and, in step, in the births' file."""
-    women, births = found.women, found.history.table
-    ours = found.mapping.women.columns.get("woman_id", ())
+def linking(found: Found, history: History, columns: Bound) -> tuple[Rules, Rules]:
+    """The rules for the woman's id in the women's file and, in step, in a file of its own."""
+    women, births = found.women, history.table
+    ours = columns.get("woman_id", ())
     pairs: list[tuple[Rule | None, Rule | None]]
-    if theirs := found.history.section.columns.get("woman_id"):
+    if theirs := history.section.columns.get("woman_id"):
         mothers = binding.available(ours, binding.plain(women))
         children = binding.bind({"woman_id": theirs}, births)["woman_id"]
         pairs = list(zip(mothers[:1], children[:1], strict=False))
@@ -127,8 +124,9 @@ def _link(found: Found) -> tuple[Rules, Rules]:
     usable = [(mother, child) for mother, child in pairs if mother and child]
     if not usable:
         lacking = births if binding.available(ours, binding.plain(women)) else women
+        what = "births to their mothers" if history is found.history else f"{history.name} to women"
         raise FertsqlError(
             f"{lacking.name} has no column {' or '.join(map(str, ours)) or 'woman_id'} to link "
-            "births to their mothers. Add it, or name the column for woman_id in a --mapping."
+            f"{what}. Add it, or name the column for woman_id in a --mapping."
         )
     return tuple(pair[0] for pair in usable), tuple(pair[1] for pair in usable)

@@ -1,7 +1,6 @@
 """What holds for a survey as a whole: its calendar, its kind of sample, signs of a misreading."""
 
 from contextlib import suppress
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -12,47 +11,44 @@ from fertsql.base.errors import FertsqlError, listing
 from fertsql.base.months import month_name
 from fertsql.base.names import fold
 from fertsql.sources import histories
+from fertsql.sources.extracts import Extract
 from fertsql.sources.folder import LATEST_INTERVIEW, SAMPLED_ROWS, doubt_losses, doubt_names
 from fertsql.sources.mapping import recoding
 from fertsql.sources.mapping.calendars import CALENDARS
 from fertsql.sources.mapping.parsing import OWN
-from fertsql.sources.mapping.rules import Condition, SurveyMapping, fold_pattern
+from fertsql.sources.mapping.rules import Condition, SurveyMapping
 from fertsql.sources.readers import numerals
-from fertsql.sources.readers.columns import Cells, Column
-
-if TYPE_CHECKING:
-    from fertsql.sources.extraction import Extract
+from fertsql.sources.readers.columns import Column, RawColumns
 
 FACTOR = "all_women_factor"
-_MOST_GROUPS = 200  # a column with more values is free text, not a breakdown
 _MOST_SEARCHED = 200  # unused columns that are searched for outcomes
 # A whole history tails off: its last column has fewer women than this, or a smaller share of them.
 _CROWD, _CROWDED_SHARE = 20, 0.01
 
 
-def calendar(mapping: SurveyMapping, cells: Cells) -> str:
+def calendar(mapping: SurveyMapping, raw: RawColumns) -> str:
     if isinstance(mapping.calendar, str):
         return mapping.calendar
-    return next((name for name, c in mapping.calendar.items() if _any(cells, c)), "gregorian")
+    return next((name for name, c in mapping.calendar.items() if _any(raw, c)), "gregorian")
 
 
-def finish(extract: "Extract", cells: Cells) -> None:
-    """Convert the dates, settle the all-women factors, and say what could mislead."""
+def finish(extract: Extract, raw: RawColumns) -> None:
+    """Check the dates, settle the all-women factors, and say what could mislead."""
     mapping = extract.found.mapping
-    name = cells.file + (f" ({extract.name})" if extract.name else "")
-    _convert_dates(extract, name, cells.style.calendar)
-    _settle_factors(extract, cells, name)
-    children = cells.columns.get(fold(mapping.children_ever_born or ""))
+    name = raw.file + (f" ({extract.name})" if extract.name else "")
+    _review_interviews(extract, name, raw.style.calendar)
+    _settle_factors(extract, raw, name)
+    children = raw.columns.get(fold(mapping.children_ever_born or ""))
     if children and len(children.values):
-        _compare_children(extract, cells, children, name)
+        _compare_children(extract, raw, children, name)
     elif extract.found.history.wide:
-        _doubt_last_slot(extract, cells, name)
-    _note_halves(extract, cells, name)
+        _doubt_last_slot(extract, raw, name)
+    _note_halves(extract, raw, name)
     weights = [rule.columns[0] for rule in mapping.women.columns.get("weight", ()) if rule.columns]
     if mapping.preset != OWN and weights and "weight" not in extract.women:
         messages.warn(
-            f"{name} has no sampling weights ({weights[0]}), so results are unweighted. "
-            "Add that column to the extract."
+            f"{name} has no sampling weights ({weights[0]}), so results are unweighted.",
+            "Add that column to the extract.",
         )
     if mapping.preset == OWN:
         tables = {"women": extract.found.women, "pregnancies": extract.found.history.table}
@@ -67,39 +63,15 @@ def finish(extract: "Extract", cells: Cells) -> None:
             messages.warn(f"{name}: {text}")
 
 
-def doubt_case(file: str, name: str, column: "pd.Series") -> None:
-    """Warn of groups that differ only in letter case."""
-    if isinstance(column.dtype, pd.CategoricalDtype) and len(column.cat.categories) <= _MOST_GROUPS:
-        seen: dict[str, str] = {}
-        for text in column.cat.categories:
-            if (other := seen.setdefault(text.casefold(), text)) != text and len(text) > 1:
-                messages.warn(
-                    f"{file}, column {name} has both '{other}' and '{text}', which count as two "
-                    "groups. If they are one, spell them alike."
-                )
-                return
-
-
-def _any(cells: Cells, condition: Condition) -> bool | None:
+def _any(raw: RawColumns, condition: Condition) -> bool | None:
     """Whether any row meets the condition; None if the file cannot tell."""
-    found = [cells.columns.get(fold(name)) for name in condition]
+    found = [raw.columns.get(fold(name)) for name in condition]
     if not all(column and len(column.values) for column in found):
         return None
-    return bool(recoding.meets(cells, condition).any())
+    return bool(recoding.meets(raw, condition).any())
 
 
-def _convert_dates(extract: "Extract", name: str, calendar: str) -> None:
-    shift = CALENDARS[calendar]
-    for frame in (extract.women, extract.pregnancies) if shift else ():
-        for column in (
-            "birth_cmc",
-            "interview_cmc",
-            "first_union_cmc",
-            "sterilization_cmc",
-            "end_cmc",
-        ):
-            if column in frame and frame[column].dtype.kind == "i":
-                frame[column] += shift
+def _review_interviews(extract: Extract, name: str, calendar: str) -> None:
     interviews = extract.women["interview_cmc"].dropna()
     if interviews.empty:
         return
@@ -110,7 +82,7 @@ def _convert_dates(extract: "Extract", name: str, calendar: str) -> None:
             "dates are years, give their months too; if they are in the Nepali calendar, give a "
             '--mapping with calendar = "nepali" under [survey].'
         )
-    if shift:
+    if shift := CALENDARS[calendar]:
         span = f"from {month_name(first)} to" if first < last else "in"
         messages.note(
             f"{name}: dates were converted from the {calendar.partition('-')[0].title()} calendar "
@@ -118,7 +90,7 @@ def _convert_dates(extract: "Extract", name: str, calendar: str) -> None:
         )
 
 
-def _settle_factors(extract: "Extract", cells: Cells, name: str) -> None:
+def _settle_factors(extract: Extract, raw: RawColumns, name: str) -> None:
     mapping, women = extract.found.mapping, extract.women
     factors = [column for column in women if str(column).startswith(FACTOR)]
     for column in (column for column in factors if women[column].min() >= 100):
@@ -126,12 +98,12 @@ def _settle_factors(extract: "Extract", cells: Cells, name: str) -> None:
         messages.note(f"{name}: {column} is in per cent, and was divided by 100.")
     if mapping.preset != OWN:  # all-women samples carry the variables too, all at 100
         idle = [column for column in factors if women[column].dropna().isin((0, 1)).all()]
-        extract.women = women.drop(columns=idle)
+        extract.tables["women"] = women.drop(columns=idle)
         factors = [column for column in factors if column not in idle]
         for column in idle:
             del extract.rules["women"][str(column)]
     stated = mapping.ever_married
-    said = stated if isinstance(stated, bool | None) else _any(cells, stated)
+    said = stated if isinstance(stated, bool | None) else _any(raw, stated)
     seems = (
         said is None
         and mapping.preset != OWN
@@ -144,14 +116,15 @@ def _settle_factors(extract: "Extract", cells: Cells, name: str) -> None:
         messages.warn(
             f"{name} {'is' if said else 'seems to be'} a sample of ever-married women with no "
             "all-women factors, so rates by age describe those women only and are too high for "
-            "all women. Add the factors (in DHS, awfactt)."
+            "all women.",
+            "Add the factors (in DHS, awfactt).",
         )
 
 
-def _note_halves(extract: "Extract", cells: Cells, name: str) -> None:
+def _note_halves(extract: Extract, raw: RawColumns, name: str) -> None:
     """Name the survey's own variable, where a column of ours needs two and the file has one."""
     table = extract.found.women
-    empty = {key for key, column in cells.columns.items() if not len(column.values)}
+    empty = {key for key, column in raw.columns.items() if not len(column.values)}
     for ours, rules in extract.found.mapping.women.columns.items():
         for rule in (rule for rule in rules if rule.when and ours not in extract.women):
             keys = list(dict.fromkeys(map(fold, rule.sources)))
@@ -164,13 +137,11 @@ def _note_halves(extract: "Extract", cells: Cells, name: str) -> None:
                 break
 
 
-def _seek_outcomes(extract: "Extract") -> None:
+def _seek_outcomes(extract: Extract) -> None:
     """Look through the first rows of the pregnancies' unused columns."""
     history = extract.found.history
     table, section = history.table, history.section
-    names = [name for rule in section.rules() for name in rule.sources]
-    names += [name for condition in (*section.only, *section.skip) for name in condition]
-    used = {find(fold_pattern(name)) for find in history.finders for name in names}
+    used = {find(name) for find in history.finders for name in section.sources()}
     spare = [key for key in table.positions if key not in used and key not in table.repeated]
     if history.wide:
         spare = [key for key in spare if any(map(str.isdecimal, key))]
@@ -187,19 +158,19 @@ def _seek_outcomes(extract: "Extract") -> None:
         messages.send(message)
 
 
-def _doubt_last_slot(extract: "Extract", cells: Cells, name: str) -> None:
-    column, women = histories.last_slot(cells, extract.found.history)
-    if women >= max(_CROWD, _CROWDED_SHARE * len(cells)):
+def _doubt_last_slot(extract: Extract, raw: RawColumns, name: str) -> None:
+    column, women = histories.last_slot(raw, extract.found.history)
+    if women >= max(_CROWD, _CROWDED_SHARE * len(raw)):
         messages.warn(
             f"{name}: {women:,} women have a date in {column}, the last of the numbered columns, "
-            "so the history seems cut short. Rates and parities would be too low. Export every "
-            "numbered column."
+            "so the history seems cut short. Rates and parities would be too low.",
+            "Export every numbered column.",
         )
 
 
-def _compare_children(extract: "Extract", cells: Cells, column: Column, name: str) -> None:
+def _compare_children(extract: Extract, raw: RawColumns, column: Column, name: str) -> None:
     """An extract of only the latest births, or a file of children under five, falls short."""
-    reported = column.spread(numerals.parse(cells, column), np.nan)
+    reported = column.spread(numerals.parse(raw, column), np.nan)
     births = extract.pregnancies
     live = births["outcome"] == "live_birth" if "outcome" in births else slice(None)
     ids, mothers = extract.women["woman_id"], births["woman_id"][live]
@@ -209,8 +180,8 @@ def _compare_children(extract: "Extract", cells: Cells, column: Column, name: st
     short = (listed < reported) & (reported < 88)
     if short.any():
         messages.warn(
-            f"{name}: {short.sum():,} women (first row {cells.rows[short][0]}) have more children "
+            f"{name}: {short.sum():,} women (first row {raw.rows[short][0]}) have more children "
             f"ever born ({column.name}) than births in the history, so parities are too low, "
-            "and so are the rates of any period in which those births fell. Give the full birth "
-            "history."
+            "and so are the rates of any period in which those births fell.",
+            "Give the full birth history.",
         )

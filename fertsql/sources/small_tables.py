@@ -16,9 +16,9 @@ from fertsql.sources.mapping.covariates import covariate
 from fertsql.sources.paths import existing
 from fertsql.sources.readers import Reader, numerals
 from fertsql.sources.readers.archives import Workspace
-from fertsql.sources.readers.columns import Cells, Column, Style
+from fertsql.sources.readers.columns import Column, RawColumns, Style
 from fertsql.sources.readers.frames import Frame
-from fertsql.sources.readers.table import Table
+from fertsql.sources.readers.table import RawTable
 
 
 def read_table(source: PathLike | pd.DataFrame, *, expected: Sequence[str] = ()) -> pd.DataFrame:
@@ -30,7 +30,7 @@ def read_table(source: PathLike | pd.DataFrame, *, expected: Sequence[str] = ())
     """
     known = {fold(name) for name in expected}
     with closing(Workspace()) as workspace:
-        tables: Sequence[Table]
+        tables: Sequence[RawTable]
         if isinstance(source, pd.DataFrame):
             tables = [Frame(source, source.attrs.get("source", "the DataFrame"))]
         elif (path := existing(source)).is_dir():
@@ -38,13 +38,13 @@ def read_table(source: PathLike | pd.DataFrame, *, expected: Sequence[str] = ())
         else:
             tables = Reader(workspace, known.__contains__).tables(path)
         table = _best(tables, known)
-        cells = table.read(table.positions, most=limits.SMALL_TABLE_ROWS)
-    limits.require(len(cells), limits.SMALL_TABLE_ROWS, "rows", table.name)
-    if not len(cells):
+        raw = table.read(table.positions, most=limits.SMALL_TABLE_ROWS)
+    limits.require(len(raw), limits.SMALL_TABLE_ROWS, "rows", table.name)
+    if not len(raw):
         raise FertsqlError(f"{table.name} has no rows under its column names. Add the data.")
-    frame = pd.DataFrame({key: _plain(cells, column) for key, column in cells.columns.items()})
-    frame.index = pd.Index(cells.rows)
-    frame.attrs = {"source": table.name, "style": cells.style}
+    frame = pd.DataFrame({key: _plain(raw, column) for key, column in raw.columns.items()})
+    frame.index = pd.Index(raw.rows)
+    frame.attrs = {"source": table.name, "style": raw.style}
     return frame
 
 
@@ -53,28 +53,28 @@ def numbers(
 ) -> "pd.Series[float]":
     """A column as floats, NaN where it is empty. `what` is the table's name in messages.
 
-    `hundred_percent` is what a cell of 100% stands for, if the column may hold such cells.
+    `hundred_percent` is what a cell of 100% stands for, if the column may hold such raw.
     """
     if column not in frame.columns:
         raise unknown_name("column", column, map(str, frame.columns))
     source = frame.attrs.get("source")
     name = what if source is None or source in what else f"{what} ({source})"
     values = Column.of(column, frame[column]).cleaned(markers=True).take(np.arange(len(frame)))
-    cells = Cells(name, frame.index.to_numpy(), {}, frame.attrs.get("style", Style()))
+    raw = RawColumns(name, frame.index.to_numpy(), {}, frame.attrs.get("style", Style()))
     bare = [numerals.without_percent(value) for value in values.values]
     signed = np.array([text is not None for text in bare], dtype=bool)
     if hundred_percent is None:
         problem = "is a percentage, which this column does not hold. Give a plain number."
-        cells.refuse(values, signed, problem)
+        raw.refuse(values, signed, problem)
     elif signed.any():
         values = replace(values, values=np.where(signed, np.array(bare, object), values.values))
-    distinct = numerals.strictly(cells, values)
+    distinct = numerals.strictly(raw, values)
     distinct[signed] /= 100 / (hundred_percent or 100)
     floats = values.spread(distinct, np.nan)
     return pd.Series(floats, index=frame.index, name=column, dtype=float)
 
 
-def _best(tables: Sequence[Table], known: set[str]) -> Table:
+def _best(tables: Sequence[RawTable], known: set[str]) -> RawTable:
     """Of several sheets or files, the first with the most expected names."""
     scores = [len(known.intersection(table.positions)) for table in tables]
     best = tables[scores.index(max(scores))]
@@ -83,8 +83,8 @@ def _best(tables: Sequence[Table], known: set[str]) -> Table:
     return best
 
 
-def _plain(cells: Cells, column: Column) -> "pd.Series":
-    values = covariate(cells, column)[0]
+def _plain(raw: RawColumns, column: Column) -> "pd.Series":
+    values = covariate(raw, column)[0]
     if isinstance(values.dtype, pd.CategoricalDtype):
         return values.astype("str")
     if values.dtype.kind == "b":

@@ -57,11 +57,9 @@ def connect(
     try:
         stored = warehouse.locate(place, views.table_names(rules))
         columns = {name: warehouse.describe(_everything(stored[name])) for name in schema.TABLES}
-        views.require_labelled(rules, columns)
-        made = views.build(rules, stored, columns)
+        made = views.build(rules, stored, columns, warehouse)
         for name, view in made.items():
             doubt_names(f"The table of {name}", name, view.columns)
-            view.check(warehouse)
         labels, simulated = _saved(warehouse, place)
         labels |= made["women"].labels
         tables = SurveyTables(warehouse, {name: view.relation for name, view in made.items()})

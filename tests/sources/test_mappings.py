@@ -65,7 +65,7 @@ def test_a_mapping_for_an_unknown_survey(tmp_path, files, text, codec):
 
 def test_read_mapping_gives_plain_renames(tmp_path):
     mapping = read_mapping(write(tmp_path / "m.toml", MAPPING))
-    assert (mapping.women.table, mapping.pregnancies.table) == ("mujeres", "hijos")
+    assert (mapping.women.table, mapping.section("pregnancies").table) == ("mujeres", "hijos")
     (weight,) = mapping.women.columns["weight"]
     assert (weight.columns, weight.scale) == (("peso",), 0.001)
     assert mapping.women.columns["woman_id"][0].columns == ("Folio",)

@@ -166,17 +166,13 @@ def tiny(women="", pregnancies=""):
 @pytest.mark.parametrize(
     ("women", "pregnancies", "mapping", "message"),
     [
-        ("2 AS in_union", "", "", "'2' in column in_union is not true or false"),
-        ("1300.5 AS first_union_cmc", "", "", "'1300.5' in column first_union_cmc is not a whole"),
-        ("", "'M' AS sex", "", "'M' in column sex is not one of male, female"),
         ("1 AS wt", "", '[women]\nweight = "wgt"', "Did you mean 'wt'?"),
         ("1 AS a, 1 AS b", "", '[women]\nweight = ["a", "b"]', "gives weight in 2 ways"),
-        ("3 AS a", "", "[covariates]\nb = { column = 'a', values = { x = [1] } }", "not among"),
         (
-            "1990 AS y, 98 AS m",
+            "3 AS a",
             "",
-            "[women]\nfirst_union_cmc = { year = 'y', month = 'm' }",
-            "is not a year with a month",
+            "[covariates]\nb = { column = 'a', values = { x = [1] } }",
+            "is not a value",
         ),
         ("1 AS v025", "", "[labels]\nv25 = { 1 = 'urban' }", "Did you mean 'v025'?"),
         ("1 AS a", "", "[women]\nonly = { a = [1] }", "cannot apply only"),
@@ -195,9 +191,7 @@ def test_values_that_would_be_misread_are_refused(tmp_path, women, pregnancies, 
 @pytest.mark.parametrize(
     ("women", "mapping", "message"),
     [
-        ("'Not using' AS method", "", "counts as using a method of that name"),
         ("1 AS wieght", "", "has a column 'wieght' but no 'weight'"),
-        ("9 AS a", "fecund = { column = 'a', lenient = true }", "was left empty"),
         ("1 AS a", "sterilization_cmc = { value = 1300, when = { a = [6] } }", "No row meets"),
     ],
 )

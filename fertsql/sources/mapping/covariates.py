@@ -10,27 +10,27 @@ import pandas as pd
 
 from fertsql.base.errors import FertsqlError
 from fertsql.sources.readers import numerals
-from fertsql.sources.readers.columns import Array, Cells, Column, as_text
+from fertsql.sources.readers.columns import Array, Column, RawColumns, as_text
 
 _EXACT = 2**53
 _PADDED = re.compile(r"0\d+|\d{16,}")  # codes such as 007, which are not quantities
 
 
-def covariate(cells: Cells, column: Column) -> "tuple[pd.Series, list[str]]":
+def covariate(raw: RawColumns, column: Column) -> "tuple[pd.Series, list[str]]":
     """The column as numbers, truth values or text, and its labels in order if it has any."""
     values = column.values
     if column.labels:
-        codes = numerals.parse(cells, column)
+        codes = numerals.parse(raw, column)
         found = [v if np.isnan(code) else code for v, code in zip(values, codes, strict=True)]
         if any(code in column.labels for code in found):
             return _labelled(column, found, np.argsort(codes, kind="stable"))
-    if len(values) and all(_truth(value, cells.style.typed) is not None for value in values):
-        truths = np.array([_truth(value, cells.style.typed) for value in values], dtype=bool)
+    if len(values) and all(_truth(value, raw.style.typed) is not None for value in values):
+        truths = np.array([_truth(value, raw.style.typed) for value in values], dtype=bool)
         return masked(column.spread(truths, False), column.codes < 0), []
     if values.dtype.kind in "iu":
         return masked(column.spread(values.astype(np.int64), 0), column.codes < 0), []
-    if _numeric(cells, column):
-        numbers = column.spread(numerals.parse(cells, column), np.nan)
+    if _numeric(raw, column):
+        numbers = column.spread(numerals.parse(raw, column), np.nan)
         known = numbers[~np.isnan(numbers)]
         whole = bool(((known == np.round(known)) & (np.abs(known) < _EXACT)).all())
         return (integers(numbers, np.int64) if whole else pd.Series(numbers)), []
@@ -38,12 +38,12 @@ def covariate(cells: Cells, column: Column) -> "tuple[pd.Series, list[str]]":
     return text(column, texts), list(dict.fromkeys(texts)) if column.ordered else []
 
 
-def key(cells: Cells, column: Column) -> "pd.Series":
+def key(raw: RawColumns, column: Column) -> "pd.Series":
     """Whole numbers if that keeps the values apart, else text."""
     if column.values.dtype.kind in "iu":
         return masked(column.spread(column.values.astype(np.int64), 0), column.codes < 0)
     if not len(column.values) or not np.isnan(numerals.number(column.values[0])):
-        numbers = numerals.parse(cells, column, whole=True)
+        numbers = numerals.parse(raw, column, whole=True)
         whole = (numbers == np.round(numbers)) & (np.abs(numbers) < _EXACT)
         if whole.all() and len(np.unique(numbers)) == len(_spellings(column.values)):
             return integers(column.spread(numbers, np.nan), np.int64)
@@ -84,16 +84,16 @@ def _spellings(values: Array) -> Any:
     return {as_text(value).removesuffix(".0") for value in values}
 
 
-def _numeric(cells: Cells, column: Column) -> bool:
+def _numeric(raw: RawColumns, column: Column) -> bool:
     if column.values.dtype.kind == "f":
         return True
     for value in column.values:
-        if isinstance(value, str) and (cells.style.typed or _PADDED.fullmatch(value)):
+        if isinstance(value, str) and (raw.style.typed or _PADDED.fullmatch(value)):
             return False
         if np.isnan(numerals.number(value)) and np.isnan(numerals.number(value, ",")):
             return False
     try:
-        return not np.isnan(numerals.parse(cells, column)).any()
+        return not np.isnan(numerals.parse(raw, column)).any()
     except FertsqlError:  # ambiguous: it stays text, and is refused only if needed as a number
         return False
 

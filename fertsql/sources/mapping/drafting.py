@@ -6,23 +6,24 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing
 from pathlib import Path
+from typing import Annotated
 
 import pandas as pd
 
 from fertsql import schema
 from fertsql.base import files, messages
 from fertsql.base.errors import FertsqlError
+from fertsql.base.keywords import spelled_out
 from fertsql.base.names import fold
 from fertsql.sources.converted import open_tables
 from fertsql.sources.detection import Mappings, detect
-from fertsql.sources.folder import CHOICES
 from fertsql.sources.mapping import binding, recoding
 from fertsql.sources.mapping.parsing import OWN, preset_mapping
 from fertsql.sources.mapping.rules import SLOT, Rule
 from fertsql.sources.readers import Reader
 from fertsql.sources.readers.archives import Workspace
-from fertsql.sources.readers.columns import Cells, as_text
-from fertsql.sources.readers.table import Table
+from fertsql.sources.readers.columns import RawColumns, as_text
+from fertsql.sources.readers.table import RawTable
 
 _BORN = r"birth|born|\bdob\b|\bbd|\bnac|naiss"
 _CHILD = r"child|kid|baby|hijo|enfant|preg|deliver"
@@ -70,13 +71,18 @@ _HINTS = {
 _CODED = ("boolean", "text")
 
 
+@spelled_out
 def draft_mapping(
-    *sources: files.PathLike | pd.DataFrame, out: files.PathLike | None = None
+    *sources: Annotated[
+        files.PathLike | pd.DataFrame, "The women's file and, if it is separate, the births' file."
+    ],
+    out: Annotated[
+        files.PathLike | None, "A file to write the draft to. An existing file is never replaced."
+    ] = None,
 ) -> str:
-    """A mapping in TOML for a women's file and, if separate, its births' file.
+    """A mapping in TOML for a survey's files.
 
-    Columns are guessed from their names and labels, so check each line. With `out`, the draft is
-    also written there; an existing file is never replaced.
+    Columns are guessed from their names and labels, so check each line.
     """
     if out is not None and Path(out).expanduser().exists():
         raise FertsqlError(f"'{out}' exists, and may hold your edits. Name a new file.")
@@ -99,7 +105,10 @@ def _known(preset: str) -> Iterator[str]:
     yield f"# This is a {preset.upper()} file, which needs no mapping. To change one of"
     yield "# the preset's choices, remove the # from its line and name your column."
     yield f'preset = "{preset}"'
-    for table, section in (("women", mapping.women), ("pregnancies", mapping.histories[-1])):
+    for table, section in (
+        ("women", mapping.women),
+        ("pregnancies", mapping.layouts["pregnancies"][-1]),
+    ):
         yield f"\n[{table}]"
         for name in schema.TABLES[table]:
             if rules := section.columns.get(name):
@@ -108,7 +117,7 @@ def _known(preset: str) -> Iterator[str]:
                 yield f'# {name} = ""  # {_HINTS[name][0]}'
 
 
-def _unknown(tables: Sequence[Table]) -> Iterator[str]:
+def _unknown(tables: Sequence[RawTable]) -> Iterator[str]:
     women = max(tables, key=lambda table: _likeness(table, "women"))
     others = [table for table in tables if table is not women]
     births = max(others, key=lambda table: _likeness(table, "pregnancies"), default=None)
@@ -129,7 +138,7 @@ def _unknown(tables: Sequence[Table]) -> Iterator[str]:
             yield f"#   {_comment(name + '  ' + table.titles.get(name, ''))}"
 
 
-def _words(table: Table) -> dict[str, str]:
+def _words(table: RawTable) -> dict[str, str]:
     """For each column, its name and label as plain words."""
     return {
         key: fold(f"{key} {table.titles.get(table.spelling(key), '')}").replace("_", " ")
@@ -137,7 +146,7 @@ def _words(table: Table) -> dict[str, str]:
     }
 
 
-def _repeating(table: Table) -> dict[str, str]:
+def _repeating(table: RawTable) -> dict[str, str]:
     """The words of each pattern, such as child_{n}_dob, that several columns follow."""
     words = _words(table)
     shapes = {key: re.sub(r"\d+(?=\D*$)", SLOT, key) for key in words}
@@ -153,7 +162,7 @@ def _matching(name: str, words: Mapping[str, str]) -> list[str]:
     return [key for key, text in words.items() if key == name or re.search(_HINTS[name][1], text)]
 
 
-def _likeness(table: Table, role: str) -> int:
+def _likeness(table: RawTable, role: str) -> int:
     names = ["interview_cmc", "weight", "psu"] if role == "women" else ["end_cmc", "sex", "alive"]
     return sum(bool(_matching(name, _words(table))) for name in names)
 
@@ -173,7 +182,7 @@ def _guess(name: str, words: Mapping[str, str]) -> dict[str, str]:
     return {"column": keys[0]} if keys else {}
 
 
-def _section(role: str, table: Table, words: Mapping[str, str], named: bool) -> Iterator[str]:
+def _section(role: str, table: RawTable, words: Mapping[str, str], named: bool) -> Iterator[str]:
     yield f"\n[{role}]"
     if named and table.title:
         yield f"table = {_quoted(table.title)}"
@@ -185,13 +194,15 @@ def _section(role: str, table: Table, words: Mapping[str, str], named: bool) -> 
         for key in guess.values()
     }
     with messages.capture():
-        cells = table.read(examples.values(), most=1000) if examples else None
+        raw = table.read(examples.values(), most=1000) if examples else None
     taken: set[str] = set()
     for name, guess in guesses.items():
         if wide and name == "woman_id":
             continue
         required = (
-            "required: " if name in schema.REQUIRED[role] and (named or name != "woman_id") else ""
+            "required: "
+            if name in schema.REGISTRY[role].required and (named or name != "woman_id")
+            else ""
         )
         about = (
             required
@@ -199,37 +210,37 @@ def _section(role: str, table: Table, words: Mapping[str, str], named: bool) -> 
             + (f", with {SLOT} for its number" if wide and required else "")
         )
         found = {part: examples[key] for part, key in guess.items()}
-        if cells is None or not guess or taken & set(guess.values()):
+        if raw is None or not guess or taken & set(guess.values()):
             yield f'# {name} = ""  # {about}'
             continue
         spelt = {part: key if SLOT in key else table.spelling(key) for part, key in guess.items()}
         fields = ", ".join(f"{part} = {_quoted(column)}" for part, column in spelt.items())
         rule = _quoted(spelt["column"]) if "column" in spelt else f"{{ {fields} }}"
-        seen = f"{about}; holds {_examples(cells, next(iter(found.values())))}"
-        if _reads(cells, role, name, found):
+        seen = f"{about}; holds {_examples(raw, next(iter(found.values())))}"
+        if _reads(raw, role, name, found):
             taken.update(guess.values())
             yield f"{name} = {rule}  # {seen}"
-        elif (kind := schema.TABLES[role][name]) in _CODED:
-            ours = ("true", "false") if kind == "boolean" else CHOICES.get(name, schema.METHODS[:4])
+        elif schema.kind_of(role, name) in _CODED:
+            ours = schema.REGISTRY[role].columns[name].choices[:4] or ("true", "false")
             values = ", ".join(f"{value} = []" for value in ours)
             yield f"# {name} = {{ {fields}, values = {{ {values} }} }}  # {seen}"
         else:
             yield f"{'' if required else '# '}{name} = {rule}  # {seen}"
 
 
-def _reads(cells: Cells, role: str, name: str, found: Mapping[str, str]) -> bool:
+def _reads(raw: RawColumns, role: str, name: str, found: Mapping[str, str]) -> bool:
     """Whether the column's values are of the right kind as they stand."""
     rule = Rule("column" if "column" in found else "year_month", tuple(found.values()))
     try:
         with messages.capture():
-            values = recoding.recode(cells, rule, role, name)
+            values = recoding.recode(raw, rule, role, name)
     except FertsqlError:
         return False
     return not (name.endswith("_cmc") and (values.dropna() < 100).any())  # ages, or yes and no
 
 
-def _examples(cells: Cells, key: str) -> str:
-    column = cells.columns[key]
+def _examples(raw: RawColumns, key: str) -> str:
+    column = raw.columns[key]
     labels = {as_text(code): label for code, label in column.labels.items()}
     texts = [as_text(value) for value in column.values[: 8 if len(column.values) <= 8 else 3]]
     return (

@@ -13,9 +13,9 @@ from fertsql import schema
 from fertsql.base.errors import FertsqlError, choose
 from fertsql.base.files import PathLike
 from fertsql.base.names import fold
-from fertsql.sources.folder import CHOICES, kind_of
 from fertsql.sources.mapping.calendars import CALENDARS, DATE_FORMATS, DATE_ORDERS, DAY_COUNTS
 from fertsql.sources.mapping.rules import (
+    SLOT,
     Condition,
     Form,
     Operation,
@@ -32,13 +32,11 @@ from fertsql.sources.readers.encoding import read_text
 OWN = "none"  # the preset of files in fertsql's own columns
 PRESETS = (OWN, "wfs", "dhs", "mics", "nsfg", "ipums-dhs")  # in the order of detection
 
-_TOP = ("preset", "survey", "women", "pregnancies", "covariates", "labels", "cautions")
+_TOP = ("preset", "survey", "covariates", "labels", "cautions")
 _FORMS = ("column", "value", "year", "month", "combine", "earliest")
 _OPTIONS = ("scale", "round", "values", "otherwise", "missing", "missing_from", "when", "format")
-_SECTION = {
-    "women": ("table", "only", "skip", "operations"),
-    "pregnancies": ("table", "only", "skip", "children", "unused"),
-}
+_SECTION = ("table", "only", "skip")
+_ONLY_IN = {"women": ("operations",), "pregnancies": ("children", "unused")}
 _TEXTS = ("advice", "survey_column", "children_ever_born", "encoding")
 _SURVEY = (*_TEXTS, "keep", "detect", "ever_married", "calendar", "date_order", "decimal")
 
@@ -49,19 +47,33 @@ def read_mapping(path: PathLike, preset: str | None = None) -> SurveyMapping:
     return file.over(preset_mapping(file.preset or preset or OWN))
 
 
-@cache
 def preset_mapping(name: str) -> SurveyMapping:
-    name = choose("preset", name, PRESETS)
+    return _preset(choose("preset", name, PRESETS), tuple(schema.REGISTRY))
+
+
+@cache
+def _preset(name: str, tables: tuple[str, ...]) -> SurveyMapping:
     path = Path(__file__).parents[1] / "presets" / f"{name}.toml"
-    file = MappingFile(tomllib.loads(path.read_text(encoding="utf-8")), path.name, optional=True)
-    return file.over(SurveyMapping(Section(), (Section(),), preset=name))
+    document = tomllib.loads(path.read_text(encoding="utf-8"))
+    if name == OWN:
+        document |= {table: _own_columns(table) for table in tables}
+    empty = SurveyMapping(Section(), {t: (Section(),) for t in tables if t != "women"}, name)
+    return MappingFile(document, path.name, optional=True).over(empty)
+
+
+def _own_columns(table: str) -> dict[str, str]:
+    """The section that reads each of a table's columns under its own name."""
+    names = schema.REGISTRY[table].columns
+    if table == "women":
+        return {"table": table} | {name: name for name in names}
+    return {"table": table} | {name: f"{name}_{SLOT}" for name in names if name != "woman_id"}
 
 
 class MappingFile:
     def __init__(self, document: dict[str, Any], name: str, optional: bool = False) -> None:
         self._name, self._optional = name, optional
         self._named: list[tuple[str, str]] = []
-        self._document = self._table(document, "the top level", _TOP)
+        self._document = self._table(document, "the top level", (*_TOP, *schema.REGISTRY))
         named = self._document.get("preset")
         self.preset = None if named is None else self._choice(named, "preset", PRESETS)
 
@@ -86,11 +98,9 @@ class MappingFile:
     def over(self, base: SurveyMapping) -> SurveyMapping:
         """`base` with each key that this file gives replaced."""
         document = self._document
-        layouts = _listed(document.get("pregnancies", {})) or [{}]
-        bases = base.histories if len(layouts) == 1 else base.histories[-1:]
         covariates = self._table(document.get("covariates", {}), "[covariates]")
         for name in covariates:
-            if kind_of("women", fold(name)):
+            if schema.kind_of("women", fold(name)):
                 self._fail(f"[covariates] {name}", "is a standard column. Move it under [women]")
         labels = {
             fold(name): {token(k): str(v) for k, v in self._table(codes, name).items()}
@@ -98,13 +108,13 @@ class MappingFile:
         }
         survey = self._survey(document.get("survey", {}))
         women = self._section(document.get("women", {}), "women", base.women)
-        histories = tuple(self._section(x, "pregnancies", b) for b in bases for x in layouts)
+        layouts = {table: self._layouts(table, bases) for table, bases in base.layouts.items()}
         self._named += [("[labels]", name) for name in labels]
         cautions = self._table(document.get("cautions", {}), "[cautions]")
         return replace(
             base,
             women=women,
-            histories=histories,
+            layouts=layouts,
             named=() if self._optional else tuple(dict.fromkeys(self._named)),
             covariates={
                 **base.covariates,
@@ -114,6 +124,12 @@ class MappingFile:
             cautions={**base.cautions, **{fold(k): str(v) for k, v in cautions.items()}},
             **survey,
         )
+
+    def _layouts(self, table: str, bases: tuple[Section, ...]) -> tuple[Section, ...]:
+        """One section adjusts each of the preset's layouts; several all build on its last."""
+        given = _listed(self._document.get(table, {})) or [{}]
+        bases = bases if len(given) == 1 else bases[-1:]
+        return tuple(self._section(one, table, base) for base in bases for one in given)
 
     def _survey(self, given: object) -> dict[str, Any]:
         entries, settings = self._table(given, "[survey]", _SURVEY), dict[str, Any]()
@@ -143,10 +159,9 @@ class MappingFile:
 
     def _section(self, given: object, table: str, base: Section) -> Section:
         entries = self._table(given, f"[{table}]")
-        factors = [fold(key) for key in entries if kind_of(table, fold(key))]
-        entries = self._table(
-            given, f"[{table}]", [*schema.TABLES[table], *_SECTION[table], *factors]
-        )
+        factors = [fold(key) for key in entries if schema.kind_of(table, fold(key))]
+        keys = [*schema.REGISTRY[table].columns, *_SECTION, *_ONLY_IN.get(table, ()), *factors]
+        entries = self._table(given, f"[{table}]", keys)
         columns, changes = dict(base.columns), dict[str, Any]()
         for key, value in entries.items():
             where = f"[{table}] {key}"
@@ -197,7 +212,10 @@ class MappingFile:
         def rule(form: Form, names: object, value: Value | None = None) -> Rule:
             return Rule(form, self._names(names, where), value, optional=self._optional)
 
-        dated, keyed = str(column).endswith("_cmc"), kind_of(table, column or "") in ("key", None)
+        dated, keyed = (
+            str(column).endswith("_cmc"),
+            schema.kind_of(table, column or "") in ("key", None),
+        )
         match [form for form in _FORMS if form in entries]:
             case []:
                 return []
@@ -253,11 +271,11 @@ class MappingFile:
 
     def _value(self, given: object, where: str, column: str | None, table: str) -> Value:
         """A value of ours, of the kind that its column needs."""
-        kind = kind_of(table, column or "")
+        kind = schema.kind_of(table, column or "")
         if not isinstance(given, str | int | float):
             self._fail(where, "must be a text, a number, true or false")
-        if column in CHOICES:
-            return self._choice(given, where, CHOICES[column])
+        if (ours := schema.column_of(table, column or "")) and ours.choices and not ours.open_ended:
+            return self._choice(given, where, ours.choices)
         if kind == "boolean":
             return self._choice(given, where, ("true", "false")) == "true"
         if kind in ("integer", "double"):

@@ -1,4 +1,7 @@
-"""Apply a rule to a file's columns, giving one column of ours."""
+"""What each distinct value of their column means under a rule.
+
+Files are converted by these functions. For a warehouse, `lookups` writes their decisions as SQL.
+"""
 
 import re
 from collections.abc import Collection, Iterable, Mapping
@@ -13,35 +16,57 @@ from fertsql import schema
 from fertsql.base import messages
 from fertsql.base.errors import listing
 from fertsql.base.names import fold
-from fertsql.sources.folder import CHOICES, kind_of
 from fertsql.sources.mapping import covariates, dates
-from fertsql.sources.mapping.rules import Condition, Rule, Rules, token
+from fertsql.sources.mapping.rules import Condition, Rule, Rules, SurveyMapping, token
 from fertsql.sources.readers import numerals
-from fertsql.sources.readers.columns import MISSING, Array, Cells, Column, Mask, as_text
+from fertsql.sources.readers.columns import MISSING, Array, Column, Mask, RawColumns, as_text
 
 _TRUE = "true t yes y 1 oui vrai si sí verdadero sim verdadeiro ja wahr"
 _FALSE = "false f no n 0 non faux falso não nein falsch"
 _TRUTHS = dict.fromkeys(_TRUE.split(), True) | dict.fromkeys(_FALSE.split(), False)
 _SYNONYMS = {
-    "outcome": {
-        "live_birth": "live livebirth birth born_alive",
-        "stillbirth": "still_birth stillborn born_dead",
-        "miscarriage": "spontaneous_abortion",
-        "abortion": "induced_abortion",
-    },
-    "sex": {"male": "m boy", "female": "f girl"},
-    "method": {
-        "none": "not_using no_method no nothing not_currently_using non_user",
-        "female_sterilization": "female_sterilisation tubal_ligation",
-        "male_sterilization": "male_sterilisation vasectomy",
-        "pill": "pills",
-        "injectable": "injectables injection injections",
-        "implant": "implants norplant",
-        "condom": "condoms male_condom",
-        "periodic_abstinence": "rhythm",
-    },
+    "live_birth": "live livebirth birth born_alive",
+    "stillbirth": "still_birth stillborn born_dead",
+    "miscarriage": "spontaneous_abortion",
+    "abortion": "induced_abortion",
+    "male": "m boy",
+    "female": "f girl",
+    "none": "not_using no_method no nothing not_currently_using non_user",
+    "female_sterilization": "female_sterilisation tubal_ligation",
+    "male_sterilization": "male_sterilisation vasectomy",
+    "pill": "pills",
+    "injectable": "injectables injection injections",
+    "implant": "implants norplant",
+    "condom": "condoms male_condom",
+    "periodic_abstinence": "rhythm",
 }
 _NUMBERED = re.compile(r"[\[(]?(\d+)[\]).:] +(.+)")  # a label as Stata's numlabel writes it
+
+
+def labelled(raw: RawColumns, mapping: SurveyMapping) -> RawColumns:
+    """The columns with what the mapping says of their labels and style."""
+    columns = dict(raw.columns)
+    for key, column in raw.columns.items():
+        given = mapping.labels.get(fold(key), {})
+        labels = {int(code) if code.isdecimal() else code: text for code, text in given.items()}
+        columns[key] = replace(column, labels={**column.labels, **labels})
+    decimal = mapping.decimal or raw.style.decimal
+    return replace(raw, columns=columns).styled(decimal=decimal, date_order=mapping.date_order)
+
+
+def vocabulary(table: str, name: str) -> Mapping[str, Any]:
+    """The words, folded, that a column of truth values or of text understands unaided."""
+    column = schema.REGISTRY[table].columns[name]
+    if column.kind == "boolean":
+        return _TRUTHS
+    synonyms = {ours: _SYNONYMS.get(ours, "").split() for ours in column.choices}
+    return {word: ours for ours, others in synonyms.items() for word in (ours, *others)}
+
+
+def scaled(numbers: Any, scale: float) -> Any:
+    """For arrays and SQL alike. 106 / 100 is 1.06, and 106 * 0.01 need not be."""
+    divisor = round(1 / scale)
+    return numbers / divisor if abs(divisor * scale - 1) < 1e-12 else numbers * scale
 
 
 def spellings(column: Column) -> list[tuple[str, ...]]:
@@ -64,15 +89,15 @@ def holds(column: Column, codes: Collection[str]) -> Mask:
     return np.array(found, dtype=bool)
 
 
-def meets(cells: Cells, condition: Condition) -> Mask:
-    met = np.ones(len(cells), dtype=bool)
+def meets(raw: RawColumns, condition: Condition) -> Mask:
+    met = np.ones(len(raw), dtype=bool)
     for name, codes in condition.items():
-        column = cells.columns[fold(name)]
+        column = raw.columns[fold(name)]
         met &= column.spread(holds(column, codes), False)
     return met
 
 
-def first_filled(cells: Cells, rules: Rules, zero_is_empty: bool = False) -> Rule | None:
+def first_filled(raw: RawColumns, rules: Rules, zero_is_empty: bool = False) -> Rule | None:
     """The first rule whose columns hold anything: surveys carry variables they did not ask."""
 
     def filled(column: Column) -> bool:
@@ -80,122 +105,131 @@ def first_filled(cells: Cells, rules: Rules, zero_is_empty: bool = False) -> Rul
         return len(column.values) > 0 and not (zero_is_empty and only_zero)
 
     for rule in rules:
-        found = [filled(cells.columns[key]) for key in rule.columns]
-        asked = all(len(cells.columns[key].values) for key in rule.when)
+        found = [filled(raw.columns[key]) for key in rule.columns]
+        asked = all(len(raw.columns[key].values) for key in rule.when)
         if asked and (any(found) if rule.form == "earliest" else all(found)):
             return rule
     return None
 
 
-def recode(cells: Cells, rule: Rule, table: str, name: str) -> "pd.Series":
+def recode(raw: RawColumns, rule: Rule, table: str, name: str) -> "pd.Series":
     """The standard column `name`."""
-    kind, columns = kind_of(table, name), _columns(cells, rule)
+    kind, columns = schema.kind_of(table, name), _columns(raw, rule)
     if kind == "key":
-        return _key(cells, columns, rule)
+        return _key(raw, columns, rule)
     if name.endswith("_cmc"):
-        return covariates.integers(_dates(cells, columns, rule))
+        return covariates.integers(_dates(raw, columns, rule))
     column = columns[0]
     if kind == "boolean":
-        found = _named(cells, column, rule, name, _TRUTHS)
+        found = _named(raw, column, rule, name, _TRUTHS)
         known = column.spread(np.array([value is not None for value in found], dtype=bool), False)
         return covariates.masked(column.spread(np.array(found, dtype=bool), False), ~known)
     if kind == "text":
-        vocabulary = {word: word for word in CHOICES.get(name, schema.METHODS)}
-        for ours, others in _SYNONYMS.get(name, {}).items():
-            vocabulary |= dict.fromkeys(others.split(), ours)
-        texts = _named(cells, column, rule, name, vocabulary)
-        if unlisted := sorted(set(texts) - {None, *vocabulary, *rule.values.values()}):
-            messages.note(f"{cells.file}: counted as methods of their own: {listing(unlisted)}.")
+        words, declared = vocabulary(table, name), schema.REGISTRY[table].columns[name]
+        texts = _named(raw, column, rule, name, words, declared.open_ended or not declared.choices)
+        if words and (unlisted := sorted(set(texts) - {None, *words, *rule.values.values()})):
+            messages.note(f"{raw.file}: counted as {name}s of their own: {listing(unlisted)}.")
         return covariates.text(column, texts)
-    numbers = column.spread(_numbers(cells, column, rule, kind == "integer"), np.nan)
+    numbers = column.spread(_numbers(raw, column, rule, kind == "integer"), np.nan)
     return covariates.integers(numbers) if kind == "integer" else pd.Series(numbers)
 
 
-def derive(cells: Cells, rule: Rule) -> "tuple[pd.Series, list[str]]":
+def date_part(raw: RawColumns, rule: Rule, part: str) -> "pd.Series":
+    """The year or the month of a date that is given in parts."""
+    (column,) = _columns(raw, rule)
+    read = dates.years if part == "YEAR" else dates.months
+    return covariates.integers(column.spread(read(raw, column), np.nan))
+
+
+def derive(raw: RawColumns, rule: Rule) -> "tuple[pd.Series, list[str]]":
     """A covariate that a mapping defines, with its labels in order."""
-    columns = _columns(cells, rule)
+    columns = _columns(raw, rule)
     if rule.form == "combine":
-        return _key(cells, columns, rule), []
+        return _key(raw, columns, rule), []
     column = columns[0]
     if rule.scale != 1:
-        return pd.Series(column.spread(_numbers(cells, column, rule, False), np.nan)), []
+        return pd.Series(column.spread(_numbers(raw, column, rule, False), np.nan)), []
     if not rule.values:
-        return covariates.covariate(cells, column)
-    found = [None if v is None else as_text(v) for v in _named(cells, column, rule, "it", {})]
+        return covariates.covariate(raw, column)
+    found = [None if v is None else as_text(v) for v in _named(raw, column, rule, "it", {})]
     order = dict.fromkeys(map(as_text, [*rule.values.values(), rule.otherwise]))
     return covariates.text(column, found), [label for label in order if label in found]
 
 
-def _columns(cells: Cells, rule: Rule) -> list[Column]:
+def _columns(raw: RawColumns, rule: Rule) -> list[Column]:
     """The rule's columns, emptied where its condition fails and of its missing codes."""
-    columns = [cells.columns[key] for key in rule.columns]
+    columns = [raw.columns[key] for key in rule.columns]
     if rule.form == "value":
-        columns = [Column("value", np.zeros(len(cells), np.int8), np.array([rule.value], object))]
+        columns = [Column("value", np.zeros(len(raw), np.int8), np.array([rule.value], object))]
     if rule.when:
-        _doubt_labels(cells, rule.when)
-        met = meets(cells, rule.when)
+        _doubt_labels(raw, rule.when)
+        met = meets(raw, rule.when)
         columns = [replace(c, codes=np.where(met, c.codes, -1)).take(slice(None)) for c in columns]
     for at, column in enumerate(columns):
         kept = ~holds(column, rule.missing) if rule.missing else np.ones(len(column.values), bool)
         if rule.missing_from is not None:
-            kept &= ~(numerals.parse(cells, column, whole=True) >= rule.missing_from)
+            kept &= ~(numerals.parse(raw, column, whole=True) >= rule.missing_from)
         columns[at] = column.keeping(kept)
     return columns
 
 
-def _doubt_labels(cells: Cells, condition: Condition) -> None:
+def _doubt_labels(raw: RawColumns, condition: Condition) -> None:
     """Labels in another wording would fail a condition on every row, unnoticed."""
     for key, codes in condition.items():
-        column = cells.columns[key]
+        column = raw.columns[key]
         if len(column.values) > 2 and not holds(column, codes).any():
-            worded = np.isnan(numerals.parse(cells, column))
+            worded = np.isnan(numerals.parse(raw, column))
             if worded.all():
                 messages.warn(
-                    f"{cells.file}, column {column.name} holds labels, and none is "
-                    f"{' or '.join(map(repr, codes))}. If one means that, export codes instead."
+                    f"{raw.file}, column {column.name} holds labels, and none is "
+                    f"{' or '.join(map(repr, codes))}.",
+                    "If one means that, export codes instead.",
                 )
 
 
-def _key(cells: Cells, columns: list[Column], rule: Rule) -> "pd.Series":
+def _key(raw: RawColumns, columns: list[Column], rule: Rule) -> "pd.Series":
     if rule.form != "combine":
-        return covariates.key(cells, columns[0])
-    parts = [covariates.key(cells, column).astype("str") for column in columns]
-    if len(parts) == 1 or not len(cells):
+        return covariates.key(raw, columns[0])
+    parts = [covariates.key(raw, column).astype("str") for column in columns]
+    if len(parts) == 1 or not len(raw):
         return parts[0]
     return parts[0].str.cat(parts[1:], sep="-")  # type: ignore[arg-type]
 
 
-def _dates(cells: Cells, columns: list[Column], rule: Rule) -> Array:
+def _dates(raw: RawColumns, columns: list[Column], rule: Rule) -> Array:
     if rule.form == "year_month":
-        return dates.from_parts(cells, *columns)
+        return dates.from_parts(raw, *columns)
     if rule.values or rule.scale != 1:
-        columns = [replace(c, values=_numbers(cells, c, rule, True)) for c in columns]
+        columns = [replace(c, values=_numbers(raw, c, rule, True)) for c in columns]
         columns = [column.keeping(~np.isnan(column.values)) for column in columns]
-    each = [column.spread(dates.parse(cells, column, rule.format), np.nan) for column in columns]
+    each = [column.spread(dates.parse(raw, column, rule.format), np.nan) for column in columns]
     earliest: Array = np.fmin.reduce(each)
     return earliest
 
 
-def _numbers(cells: Cells, column: Column, rule: Rule, whole: bool) -> Array:
-    numbers = numerals.parse(cells, column, whole=whole or rule.scale < 1)
-    divisor = round(1 / rule.scale)  # 106 / 100 is 1.06, and 106 * 0.01 need not be
-    numbers = numbers / divisor if abs(divisor * rule.scale - 1) < 1e-12 else numbers * rule.scale
+def _numbers(raw: RawColumns, column: Column, rule: Rule, whole: bool) -> Array:
+    numbers: Array = scaled(numerals.parse(raw, column, whole=whole or rule.scale < 1), rule.scale)
     numbers = np.floor(numbers + 0.5) if rule.round else numbers
     if rule.values:
         for at, words in enumerate(spellings(column)):
             numbers[at] = _look_up(words, rule.values, numbers[at])
     bad = ~np.isfinite(numbers)
     bad[bad] = ~numerals.blank(column.values[bad])
-    _unknown(cells, column, rule, bad, "is not a number")
+    _unknown(raw, column, rule, bad, "is not a number")
     numbers[bad] = np.nan
     if whole:
         broken = ~np.isnan(numbers) & ((numbers != np.round(numbers)) | (np.abs(numbers) > 1e9))
-        cells.refuse(column, broken, "is not a whole number of ordinary size. Correct it.")
+        raw.refuse(column, broken, "is not a whole number of ordinary size. Correct it.")
     return numbers
 
 
 def _named(
-    cells: Cells, column: Column, rule: Rule, name: str, vocabulary: Mapping[str, Any]
+    raw: RawColumns,
+    column: Column,
+    rule: Rule,
+    name: str,
+    known: Mapping[str, Any],
+    open_ended: bool = False,
 ) -> list[Any]:
     """Each distinct value as one of ours: by the rule's values, else by its own wording."""
     found, bad = [], np.zeros(len(column.values), dtype=bool)
@@ -203,15 +237,15 @@ def _named(
         worded = [fold(word) for word in words if np.isnan(numerals.number(word))]
         ours = _look_up(words, rule.values, rule.otherwise)
         if ours is None:  # a bare 0 or 1 speaks for itself only where no other codes are given
-            ours = _look_up(worded if rule.values else [*worded, words[0]], vocabulary, None)
+            ours = _look_up(worded if rule.values else [*worded, words[0]], known, None)
         if ours is None and not MISSING.fullmatch(str(value)) and words[0] != "-":
-            if name == "method" and (worded or rule.lenient):
+            if open_ended and (worded or rule.lenient):
                 label = words[-1] if column.labels or rule.values else str(value)
-                ours = label if worded else f"method {words[0]}"
+                ours = label if worded else f"{name} {words[0]}"
             bad[at] = ours is None
         found.append(ours)
-    listed = dict.fromkeys(rule.values or [str(ours).lower() for ours in vocabulary.values()])
-    _unknown(cells, column, rule, bad, f"is not a value for {name} ({', '.join([*listed][:12])})")
+    listed = dict.fromkeys(rule.values or [str(ours).lower() for ours in known.values()])
+    _unknown(raw, column, rule, bad, f"is not a value for {name} ({', '.join([*listed][:12])})")
     return found
 
 
@@ -219,9 +253,9 @@ def _look_up(words: Iterable[str], values: Mapping[str, Any], default: Any) -> A
     return next((values[word] for word in words if word in values), default)
 
 
-def _unknown(cells: Cells, column: Column, rule: Rule, bad: Mask, problem: str) -> None:
+def _unknown(raw: RawColumns, column: Column, rule: Rule, bad: Mask, problem: str) -> None:
     remedy = "Correct it, or say what it means under `values` or `missing` in a --mapping."
     if not rule.lenient:
-        cells.refuse(column, bad, f"{problem}. {remedy}")
+        raw.refuse(column, bad, f"{problem}. {remedy}")
     elif bad.any():
-        messages.warn(f"{cells.locate(column, bad)} {problem}, and was left empty. {remedy}")
+        messages.warn(f"{raw.locate(column, bad)} {problem}, and was left empty.", remedy)

@@ -89,7 +89,7 @@ class Operation:
 
 @dataclass(frozen=True)
 class Section:
-    """The rules for one of the two tables."""
+    """The rules for one table."""
 
     columns: Mapping[str, Rules] = field(default_factory=dict)
     table: str | None = None
@@ -99,6 +99,11 @@ class Section:
     children: Rules = ()  # born alive from the pregnancy of a row
     unused: tuple[str, ...] = ("8888",)  # dates that mark a numbered column as not needed
 
+    def sources(self) -> set[str]:
+        """The folded names of all the columns that it speaks of."""
+        names = [name for rule in self.rules() for name in rule.sources]
+        return set(map(fold_pattern, [*names, *(n for c in (*self.only, *self.skip) for n in c)]))
+
     def rules(self) -> Iterator[Rule]:
         for rules in (*self.columns.values(), self.children, *(o.date for o in self.operations)):
             yield from rules
@@ -107,7 +112,7 @@ class Section:
 @dataclass(frozen=True)
 class SurveyMapping:
     women: Section
-    histories: tuple[Section, ...]  # alternative layouts of the pregnancies, the fullest first
+    layouts: Mapping[str, tuple[Section, ...]]  # of each other table, the fullest first
     preset: str | None = None
     named: tuple[tuple[str, str], ...] = ()  # the user's other keys, and the columns they name
     covariates: Mapping[str, Rules] = field(default_factory=dict)
@@ -124,6 +129,5 @@ class SurveyMapping:
     decimal: str | None = None
     encoding: str | None = None
 
-    @property
-    def pregnancies(self) -> Section:
-        return self.histories[0]
+    def section(self, table: str) -> Section:
+        return self.women if table == "women" else self.layouts[table][0]

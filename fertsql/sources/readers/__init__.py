@@ -16,7 +16,7 @@ from fertsql.sources.readers.delimited import Delimited
 from fertsql.sources.readers.fixed_width import FixedWidth
 from fertsql.sources.readers.frames import Parquet
 from fertsql.sources.readers.grids import Expected
-from fertsql.sources.readers.table import Table
+from fertsql.sources.readers.table import RawTable
 
 _STATISTICAL = (".dta", ".sav", ".zsav", ".por", ".sas7bdat", ".xpt")
 # Of the same data in several formats, the first is read.
@@ -57,7 +57,7 @@ class Reader:
     dictionaries: Sequence[Path] = ()  # named by the user
     manifests: dict[Path, dict[str, Any]] = field(default_factory=dict)  # of the folders met
 
-    def tables(self, path: Path, depth: int = 0) -> list[Table]:
+    def tables(self, path: Path, depth: int = 0) -> list[RawTable]:
         try:
             if path.is_dir():
                 return self.among(sorted(p for p in path.iterdir() if p.is_file()), depth)
@@ -71,12 +71,12 @@ class Reader:
             table.title, table.home = table.title or stem(path.name), table.home or path.parent
         return tables
 
-    def among(self, paths: Sequence[Path], depth: int = 0) -> list[Table]:
+    def among(self, paths: Sequence[Path], depth: int = 0) -> list[RawTable]:
         """The tables in a folder or an archive, where other files are to be expected."""
         data = [path for path in paths if _wanted(path.name) and ending(path.name) in _DATA]
-        pair = [path for path in data if stem(path.name).lower() in schema.TABLES]
-        if len({stem(path.name).lower() for path in pair}) == len(schema.TABLES):
-            data = pair
+        named = [path for path in data if stem(path.name).lower() in schema.REGISTRY]
+        if {stem(path.name).lower() for path in named} >= set(schema.TABLES):
+            data = named
         for path in paths:
             if path.name == MANIFEST:
                 self.manifests[path.parent] = read_manifest(path.parent)
@@ -93,7 +93,7 @@ class Reader:
                     raise
         return tables
 
-    def _file(self, given: Path, depth: int) -> list[Table]:
+    def _file(self, given: Path, depth: int) -> list[RawTable]:
         path, name = given, given.name
         start = _start(path)
         for signature, opener in COMPRESSED.items():
@@ -128,7 +128,7 @@ class Reader:
             )
         return [table]
 
-    def _zip(self, path: Path, name: str, depth: int) -> list[Table]:
+    def _zip(self, path: Path, name: str, depth: int) -> list[RawTable]:
         try:
             with zipfile.ZipFile(path) as archive:
                 members = archive.namelist()

@@ -118,7 +118,7 @@ class Style:
 
 
 @dataclass(frozen=True)
-class Cells:
+class RawColumns:
     """Some columns of one file, by folded name."""
 
     file: str
@@ -137,13 +137,16 @@ class Cells:
     def styled(self, **changes: Any) -> Self:
         return replace(self, style=replace(self.style, **changes))
 
+    def place(self, column: Column, rows: Mask) -> tuple[str, int]:
+        """Where the first of these rows stands, and how many they are."""
+        return f"{self.file}, column {column.name}, row {self.rows[rows][0]}", int(rows.sum())
+
     def locate(self, column: Column, bad: Mask) -> str:
         """Where the first of some distinct values stands, and how many rows hold them."""
-        hits = np.flatnonzero(column.spread(bad, False))
-        value = column.values[column.codes[hits[0]]]
-        more = f" (and {len(hits) - 1:,} more)" if len(hits) > 1 else ""
-        place = f"{self.file}, column {column.name}, row {self.rows[hits[0]]}"
-        return f"{place}: '{as_text(value)[:80]}'{more}"
+        hits = column.spread(bad, False)
+        place, count = self.place(column, hits)
+        more = f" (and {count - 1:,} more)" if count > 1 else ""
+        return f"{place}: '{as_text(column.values[column.codes[hits][0]])[:80]}'{more}"
 
     def refuse(self, column: Column, bad: Mask, problem: str) -> None:
         """Raise if any of the column's distinct values is `bad`."""

@@ -50,8 +50,8 @@ def detect(path: Path, name: str) -> str:
                 return "utf-8-sig"
             codec = _code_page(block)
             messages.note(
-                f"{name} is not UTF-8 and was read as {codec}. If its letters come out wrong, "
-                "save it as UTF-8."
+                f"{name} is not UTF-8 and was read as {codec}.",
+                "If its letters come out wrong, save it as UTF-8.",
             )
             return codec
     return "utf-8-sig"

@@ -11,7 +11,7 @@ import numpy as np
 from fertsql.base.errors import FertsqlError
 from fertsql.sources.readers.columns import Array, Style
 from fertsql.sources.readers.encoding import read_text
-from fertsql.sources.readers.table import Chunk, Table
+from fertsql.sources.readers.table import Chunk, RawTable
 
 _TYPE = r"(?:(?P<type>byte|int|long|float|double|str\d*)\s+)?"
 _INFILE = re.compile(
@@ -35,7 +35,7 @@ class Field:
     labels: dict[int, str] = field(default_factory=dict)
 
 
-class FixedWidth(Table):
+class FixedWidth(RawTable):
     format = "fixed width"
     style = Style(typed=False)
 

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from fertsql.sources.folder import damaged, named, read_parquet
-from fertsql.sources.readers.table import CHUNK_CELLS, Chunk, Table
+from fertsql.sources.readers.table import CHUNK_CELLS, Chunk, RawTable
 
 
-class Frame(Table):
+class Frame(RawTable):
     format = "DataFrame"
 
     def __init__(self, frame: pd.DataFrame, name: str) -> None:
@@ -25,7 +25,7 @@ class Frame(Table):
         yield np.arange(1, len(self._frame) + 1), columns, 1.0
 
 
-class Parquet(Table):
+class Parquet(RawTable):
     format = "Parquet"
 
     def __init__(self, path: Path, name: str) -> None:

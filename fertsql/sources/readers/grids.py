@@ -12,7 +12,7 @@ from fertsql.base import messages
 from fertsql.base.errors import FertsqlError
 from fertsql.base.names import fold
 from fertsql.sources.readers.numerals import is_blank, number
-from fertsql.sources.readers.table import CHUNK_CELLS, Chunk, Table
+from fertsql.sources.readers.table import CHUNK_CELLS, Chunk, RawTable
 
 Row = Sequence[Any]
 Expected = Callable[[str], bool]  # whether a folded name is one that the caller looks for
@@ -50,7 +50,7 @@ def _totals(rows: Sequence[Row]) -> bool:
     return False
 
 
-class Grid(Table):
+class Grid(RawTable):
     pads_rows = False  # whether the format itself leaves out empty cells at the end of a row
 
     def __init__(self, name: str, head: Sequence[Row], expected: Expected) -> None:
@@ -119,7 +119,8 @@ class Grid(Table):
     def short_rows(self, numbers: Sequence[int]) -> None:
         messages.warn(
             f"{self.name}: {len(numbers):,} rows, first row {numbers[0]}, have fewer cells than "
-            "there are columns. Their last cells were taken as empty; check that none is shifted."
+            "there are columns. Their last cells were taken as empty.",
+            "Check that none is shifted.",
         )
 
     def _without_footnotes(self, batch: list[Row], first: int) -> list[Row]:

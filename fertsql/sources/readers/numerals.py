@@ -9,7 +9,7 @@ from numbers import Real
 import numpy as np
 
 from fertsql.base import messages
-from fertsql.sources.readers.columns import MISSING, Array, Cells, Column, Mask
+from fertsql.sources.readers.columns import MISSING, Array, Column, Mask, RawColumns
 
 
 def _pattern(decimal: str, group: str) -> re.Pattern[str]:
@@ -69,7 +69,7 @@ def decimal_mark(columns: Iterable[Column]) -> str | None:
     return marks.pop() if len(marks) == 1 else None
 
 
-def parse(cells: Cells, column: Column, *, whole: bool = False) -> Array:
+def parse(raw: RawColumns, column: Column, *, whole: bool = False) -> Array:
     """The column's distinct values as numbers, NaN for those that are none.
 
     One decimal mark holds for the whole column. With `whole`, 1,390 can only be 1390.
@@ -87,28 +87,28 @@ def parse(cells: Cells, column: Column, *, whole: bool = False) -> Array:
     if not doubtful.any():
         return point
     sign = "," if "," in column.values[doubtful][0] else "."
-    if whole and (sign == "," or cells.style.delimiter == ";"):
+    if whole and (sign == "," or raw.style.delimiter == ";"):
         return readings["." if sign == "," else ","]
-    if cells.style.decimal:
-        return readings[cells.style.decimal]
-    if sign == "." and cells.style.delimiter != ";":
+    if raw.style.decimal:
+        return readings[raw.style.decimal]
+    if sign == "." and raw.style.delimiter != ";":
         return point
-    cells.refuse(
+    raw.refuse(
         column,
-        doubtful & (sign == "." or cells.style.delimiter not in (",", ";")),
+        doubtful & (sign == "." or raw.style.delimiter not in (",", ";")),
         f"is ambiguous: '{sign}' may mark decimals or thousands. Save the file without "
         "thousands separators, or with a fourth decimal.",
     )
-    mark = "," if cells.style.delimiter == ";" else "."
+    mark = "," if raw.style.delimiter == ";" else "."
     role = "decimals" if mark == "," else "thousands"
-    messages.note(f"{cells.locate(column, doubtful)} was read with the comma marking {role}.")
+    messages.note(f"{raw.locate(column, doubtful)} was read with the comma marking {role}.")
     return readings[mark]
 
 
-def strictly(cells: Cells, column: Column, *, whole: bool = False) -> Array:
+def strictly(raw: RawColumns, column: Column, *, whole: bool = False) -> Array:
     """As `parse`, refusing what is neither a number nor blank."""
-    numbers = parse(cells, column, whole=whole)
+    numbers = parse(raw, column, whole=whole)
     bad = ~np.isfinite(numbers)
     bad[bad] = ~blank(column.values[bad])
-    cells.refuse(column, bad, "is not a number. Correct it, or leave the cell empty.")
+    raw.refuse(column, bad, "is not a number. Correct it, or leave the cell empty.")
     return numbers

@@ -10,7 +10,7 @@ import pyreadstat
 
 from fertsql.base.months import cmc
 from fertsql.sources.folder import damaged
-from fertsql.sources.readers.table import CHUNK_CELLS, Chunk, Table
+from fertsql.sources.readers.table import CHUNK_CELLS, Chunk, RawTable
 
 READERS: dict[str, tuple[str, Any]] = {
     ".dta": ("Stata", pyreadstat.read_dta),
@@ -23,7 +23,7 @@ READERS: dict[str, tuple[str, Any]] = {
 _FAILURES = (pyreadstat.ReadstatError, pyreadstat.PyreadstatError, UnicodeError, OverflowError)
 
 
-class Statistical(Table):
+class Statistical(RawTable):
     def __init__(self, path: Path, name: str, ending: str, encoding: str | None) -> None:
         self.format, self._reader = READERS[ending]
         self._path, self.name = path, name

@@ -14,7 +14,7 @@ from fertsql.base.names import fold, trim
 from fertsql.base.progress import progress
 from fertsql.sources import limits
 from fertsql.sources.readers import numerals
-from fertsql.sources.readers.columns import Array, Cells, Column, Style
+from fertsql.sources.readers.columns import Array, Column, RawColumns, Style
 
 CHUNK_CELLS = 4_000_000
 
@@ -22,12 +22,8 @@ CHUNK_CELLS = 4_000_000
 Chunk = tuple[Array, Sequence[Any], float]
 
 
-class Table(ABC):
-    format = ""
-    style = Style()
-    title = ""  # a sheet's name, or a file's without its endings
-    home: Path | None = None  # the folder it lies in, perhaps unpacked
-    origin: Path | None = None  # the folder, archive or workbook given, if it holds other tables
+class Header:
+    """The names of a table's columns, by their folded keys."""
 
     def __init__(self, name: str, header: Sequence[object]) -> None:
         limits.require(len(header), limits.COLUMNS, "columns", name)
@@ -35,18 +31,28 @@ class Table(ABC):
         self.header = ["" if title is None else trim(str(title)) for title in header]
         folded = [fold(title) or title for title in self.header]
         self.positions = {key: position for position, key in enumerate(folded) if key}
-        self.titles: Mapping[str, str] = {}  # variable labels, by the header's names
-        self.labels: Mapping[str, Mapping[Any, str]] = {}
         self.repeated = {key for key, count in Counter(folded).items() if count > 1}
+
+    def spelling(self, key: str) -> str:
+        return self.header[self.positions[key]]
+
+
+class RawTable(Header, ABC):
+    """A table as a file or a DataFrame has it, before any mapping."""
+
+    format = ""
+    style = Style()
+    title = ""  # a sheet's name, or a file's without its endings
+    home: Path | None = None  # the folder it lies in, perhaps unpacked
+    origin: Path | None = None  # the folder, archive or workbook given, if it holds other tables
+    titles: Mapping[str, str] = {}  # variable labels, by the header's names
+    labels: Mapping[str, Mapping[Any, str]] = {}
 
     @abstractmethod
     def chunks(self, positions: Sequence[int]) -> Iterator[Chunk]:
         """The columns at these ascending positions, some rows at a time."""
 
-    def spelling(self, key: str) -> str:
-        return self.header[self.positions[key]]
-
-    def read(self, keys: Iterable[str], *, most: int | None = None) -> Cells:
+    def read(self, keys: Iterable[str], *, most: int | None = None) -> RawColumns:
         """These columns, by folded name. With `most`, stop soon after so many rows."""
         ordered = sorted(set(keys), key=self.positions.__getitem__)
         for key in self.repeated.intersection(ordered):
@@ -64,10 +70,13 @@ class Table(ABC):
                     break
         columns = {key: self._whole(key, parts.pop(key)) for key in ordered}
         style = replace(self.style, decimal=numerals.decimal_mark(columns.values()))
-        return Cells(self.name, np.concatenate(rows or [np.arange(0)]), columns, style)
+        return RawColumns(self.name, np.concatenate(rows or [np.arange(0)]), columns, style)
 
     def _whole(self, key: str, parts: Sequence[Column]) -> Column:
         name = self.spelling(key)
         column = Column.joined(parts or [Column.of(name, np.empty(0))])
         column = column.cleaned(markers=not self.style.typed)
         return replace(column, labels=self.labels.get(name, {})).take(slice(None))
+
+
+Table = RawTable
