@@ -197,7 +197,7 @@ class Lookups:
     ) -> exp.Expr:
         """What the codes in the mapping and these words mean, and `rest` for any other value."""
         labels = self._mapping.labels.get(fold(name), {})
-        decided, alone = {}, replace(rule, columns=(name,), when={})
+        decided, alone = dict[str, Any](), replace(rule, columns=(name,), when={})
         for code in (*rule.missing, *rule.values, *words, *labels):
             raw = recoding.labelled(Distinct.of("", {name: pd.Series([code])}, [1]), self._mapping)
             with suppress(FertsqlError), messages.capture():  # no row need hold the code
