@@ -20,21 +20,21 @@ def of_figures(
     dated, earlier = known["midpoint_sterilized"], known["earlier_prevalence"]
     if (found := derived & dated & ~earlier).any():
         messages.warn(
-            f"At the midpoint only sterilization is known{where(names, found)}; other methods are "
-            "held at their present level, which understates the lag if they rose. Give "
-            "--earlier-prevalence, --earlier-sterilized and --earlier-months from an earlier "
-            "survey, or --midpoint-prevalence."
+            f"At the midpoint only sterilization is known{where(names, found)}. Other methods are "
+            "held at their present level, which understates the lag if they rose.",
+            "Give --earlier-prevalence, --earlier-sterilized and --earlier-months from an earlier "
+            "survey, or --midpoint-prevalence.",
         )
     if (found := derived & dated & earlier & ~known["earlier_sterilized"]).any():
         messages.note(
-            f"All methods are interpolated together{where(names, found)}. Add "
-            "--earlier-sterilized to take sterilization from its dates."
+            f"All methods are interpolated together{where(names, found)}.",
+            "Add --earlier-sterilized to take sterilization from its dates.",
         )
     if (found := derived & (figures["earlier_months"] < middle)).any():
         messages.warn(
-            f"The earlier survey is later than the midpoint, {middle} months back"
-            f"{where(names, found)}, so prevalence is extrapolated (and kept within 0 to 100). "
-            "Check that --earlier-months is in months."
+            f"The earlier survey is later than the midpoint, {middle} months "
+            f"back{where(names, found)}, so prevalence is extrapolated (and kept within 0 to 100).",
+            "Check that --earlier-months is in months.",
         )
     if (found := figures["tfr"] > figures["tmfr"]).any():
         messages.warn(
@@ -70,7 +70,9 @@ def of_steps(names: pd.DataFrame, figures: Figures, *, quiet: bool) -> None:
         if np.isnan(figures[name]).all() and step != "redundant_use"
     ]
     if wanted and not quiet:
-        messages.note(f"For further steps, give {', '.join(wanted)}.")
+        messages.note(
+            "Some steps lack their figures.", f"For further steps, give {', '.join(wanted)}."
+        )
 
 
 def of_indicators(names: pd.DataFrame, figures: Figures, results: Figures) -> None:
@@ -83,24 +85,25 @@ def of_indicators(names: pd.DataFrame, figures: Figures, results: Figures) -> No
         )
     if (found := known["failures"] & ~known["failure_rate"]).any():
         messages.warn(
-            f"There is no failure rate{where(names, found)}: it needs --marital-rate and a "
-            "--prevalence (or --conception-prevalence) above 0."
+            f"There is no failure rate{where(names, found)}.",
+            "It needs --marital-rate and a --prevalence (or --conception-prevalence) above 0.",
         )
     if (found := known["failure_rate"] & ~known["conception_prevalence"]).any():
         messages.note(
-            f"The failure rate uses present prevalence{where(names, found)}. For that of nine "
-            "months before the midpoint, give --conception-prevalence."
+            f"The failure rate uses present prevalence{where(names, found)}.",
+            "For that of nine months before the midpoint, give --conception-prevalence.",
         )
     if (found := results["effectiveness"] < 0).any():
         messages.warn(
-            f"Users conceive faster than --fecundability allows{where(names, found)}, so "
-            "effectiveness is negative. Check --failures and the prevalence."
+            f"Users conceive faster than the assumed fecundability allows{where(names, found)}, "
+            "so effectiveness is negative.",
+            "Check --failures, --fecundability and the prevalence.",
         )
     if (found := known["cc"] & ~known["effectiveness"]).any():
         messages.note(
             f"cc takes the effectiveness of {model.REGRESSION_EFFECTIVENESS:g}% that the "
-            f"regressions imply{where(names, found)}. For your own, give --effectiveness, "
-            "--failures or --mix."
+            f"regressions imply{where(names, found)}.",
+            "For your own, give --effectiveness, --failures or --mix.",
         )
     if (found := results["cc"] <= 0).any():
         messages.warn(
@@ -109,6 +112,6 @@ def of_indicators(names: pd.DataFrame, figures: Figures, results: Figures) -> No
         )
     if (found := known["total_fecundity"] & ~known["ca"]).any():
         messages.note(
-            f"total_fecundity assumes no induced abortion{where(names, found)}. Give "
-            "--abortion-rate to allow for it."
+            f"total_fecundity assumes no induced abortion{where(names, found)}.",
+            "Give --abortion-rate to allow for it.",
         )

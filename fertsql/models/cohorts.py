@@ -2,23 +2,20 @@
 
 from collections.abc import Sequence
 from itertools import product
-from typing import TYPE_CHECKING
+from typing import Annotated, Unpack
 
 import numpy as np
 import pandas as pd
 
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError
-from fertsql.base.files import PathLike
 from fertsql.base.results import analysis
-from fertsql.models.inputs import Range, Table, several
+from fertsql.models.inputs import Range, several
 from fertsql.models.methods import Method, displaced_use, own_method, parse_method
-from fertsql.models.schedules import load_schedule, married_shares
+from fertsql.models.options import Otherwise, PotentialOptions, Substitution
+from fertsql.models.schedules import load_schedule
 from fertsql.numeric import acceptors as model
 from fertsql.numeric.arrays import ratio
-
-if TYPE_CHECKING:
-    from fertsql.survey import Survey
 
 Age = float | str
 
@@ -29,34 +26,32 @@ _DEFAULT_METHOD = "sterilization"
 @analysis
 def acceptors(
     *,
-    age: Age | Sequence[Age],
-    method: str | Sequence[str] | None = None,
-    start: float | None = None,
-    discontinuation: float | None = None,
-    years: int | None = None,
-    base: str | None = None,
-    base_age: Age | None = None,
-    otherwise: str | None = None,
-    substitution: float | None = None,
-    married: Table | None = None,
-    schedule: Table | None = None,
-    survey: "Survey | PathLike | None" = None,
+    age: Annotated[
+        Age | Sequence[Age], 'The age at acceptance. 30, 32 and "30-34" all name the group 30-34.'
+    ],
+    method: Annotated[
+        str | Sequence[str] | None, '"sterilization" (the default), "iud", "pill" or "START,RATE".'
+    ] = None,
+    start: Annotated[
+        float | None, "The proportion of acceptors who start. Default: the method's, or else 1."
+    ] = None,
+    discontinuation: Annotated[
+        float | None, "The yearly rate of stopping. Without `method`, it defines a method."
+    ] = None,
+    years: Annotated[
+        int | None, "How many years to follow. Default: to the end of childbearing."
+    ] = None,
+    base: Annotated[
+        str | None, "The method that `index` and `break_even` compare with. Default: sterilization."
+    ] = None,
+    base_age: Annotated[Age | None, "The age that they compare with. Default: each row's."] = None,
+    otherwise: Otherwise = None,
+    substitution: Substitution = None,
+    **options: Unpack[PotentialOptions],
 ) -> pd.DataFrame:
-    """Births averted per 1,000 acceptors (Nortman 1980): a row per age, method and year.
-
-    age: at acceptance; 30, 32 and "30-34" all name the group 30-34.
-    method: "sterilization" (the default), "iud", "pill" or "START,RATE". `start` and
-        `discontinuation` replace its values; with no `method` they make one, whose `start` is 1
-        unless given.
-    years: the horizon; by default the end of childbearing.
-    base, base_age: the cohort for `index` and `break_even`; by default sterilization, at each
-        row's own age.
-    otherwise, substitution: the method that a share (default all) would have used anyway.
-    married: a country of Nortman's Table 5, or a table of `age` and `women`, to weight by.
-    schedule, survey: the source of potential fertility, in place of Henry's rates.
-    """
+    """Births averted per 1,000 acceptors (Nortman 1980): a row per age, method and year."""
     methods = _methods(method, start, discontinuation)
-    fertility = load_schedule(schedule, survey)
+    fertility, shares = load_schedule(**options)
     groups = list(dict.fromkeys(fertility.group(each, "--age") for each in several(age)))
     if not groups:
         raise FertsqlError("Give at least one age at acceptance, such as --age 30.")
@@ -64,7 +59,6 @@ def acceptors(
     horizon = left if years is None else int(_YEARS.check("--years", years))
     rates = fertility.potential(horizon)
     displaced = displaced_use(otherwise, substitution, horizon)
-    shares = None if married is None else married_shares(married, fertility)
     indexed = base is not None or base_age is not None
     standard = parse_method(_DEFAULT_METHOD if base is None else base, "--base")
     base_group = None if base_age is None else fertility.group(base_age, "--base-age")
@@ -114,26 +108,22 @@ def acceptors(
 @analysis
 def potential(
     *,
-    years: int = 6,
-    married: Table | None = None,
-    schedule: Table | None = None,
-    survey: "Survey | PathLike | None" = None,
+    years: Annotated[int, "How many years from acceptance to show."] = 6,
+    **options: Unpack[PotentialOptions],
 ) -> pd.DataFrame:
     """Acceptors' potential births per 1,000, by age and year (Nortman's Appendix Table).
 
     With `married`, also each age group's share of married women and of their births.
-    The arguments are those of `acceptors`.
     """
     horizon = int(_YEARS.check("--years", years))
-    fertility = load_schedule(schedule, survey)
+    fertility, shares = load_schedule(**options)
     starts = fertility.edges[:-1]
     shown = (starts >= fertility.span[0]) & (starts < fertility.span[1])
     result = pd.DataFrame({"age": [fertility.label(group) for group in range(len(starts))]})
     result["rate_per_1000"] = fertility.rates
     result["percent_sterile"] = np.round(100 * fertility.sterile, 12)
     result[[f"year_{year + 1}" for year in range(horizon)]] = fertility.potential(horizon)
-    if married is not None:
-        shares = married_shares(married, fertility)
+    if shares is not None:
         births = ratio(shares * fertility.rates, np.asarray(shares @ fertility.rates))
         result["share_of_women"] = shares
         result["share_of_births"] = births

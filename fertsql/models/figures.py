@@ -10,7 +10,15 @@ import pandas as pd
 
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError, choose, listing
-from fertsql.models.inputs import PERCENT, Range, Sheet, Table, doubt_proportion, flag, published
+from fertsql.models.inputs import (
+    PERCENT,
+    Range,
+    Sheet,
+    TableLike,
+    doubt_proportion,
+    flag,
+    published,
+)
 from fertsql.numeric import excess as model
 from fertsql.numeric.arrays import Floats
 
@@ -83,15 +91,14 @@ def regressions(coefficients: str | Sequence[float] | None) -> model.Regressions
         )
     intercepts = Range(1, 30, "births per woman with no contraception")
     slopes = Range(0.001, 0.3, "the fall for each percentage point of prevalence, without a sign")
-    return model.Regressions(
-        *(
-            model.Line(
-                intercepts.check("An intercept in --coefficients", intercept),
-                slopes.check("A slope in --coefficients", slope),
-            )
-            for intercept, slope in zip(values[::2], values[1::2], strict=True)
+    lines = (
+        model.Line(
+            intercepts.check("An intercept in --coefficients", intercept),
+            slopes.check("A slope in --coefficients", slope),
         )
+        for intercept, slope in zip(values[::2], values[1::2], strict=True)
     )
+    return model.Regressions(*lines)
 
 
 @cache
@@ -109,8 +116,9 @@ def mix_effectiveness(mix: str | Mapping[str, float | str]) -> float:
         share, _, own = rest.partition(":")
         if not equals:
             raise FertsqlError(
-                f"Cannot read '{part}' in --mix. Write METHOD=PERCENT for each method, as "
-                "pill=17,iud=2, or METHOD=PERCENT:EFFECTIVENESS."
+                f"Cannot read '{part}' in --mix.",
+                "Write METHOD=PERCENT for each method, as pill=17,iud=2, or "
+                "METHOD=PERCENT:EFFECTIVENESS.",
             )
         shares.append(PERCENT.check(f"The share of '{name}' in --mix", share))
         if own:
@@ -121,15 +129,15 @@ def mix_effectiveness(mix: str | Mapping[str, float | str]) -> float:
             known = standard_effectiveness()
             standards.append(known[choose("method in --mix", name, known)])
     if not any(shares):
-        raise FertsqlError("--mix has no users. Give at least one method a share above 0.")
+        raise FertsqlError("--mix has no users.", "Give at least one method a share above 0.")
     return float(model.mix_effectiveness(np.array(shares), np.array(standards)))
 
 
-def gather(regions: Table | None, given: Mapping[str, float]) -> tuple[pd.DataFrame, Figures]:
+def gather(regions: TableLike | None, given: Mapping[str, float]) -> tuple[pd.DataFrame, Figures]:
     """The populations' names and every figure, NaN where unknown. `given` fills a table's gaps."""
     names, read = (pd.DataFrame(index=[0]), {}) if regions is None else _read(regions)
     for name in given.keys() & read.keys():
-        messages.note(f"The table has '{name}', so {flag(name)} only fills its empty cells.")
+        messages.note(f"The table has '{name}', so the value given only fills its empty cells.")
     blank = np.full(len(names), np.nan)
     return names, {
         name: model.first_known(read.get(name, blank), given.get(name, np.nan))
@@ -164,7 +172,7 @@ def require_consistent(names: pd.DataFrame, figures: Figures, stated: Figures) -
             )
 
 
-def _read(regions: Table) -> tuple[pd.DataFrame, Figures]:
+def _read(regions: TableLike) -> tuple[pd.DataFrame, Figures]:
     if isinstance(regions, str) and regions in _BUNDLED and not Path(regions).is_file():
         regions = published(_BUNDLED[regions])[["region", "prevalence", "tfr"]]
     sheet = Sheet(regions, "the table of regions", ("region", *RANGES))
@@ -172,13 +180,15 @@ def _read(regions: Table) -> tuple[pd.DataFrame, Figures]:
     others = [name for name in sheet.frame.columns if name not in RANGES and name != "source"]
     for name in others:
         if near := get_close_matches(name, RANGES.keys() - set(sheet.frame), n=1, cutoff=0.75):
-            messages.warn(f"Column '{name}' of {sheet.what} is not used. Did you mean '{near[0]}'?")
+            messages.warn(
+                f"Column '{name}' of {sheet.what} is not used.", f"Did you mean '{near[0]}'?"
+            )
     key = "region" if "region" in others or sheet.frame.columns[0] not in others else others[0]
     names = pd.Series(sheet.texts(key))
     if names.duplicated().any():
         row = int(names.duplicated().to_numpy().argmax())
         raise FertsqlError(
-            f"'{names[row]}' comes again in {sheet.row(row)}. Give each row its own name."
+            f"'{names[row]}' comes again in {sheet.row(row)}.", "Give each row its own name."
         )
     if unused := [name for name in others if name != key]:
         messages.note(f"These columns of {sheet.what} are not used: {listing(unused)}.")

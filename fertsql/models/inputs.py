@@ -1,9 +1,9 @@
 """Check the numbers and small tables that the models are given."""
 
 import math
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any, NamedTuple
+from collections.abc import Iterable
+from contextlib import AbstractContextManager, nullcontext
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,12 +11,11 @@ import pandas as pd
 from fertsql.base import messages, resources
 from fertsql.base.errors import FertsqlError, listing
 from fertsql.base.files import PathLike
+from fertsql.dataset import Dataset
+from fertsql.sources.small_tables import numbers, read_table
+from fertsql.survey import Survey, dataset_of, open_dataset
 
-if TYPE_CHECKING:
-    from fertsql.dataset import Dataset
-    from fertsql.survey import Survey
-
-Table = PathLike | pd.DataFrame
+TableLike = PathLike | pd.DataFrame
 
 
 class Range(NamedTuple):
@@ -59,8 +58,8 @@ def doubt_proportion(what: str, percent: float) -> None:
     """Warn of a percentage so small that it may be a proportion."""
     if 0 < percent < 1:
         messages.warn(
-            f"{what} is a percentage, so {percent:g} is read as {percent:g}%. "
-            f"If you mean {100 * percent:g}%, give {100 * percent:g}."
+            f"{what} is a percentage, so {percent:g} is read as {percent:g}%.",
+            f"If you mean {100 * percent:g}%, give {100 * percent:g}.",
         )
 
 
@@ -75,24 +74,17 @@ def published(name: str) -> pd.DataFrame:
     return pd.read_csv(resources.DATA / "published" / f"{name}.csv")
 
 
-@contextmanager
-def opened(data: "Survey | PathLike | Iterable[PathLike]") -> Iterator["Dataset"]:
+def opened(data: Survey | PathLike | Iterable[PathLike]) -> AbstractContextManager[Dataset]:
     """The survey that `data` is or names. One that is opened here is closed here."""
-    from fertsql import survey
-
-    if isinstance(data, survey.Survey):
-        yield survey.dataset_of(data)
-    else:
-        with survey.open(*several(data)) as new:
-            yield survey.dataset_of(new)
+    if isinstance(data, Survey):
+        return nullcontext(dataset_of(data))
+    return open_dataset(*several(data))
 
 
 class Sheet:
     """A user's table, whose complaints name the table, the row and the column."""
 
-    def __init__(self, table: Table, what: str, columns: Iterable[str]) -> None:
-        from fertsql.sources.small_tables import read_table
-
+    def __init__(self, table: TableLike, what: str, columns: Iterable[str]) -> None:
         self.what = what if isinstance(table, pd.DataFrame) else f"{what} '{table}'"
         self.frame = read_table(table, expected=tuple(columns))
 
@@ -106,8 +98,8 @@ class Sheet:
                 return column
         wanted = " or ".join(f"'{column}'" for column in choices)
         raise FertsqlError(
-            f"There is no column {wanted} in {self.what}. Add it, or rename one of: "
-            f"{listing(self.frame.columns)}."
+            f"There is no column {wanted} in {self.what}.",
+            f"Add it, or rename one of: {listing(self.frame.columns)}.",
         )
 
     def row(self, position: int) -> str:
@@ -120,12 +112,13 @@ class Sheet:
         cells = self.frame[self.require(column)]
         texts = ["" if pd.isna(cell) else str(cell).strip() for cell in cells]
         if "" in texts:
-            raise FertsqlError(f"{self.place(column, texts.index(''))} is empty. Fill it in.")
+            raise FertsqlError(f"{self.place(column, texts.index(''))} is empty.", "Fill it in.")
         return texts
 
     def numbers(self, column: str, valid: Range, *, blanks: bool = False) -> np.ndarray:
-        from fertsql.sources.small_tables import numbers
-
+        """With `blanks`, empty cells are NaN, and so is a whole column that is absent."""
+        if blanks and column not in self:
+            return np.full(len(self.frame), np.nan)
         name, scale = self.require(column), valid.hundred_percent
         values = np.array(numbers(self.frame, name, what=self.what, hundred_percent=scale))
         for row, value in enumerate(values):
@@ -133,10 +126,5 @@ class Sheet:
                 valid.check(self.place(column, row), value)
             elif not blanks:
                 hint = ", with 0 if there are none" if valid is COUNT else ""
-                raise FertsqlError(f"{self.place(column, row)} is empty. Fill it in{hint}.")
+                raise FertsqlError(f"{self.place(column, row)} is empty.", f"Fill it in{hint}.")
         return values
-
-
-def fold(name: object) -> str:
-    """A name in lower case, with _ for spaces and hyphens."""
-    return "_".join(str(name).casefold().replace("-", " ").split())

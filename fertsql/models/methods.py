@@ -7,7 +7,8 @@ import numpy as np
 
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError, unknown_name
-from fertsql.models.inputs import Range, fold, published
+from fertsql.base.names import fold
+from fertsql.models.inputs import Range, published
 from fertsql.numeric import acceptors as model
 from fertsql.numeric.arrays import Floats
 
@@ -42,7 +43,7 @@ def named_method(name: str, remedy: str) -> Method:
     known = _named()
     key = _SYNONYMS.get(fold(name), fold(name))
     if key not in known:
-        raise FertsqlError(f"{unknown_name('method', name, known)} {remedy}")
+        raise FertsqlError(str(unknown_name("method", name, known)), remedy)
     return known[key]
 
 
@@ -55,8 +56,8 @@ def own_method(start: object, discontinuation: object, what: tuple[str, str]) ->
 def doubt_discontinuation(what: str, rate: float) -> None:
     if rate > 1:
         messages.warn(
-            f"{what} is a rate per year, so at {rate:g} most users stop within months. "
-            f"If you mean {rate:g}% a year, give {rate / 100:g}."
+            f"{what} is a rate per year, so at {rate:g} most users stop within months.",
+            f"If you mean {rate:g}% a year, give {rate / 100:g}.",
         )
 
 

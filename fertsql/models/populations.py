@@ -2,24 +2,25 @@
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from fertsql.analyses.contraception import model_inputs
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError, UnsupportedError, listing
+from fertsql.dataset import Dataset
 from fertsql.models import figures as checks
 from fertsql.models.figures import Figures
 from fertsql.models.inputs import flag, opened
-
-if TYPE_CHECKING:
-    from fertsql.analyses.contraception.model_inputs import Measured
+from fertsql.models.options import Data
+from fertsql.tabulate.estimation import estimate, present
+from fertsql.tabulate.options import SampleOptions
 
 # From figures of any shape to results with one more axis, the rows.
 Statistic = Callable[[Figures], Figures]
 
-_SURVEY_OPTIONS = ("by", "se", "strata", "psu")
 # The option that makes up for a figure which a survey lacks, where it has another name.
 _STAND_INS = {"midpoint_sterilized": "midpoint_prevalence"}
 
@@ -30,7 +31,7 @@ class Populations:
     figures: Figures  # an entry each, NaN where unknown
     months: int
     given: Mapping[str, float] = field(default_factory=dict)
-    measured: "Measured | None" = None
+    measured: model_inputs.Measured | None = None
 
     def require(self, name: str, words: str) -> None:
         """Refuse to go on without a figure. A survey's thin subgroups only get a warning."""
@@ -39,12 +40,10 @@ class Populations:
         if self.measured and unknown.any() and not unknown.all():
             messages.warn(f"There is no {words}{place}, so those results are empty.")
         elif unknown.any():
-            others = (
-                f", or fill in the table's column '{name}'"
-                if place
-                else ", a table (--regions) or a survey (DATA)"
-            ) * (self.measured is None)
-            raise FertsqlError(f"There is no {words}{place}. Give {flag(name)}{others}.")
+            column = f", or fill in the table's column '{name}'"
+            others = column if place else ", a table (--regions) or a survey (DATA)"
+            others = "" if self.measured else others
+            raise FertsqlError(f"There is no {words}{place}.", f"Give {flag(name)}{others}.")
 
     def table(
         self,
@@ -65,8 +64,6 @@ class Populations:
             result.attrs.update(keys=list(self.names.columns), labels=list(rows), detail=[])
             return result
 
-        from fertsql.tabulate.estimation import estimate, present
-
         table = estimate(
             measured.tabulation,
             lambda totals: statistic(_merged(measured.figures(totals), self.given)),
@@ -82,26 +79,46 @@ class Populations:
 
 
 def describe(
-    arguments: Mapping[str, Any], wanted: Collection[str], required: Collection[str] = ()
+    data: Data,
+    months: int,
+    arguments: Mapping[str, Any],
+    wanted: Collection[str],
+    required: Collection[str] = (),
+    optional: Collection[str] = (),
 ) -> Populations:
-    """From the arguments of `excess` or `proximate`. A survey is asked for the `wanted` figures."""
-    months = int(checks.MONTHS.check("--months", arguments["months"]))
+    """From the arguments of `excess` or `proximate`. A survey is asked for the `wanted` figures.
+
+    One that it lacks is an error if it is `required`, and a warning unless it is `optional`.
+    """
+    months = int(checks.MONTHS.check("--months", months))
     given = checks.checked(arguments)
     if arguments.get("mix") is not None:
         given["mix_effectiveness"] = checks.mix_effectiveness(arguments["mix"])
-    if arguments["data"] is None:
-        for name in (*_SURVEY_OPTIONS, "ages"):
-            if arguments[name] is not None:
+    if data is None:
+        for name in (*SampleOptions.__annotations__, "ages"):
+            if arguments.get(name) is not None:
                 raise FertsqlError(
-                    f"--{name} applies to a survey. Name one as DATA, or leave it out."
+                    f"{flag(name)} applies to a survey.", "Name one as DATA, or leave it out."
                 )
-        names, figures = checks.gather(arguments["regions"], given)
+        names, figures = checks.gather(arguments.get("regions"), given)
         checks.require_consistent(names, figures, figures)
         return Populations(names, figures, months)
-    if arguments["regions"] is not None:
+    if arguments.get("regions") is not None:
         raise FertsqlError("Give either a survey (DATA) or --regions, not both.")
 
-    measured = _measure(arguments, months, given, wanted, required)
+    asked = [name for name in wanted if name not in given and _STAND_INS.get(name) not in given]
+    # Few surveys ask about abortion, and total_fecundity has its own note.
+    quiet = {*optional, "abortion_rate", *["midpoint_sterilized"] * ("earlier_prevalence" in given)}
+    with opened(data) as survey:
+        _report_gaps(survey, [name for name in asked if name not in quiet], required)
+        measured = model_inputs.measure(
+            survey,
+            asked,
+            months=months,
+            ages=arguments.get("ages"),
+            options={name: arguments.get(name) for name in SampleOptions.__annotations__},
+            standards=checks.standard_effectiveness(),
+        )
     names = measured.tabulation.request.subgroups.levels.frame.reset_index(drop=True)
     found = measured.by_subgroup()
     figures = _merged(found, given)
@@ -114,42 +131,17 @@ def describe(
     return Populations(names, figures, months, given, measured)
 
 
-def _measure(
-    arguments: Mapping[str, Any],
-    months: int,
-    given: Collection[str],
-    wanted: Collection[str],
-    required: Collection[str],
-) -> "Measured":
-    from fertsql.analyses.contraception import model_inputs
-
-    asked = [name for name in wanted if name not in given and _STAND_INS.get(name) not in given]
-    with opened(arguments["data"]) as survey:
-        gaps = {name: found for name in asked if (found := model_inputs.lacking(survey, name))}
-        gaps.pop("abortion_rate", None)  # few surveys ask, and total_fecundity has its own note
-        if "failures" not in arguments:  # it is reported, but no step rests on it
-            gaps.pop("failures", None)
-        if "earlier_prevalence" in given:
-            gaps.pop("midpoint_sterilized", None)
-        if gaps:
-            columns = listing(dict.fromkeys(column for found in gaps.values() for column in found))
-            text = (
-                f"The survey has no values in these columns: {columns}. Give "
-                f"{listing(flag(_STAND_INS.get(name, name)) for name in gaps)} from another source"
-            )
-            if needed := [flag(name) for name in required if name in gaps]:
-                raise UnsupportedError(
-                    f"{text} (at least {listing(needed)}), or name its variables with --mapping."
-                )
-            messages.warn(f"{text} for the results that need them.")
-        return model_inputs.measure(
-            survey,
-            asked,
-            months=months,
-            ages=arguments["ages"],
-            options={name: arguments[name] for name in _SURVEY_OPTIONS},
-            standards=checks.standard_effectiveness(),
+def _report_gaps(survey: Dataset, figures: Sequence[str], required: Collection[str]) -> None:
+    gaps = {name: found for name in figures if (found := model_inputs.lacking(survey, name))}
+    columns = listing(dict.fromkeys(column for found in gaps.values() for column in found))
+    fact = f"The survey has no values in these columns: {columns}."
+    give = f"Give {listing(flag(_STAND_INS.get(name, name)) for name in gaps)} from another source"
+    if needed := [flag(name) for name in required if name in gaps]:
+        raise UnsupportedError(
+            fact, f"{give} (at least {listing(needed)}), or name its variables with --mapping."
         )
+    if gaps:
+        messages.warn(fact, f"{give} for the results that need them.")
 
 
 def _merged(measured: Figures, given: Mapping[str, float]) -> Figures:

@@ -2,23 +2,23 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Annotated, Literal, Unpack, get_args
 
 import numpy as np
 import pandas as pd
 
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError, choose
-from fertsql.base.files import PathLike
+from fertsql.base.names import fold
 from fertsql.base.results import analysis
 from fertsql.models import methods
-from fertsql.models.inputs import COUNT, PERCENT, Range, Sheet, Table, fold, several
-from fertsql.models.schedules import Schedule, load_schedule, married_shares
+from fertsql.models.inputs import COUNT, PERCENT, Range, Sheet, TableLike, doubt_proportion, several
+from fertsql.models.options import Otherwise, PotentialOptions, Substitution
+from fertsql.models.schedules import PotentialFertility, load_schedule
 from fertsql.numeric import acceptors as model
 from fertsql.numeric.arrays import Floats, ratio
 
-if TYPE_CHECKING:
-    from fertsql.survey import Survey
+Breakdown = Literal["age", "method"]
 
 _YEAR = Range(1900, 2200, "a calendar year", whole=True)
 _COLUMNS = ("year", "age", "method", "acceptors", "percent", "start", "discontinuation")
@@ -27,34 +27,37 @@ _LATE_SHARE = {"even": 0.5, "january": 0.0}
 
 @analysis
 def programme(
-    table: Table,
+    table: Annotated[
+        TableLike,
+        "A file or DataFrame of `year`, `age`, `method` and `acceptors`. It may also give each "
+        "row's `start` and `discontinuation`.",
+    ],
     *,
-    versus: Table | None = None,
-    by: str | Sequence[str] | None = None,
-    until: int | None = None,
-    timing: str = "even",
-    otherwise: str | None = None,
-    substitution: float | None = None,
-    married: Table | None = None,
-    schedule: Table | None = None,
-    survey: "Survey | PathLike | None" = None,
+    versus: Annotated[TableLike | None, "A second such table, to compare with."] = None,
+    by: Annotated[
+        Breakdown | Sequence[Breakdown] | None, "Split by age at acceptance, by method, or by both."
+    ] = None,
+    until: Annotated[
+        int | None, "The last calendar year. Default: the last with births averted."
+    ] = None,
+    timing: Annotated[
+        Literal["even", "january"],
+        "Whether acceptances are spread through the year or fall on its first day.",
+    ] = "even",
+    otherwise: Otherwise = None,
+    substitution: Substitution = None,
+    **options: Unpack[PotentialOptions],
 ) -> pd.DataFrame:
     """Births averted by a programme (Nortman 1980): a row per calendar year.
 
-    table: a file or DataFrame of `year`, `age`, `method` and `acceptors`, and optionally each
-        row's `start` and `discontinuation`.
-    versus: a second such table, whose results go alongside.
-    by: "age" (at acceptance), "method" or both.
-    until: the last calendar year; by default the last with births averted.
-    timing: acceptances are spread through the year ("even") or fall on its first day ("january").
-    married: weight by this age structure. The tables then give the `percent` of each age group
-        who accept, and results are per 1,000 married women.
-    The other arguments are those of `acceptors`.
+    With `married`, the tables give the `percent` of each age group who accept, and the results
+    are per 1,000 married women.
     """
-    keys = list(dict.fromkeys(choose("--by column", key, ("age", "method")) for key in several(by)))
+    keys = list(
+        dict.fromkeys(choose("--by column", key, get_args(Breakdown)) for key in several(by))
+    )
     late = _LATE_SHARE[choose("timing", timing, _LATE_SHARE)]
-    fertility = load_schedule(schedule, survey)
-    shares = None if married is None else married_shares(married, fertility)
+    fertility, shares = load_schedule(**options)
     tables = {"": table} if versus is None else {"": table, "versus_": versus}
     rows = pd.concat(_read(each, fertility, shares).assign(mix=mix) for mix, each in tables.items())
     rows["method"] = rows["method"].groupby(rows["method"].map(fold).to_numpy()).transform("first")
@@ -102,12 +105,12 @@ def programme(
     return result
 
 
-def _names(tables: list[Table]) -> list[str]:
+def _names(tables: list[TableLike]) -> list[str]:
     names = [Path(each).stem for each in tables if not isinstance(each, pd.DataFrame)]
     return names if len(set(names)) == len(tables) else ["programme", "versus"][: len(tables)]
 
 
-def _read(table: Table, fertility: Schedule, shares: Floats | None) -> pd.DataFrame:
+def _read(table: TableLike, fertility: PotentialFertility, shares: Floats | None) -> pd.DataFrame:
     """A row per row of the table, with its age as a group of the schedule."""
     sheet = Sheet(table, "the table of acceptors", _COLUMNS)
     years = sheet.numbers("year", _YEAR).astype(int)
@@ -119,7 +122,8 @@ def _read(table: Table, fertility: Schedule, shares: Floats | None) -> pd.DataFr
     elif "percent" in sheet and "acceptors" not in sheet:
         raise FertsqlError(
             f"To turn 'percent' in {sheet.what} into acceptors, add --married with the age "
-            "structure of married women. Or give their number in a column 'acceptors'."
+            "structure of married women.",
+            "Or give their number in a column 'acceptors'.",
         )
     else:
         counts = sheet.numbers("acceptors", COUNT)
@@ -138,33 +142,24 @@ def _weighted(sheet: Sheet, shares: Floats) -> Floats:
     if "percent" not in sheet:
         raise FertsqlError(
             f"With --married, {sheet.what} needs a column 'percent': the percentage of married "
-            "women in the age group who accept. Counts of acceptors need no weighting."
+            "women in the age group who accept.",
+            "Counts of acceptors need no weighting.",
         )
     percent = sheet.numbers("percent", PERCENT)
     if not shares.all():
         raise FertsqlError(
             f"{sheet.place('age', int(shares.argmin()))} is an age at which --married has no "
-            "women. Remove the row, or give a table of married women that covers it."
+            "women.",
+            "Remove the row, or give a table of married women that covers it.",
         )
-    if 0 < percent.max() < 1:
-        messages.warn(
-            f"'percent' is a percentage, so {percent.max():g} is read as {percent.max():g}%. "
-            f"If you mean {100 * percent.max():g}%, multiply by 100."
-        )
+    doubt_proportion("'percent'", percent.max())
     return np.asarray(10 * percent * shares)
 
 
 def _continuation(sheet: Sheet, names: list[str]) -> tuple[Floats, Floats]:
     """Each row's start and discontinuation: its own, else its named method's."""
-    starts, rates = (
-        sheet.numbers(column, valid, blanks=True)
-        if column in sheet
-        else np.full(len(names), np.nan)
-        for column, valid in (
-            ("start", methods.START),
-            ("discontinuation", methods.DISCONTINUATION),
-        )
-    )
+    starts = sheet.numbers("start", methods.START, blanks=True)
+    rates = sheet.numbers("discontinuation", methods.DISCONTINUATION, blanks=True)
     for row, name in enumerate(names):
         if np.isnan(starts[row]) or np.isnan(rates[row]):
             remedy = f"Or give 'start' and 'discontinuation' in {sheet.row(row)}."

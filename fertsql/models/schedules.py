@@ -3,20 +3,26 @@
 import re
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Unpack
 
 import numpy as np
 import pandas as pd
 
+from fertsql.analyses.contraception.model_inputs import non_sterilized_rates
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError, choose, listing
-from fertsql.base.files import PathLike
-from fertsql.models.inputs import COUNT, Range, Sheet, Table, opened, published
+from fertsql.models.inputs import (
+    COUNT,
+    Range,
+    Sheet,
+    TableLike,
+    doubt_proportion,
+    opened,
+    published,
+)
+from fertsql.models.options import PotentialOptions
 from fertsql.numeric import acceptors as model
 from fertsql.numeric.arrays import Floats
-
-if TYPE_CHECKING:
-    from fertsql.survey import Survey
 
 YOUNGEST, OLDEST = 15, 50
 _AGE = re.compile(r"(\d+(?:\.\d+)?)\s*(?:(?:[-\u2010-\u2015\u2212]|to)\s*(\d+)|(\+))?")
@@ -30,7 +36,7 @@ _STERILE = Range(0, 99, "a percentage", hundred_percent=100)
 
 
 @dataclass(frozen=True)
-class Schedule:
+class PotentialFertility:
     """Rates per 1,000 and proportions sterile between `edges`, which cover at least ages 15-49.
 
     The source covers `span`: younger women borrow its first group, and older have no births.
@@ -52,12 +58,12 @@ class Schedule:
         valid.check(what, np.floor(first))
         group = int(np.searchsorted(self.edges, first, side="right")) - 1
         if stop == np.inf:
-            messages.warn(f"Ages '{age}' are all taken to be {self.label(group)}.")
+            messages.warn(f"Ages '{age}' are all treated as {self.label(group)}.")
         elif stop and stop > self.edges[group + 1]:
             raise FertsqlError(
                 f"{what} is '{age}', which spans several of the schedule's age groups: "
-                f"{listing(map(self.label, range(len(self.rates))))}. "
-                "Split it, or give a --schedule with your own groups."
+                f"{listing(map(self.label, range(len(self.rates))))}.",
+                "Split it, or give a --schedule with your own groups.",
             )
         self.doubt(group)
         return group
@@ -68,7 +74,8 @@ class Schedule:
         if self.edges[group] < first:
             messages.warn(
                 f"The schedule starts at age {first:g}, so ages {self.label(group)} borrow its "
-                "first rate. Give a --schedule that covers them to do better."
+                "first rate.",
+                "Give a --schedule that covers them to do better.",
             )
         elif self.edges[group] >= stop:
             messages.warn(
@@ -84,8 +91,15 @@ class Schedule:
         return model.potential_fertility(self.edges, self.rates, self.sterile, years)
 
 
-def load_schedule(table: Table | None, survey: "Survey | PathLike | None") -> Schedule:
+def load_schedule(**options: Unpack[PotentialOptions]) -> tuple[PotentialFertility, Floats | None]:
+    """The schedule and, with `married`, the share of married women in each of its age groups."""
+    fertility, married = _schedule(options), options.get("married")
+    return fertility, None if married is None else _married_shares(married, fertility)
+
+
+def _schedule(options: PotentialOptions) -> PotentialFertility:
     """Nortman's schedule, the user's own or a survey's. What is not given is Nortman's."""
+    table, survey = options.get("schedule"), options.get("survey")
     if table is not None and survey is not None:
         raise FertsqlError("Give either --schedule or --survey, not both.")
     printed = published("nortman_schedule")
@@ -98,8 +112,6 @@ def load_schedule(table: Table | None, survey: "Survey | PathLike | None") -> Sc
     if table is not None:
         edges, own_rates, own_sterile = _read_schedule(table)
     elif survey is not None:
-        from fertsql.analyses.contraception.model_inputs import non_sterilized_rates
-
         with opened(survey) as data:
             edges, own_rates = non_sterilized_rates(data)
     nearest = np.clip(np.searchsorted(ages, edges[:-1], side="right") - 1, 0, len(rates) - 1)
@@ -107,20 +119,21 @@ def load_schedule(table: Table | None, survey: "Survey | PathLike | None") -> Sc
         if not np.array_equal(edges, ages):
             raise FertsqlError(
                 "A schedule without rates takes Henry's, so it must have his age groups: "
-                f"{listing(printed['age'])}. Use those, or add a column 'rate_per_1000'."
+                f"{listing(printed['age'])}.",
+                "Use those, or add a column 'rate_per_1000'.",
             )
         messages.note("The schedule gives no rates, so Henry's are used.")
         own_rates = rates
     if own_sterile is None:
         messages.note(
-            "Proportions sterile are Nortman's World Fertility Survey averages. For others, or "
-            "none, give a --schedule with a column 'percent_sterile'."
+            "Proportions sterile are Nortman's World Fertility Survey averages.",
+            "For others, or none, give a --schedule with a column 'percent_sterile'.",
         )
         own_sterile = sterile[nearest]
     return _extended(edges, own_rates, own_sterile)
 
 
-def married_shares(married: Table, schedule: Schedule) -> Floats:
+def _married_shares(married: TableLike, schedule: PotentialFertility) -> Floats:
     """Each age group's share of married women, in a country of Table 5 or the user's table."""
     if isinstance(married, str) and not Path(married).suffix and not Path(married).is_file():
         countries = published("nortman_table5").set_index("country").filter(like="-")
@@ -131,7 +144,7 @@ def married_shares(married: Table, schedule: Schedule) -> Floats:
         edges, order = _sheet_edges(sheet)
         women = sheet.numbers("women", COUNT)[order]
         if not women.any():
-            raise FertsqlError(f"There are no women in {sheet.what}. Give their numbers by age.")
+            raise FertsqlError(f"There are no women in {sheet.what}.", "Give their numbers by age.")
     # Women are spread evenly over the ages of their group.
     below = np.interp(schedule.edges, edges, np.append(0, women.cumsum())) / women.sum()
     if not np.isclose(below[-1] - below[0], 1):
@@ -142,7 +155,7 @@ def married_shares(married: Table, schedule: Schedule) -> Floats:
     return np.asarray(np.diff(below))
 
 
-def _read_schedule(table: Table) -> tuple[Floats, Floats | None, Floats | None]:
+def _read_schedule(table: TableLike) -> tuple[Floats, Floats | None, Floats | None]:
     sheet = Sheet(table, "the schedule", ("age", "age_start", *_RATES, "percent_sterile"))
     edges, order = _sheet_edges(sheet)
     column = sheet.require(*_RATES, "percent_sterile")
@@ -151,22 +164,18 @@ def _read_schedule(table: Table) -> tuple[Floats, Floats | None, Floats | None]:
         rates = sheet.numbers(column, _RATES[column])[order] * (1000 if column == "rate" else 1)
         if rates.max() <= 1:
             raise FertsqlError(
-                f"No rate in {sheet.what} is above 1 per 1,000. If they are per woman-year, name "
-                "the column 'rate'."
+                f"No rate in {sheet.what} is above 1 per 1,000.",
+                "If they are per woman-year, name the column 'rate'.",
             )
     if "percent_sterile" in sheet:
         sterile = sheet.numbers("percent_sterile", _STERILE)[order]
-        if 0 < sterile.max() < 1:
-            messages.warn(
-                f"'percent_sterile' is a percentage, so {sterile.max():g} is read as "
-                f"{sterile.max():g}%. If you mean {100 * sterile.max():g}%, multiply by 100."
-            )
+        doubt_proportion("'percent_sterile'", sterile.max())
     elif unused := [name for name in sheet.frame.columns if "steril" in str(name).casefold()]:
-        messages.warn(f"Column '{unused[0]}' is not used. Name it 'percent_sterile' to use it.")
+        messages.warn(f"Column '{unused[0]}' is not used.", "Name it 'percent_sterile' to use it.")
     return edges, rates, sterile
 
 
-def _extended(edges: Floats, rates: Floats, percent_sterile: Floats) -> Schedule:
+def _extended(edges: Floats, rates: Floats, percent_sterile: Floats) -> PotentialFertility:
     span = (edges[0], edges[-1])
     groups = pd.DataFrame({"rate": rates, "sterile": percent_sterile / 100}, index=edges[:-1])
     if edges[0] > YOUNGEST:
@@ -175,7 +184,7 @@ def _extended(edges: Floats, rates: Floats, percent_sterile: Floats) -> Schedule
         groups.loc[edges[-1]] = 0
     groups = groups.sort_index()
     bounds = np.append(groups.index.to_numpy(float), max(edges[-1], OLDEST))
-    return Schedule(bounds, groups["rate"].to_numpy(), groups["sterile"].to_numpy(), span)
+    return PotentialFertility(bounds, groups["rate"].to_numpy(), groups["sterile"].to_numpy(), span)
 
 
 def _parse_age(age: object, what: str) -> tuple[float, float | None]:
@@ -208,8 +217,8 @@ def _edges(ages: list[str], what: str) -> Floats:
     for index, following in enumerate(starts[1:]):
         if following == starts[index] or groups[index][1] not in (None, following):
             raise FertsqlError(
-                f"In {what}, ages '{ages[index]}' are followed by '{ages[index + 1]}'. "
-                "Give each age group once, with no gap or overlap."
+                f"In {what}, ages '{ages[index]}' are followed by '{ages[index + 1]}'.",
+                "Give each age group once, with no gap or overlap.",
             )
     stop = groups[-1][1]
     if stop is None or stop == np.inf:

@@ -1,10 +1,11 @@
 """Draw a result. Each module here registers its drawings with `registry.draws`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, BinaryIO
+from typing import TYPE_CHECKING, Annotated, BinaryIO
 
 from fertsql.base.errors import FertsqlError
 from fertsql.base.files import PathLike, replacing
+from fertsql.base.keywords import spelled_out
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -20,17 +21,23 @@ _FORMATS: dict[str, dict[str, None]] = {
 }
 
 
-def plot(result: "pd.DataFrame", path: PathLike | None = None) -> "Figure":
-    """Draw the result of an analysis, and save it if `path` (.png, .svg or .pdf) is given.
+@spelled_out
+def plot(
+    result: Annotated["pd.DataFrame", "The table that an analysis returned."],
+    path: Annotated[PathLike | None, "A .png, .svg or .pdf file to save the plot in."] = None,
+) -> "Figure":
+    """Draw the result of an analysis, and return the matplotlib figure.
 
     No display is needed, and matplotlib's settings and open figures are left as they were.
+    Several threads may call this at once.
     """
     if path is None:
         return draw(result)
     suffix = Path(path).suffix.lower()
     if suffix not in _FORMATS:
         raise FertsqlError(
-            f"Cannot tell a plot format from the name '{path}'. End it in {', '.join(_FORMATS)}."
+            f"Cannot tell a plot format from the name '{path}'.",
+            f"End it in {', '.join(_FORMATS)}.",
         )
     with replacing(path) as draft:
         return draw(result, draft, suffix)
@@ -49,8 +56,9 @@ def draw(
             drawing(result, figure)
         except KeyError as error:
             raise FertsqlError(
-                f"Cannot draw this result without {error}. Pass it as the analysis returned it."
+                f"Cannot draw this result without {error}.", "Pass it as the analysis returned it."
             ) from error
         if target is not None:
             figure.savefig(target, format=suffix[1:], metadata=dict(_FORMATS[suffix]))
+        style.warn_of_boxes(figure)
     return figure

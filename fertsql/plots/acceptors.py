@@ -29,8 +29,8 @@ def acceptors(result: pd.DataFrame, figure: Figure) -> None:
         unit = "Births per 1,000 " + ("married women" if weighted else "acceptors")
     if result[column].isna().all():
         raise FertsqlError(
-            "The base averts no births in these years, so there is no index to plot. "
-            "Use --years 2 or more, and a --base-age that has births."
+            "The base averts no births in these years, so there is no index to plot.",
+            "Use --years 2 or more, and a --base-age that has births.",
         )
     net = column == _GROSS and _NET in result
     ages = style.groups(result, ["age"])

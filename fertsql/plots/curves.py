@@ -8,9 +8,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 
-from fertsql.base.errors import FertsqlError
 from fertsql.plots import plot_data, style, words
 
 _MOST_NAMED_BINS = 10
@@ -29,11 +27,7 @@ def curves(
 ) -> list[Axes]:
     """Draw `points` that have the columns x and clock, the name of the horizontal axis."""
     looks = plot_data.looks(table)
-    if len(looks) > _MOST_LINES:
-        raise FertsqlError(
-            f"A panel holds at most {_MOST_LINES} lines, and this one needs {len(looks)}. "
-            "Use fewer subgroups."
-        )
+    style.require_room(len(looks), _MOST_LINES, "lines", "panel")
     parts = list(table.groupby("panel", sort=False))
     panels = style.panels(figure, [str(name) for name, _ in parts], columns=table.attrs["across"])
     down, across = style.grid(panels)
@@ -55,7 +49,8 @@ def curves(
         _ticks(axes, ticks, across)
     for axes in panels:
         axes.axhline(0, color=style.GREY, linewidth=0.8, zorder=1)
-    _legend(figure, table, looks, narrow=across > 1)
+    if len(looks) > 1 or table["group"].iloc[0] or table["line"].iloc[0]:
+        plot_data.legend(figure, table, 16 if across > 1 else 20)
     marks = ("Whiskers" if whiskers else "Bands") if intervals else ""
     plot_data.finish(figure, table, title, marks, remark)
     return panels
@@ -81,12 +76,12 @@ def _interval(
 def _line(
     axes: Axes, x: Any, rows: pd.DataFrame, look: dict[str, Any], order: int, *, small: bool
 ) -> None:
-    look = plot_data.but(look, markersize=3.2 if small else 4.5)
-    unjoined, partial = plot_data.but(look, linestyle="none"), rows["partial"]
+    look = look | {"markersize": 3.2 if small else 4.5}
+    unjoined, partial = dict(look, linestyle="none"), rows["partial"]
     axes.plot(x, rows["y"], gid="estimate", **(unjoined if partial.any() else look))
     if partial.any():  # a solid line would suggest a trend between totals that cover other bins
         axes.plot(x, rows["y"], color=look["color"], linestyle=":", linewidth=0.8, zorder=1.5)
-        axes.plot(x, rows["y"].mask(partial), zorder=1.5, **plot_data.but(look, marker=""))
+        axes.plot(x, rows["y"].mask(partial), zorder=1.5, **dict(look, marker=""))
     if (thin := rows["thin"]).any():
         axes.plot(x[thin], rows["y"][thin], gid="thin", zorder=3, mfc="white", **unjoined)
     for spot in zip(x[partial], rows["y"][partial], strict=True):
@@ -113,15 +108,3 @@ def _ticks(axes: Axes, ticks: Mapping[float, str] | None, across: int) -> None:
     axes.set_xticks(shown, [ticks[at] for at in shown], fontsize=10 if across == 1 else 8.5)
     if longest > 5:
         axes.margins(x=0.14)
-
-
-def _legend(
-    figure: Figure,
-    table: pd.DataFrame,
-    looks: Mapping[tuple[str, str], dict[str, Any]],
-    *,
-    narrow: bool,
-) -> None:
-    entries = [(Line2D([], [], **look), plot_data.entry(*names)) for names, look in looks.items()]
-    if len(entries) > 1 or table["group"].iloc[0] or table["line"].iloc[0]:
-        style.legend(figure, entries, table.attrs["legend"] or None, width=16 if narrow else 20)

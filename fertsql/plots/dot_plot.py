@@ -7,9 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 
-from fertsql.base.errors import FertsqlError
 from fertsql.plots import plot_data, style, words
 
 CLEAR = {"facecolor": "white", "linewidth": 0, "pad": 0.4}  # no grid line runs through a value
@@ -23,30 +21,21 @@ def dots(
     looks = plot_data.looks(table)
     parts = list(table.groupby("panel", sort=False))
     most = max(len(rows) for _, rows in parts)
-    if most > _MOST_DOTS:
-        raise FertsqlError(
-            f"A panel holds at most {_MOST_DOTS} estimates, and this one needs {most}. "
-            "Use fewer subgroups."
-        )
+    style.require_room(most, _MOST_DOTS, "estimates", "panel")
     panels = style.panels(figure, [str(name) for name, _ in parts], columns=2, share=False)
     down, across = style.grid(panels)
     tall = 0.6 + max(0.9, most * (0.32 if len(looks) == 1 else 0.2))
     figure.set_size_inches(8 if across == 1 else 10.5, 0.9 + down * tall)
+    names = [list(rows["row"].unique()) for _, rows in parts]
     for place, (axes, (_, rows)) in enumerate(zip(panels, parts, strict=True)):
         draw(axes, rows, looks, decimals)
         frame(axes, table)
-        if place % across and list(rows["row"].unique()) == list(
-            parts[place - 1][1]["row"].unique()
-        ):
+        if place % across and names[place] == names[place - 1]:
             axes.tick_params(labelleft=False)
         if place + across >= len(panels):
             axes.set_xlabel(plot_data.axis_label(table, unit, 80 // across))
     if len(looks) > 1 or table["group"].iloc[0]:
-        entries = [
-            (Line2D([], [], **plot_data.but(look, linestyle="none")), plot_data.entry(*names))
-            for names, look in looks.items()
-        ]
-        style.legend(figure, entries, table.attrs["legend"] or None, width=18)
+        plot_data.legend(figure, table, 18, linestyle="none")
     plot_data.finish(figure, table, title, "Lines", remark)
     return panels
 
@@ -65,7 +54,7 @@ def draw(
             axes.plot(own["y"][thin], y[thin], gid="thin", markerfacecolor="white", **look)
         for at, value, high, partial in zip(y, own["y"], own["high"], own["partial"], strict=True):
             if math.isnan(value):
-                axes.plot(0, at, gid="empty", **plot_data.but(look, marker="x"))
+                axes.plot(0, at, gid="empty", **dict(look, marker="x"))
                 continue
             axes.annotate(
                 words.number(value, decimals) + (" \N{DAGGER}" if partial else ""),

@@ -63,9 +63,7 @@ def proximate(result: pd.DataFrame, figure: Figure) -> None:
         for axes, (_, row) in zip(panels, known, strict=True):
             indices = row.reindex(list(_INDICES)).dropna().astype(float)
             levels = row["total_fecundity"] * np.cumprod([1, *indices])
-            changes = list(
-                zip(map(_INDICES.__getitem__, indices.index), np.diff(levels), strict=True)
-            )
+            changes = list(zip(indices.index.map(_INDICES), np.diff(levels), strict=True))
             waterfall(axes, ("Total fecundity", levels[0]), changes, "TFR", decimals=1)
             axes.set_ylabel("Births per woman")
         figure.suptitle("From total fecundity to total fertility")
@@ -80,7 +78,7 @@ def proximate(result: pd.DataFrame, figure: Figure) -> None:
     ]
     points = [point for point in points if pd.notna(point[1]) and pd.notna(point[2])]
     if not points:
-        raise FertsqlError("There is nothing to plot without a prevalence. Add --prevalence.")
+        raise FertsqlError("There is nothing to plot without a prevalence.", "Add --prevalence.")
     _scatter(figure, figure.add_subplot(), points, *result.attrs["line"])
     figure.suptitle("Total fertility against contraceptive prevalence")
 

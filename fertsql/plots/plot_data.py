@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 
 from fertsql.base.errors import FertsqlError
 from fertsql.plots import style, words
@@ -37,8 +38,7 @@ def points(
         raise FertsqlError("Every estimate in the result is empty, so there is nothing to plot.")
     parts = []
     for name, column in known.items():
-        prefix = f"{column}_" if f"{column}_ci_low" in result else ""
-        values = result[[column, f"{prefix}ci_low", f"{prefix}ci_high"]].to_numpy(float) * scale
+        values = result[[column, *words.interval(result, column)]].to_numpy(float) * scale
         part = pd.DataFrame(values, columns=["y", "low", "high"])
         parts.append(part.assign(**{"line": name, "facet": "", **_flags(result), **given}))
     table = pd.concat(parts, ignore_index=True)
@@ -106,17 +106,17 @@ def axis_label(table: pd.DataFrame, unit: str, width: int) -> str:
 def unmarked(result: pd.DataFrame) -> str:
     """For results that warn of thin cells but, like differences, do not say which rows they are."""
     flagged = "flag" in result or "thin_bins" in result
-    warned = any("unstable" in text for text in result.attrs.get("warnings", ()))
+    warned = result.attrs.get("thin")
     return "Some figures rest on few women; see the warnings." if warned and not flagged else ""
 
 
-def but(look: Mapping[str, Any], **changes: Any) -> dict[str, Any]:
-    return {**look, **changes}
-
-
-def entry(group: str, line: str) -> str:
-    """A name in the legend."""
-    return f"{group}, {line.lower()}" if group and line else group or line
+def legend(figure: Figure, table: pd.DataFrame, width: int, **changes: Any) -> None:
+    """Name each group and line beside its look, with any `changes` to that."""
+    entries = []
+    for (group, line), look in looks(table).items():
+        name = f"{group}, {line.lower()}" if group and line else group or line
+        entries.append((Line2D([], [], **look | changes), name))
+    style.legend(figure, entries, table.attrs["legend"] or None, width=width)
 
 
 def _window(result: pd.DataFrame) -> str:

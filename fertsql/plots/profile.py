@@ -69,5 +69,5 @@ def regression(result: pd.DataFrame, figure: Figure) -> None:
 
 
 def _whom(result: pd.DataFrame) -> str:
-    whom = words.denominator(result)
+    whom = result.attrs.get("denominator")
     return f"Of {whom}." if whom else ""

@@ -21,11 +21,11 @@ Drawing = Callable[[pd.DataFrame, Figure], None]
 _DRAWINGS: dict[str, Drawing] = {}
 
 
-def draws(*kinds: str) -> Callable[[Drawing], Drawing]:
-    """Register the drawing for results of the analyses with these names."""
+def draws(kind: str) -> Callable[[Drawing], Drawing]:
+    """Register the drawing for results of the analysis with this name."""
 
     def register(drawing: Drawing) -> Drawing:
-        _DRAWINGS.update(dict.fromkeys(kinds, drawing))
+        _DRAWINGS[kind] = drawing
         return drawing
 
     return register

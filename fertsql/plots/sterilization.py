@@ -7,7 +7,6 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fertsql.analyses.sterilization.measures import clock_of
-from fertsql.base.errors import FertsqlError
 from fertsql.plots import style, words
 from fertsql.plots.curves import curves
 from fertsql.plots.fertility import with_and_without
@@ -68,11 +67,7 @@ def decompose(result: pd.DataFrame, figure: Figure) -> None:
         for measure, name in zip(result["measure"], names, strict=True)
     ]
     parts = list(result.groupby(np.array(titles), sort=False))
-    if len(parts) > _MOST_WATERFALLS:
-        raise FertsqlError(
-            f"A plot holds at most {_MOST_WATERFALLS} waterfalls, and this one needs {len(parts)}. "
-            "Use fewer subgroups, or one --measure."
-        )
+    style.require_room(len(parts), _MOST_WATERFALLS, "waterfalls", other=", or one --measure")
     figure.set_size_inches(10, 1.2 + 2.7 * len(parts))
     grid = figure.subplots(len(parts), 2, sharey="col", squeeze=False, width_ratios=[2, 3])
     differences = words.compared(result) is not None

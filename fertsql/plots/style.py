@@ -3,6 +3,7 @@
 import math
 import re
 import textwrap
+import threading
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -14,7 +15,9 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure, SubFigure
+from matplotlib.font_manager import FontProperties, findfont, get_font
 from matplotlib.rcsetup import cycler
+from matplotlib.text import Text
 from matplotlib.ticker import MaxNLocator
 
 from fertsql.base import messages
@@ -36,6 +39,7 @@ FAINT = "#D8D8D8"
 DASHES = ("-", "--", ":", "-.")
 MOST_PANELS = 24
 
+_DRAWING = threading.RLock()
 _MARKERS = "osD^vPX"
 _LONGEST_LABEL = 80
 _SETTINGS: dict[str, Any] = {
@@ -64,21 +68,31 @@ _SETTINGS: dict[str, Any] = {
 
 @contextmanager
 def applied() -> Iterator[None]:
-    """Use this style, whatever the user's own, and put theirs back afterwards."""
-    with (
-        matplotlib.style.context(["default", _SETTINGS]),
-        warnings.catch_warnings(record=True) as caught,
-    ):
-        warnings.filterwarnings("always", message="Glyph")
+    """Use this style, whatever the user's own, and put theirs back afterwards.
+
+    matplotlib's settings and fonts belong to the whole process, so threads take turns.
+    """
+    with _DRAWING, matplotlib.style.context(["default", _SETTINGS]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", message="Glyph")  # `warn_of_boxes` says it once
         yield
-    for each in caught:
-        if str(each.message).startswith("Glyph"):
-            messages.warn(
-                "The plot's font lacks some characters of the labels and shows boxes for them. "
-                "Use Latin, Greek or Cyrillic labels in a plot."
-            )
-        else:
-            warnings.warn_explicit(each.message, each.category, each.filename, each.lineno)
+
+
+def warn_of_boxes(figure: Figure) -> None:
+    """Warn of characters that the font in use cannot draw."""
+    font = get_font(findfont(FontProperties()))
+    used = {letter for text in figure.findobj(Text) for letter in text.get_text()} - {"\n"}
+    if not all(font.get_char_index(ord(letter)) for letter in used):
+        messages.warn(
+            "The plot's font lacks some characters of the labels and shows boxes for them.",
+            "Use Latin, Greek or Cyrillic labels in a plot.",
+        )
+
+
+def require_room(needed: int, most: int, things: str, place: str = "plot", other: str = "") -> None:
+    """Refuse more `things` than a reader could tell apart. `other` is a further remedy."""
+    if needed > most:
+        cause = f"A {place} holds at most {most} {things}, and this one needs {needed}."
+        raise FertsqlError(cause, f"Use fewer subgroups{other}.")
 
 
 def new_figure() -> Figure:
@@ -124,11 +138,7 @@ def panels(
     figure: Figure | SubFigure, titles: Sequence[str], *, columns: int = 3, share: bool = True
 ) -> list[Axes]:
     """A titled panel each, on one vertical scale if `share`. A whole figure grows to fit."""
-    if len(titles) > MOST_PANELS:
-        raise FertsqlError(
-            f"A plot holds at most {MOST_PANELS} panels, and this one needs {len(titles)}. "
-            "Use fewer subgroups."
-        )
+    require_room(len(titles), MOST_PANELS, "panels")
     across = 2 if len(titles) == 4 else min(len(titles), columns)
     down = math.ceil(len(titles) / across)
     if isinstance(figure, Figure) and len(titles) > 1:

@@ -1,7 +1,7 @@
 """Plain names for periods, measures and subgroups, shared by the plots and the report."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from typing import Any
 
 import pandas as pd
@@ -85,11 +85,14 @@ def classes(label: Any) -> str:
     return re.sub(r"(?<=\d)-(?=\d)", DASH, text(label))
 
 
-def denominator(result: pd.DataFrame) -> str:
-    """Which women a table of status counts, where its messages say so."""
-    said = " ".join([*result.attrs.get("notes", ()), *result.attrs.get("warnings", ())])
-    found = re.search(r"[Tt]his is of (.+?)(?: \(--denominator| and not, as usual)", said)
-    return found[1] if found else ""
+def ages(row: Any) -> str:
+    return span(row["age_start"], row["age_end"])
+
+
+def interval(columns: Container[str], estimate: str) -> tuple[str, str]:
+    """The names of the columns that hold the ends of an estimate's interval."""
+    prefix = f"{estimate}_" if f"{estimate}_ci_low" in columns else ""
+    return f"{prefix}ci_low", f"{prefix}ci_high"
 
 
 def number(value: float, decimals: int, sign: str = "") -> str:

@@ -17,7 +17,7 @@ class Row:
 
 
 @dataclass(frozen=True)
-class Table:
+class PrintedTable:
     headers: Sequence[str]
     rows: Sequence[Row]
     remark: str = ""
@@ -30,7 +30,7 @@ class Exhibit:
     title: str  # also the name of its sheet
     sentences: list[str] = field(default_factory=list)
     drawn: pd.DataFrame | None = None
-    table: Table | None = None
+    table: PrintedTable | None = None
     sheet: pd.DataFrame | None = None
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)

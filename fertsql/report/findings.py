@@ -1,6 +1,6 @@
 """Run the report's analyses, each once."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -19,9 +19,12 @@ from fertsql.analyses.sterilization.sterilized import sterilized
 from fertsql.analyses.sterilization.timing import timing
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError, UnsupportedError
+from fertsql.base.messages import Level, Message
 from fertsql.base.progress import progress
 from fertsql.dataset import Dataset
 from fertsql.report.origin import scrub
+from fertsql.report.plain import plain
+from fertsql.tabulate.options import WindowOptions
 from fertsql.tabulate.windows import parse_windows
 
 _USED = (tfr, check, asfr, trend, ppr, prevalence, sterilized, timing, averted, change, decompose)
@@ -37,7 +40,7 @@ class Finding:
     result: pd.DataFrame | None = None  # by the subgroups asked for
     overall: pd.DataFrame | None = None  # of all women; with no subgroups, the result itself
     reason: str = ""
-    unsupported: bool = False  # the data lack something, rather than being wrong
+    refusal: Message | None = None  # the same with its remedy, for whoever makes the report
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
@@ -52,8 +55,13 @@ def gather(survey: Dataset, options: Mapping[str, Any]) -> dict[str, Finding]:
     return found
 
 
+def facts(said: Iterable[Message], level: Level) -> list[str]:
+    """What the messages say of the data, each once. A reader cannot act on their advice."""
+    return list(dict.fromkeys(plain(message.fact) for message in said if message.level == level))
+
+
 def _plan(survey: Dataset, options: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
-    status = {name: value for name, value in options.items() if name not in ("months", "period")}
+    status = {name: options[name] for name in options if name not in WindowOptions.__annotations__}
     window = dict(options)
     windows = parse_windows(options.get("months"), options.get("period"), 1)
     periods = [each.period for each in sorted(windows, key=lambda each: each[1:])]
@@ -82,9 +90,8 @@ def _find(survey: Dataset, method: str, given: Mapping[str, Any]) -> Finding:
         found.overall = None
         if found.reason or method in _ALSO_OVERALL:
             found = _combined(found, _run(survey, method, {**given, "by": None}))
-    if found.reason:
-        tell = messages.note if found.unsupported else messages.warn
-        tell(f"The report leaves out {method}: {found.reason}")
+    if found.refusal:
+        messages.send(found.refusal)
     return found
 
 
@@ -110,7 +117,9 @@ def _run(survey: Dataset, method: str, given: Mapping[str, Any]) -> Finding:
         except FertsqlError as error:
             if method == "tfr":
                 raise
-            found.reason, found.unsupported = scrub(str(error)), isinstance(error, UnsupportedError)
-    found.warnings = messages.texts(said, "warning")
-    found.notes = messages.texts(said, "note")
+            level: Level = "note" if isinstance(error, UnsupportedError) else "warning"
+            fact = f"The report leaves out {method}: {error.cause}"
+            found.reason = plain(scrub(error.cause))
+            found.refusal = Message(level, fact, error.remedy)
+    found.warnings, found.notes = facts(said, "warning"), facts(said, "note")
     return found

@@ -46,16 +46,8 @@ class Origin:
 
     @classmethod
     def _of(cls, survey: Dataset, command: str) -> "Origin":
-        return cls(
-            _last_part(survey.source.description),
-            survey.source.simulated,
-            command,
-            list(
-                dict.fromkeys(
-                    Message(m.level, scrub(m.fact), scrub(m.advice)) for m in survey.opening
-                )
-            ),
-        )
+        opening = [Message(level, scrub(fact)) for level, fact, _ in survey.opening]
+        return cls(_last_part(survey.source.description), survey.source.simulated, command, opening)
 
 
 def scrub(text: str) -> str:

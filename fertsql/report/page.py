@@ -37,7 +37,7 @@ def _picture(exhibit: Exhibit) -> Picture:
         try:
             figure = draw(exhibit.drawn, svg, ".svg")
         except FertsqlError as error:
-            return Picture("", "", [f"Not drawn. {error}"])
+            return Picture("", "", [f"Not drawn. {error.cause}"])
     source = "data:image/svg+xml;base64," + base64.b64encode(svg.getvalue()).decode()
     description = f"Chart: {figure.get_suptitle()}. The table below gives figures."
-    return Picture(source, description, [message.text for message in said])
+    return Picture(source, description, [message.fact for message in said])

@@ -1,7 +1,6 @@
-"""The analyses' messages, for a reader who cannot change an option and knows no column's name."""
+"""Words for the names in a message, for a reader who does not know the columns and measures."""
 
 import re
-from collections.abc import Iterable
 
 from fertsql.plots import words
 
@@ -17,32 +16,11 @@ _NAMES = {
     "median_months_without_sterilization": "a median without sterilization",
     **{name: f"“{title}”" for name, title in words.MEASURES.items() if "_" in name},
 }
-_NAME = re.compile(rf"\b(no )?({'|'.join(_NAMES)})\b(?!=)")
-_REWORDED = (
-    (r" \(--[^)]*\)", ""),
-    (r"; (?:wider|a longer) [^.;]* would help\.", "."),
-    (r"^(?:ppr|timing|prevalence|trend|The \w+ clock of sterilized) (?=needs)", "This "),
-    (r"are in the row 'all' only", "are left out"),
-    (r" or method\b", " or the method of contraception"),
-    (r"Under (\d+) unweighted (\S* ?woman-years)( a bin)? at", r"Few women (under \1 \2\3) at"),
-)
-_PERIOD = re.compile(r"\b\d{4}(?:-\d\d)?:\d{4}(?:-\d\d)?\b")
-_ADVICE = re.compile(r"(?:^| )(?:--[a-z]|`fertsql)")
+_WORDS = _NAMES | {f"no {name}": f"no {text.removeprefix('the ')}" for name, text in _NAMES.items()}
+# A name before = is that of a subgroup, and stays as the tables have it.
+_NAME_OR_PERIOD = re.compile(rf"\b(?:{'|'.join(_WORDS)}|\d{{4}}[-\d]*:\d{{4}}(?:-\d\d)?)\b(?!=)")
 
 
 def plain(text: str) -> str:
-    """What the message says of the data, without its advice."""
-    for pattern, replacement in _REWORDED:
-        text = re.sub(pattern, replacement, text)
-    first, *rest = re.split(r"(?<=\.) (?=[A-Z`-])", text)
-    text = " ".join([first, *(sentence for sentence in rest if not _ADVICE.search(sentence))])
-    return _PERIOD.sub(lambda found: words.period(found[0]), _NAME.sub(_named, text))
-
-
-def all_plain(texts: Iterable[str]) -> list[str]:
-    return list(dict.fromkeys(map(plain, texts)))
-
-
-def _named(found: re.Match[str]) -> str:
-    name = _NAMES[found[2]]
-    return f"no {name.removeprefix('the ')}" if found[1] else name
+    """The text with its columns, measures and periods in words."""
+    return _NAME_OR_PERIOD.sub(lambda found: _WORDS.get(found[0]) or words.period(found[0]), text)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from fertsql.plots import words
-from fertsql.report.document import Row, Table
+from fertsql.report.document import PrintedTable, Row
 from fertsql.report.sentences import CAUTIONS, INCOMPLETE, bounds
 
 MOST_ROWS = 400
@@ -27,10 +27,6 @@ class Layout(NamedTuple):
     label: Callable[[Any], str]
     columns: Sequence[Column]
     keep: Callable[[pd.DataFrame], Any] | None = None
-
-
-def _ages(row: Any) -> str:
-    return words.span(row["age_start"], row["age_end"])
 
 
 def _main_methods(result: pd.DataFrame) -> Any:
@@ -56,7 +52,7 @@ LAYOUTS = {
     ),
     "asfr": Layout(
         "Age",
-        _ages,
+        words.ages,
         [
             Column("Births per 1,000 women a year", "rate", 0, 1000),
             Column("Births in the sample", "unweighted_births", 0, interval=False),
@@ -73,7 +69,7 @@ LAYOUTS = {
     ),
     "change": Layout(
         "Ages",
-        _ages,
+        words.ages,
         [
             Column("Before (births per woman)", "before"),
             Column("After", "after"),
@@ -143,13 +139,13 @@ LAYOUTS = {
 # In place of every year of every subgroup.
 _SLOPES = Layout(
     "Ages",
-    _ages,
+    words.ages,
     [Column("Yearly change (births per woman)", "tfr_slope", 3)],
     lambda result: result["year"] == result["year"].max(),
 )
 
 
-def table(results: Sequence[pd.DataFrame]) -> Table:
+def table(results: Sequence[pd.DataFrame]) -> PrintedTable:
     """Results of one kind, one under another: that of all women, then that of the subgroups."""
     kind = results[0].attrs["kind"]
     layout = _SLOPES if kind == "trend" and words.keys(results[-1]) else LAYOUTS[kind]
@@ -180,7 +176,7 @@ def table(results: Sequence[pd.DataFrame]) -> Table:
         * (len(rows) > MOST_ROWS),
     ]
     headers = [header, *(column.header for column in columns)]
-    return Table(headers, rows[:MOST_ROWS], " ".join(filter(None, remarks)))
+    return PrintedTable(headers, rows[:MOST_ROWS], " ".join(filter(None, remarks)))
 
 
 def sheet(results: Sequence[pd.DataFrame]) -> pd.DataFrame:
@@ -190,7 +186,7 @@ def sheet(results: Sequence[pd.DataFrame]) -> pd.DataFrame:
     return pd.concat([part.astype(object) for part in filled], ignore_index=True)[last.columns]
 
 
-def checks(result: pd.DataFrame) -> Table:
+def checks(result: pd.DataFrame) -> PrintedTable:
     """What the checks found, and every index of the sample as a whole."""
     rows = []
     for row in result[(result["status"] == "found") | result["value"].notna()].to_dict("records"):
@@ -201,7 +197,7 @@ def checks(result: pd.DataFrame) -> Table:
         verdict = words.capital(row["level"]) if found else "Acceptable"
         group = "The sample as a whole" if index else "Single records"
         rows.append(Row(group, words.capital(row["description"]), [(value, limit), (verdict, "")]))
-    return Table(["Check", "Cases or index", "Verdict"], rows)
+    return PrintedTable(["Check", "Cases or index", "Verdict"], rows)
 
 
 def _cell(row: Any, column: Column) -> tuple[str, str]:

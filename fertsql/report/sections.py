@@ -6,14 +6,12 @@ from typing import Any
 import pandas as pd
 
 from fertsql._version import __version__
-from fertsql.base import messages
 from fertsql.dataset import Dataset
 from fertsql.plots import words
 from fertsql.report import assumptions, result_tables, sentences
 from fertsql.report.document import Document, Exhibit, Section
-from fertsql.report.findings import Finding
+from fertsql.report.findings import Finding, facts
 from fertsql.report.origin import Origin
-from fertsql.report.plain import all_plain, plain
 from fertsql.report.sentences import counted, joined
 
 # Each section's anchor, title and introduction, and the title of each analysis in it.
@@ -112,14 +110,14 @@ def compose(
         ("Command", origin.command),
         ("Version", f"fertsql {__version__}"),
     ]
-    stated = assumptions.listed(survey, found, options, all_plain(everywhere))
+    stated = assumptions.listed(survey, found, options, everywhere)
     caveats = _caveats(key, sections)
     return Document(origin, _sample(survey), key, caveats, sections, stated, about)
 
 
 def _exhibit(method: str, title: str, found: Finding, everywhere: list[str]) -> Exhibit:
     if found.result is None:
-        return Exhibit(title, reason=plain(found.reason))
+        return Exhibit(title, reason=found.reason)
     result, overall = found.result, found.overall
     both = [result] if overall is None or overall is result else [overall, result]
     said = []
@@ -131,8 +129,8 @@ def _exhibit(method: str, title: str, found: Finding, everywhere: list[str]) -> 
         _drawn(method, result),
         result_tables.table(both),
         result_tables.sheet(both),
-        all_plain(found.warnings),
-        all_plain(note for note in found.notes if note not in everywhere),
+        list(found.warnings),
+        [note for note in found.notes if note not in everywhere],
     )
 
 
@@ -159,10 +157,9 @@ def _drawn(method: str, result: pd.DataFrame) -> pd.DataFrame | None:
 
 
 def _quality(found: Finding, origin: Origin) -> Exhibit:
-    part = Exhibit("Checks of the data", reason=plain(found.reason))
-    opening = messages.texts(origin.opening, "warning")
-    part.warnings = all_plain([*opening, *found.warnings])
-    part.notes = all_plain(messages.texts(origin.opening, "note"))
+    part = Exhibit("Checks of the data", reason=found.reason)
+    part.warnings = list(dict.fromkeys([*facts(origin.opening, "warning"), *found.warnings]))
+    part.notes = facts(origin.opening, "note")
     if (result := found.result) is None:
         return part
     failed = result[result["status"] == "found"]
@@ -173,8 +170,8 @@ def _quality(found: Finding, origin: Origin) -> Exhibit:
     skipped = int((result["status"] == "skipped").sum())
     part.sentences = [
         f"The {len(result) - skipped} checks that these data allow found {errors} and {oddities}. "
-        "An error cannot be true, and a result that it would falsify is withheld. An oddity is "
-        "unusual but possible, and stays in the results."
+        "An error is an impossible record. Results that it would affect are left out. An oddity "
+        "is unusual but possible, and stays in the results."
     ]
     if skipped:
         part.notes.append(

@@ -1,6 +1,6 @@
 """Results in plain sentences, each figure with its interval."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import pandas as pd
@@ -12,6 +12,7 @@ HEADLINES = {"union_simple": "ever-married woman", "age_simple": "woman"}
 CAUTIONS = {"thin": "few women", "very thin": "very few women", "empty": "no women"}
 _INTERVAL = "95% interval "
 _MOST_NAMED = 4
+_PERCENT: dict[str, Any] = {"decimals": 0, "unit": "%", "scale": 100}
 
 
 def joined(parts: Iterable[str]) -> str:
@@ -24,8 +25,8 @@ def counted(count: int, one: str, many: str, none: str = "") -> str:
 
 
 def bounds(row: Any, column: str) -> tuple[float, float]:
-    prefix = f"{column}_" if f"{column}_ci_low" in row else ""
-    return row[f"{prefix}ci_low"], row[f"{prefix}ci_high"]
+    low, high = words.interval(row, column)
+    return row[low], row[high]
 
 
 def figure(row: Any, column: str, decimals: int = 2, unit: str = "", scale: float = 1) -> str:
@@ -60,12 +61,12 @@ def trend(result: pd.DataFrame) -> list[str]:
         return []
     moved = _movement(first, "tfr_slope", " births per woman a year", 3)
     years = f"From {first['year']:.0f} to {last['year_end'] - 1:.0f}"
-    return [f"{years}, fertility at ages {_ages(first)} {moved}."]
+    return [f"{years}, fertility at ages {words.ages(first)} {moved}."]
 
 
 def change(result: pd.DataFrame) -> list[str]:
     return [
-        f"{_between(result)}, fertility at ages {_ages(row)}, which both periods have, "
+        f"{_between(result)}, fertility at ages {words.ages(row)}, which both periods have, "
         f"{_movement(row, 'change', ' births per woman', 2)}."
         for row in _known(result[result["measure"] == "tfr"], "change")
     ]
@@ -76,17 +77,12 @@ def progression(result: pd.DataFrame) -> list[str]:
     rows = result[result["parity"] == min(2, result["parity"].max())]
     parity = counted(int(rows["parity"].iloc[0]), "birth", "births")
     lead = f"Of ever-married women with {parity}, the share who go on to another was"
-    options: dict[str, Any] = {"decimals": 0, "unit": "%", "scale": 100}
-    return [
-        *levels(lead, rows, "ppr", **options),
-        *levels(
-            "Without sterilization it would have been", rows, "ppr_without_sterilization", **options
-        ),
-    ]
+    without = "Without sterilization it would have been"
+    return _shares(rows, {"ppr": lead, "ppr_without_sterilization": without})
 
 
 def prevalence(result: pd.DataFrame) -> list[str]:
-    whom = words.denominator(result) or "the women counted"
+    whom = result.attrs["denominator"]
     verbs = {"sterilized": "were sterilized", "any_method": "used some method of contraception"}
     parts = [
         f"{figure(row, 'percent', 1, '%')} {verbs[row['method']]}"
@@ -99,16 +95,8 @@ def sterilized(result: pd.DataFrame) -> list[str]:
     union = result.attrs["clock"] == "union"
     rows = result[result["years"] == (20 if union else 40)]
     when = "Twenty years after first union" if union else "At age 40"
-    options: dict[str, Any] = {"decimals": 0, "unit": "%", "scale": 100}
-    return [
-        *levels(f"{when}, the share sterilized was", rows, "simple", **options),
-        *levels(
-            "The share that the rates of sterilization would lead to was",
-            rows,
-            "synthetic",
-            **options,
-        ),
-    ]
+    synthetic = "The share that the rates of sterilization would lead to was"
+    return _shares(rows, {"simple": f"{when}, the share sterilized was", "synthetic": synthetic})
 
 
 def timing(result: pd.DataFrame) -> list[str]:
@@ -165,10 +153,10 @@ def decomposition(result: pd.DataFrame) -> list[str]:
     ]
 
 
-def levels(lead: str, rows: pd.DataFrame, column: str, **how: Any) -> list[str]:
-    """One figure for each period or, if there are subgroups, for each of those."""
+def _shares(rows: pd.DataFrame, leads: Mapping[str, str]) -> list[str]:
+    """Each column in `leads` as a percentage for each period or, if any, for each subgroup."""
     say = by_subgroup if set(words.keys(rows)) - {"period"} else _by_period
-    return say(lead, rows, column, **how)
+    return [text for column, lead in leads.items() for text in say(lead, rows, column, **_PERCENT)]
 
 
 def by_subgroup(lead: str, result: pd.DataFrame, column: str, **how: Any) -> list[str]:
@@ -223,7 +211,3 @@ def _latest(result: pd.DataFrame) -> pd.DataFrame:
 def _between(result: pd.DataFrame) -> str:
     before, after = map(words.period, result.attrs["windows"])
     return f"From {before} to {after}"
-
-
-def _ages(row: Any) -> str:
-    return words.span(row["age_start"], row["age_end"])

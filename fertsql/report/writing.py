@@ -16,7 +16,7 @@ def is_workbook(out: PathLike) -> bool:
     suffix = Path(out).suffix.lower()
     if suffix not in (".html", ".htm", ".xlsx"):
         raise FertsqlError(
-            f"Cannot tell a report format from the name '{out}'. End it in .html or .xlsx."
+            f"Cannot tell a report format from the name '{out}'.", "End it in .html or .xlsx."
         )
     return suffix == ".xlsx"
 

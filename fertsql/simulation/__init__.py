@@ -1,11 +1,14 @@
 """A simulated survey whose true fertility, with and without sterilization, is known."""
 
 from collections.abc import Iterator
+from typing import Annotated
 
 import numpy as np
 import pandas as pd
 
+from fertsql.base.errors import choose
 from fertsql.base.files import PathLike
+from fertsql.base.keywords import spelled_out
 from fertsql.base.progress import progress
 from fertsql.simulation import settings as options
 from fertsql.simulation.interview import Tables, draw_batch
@@ -18,48 +21,59 @@ __all__ = ["Simulation", "simulate"]
 _BATCH = 50_000  # women; a change here changes what every seed gives
 
 
+@spelled_out
 def simulate(
-    women: int = 8_000,
-    seed: int = 0,
-    out: PathLike | None = None,
+    women: Annotated[int, "The size of the sample."] = 8_000,
+    seed: Annotated[int, "Any whole number from 0."] = 0,
+    out: Annotated[
+        PathLike | None, "A survey folder to write, in batches. Default: keep it in memory."
+    ] = None,
     *,
-    units: int | None = None,
-    interview: str = "1989-08",
-    regime: str = "realistic",
-    selection: float = 0.0,
-    programme_effect: float | None = None,
-    programme_start: str | None = None,
-    omit_infant_deaths: bool = False,
+    units: Annotated[
+        int | None, "The number of sampling units. Default: one for every 25 women, up to 30,000."
+    ] = None,
+    interview: Annotated[
+        str,
+        "The first of three months of fieldwork. Surveys that differ in this are independent "
+        "samples of one population.",
+    ] = "1989-08",
+    regime: Annotated[
+        options.Regime,
+        'Who is sterilized. With "realistic", women who have the children they want, mostly post '
+        "partum. Each of the others picks women by that clock alone, so that the assumption of "
+        "its measures holds.",
+    ] = "realistic",
+    selection: Annotated[
+        float, "From 0 to 3. Above 0, more fecund women are more likely to be sterilized."
+    ] = 0.0,
+    programme_effect: Annotated[
+        float | None,
+        "From 0 to 1: the proportional fall in fertility in the half of the units where the "
+        'covariate `programme` is "treated".',
+    ] = None,
+    programme_start: Annotated[
+        str | None, "The first month of that fall. Default: three years before `interview`."
+    ] = None,
+    omit_infant_deaths: Annotated[
+        bool,
+        "Leave children who died before their first birthday out of the histories. The truth "
+        "still counts them.",
+    ] = False,
 ) -> Simulation:
-    """Simulate a survey of women aged 15-49. The same options give the same survey.
-
-    Args:
-        women: The size of the sample.
-        seed: Any whole number from 0.
-        out: A survey folder to write, in batches. Without it the survey stays in memory.
-        units: The number of sampling units. Default: one for every 25 women, up to 30,000.
-        interview: The first of three months of fieldwork. Surveys that differ in this are
-            independent samples of one population.
-        regime: Who is sterilized. "realistic": women who have the children they want, mostly
-            post partum. "union", "age", "last_wanted" or "parity": women picked by that clock
-            alone, so that the assumption of its measures holds.
-        selection: From 0 to 3. Above 0, the more fecund are the likelier to be sterilized.
-        programme_effect: From 0 to 1: the proportional fall in fertility in the half of the
-            units where the covariate `programme` is "treated".
-        programme_start: The first month of that fall. Default: three years before `interview`.
-        omit_infant_deaths: Leave children who died before their first birthday out of the
-            histories. The truth still counts them.
-    """
-    settings = options.checked(
-        women,
-        seed,
-        units,
-        interview,
-        regime,
-        selection,
-        programme_effect,
-        programme_start,
-        omit_infant_deaths,
+    """Simulate a survey of women aged 15-49. The same options give the same survey."""
+    women = options.whole("women", women, 1, 100_000_000)
+    units = options.default_units(women) if units is None else units
+    first_interview = options.month("interview", interview)
+    settings = options.Settings(
+        women=women,
+        seed=options.whole("seed", seed, 0, 2**63 - 1),
+        units=options.whole("units", units, 1, women),
+        interview=first_interview,
+        regime=choose("regime", regime, options.REGIMES),
+        selection=options.number("selection", selection, 3),
+        programme_effect=options.number("programme_effect", programme_effect or 0, 1),
+        programme_start=options.programme_month(programme_start, programme_effect, first_interview),
+        omit_infant_deaths=bool(omit_infant_deaths),
     )
     if out is None:
         parts = zip(*_batches(settings), strict=True)

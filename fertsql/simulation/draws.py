@@ -4,12 +4,13 @@ import numpy as np
 from numpy.random import Generator
 
 from fertsql.base.months import cmc
-from fertsql.simulation.settings import NEVER, Flags, Floats, Ints
+from fertsql.numeric.arrays import Bools, Floats, Ints
+from fertsql.simulation.settings import NEVER
 
 _LAST_MONTH = cmc(2110, 1)
 
 
-def chance(rng: Generator, probability: float | Floats, size: int) -> Flags:
+def chance(rng: Generator, probability: float | Floats, size: int) -> Bools:
     return rng.random(size) < probability
 
 

@@ -10,10 +10,11 @@ from dataclasses import dataclass, fields
 import numpy as np
 from numpy.random import Generator
 
+from fertsql.numeric.arrays import Bools, Ints
 from fertsql.schema import OUTCOMES
 from fertsql.simulation.draws import by_calendar, by_duration, chance, wait
 from fertsql.simulation.sample import Women
-from fertsql.simulation.settings import NEVER, Flags, Ints
+from fertsql.simulation.settings import NEVER
 
 LIVE, STILLBIRTH, MISCARRIAGE, ABORTION = map(
     OUTCOMES.index, ("live_birth", "stillbirth", "miscarriage", "abortion")
@@ -46,17 +47,17 @@ class Pregnancies:
     gestation: Ints
     outcome: Ints
     death_age: Ints
-    wanted: Flags
-    failure: Flags
+    wanted: Bools
+    failure: Bools
     amenorrhea: Ints
 
     def __len__(self) -> int:
         return len(self.woman)
 
-    def take(self, rows: Ints | Flags) -> "Pregnancies":
+    def take(self, rows: Ints | Bools) -> "Pregnancies":
         return Pregnancies(*(getattr(self, field.name)[rows] for field in fields(self)))
 
-    def latest(self, rows: Flags, values: Ints, women: int, default: int) -> Ints:
+    def latest(self, rows: Bools, values: Ints, women: int, default: int) -> Ints:
         """For each woman, the value at the last of her `rows`."""
         chosen = np.flatnonzero(rows)
         last = chosen[np.diff(self.woman[chosen], append=-1) != 0]
@@ -69,7 +70,7 @@ class Pregnancies:
 class Histories:
     pregnancies: Pregnancies
     completed: Ints  # the month in which she has all the children she wants, or NEVER
-    using: Flags  # a reversible method, in her last spell before the interview
+    using: Bools  # a reversible method, in her last spell before the interview
 
 
 def draw_histories(rng: Generator, women: Women) -> Histories:
@@ -134,7 +135,7 @@ def draw_histories(rng: Generator, women: Women) -> Histories:
 
 
 def _pregnancies(
-    rng: Generator, women: Women, mothers: Ints, conception: Ints, wanted: Flags, failure: Flags
+    rng: Generator, women: Women, mothers: Ints, conception: Ints, wanted: Bools, failure: Bools
 ) -> Pregnancies:
     size = len(mothers)
     age = (conception - women.birth[mothers]) / 12

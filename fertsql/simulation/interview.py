@@ -9,11 +9,12 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from fertsql import schema
+from fertsql.numeric.arrays import Bools, Ints
 from fertsql.simulation.draws import chance
 from fertsql.simulation.histories import LIVE, Histories, Pregnancies, draw_histories
 from fertsql.simulation.operations import draw_operations
 from fertsql.simulation.sample import LABELS, Units, Women, draw_women
-from fertsql.simulation.settings import NEVER, Flags, Ints, Settings
+from fertsql.simulation.settings import NEVER, Settings
 
 FATES = ("reported", "omitted", "averted")
 CATEGORIES: dict[str, Sequence[str]] = {
@@ -98,7 +99,7 @@ def draw_batch(rng: Generator, settings: Settings, units: Units, first: int, siz
     )
 
 
-def _prevented(rng: Generator, settings: Settings, women: Women, every: Pregnancies) -> Flags:
+def _prevented(rng: Generator, settings: Settings, women: Women, every: Pregnancies) -> Bools:
     """The programme removes pregnancies at random and moves no other, so its effect is exact."""
     luck = rng.random(len(every))
     if settings.programme_start is None:
@@ -110,7 +111,7 @@ def _prevented(rng: Generator, settings: Settings, women: Women, every: Pregnanc
 
 
 def _preferences(
-    rng: Generator, women: Women, every: Pregnancies, births: Flags, alive: Flags, enough: Flags
+    rng: Generator, women: Women, every: Pregnancies, births: Bools, alive: Bools, enough: Bools
 ) -> dict[str, object]:
     size = len(women)
     living = np.bincount(every.woman[births & alive], minlength=size)
@@ -132,9 +133,9 @@ def _status(
     rng: Generator,
     women: Women,
     histories: Histories,
-    real: Flags,
-    sterilized: Flags,
-    infecund: Flags,
+    real: Bools,
+    sterilized: Bools,
+    infecund: Bools,
 ) -> dict[str, object]:
     size, every = len(women), histories.pregnancies
     ended = every.end <= women.interview[every.woman]
@@ -188,7 +189,7 @@ def _women_table(
 
 
 def _pregnancies_table(
-    told: Pregnancies, ids: NDArray[np.int32], male: Flags, alive: Flags
+    told: Pregnancies, ids: NDArray[np.int32], male: Bools, alive: Bools
 ) -> pd.DataFrame:
     live = told.outcome == LIVE
     return pd.DataFrame(
@@ -206,14 +207,14 @@ def _pregnancies_table(
     )
 
 
-def _integers(values: Ints, known: Flags) -> pd.arrays.IntegerArray:
+def _integers(values: Ints, known: Bools) -> pd.arrays.IntegerArray:
     return pd.arrays.IntegerArray(values.astype(np.int32), ~known)
 
 
-def _flags(values: Flags, known: Flags) -> pd.arrays.BooleanArray:
+def _flags(values: Bools, known: Bools) -> pd.arrays.BooleanArray:
     return pd.arrays.BooleanArray(values, ~known)
 
 
-def _text(column: str, codes: Ints | Flags, known: Flags | bool = True) -> "pd.Categorical[str]":
+def _text(column: str, codes: Ints | Bools, known: Bools | bool = True) -> "pd.Categorical[str]":
     masked = np.where(known, codes, -1).astype(np.int8)
     return pd.Categorical.from_codes(masked, pd.Index(CATEGORIES[column]))

@@ -9,10 +9,11 @@ at the calendar, her wishes or even whether she is pregnant.
 import numpy as np
 from numpy.random import Generator
 
+from fertsql.numeric.arrays import Bools, Floats, Ints
 from fertsql.simulation.draws import by_calendar, by_duration, chance, first_event
 from fertsql.simulation.histories import LIVE, Histories, Pregnancies
 from fertsql.simulation.sample import Women
-from fertsql.simulation.settings import NEVER, Flags, Floats, Ints, Settings
+from fertsql.simulation.settings import NEVER, Settings
 
 # Monthly hazards by years on the clock.
 _BY_UNION = by_duration({0: 0.0001, 4: 0.001, 10: 0.0025, 16: 0.0025, 30: 0.0005})
@@ -29,7 +30,7 @@ _OLDEST = 46 * 12
 
 
 def draw_operations(
-    rng: Generator, settings: Settings, women: Women, histories: Histories, wants_no_more: Flags
+    rng: Generator, settings: Settings, women: Women, histories: Histories, wants_no_more: Bools
 ) -> Ints:
     """The month of each woman's operation: NEVER unless before her interview is over."""
     size, pregnancies = len(women), histories.pregnancies

@@ -1,28 +1,38 @@
 """What `simulate` returns: the survey, and the truth about it."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import cached_property
 from pathlib import Path
+from typing import Annotated
 
 import pandas as pd
 
 from fertsql.base.errors import FertsqlError
 from fertsql.base.files import PathLike
+from fertsql.base.keywords import spelled_out
 from fertsql.compiler.inputs import Window
 from fertsql.simulation import storage, truth
 from fertsql.simulation.interview import Tables
 from fertsql.simulation.settings import whole
-from fertsql.tabulate.windows import parse_windows
+from fertsql.tabulate.windows import AGE_MONTHS, OTHER_MONTHS, parse_windows
+
+Months = Annotated[
+    int | None, "How many months before each interview. Default: 36, or 60 for births averted."
+]
+Period = Annotated[str | None, 'A calendar period in place of `months`, such as "1984-08:1989-07".']
 
 
 class Simulation:
     """A simulated survey and its truth. `Simulation(folder)` reopens one that was written.
 
     True values are those of this sample's complete histories, weighted. They carry its sampling
-    error but no assumption. `months` and `period` mean what they do in the measures.
+    error but no assumption.
     """
 
-    def __init__(self, source: PathLike | Tables) -> None:
+    @spelled_out
+    def __init__(
+        self, source: Annotated[PathLike | Tables, "A folder that `simulate` wrote."]
+    ) -> None:
         self._source: Path | Tables = source if isinstance(source, Tables) else storage.find(source)
 
     @cached_property
@@ -45,16 +55,26 @@ class Simulation:
         """All live births but for sterilization; `fate` is reported, omitted or averted."""
         return self._table("true_births")
 
-    def true_tfr(self, months: int | None = None, period: str | None = None) -> float:
+    @spelled_out
+    def true_tfr(self, months: Months = None, period: Period = None) -> float:
         """The TFR from five-year age groups, counting the births left out of the histories."""
-        return truth.tfr(self._tally(truth.tally_fertility, _window(months, period, 36)))
+        return truth.tfr(self._tally(truth.tally_fertility, _window(months, period, AGE_MONTHS)))
 
-    def true_q0(self, months: int | None = None, period: str | None = None) -> float:
+    @spelled_out
+    def true_q0(self, months: Months = None, period: Period = None) -> float:
         """The share of the window's births who die before age one, if need be after interview."""
-        return truth.q0(self._tally(truth.tally_fertility, _window(months, period, 36)))
+        return truth.q0(self._tally(truth.tally_fertility, _window(months, period, AGE_MONTHS)))
 
+    @spelled_out
     def true_averted(
-        self, months: int | None = None, period: str | None = None, max_parity: int | None = None
+        self,
+        months: Months = None,
+        period: Period = None,
+        max_parity: Annotated[
+            int | None,
+            "The highest parity on the clock of parity. Default: the last before one with fewer "
+            "than 75 unweighted woman-years.",
+        ] = None,
     ) -> pd.DataFrame:
         """Total fertility on each clock, without and with the births averted, and the difference.
 
@@ -62,7 +82,7 @@ class Simulation:
         """
         if max_parity is not None:
             max_parity = whole("max_parity", max_parity, 0, truth.PARITIES - 1)
-        tally = self._tally(truth.tally_sterilization, _window(months, period, 60))
+        tally = self._tally(truth.tally_sterilization, _window(months, period, OTHER_MONTHS))
         return truth.averted(tally, max_parity)
 
     def _table(self, name: str) -> pd.DataFrame:
@@ -71,18 +91,14 @@ class Simulation:
             return table
         return storage.read_table(self._source, name)
 
-    def _batches(self) -> Iterator[Tables]:
-        if isinstance(self._source, Tables):
-            return iter([self._source])
-        return storage.read_batches(self._source)
-
     def _tally(self, count: Callable[[Tables, Window], truth.Tally], span: Window) -> truth.Tally:
         total: truth.Tally = {}
-        for batch in self._batches():
+        source = self._source
+        for batch in [source] if isinstance(source, Tables) else storage.read_batches(source):
             truth.add(total, count(batch, span))
         if not total["age"].any():
             raise FertsqlError(
-                "No woman is observed in this window. Choose one before the interviews."
+                "No woman is observed in this window.", "Choose one before the interviews."
             )
         return total
 
@@ -90,5 +106,5 @@ class Simulation:
 def _window(months: int | None, period: str | None, default_months: int) -> Window:
     windows = parse_windows(months, period, default_months)
     if len(windows) > 1:
-        raise FertsqlError("The truth is given for one period at a time. Ask for each in turn.")
+        raise FertsqlError("The truth is given for one period at a time.", "Ask for each in turn.")
     return windows[0]

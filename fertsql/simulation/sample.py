@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
+from fertsql.numeric.arrays import Bools, Floats, Ints
 from fertsql.simulation.draws import by_duration, chance, first_event, wait
-from fertsql.simulation.settings import FIELDWORK_MONTHS, NEVER, Flags, Floats, Ints, Settings
+from fertsql.simulation.settings import FIELDWORK_MONTHS, NEVER, Settings
 
 LABELS = {
     "residence": ["urban", "rural"],
@@ -45,8 +46,8 @@ class Women:
     unit: Ints
     interview: Ints
     birth: Ints
-    rural: Flags
-    treated: Flags
+    rural: Bools
+    treated: Bools
     education: Ints
     modernity: Floats  # later union, smaller ideal, more contraception, shorter amenorrhea
     fecundity: Floats  # standard normal: quicker conception and later sterility
@@ -60,7 +61,7 @@ class Women:
     def __len__(self) -> int:
         return len(self.birth)
 
-    def in_union(self, who: Ints, month: Ints) -> Flags:
+    def in_union(self, who: Ints, month: Ints) -> Bools:
         first = (self.first_union[who] <= month) & (month < self.separation[who])
         return first | (self.second_union[who] <= month)
 

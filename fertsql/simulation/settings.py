@@ -1,23 +1,19 @@
-"""The simulator's options, checked, and the array types that its steps share."""
+"""The simulator's options, and their checks."""
 
 import re
 from dataclasses import dataclass
 from numbers import Integral, Real
+from typing import Literal, get_args
 
-import numpy as np
-from numpy.typing import NDArray
-
-from fertsql.base.errors import FertsqlError, choose
+from fertsql.base.errors import FertsqlError
 from fertsql.base.messages import note
 from fertsql.base.months import cmc, iso_month
 
-Ints = NDArray[np.int64]
-Floats = NDArray[np.float64]
-Flags = NDArray[np.bool_]
+Regime = Literal["realistic", "union", "age", "last_wanted", "parity"]
 
 NEVER = 99_999  # the date of what does not happen: later than any month
 FIELDWORK_MONTHS = 3
-REGIMES = ("realistic", "union", "age", "last_wanted", "parity")
+REGIMES = get_args(Regime)
 
 _WOMEN_PER_UNIT = 25
 _MOST_UNITS = 30_000  # by default: about as many as the largest real surveys have
@@ -38,60 +34,32 @@ class Settings:
     omit_infant_deaths: bool
 
 
-def checked(
-    women: int,
-    seed: int,
-    units: int | None,
-    interview: str,
-    regime: str,
-    selection: float,
-    programme_effect: float | None,
-    programme_start: str | None,
-    omit_infant_deaths: bool,
-) -> Settings:
-    """The options of `simulate` with their defaults filled in, or the reason they cannot be."""
-    women = whole("women", women, 1, 100_000_000)
-    if units is None:
-        units = max(min(women // _WOMEN_PER_UNIT, _MOST_UNITS), min(women, 2))
-    first_interview = month("interview", interview)
-    start = None
-    if programme_start is not None:
-        if programme_effect is None:
-            raise FertsqlError(
-                "programme_start needs programme_effect, the proportional fall in fertility. "
-                "Give 0.2 for a fifth, or 0 for a programme that does nothing."
-            )
-        start = month("programme_start", programme_start)
-        if start >= first_interview + FIELDWORK_MONTHS:
-            note(
-                f"The programme starts in {iso_month(start)}, after the last interview, so this "
-                "survey is a baseline and shows no effect."
-            )
-    elif programme_effect is not None:
-        start = first_interview - _PROGRAMME_MONTHS
-    return Settings(
-        women=women,
-        seed=whole("seed", seed, 0, 2**63 - 1),
-        units=whole("units", units, 1, women),
-        interview=first_interview,
-        regime=choose("regime", regime, REGIMES),
-        selection=_number("selection", selection, 3),
-        programme_effect=_number("programme_effect", programme_effect or 0, 1),
-        programme_start=start,
-        omit_infant_deaths=bool(omit_infant_deaths),
-    )
+def default_units(women: int) -> int:
+    return max(min(women // _WOMEN_PER_UNIT, _MOST_UNITS), min(women, 2))
+
+
+def programme_month(given: str | None, effect: float | None, interview: int) -> int | None:
+    """The month in which the programme starts, if there is one."""
+    if given is None:
+        return None if effect is None else interview - _PROGRAMME_MONTHS
+    if effect is None:
+        raise FertsqlError(
+            "programme_start needs programme_effect, the proportional fall in fertility.",
+            "Give 0.2 for a fifth, or 0 for a programme that does nothing.",
+        )
+    start = month("programme_start", given)
+    if start >= interview + FIELDWORK_MONTHS:
+        note(
+            f"The programme starts in {iso_month(start)}, after the last interview, so this "
+            "survey is a baseline and shows no effect."
+        )
+    return start
 
 
 def whole(name: str, value: object, least: int, most: int) -> int:
-    if (
-        isinstance(value, bool)
-        or not isinstance(value, Integral)
-        or not least <= int(value) <= most
-    ):
-        raise FertsqlError(
-            f"{name} must be a whole number from {least:,} to {most:,}, not {value!r}."
-        )
-    return int(value)
+    if isinstance(value, Integral) and not isinstance(value, bool) and least <= int(value) <= most:
+        return int(value)
+    raise FertsqlError(f"{name} must be a whole number from {least:,} to {most:,}, not {value!r}.")
 
 
 def month(name: str, text: object) -> int:
@@ -104,7 +72,7 @@ def month(name: str, text: object) -> int:
     return cmc(int(found[1]), int(found[2]))
 
 
-def _number(name: str, value: object, most: float) -> float:
+def number(name: str, value: object, most: float) -> float:
     if not isinstance(value, Real) or not 0 <= float(value) <= most:
         raise FertsqlError(f"{name} must be a number from 0 to {most}, not {value!r}.")
     return float(value)

@@ -19,7 +19,7 @@ from fertsql.simulation.interview import CATEGORIES, NULLABLE, Tables
 from fertsql.simulation.sample import LABELS
 from fertsql.simulation.settings import Settings
 from fertsql.sources.folder import read_parquet, require_replaceable, write_folder
-from fertsql.tabulate.windows import before_interview
+from fertsql.tabulate.windows import AGE_MONTHS, OTHER_MONTHS, before_interview
 
 _CONFIG: dict[str, Any] = {"memory_limit": "600MB", "threads": 2}
 _WOMEN_READ_AT_ONCE = 500_000
@@ -36,8 +36,10 @@ def write(batches: Iterable[Tables], settings: Settings, out: PathLike) -> None:
         duckdb.connect(Path(scratch, "staged.duckdb"), config=_CONFIG) as connection,
     ):
         for number, batch in enumerate(batches):
-            truth.add(fertility, truth.tally_fertility(batch, before_interview(36)))
-            truth.add(sterilization, truth.tally_sterilization(batch, before_interview(60)))
+            truth.add(fertility, truth.tally_fertility(batch, before_interview(AGE_MONTHS)))
+            truth.add(
+                sterilization, truth.tally_sterilization(batch, before_interview(OTHER_MONTHS))
+            )
             for name in schema.TABLES:
                 rows = connection.from_df(getattr(batch, name))
                 (rows.insert_into if number else rows.create)(name)
@@ -66,8 +68,8 @@ def find(folder: PathLike) -> Path:
     for name in Tables._fields:
         if not (path / f"{name}.parquet").is_file():
             raise FertsqlError(
-                f"'{folder}' is not a simulated survey: it has no {name}.parquet. "
-                "Name a folder that `fertsql simulate` wrote."
+                f"'{folder}' is not a simulated survey: it has no {name}.parquet.",
+                "Name a folder that `fertsql simulate` wrote.",
             )
     return path
 

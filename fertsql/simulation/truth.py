@@ -11,8 +11,9 @@ import numpy as np
 import pandas as pd
 
 from fertsql.compiler.inputs import Window
+from fertsql.numeric.arrays import Bools, Floats, Ints
 from fertsql.simulation.interview import Tables
-from fertsql.simulation.settings import NEVER, Flags, Floats, Ints
+from fertsql.simulation.settings import NEVER
 
 Tally = dict[str, Floats]
 
@@ -122,7 +123,7 @@ def _lives(tables: Tables, births: pd.DataFrame, window: Window, last: Ints | in
     )
 
 
-def _on_clock(lives: Lives, origin: Ints, entry: Ints, counted: Flags | bool = True) -> Floats:
+def _on_clock(lives: Lives, origin: Ints, entry: Ints, counted: Bools | bool = True) -> Floats:
     start = np.maximum(lives.start, entry)
     seen = counted & _within(lives.month, start[lives.mother], lives.stop[lives.mother])
     mother = lives.mother[seen]
@@ -182,7 +183,7 @@ def _progression_total(tally: Floats, max_parity: int) -> float:
     return float(np.cumprod(ratios).sum())
 
 
-def _within(month: Ints, start: Ints, stop: Ints) -> Flags:
+def _within(month: Ints, start: Ints, stop: Ints) -> Bools:
     return (start <= month) & (month < stop)
 
 

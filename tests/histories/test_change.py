@@ -40,7 +40,7 @@ def test_retrospective_errors_are_those_of_the_difference(example):
         assert (found.change, found.se) == pytest.approx((expected[name], expected[se]))
     found = row(result, "gfr")
     assert found.se != pytest.approx(np.hypot(found.before_se, found.after_se), rel=0.02)
-    assert "only the youngest of ages 45-49" in said(result)
+    assert "only the youngest women of ages 45-49" in said(result)
 
 
 def test_by_default_only_age_groups_seen_whole_are_compared(example):
@@ -165,4 +165,4 @@ def test_a_replicate_with_no_births_before_gives_no_absurd_error():
 def test_a_cut_age_group_is_kept_with_a_warning_if_nothing_else_would_remain():
     result = survey([woman(1, (1975, 7))], [child(1, (1999, 1))]).change()
     assert (row(result, "tfr").age_start, row(result, "tfr").age_end) == (20, 25)
-    assert "only the youngest of ages 20-24" in said(result)
+    assert "only the youngest women of ages 20-24" in said(result)

@@ -74,7 +74,7 @@ def test_the_medium_estimate_recovers_the_true_tfr_when_dead_infants_are_left_ou
     assert found.low < 0.96 * true
     assert found.medium == pytest.approx(true, rel=0.005)
     assert "cube root" in said(result)
-    assert "nothing to correct by" in said(data.estimates(se="none"))
+    assert "the births cannot be corrected" in said(data.estimates(se="none"))
 
 
 def test_a_nuptial_population_has_no_tfr(example):

@@ -106,7 +106,7 @@ def test_a_huge_survey_gets_errors_only_on_request(example, monkeypatch):
     monkeypatch.setattr(module, "MOST_WOMEN_WITH_ERRORS", 100)
     result = example.lexis(months=12)
     assert result["se"].isna().all()
-    assert "only when --se is given" in said(result)
+    assert "Ask for them with --se" in said(result)
     assert example.lexis(months=12, se="jackknife")["se"].notna().all()
 
 

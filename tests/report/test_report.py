@@ -1,5 +1,6 @@
 import re
 import shutil
+from concurrent.futures import ThreadPoolExecutor
 
 import openpyxl
 import pandas as pd
@@ -11,7 +12,7 @@ from fertsql.base import messages, resources
 from fertsql.base.messages import Message
 from fertsql.report import findings
 from fertsql.report.origin import Origin, scrub
-from fertsql.report.plain import plain
+from fertsql.survey import dataset_of
 from tests.builders import survey, woman
 from tests.helpers import refusal, run
 from tests.report.pages import FORMULA, MARKUP, Page, awkward_survey, example_frames
@@ -89,8 +90,8 @@ def test_every_copy_of_a_simulated_folder_stays_simulated(tmp_path):
 
 def test_the_library_reports_what_was_said_on_opening():
     with messages.capture() as heard, fertsql.open(dhs(v005=...)) as opened:
-        origin = Origin.of_call(opened, {})
-    assert heard and origin.opening == heard
+        origin = Origin.of_call(dataset_of(opened), {})
+    assert heard and origin.opening == [Message(level, fact) for level, fact, _ in heard]
     assert not origin.simulated
 
 
@@ -185,7 +186,7 @@ def test_subgroups_that_are_too_small_leave_the_overall_result(tmp_path):
     with fertsql.open(*example_frames()) as opened:
         book = sheets(opened.report(out=tmp_path / "r.xlsx", by="age", se="none"))
         assert list(book["Progression ratios"]["ppr"]) == pytest.approx(list(opened.ppr()["ppr"]))
-    assert "This cannot be given by subgroup. Parity 0 has under 75" in said(book, "Cautions")
+    assert "This cannot be given by subgroup. Parity 0 has fewer than 75" in said(book, "Cautions")
 
 
 def test_one_woman_is_enough(tmp_path):
@@ -212,8 +213,8 @@ def test_an_engine_gives_the_same_report(tmp_path, example):
 def test_no_password_and_no_folder_is_repeated(example, monkeypatch):
     options = {"engine": "postgresql://ana:hunter2@localhost/db", "mapping": "/home/ana/m.toml"}
     opening = [Message("warning", "'/home/ana/My Data/w.csv' is odd; see /home/ana/x.txt.")]
-    monkeypatch.setattr(example, "_opening", opening)
-    origin = Origin.of_command(example, [r"C:\Users\ana\ZZIR.DTA"], options)
+    monkeypatch.setattr(dataset_of(example), "opening", opening)
+    origin = Origin.of_command(dataset_of(example), [r"C:\Users\ana\ZZIR.DTA"], options)
     assert origin.command == "fertsql report ZZIR.DTA --engine URL --mapping m.toml"
     assert origin.opening == [Message("warning", "'w.csv' is odd; see x.txt.")]
     assert "hunter2" not in scrub(f"Cannot reach {options['engine']}.")
@@ -221,11 +222,26 @@ def test_no_password_and_no_folder_is_repeated(example, monkeypatch):
 
 
 def test_messages_lose_their_advice_and_keep_their_facts():
-    assert plain("They are too low; wider --intervals would help.") == "They are too low."
-    assert plain("Parity 3 is thin. --max-parity changes this.") == "Parity 3 is thin."
-    assert (
-        plain("4 have no first_union_cmc. So be it.") == "4 have no date of first union. So be it."
-    )
+    told = [
+        Message("warning", "4 have no first_union_cmc in 1971:1975.", "Use --mapping."),
+        Message("warning", "It needs in_union (in_union=True)."),
+        Message("note", "Another level."),
+    ]
+    assert findings.facts(told, "warning") == [
+        "4 have no date of first union in 1971\N{EN DASH}1975.",
+        "It needs union status (in_union=True).",
+    ]
+
+
+def test_threads_that_share_a_survey_get_their_own_reports(tmp_path):
+    with survey(woman([1350, 1380]), woman([1370])) as small:
+
+        def page(months):
+            return small.report(out=tmp_path / f"{months}.html", months=months).read_bytes()
+
+        alone = [page(36), page(60)]
+        with ThreadPoolExecutor(2) as pool:
+            assert list(pool.map(page, (36, 60))) == alone
 
 
 def test_mistakes_are_refused_and_write_nothing(tmp_path, example):

@@ -1,28 +1,26 @@
 """The design of a study of change: what is before and after, and who is the control group."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from fertsql.analyses.fertility.rates import AGE_MONTHS
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError, choose, listing
 from fertsql.compiler.inputs import Key, Window
 from fertsql.compiler.query import Query
-from fertsql.dataset import Dataset
 from fertsql.numeric.arrays import Ints
 from fertsql.numeric.unit_sums import LEFT_OUT
 from fertsql.schema.requirements import Need
-from fertsql.tabulate import windows
+from fertsql.tabulate import kit, windows
 from fertsql.tabulate.bins import LAST_MONTH, whole_number
 from fertsql.tabulate.levels import Levels
+from fertsql.tabulate.options import listed
 from fertsql.tabulate.regrouping import as_periods
-from fertsql.tabulate.request import PERIOD, Request
+from fertsql.tabulate.request import PERIOD
 from fertsql.tabulate.subgroups import Subgroups, covariate
-from fertsql.tabulate.tabulation import Tabulation
 
 SURVEY = "survey"
 
@@ -33,44 +31,43 @@ class Study:
     the same for any control group; the columns that tell those apart are no longer subgroups.
     """
 
-    request: Request
-    compared: Request
+    request: kit.Request
+    compared: kit.Request
     group: Ints  # where each subgroup of `request` goes
     period: Ints  # and each of its periods
 
     @classmethod
     def parse(
         cls,
-        survey: Dataset,
+        survey: kit.Dataset,
         options: Mapping[str, Any],
         between: str | None,
         control: str | None,
-        needs: Iterable[Need],
+        needs: Sequence[Need],
     ) -> "Study":
-        needs = list(needs)
         survey.require("change", needs)
-        given = options.get("by")
-        by = [given] if isinstance(given, str) else list(given or ())
+        by = listed(options.get("by"))
         own = [covariate(survey, text).column for text in by]
         rounds = _round_column(survey, between, own)
         arm, value = _control_column(survey, control)
         added = [column for column in (rounds, arm) if column]
         if len({*own, *added}) < len({*own}) + len(added):
             raise FertsqlError(
-                "--by, --between and --control must name different columns. To compare the "
-                "values of a --by column, use --difference COLUMN."
+                "--by, --between and --control must name different columns.",
+                "To compare the values of a --by column, use --difference COLUMN.",
             )
         difference = options.get("difference")
         if difference is not None:
             if not own or str(difference).lower() == PERIOD:
                 raise FertsqlError(
-                    "change already compares before and after. --difference takes a --by column, "
-                    "and gives the difference in differences between its values."
+                    "change already compares before and after.",
+                    "--difference takes a --by column, and gives the difference in differences "
+                    "between its values.",
                 )
             choose("key for --difference", difference, own)
         spans = _windows(options, prospective=rounds is not None)
         asked = {**options, "by": [*by, *added]}
-        request = Request.parse(survey, asked, "change", windows=spans, needs=needs)
+        request = kit.Request.parse(survey, asked, "change", windows=spans, needs=needs)
         windows.note_cuts(spans, survey.audit.interviews)
         frame = request.subgroups.levels.frame
         period = np.tile(np.arange(len(spans)), (len(frame), 1))
@@ -96,11 +93,11 @@ class Study:
     def controlled(self) -> bool:
         return self.compared.periods > 2
 
-    def arrange(self, tabulation: Tabulation) -> Tabulation:
+    def arrange(self, tabulation: kit.Tabulation) -> kit.Tabulation:
         return as_periods(tabulation, self.compared, self.group, self.period)
 
 
-def _round_column(survey: Dataset, between: str | None, by: list[str]) -> str | None:
+def _round_column(survey: kit.Dataset, between: str | None, by: list[str]) -> str | None:
     """The column that tells two surveys apart, or none in a retrospective design."""
     if between is not None:
         return None if str(between).lower() == PERIOD else _stored(survey, between, "--between")
@@ -108,7 +105,7 @@ def _round_column(survey: Dataset, between: str | None, by: list[str]) -> str | 
     return SURVEY if pooled and len(Subgroups.find(survey, SURVEY)) > 1 else None
 
 
-def _control_column(survey: Dataset, control: str | None) -> tuple[str | None, str]:
+def _control_column(survey: kit.Dataset, control: str | None) -> tuple[str | None, str]:
     if control is None:
         return None, ""
     name, _, value = (part.strip() for part in str(control).partition("="))
@@ -122,7 +119,7 @@ def _control_column(survey: Dataset, control: str | None) -> tuple[str | None, s
     return column, value
 
 
-def _stored(survey: Dataset, name: str, option: str) -> str:
+def _stored(survey: kit.Dataset, name: str, option: str) -> str:
     key = covariate(survey, name)
     if key.origin != "stored" or key.edges:
         raise FertsqlError(f"{option} takes a column of the women as it stands, not '{name}'.")
@@ -132,24 +129,24 @@ def _stored(survey: Dataset, name: str, option: str) -> str:
 def _windows(options: Mapping[str, Any], *, prospective: bool) -> tuple[Window, ...]:
     months, period = options.get("months"), options.get("period")
     if not period:
-        months = AGE_MONTHS if months is None else months
+        months = kit.AGE_MONTHS if months is None else months
         months = whole_number(months, "--months", 1, LAST_MONTH // 2)
         last = windows.before_interview(months)
         name = f"months {months + 1}-{2 * months} before the interview"
         earlier = Window(name, nearest=months + 1, farthest=2 * months)
         return (last,) if prospective else (earlier, last)
-    spans = sorted(windows.parse_windows(months, period, AGE_MONTHS), key=lambda span: span[1:])
+    spans = sorted(windows.parse_windows(months, period, kit.AGE_MONTHS), key=lambda span: span[1:])
     if len(spans) != 2:
         raise FertsqlError(
-            f"change compares two periods, not {len(spans)}. Give --period twice, or --months for "
-            "the length of each. `trend` follows many years."
+            f"change compares two periods, not {len(spans)}.",
+            "Give --period twice, or --months for the length of each. `trend` follows many years.",
         )
     if not prospective and spans[0].last_cmc >= spans[1].first_cmc:
         messages.warn("The two periods overlap, which hides some of any change.")
     return tuple(spans)
 
 
-def _in_time_order(survey: Dataset, column: str) -> list[Any]:
+def _in_time_order(survey: kit.Dataset, column: str) -> list[Any]:
     keys = (Key(column), Key("interview_cmc"))
     found = survey.fetch(Query("distinct_keys", keys=keys), remember=True)
     found = found.set_axis(["round", "month"], axis="columns")
@@ -157,8 +154,8 @@ def _in_time_order(survey: Dataset, column: str) -> list[Any]:
     if len(levels) != 2 or levels.isna().any():
         raise FertsqlError(
             f"A prospective design compares two surveys, but {column} has the values "
-            f"{listing(levels.astype(object).fillna('(missing)'))}. Open just two, or look back "
-            f"within each with --by {column}."
+            f"{listing(levels.astype(object).fillna('(missing)'))}.",
+            f"Open just two, or look back within each with --by {column}.",
         )
     began = {value: found["month"][found["round"] == value].min() for value in levels}
     if len(set(began.values())) == 1:
@@ -185,7 +182,7 @@ def _spelled(value: object) -> str:
     return str(int(value)) if isinstance(value, float) and value.is_integer() else str(value)
 
 
-def _without_last(survey: Dataset, subgroups: Subgroups, keep: int) -> tuple[Subgroups, Ints]:
+def _without_last(survey: kit.Dataset, subgroups: Subgroups, keep: int) -> tuple[Subgroups, Ints]:
     """The subgroups of the first `keep` columns, and which of them each old one lies in."""
     keys, frame = subgroups.keys[:keep], subgroups.levels.frame.iloc[:, :keep]
     levels = Levels(frame, [k.classes or survey.source.labels.get(k.column, []) for k in keys])

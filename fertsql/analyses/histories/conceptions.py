@@ -4,57 +4,50 @@ from typing import Any, Unpack
 
 import pandas as pd
 
-from fertsql.analyses.fertility.rates import OTHER_MONTHS, age_bins
 from fertsql.analyses.histories import missing_data
 from fertsql.analyses.histories.exposure_start import Start
+from fertsql.analyses.histories.options import StartColumn
 from fertsql.base import messages
-from fertsql.base.results import analysis
-from fertsql.dataset import Dataset
 from fertsql.numeric.arrays import ratio
-from fertsql.numeric.replication import Estimates
-from fertsql.tabulate import coverage
-from fertsql.tabulate.bins import EdgesLike
+from fertsql.tabulate import coverage, kit
 from fertsql.tabulate.calendar_years import Calendar
-from fertsql.tabulate.estimation import POSITIVE, PROPORTION, estimate
-from fertsql.tabulate.request import Options
+from fertsql.tabulate.options import Years
 from fertsql.tabulate.shares import share
-from fertsql.tabulate.tabulation import Sum
-from fertsql.tabulate.totals import Totals
 
 
-@analysis
+@kit.analysis
 def conceptions(
-    survey: Dataset,
+    survey: kit.Dataset,
     *,
-    years: EdgesLike | None = None,
-    ages: EdgesLike | None = None,
-    start: str | None = None,
-    **options: Unpack[Options],
+    years: Years = None,
+    ages: kit.Ages = None,
+    start: StartColumn = None,
+    **options: Unpack[kit.Options],
 ) -> pd.DataFrame:
     """Conceptions, and woman-years pregnant and not. One row per age group.
 
     The rate is per year not pregnant. premarital is the share conceived before a first union.
     """
-    bins, since = age_bins(ages), Start.parse(survey, start)
+    bins, since = kit.age_bins(ages), Start.parse(survey, start)
     unions = Start.or_union(survey, None)
     premarital = unions.nuptial and not since.nuptial
     needs = [*missing_data.conception_needs(survey), *(unions if premarital else since).needs]
     what = "conceptions"
-    calendar = Calendar.parse(survey, options, what, years, months=OTHER_MONTHS, needs=needs)
+    calendar = Calendar.parse(survey, options, what, years, months=kit.OTHER_MONTHS, needs=needs)
     request = calendar.request
     missing_data.report_gestations(survey)
     messages.note(
         "Women seldom know of a pregnancy in its first months, so conceptions just before the "
         "interview are undercounted."
     )
-    sums = {name: Sum(name, bins) for name in ("exposure", "pregnant", "premarital")}
-    sums["conceptions"] = Sum(("marital", "premarital"), bins)
+    sums = {name: kit.Sum(name, bins) for name in ("exposure", "pregnant", "premarital")}
+    sums["conceptions"] = kit.Sum(("marital", "premarital"), bins)
     cells = since.tabulate(request, "conception_changes", sums)
     calendar.require_exposure(cells)
     if not calendar.cuts:
         coverage.warn_of_gaps(cells, "exposure", summed=False)
 
-    def statistic(totals: Totals) -> Estimates:
+    def statistic(totals: kit.Totals) -> kit.Estimates:
         pregnant = totals.rate("pregnant", "exposure")
         found = {
             "rate": 12 * ratio(totals.rate("conceptions", "exposure"), 1 - pregnant),
@@ -64,7 +57,7 @@ def conceptions(
             found["premarital"] = share(totals, "premarital", "conceptions")
         return found
 
-    def counts(totals: Totals) -> dict[str, Any]:
+    def counts(totals: kit.Totals) -> dict[str, Any]:
         unweighted = totals.unweighted("exposure") / 12
         return {
             "conceptions": totals["conceptions"],
@@ -72,11 +65,11 @@ def conceptions(
             "pregnant_years": totals["pregnant"] / 12,
             "not_pregnant_years": (totals["exposure"] - totals["pregnant"]) / 12,
             "unweighted_person_years": unweighted,
-            "flag": coverage.flags(request, unweighted),
+            "flag": request.thin.flags(unweighted),
         }
 
     rows = {"age_start": bins.starts, "age_end": bins.ends}
-    limits = {"rate": POSITIVE, "share_pregnant": PROPORTION, "premarital": PROPORTION}
-    table = estimate(cells, statistic, rows=rows, headline="rate", counts=counts, limits=limits)
+    limits = {"rate": kit.POSITIVE, "share_pregnant": kit.PROPORTION, "premarital": kit.PROPORTION}
+    table = kit.estimate(cells, statistic, rows=rows, headline="rate", counts=counts, limits=limits)
     shown = ["conceptions", "pregnant_years", "not_pregnant_years", "rate", "se"]
     return calendar.present(table, [*shown, "premarital", "flag"], list(rows))

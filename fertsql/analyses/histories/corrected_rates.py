@@ -13,23 +13,23 @@ from fertsql.analyses.histories.exposure_start import Start
 from fertsql.base import messages
 from fertsql.numeric import life_tables, survivors
 from fertsql.numeric.arrays import Bools, Floats, Ints, or_zero, ratio
-from fertsql.tabulate.bins import LAST_MONTH, Bins
+from fertsql.tabulate import kit
+from fertsql.tabulate.bins import LAST_MONTH
 from fertsql.tabulate.regrouping import stage_values, unstaged
-from fertsql.tabulate.request import Request
-from fertsql.tabulate.tabulation import Sum, Tabulation
-from fertsql.tabulate.totals import Totals
 
+CORRECTION = "The correction for mortality"
 _YOUNGEST, _OLDEST = 12 * 15, 12 * 50  # bins that reach these stand for all childbearing ages
 _EXPOSURES = ("exposure", "general")
 _AGE_COLUMNS = ("age_start", "age_end")
 
 
 @dataclass(frozen=True)
-class Schedule:
+class CorrectedRates:
     """Its rows are the age groups, the GFR and, unless the population is nuptial, the TFR."""
 
-    bins: Bins
-    general_bins: Ints  # the positions of those with ages in the GFR's denominator
+    bins: kit.Bins
+    general: kit.Bins  # the ages of the GFR's denominator
+    general_bins: Ints  # the positions of the bins that have some of them
     start: Start
     correction: Correction
     q0: Floats | None  # by period, if given
@@ -38,32 +38,29 @@ class Schedule:
     @classmethod
     def tabulate(
         cls,
-        request: Request,
-        bins: Bins,
+        request: kit.Request,
+        bins: kit.Bins,
         gfr_max_age: int | None,
         start: Start,
         correction: Correction,
         q0: Floats | None = None,
-    ) -> tuple["Schedule", Tabulation]:
+    ) -> tuple["CorrectedRates", kit.Tabulation]:
         """Births have the child's age at the interview as their stage; exposure has none."""
         general = general_sums(gfr_max_age)["general_exposure"].bins
         assert general is not None
         clipped = bins.edges.clip(general.months[0], general.months[1])
         with_ends = _rising(np.array([0, *bins.months, LAST_MONTH]))
         sums = {
-            "exposure": Sum("exposure", bins),
-            "births": Sum(missing_data.BIRTHS, replace(bins, months=with_ends)),
+            "exposure": kit.Sum("exposure", bins),
+            "births": kit.Sum(missing_data.BIRTHS, replace(bins, months=with_ends)),
         }
         if len(_rising(clipped)) > 1:
-            sums["general"] = Sum("exposure", replace(bins, months=_rising(clipped)))
+            sums["general"] = kit.Sum("exposure", replace(bins, months=_rising(clipped)))
         corrected, table = correction.estimate != "low", correction.table
         if corrected:
-            missing_data.report_fates(
-                request.survey, "The correction for mortality", ages=not table
-            )
-            sums["kept"] = Sum(
-                missing_data.LIVING if table else missing_data.SURVIVED, sums["births"].bins
-            )
+            missing_data.report_fates(request.survey, CORRECTION, ages=not table)
+            kept = missing_data.LIVING if table else missing_data.SURVIVED
+            sums["kept"] = kit.Sum(kept, sums["births"].bins)
         cap = LAST_MONTH if table else survivors.YEAR if corrected else 0
         cells = start.tabulate(request, "birth_fate_changes", sums, "child_age", child_age_cap=cap)
         ages = stage_values(cells)
@@ -75,18 +72,19 @@ class Schedule:
             correction.describe()
             if not (table or correction.q0) and not _has_infant_deaths(cells):
                 messages.warn(
-                    "No infant death is reported in the window, so there is nothing to correct "
-                    "by. Give the true infant mortality with --q0."
+                    "No infant death is reported in the window, so the births cannot be corrected.",
+                    "Give the true infant mortality with --q0.",
                 )
         if start.nuptial:
             messages.note(
-                "There is no TFR: summing these rates would suppose that every woman starts at "
+                "There is no TFR, because it would assume that every woman starts at age "
                 f"{bins.starts[0]}."
             )
         if correction.q0 and q0 is None:
             q0 = correction.q0_by_period(request.periods)
         flat = {name: unstaged(s) for name, s in cells.sums.items() if name in _EXPOSURES}
-        schedule = cls(bins, np.flatnonzero(np.diff(clipped)), start, correction, q0, by_child_age)
+        within = np.flatnonzero(np.diff(clipped))
+        schedule = cls(bins, general, within, start, correction, q0, by_child_age)
         return schedule, replace(cells, sums={**cells.sums, **flat}, stages=None)
 
     @property
@@ -99,7 +97,7 @@ class Schedule:
             "age_end": [*ends, *[ends[-1]] * len(totals)],
         }
 
-    def rates(self, totals: Totals, estimate: str | None = None) -> Floats:
+    def rates(self, totals: kit.Totals, estimate: str | None = None) -> Floats:
         """Per woman-year, with the axes replicate, period and row."""
         births = self._births(totals, estimate or self.correction.estimate)
         seen = totals.rate("exposure", "exposure")  # 1, or null where a bin cannot be compared
@@ -122,7 +120,7 @@ class Schedule:
             parts.append(np.where(unknown, np.nan, life_tables.total_rate(monthly, edges)))
         return np.concatenate(parts, axis=-1)
 
-    def infant_mortality(self, totals: Totals) -> Floats:
+    def infant_mortality(self, totals: kit.Totals) -> Floats:
         """The q0 in use, with the axes replicate, period and two more of length 1."""
         births = totals["births"]
         if self.correction.table:
@@ -135,22 +133,18 @@ class Schedule:
         at_risk = (births * self.by_child_age[:, None]).sum(axis=(-2, -1), keepdims=True)
         return ratio(deaths, at_risk) / self.correction.completeness
 
-    def compared_ages(
-        self, table: pd.DataFrame, column: str, gfr_max_age: int | None
-    ) -> pd.DataFrame:
+    def compared_ages(self, table: pd.DataFrame, column: str) -> pd.DataFrame:
         """Narrow the ages of each total to those of its rates, and the GFR's to its denominator."""
         count, size = len(self.bins.starts), len(self.rows["measure"])
         known = table[column].notna().to_numpy().reshape(-1, size)[:, :count]
         starts, ends = (table[n].to_numpy().reshape(-1, size).copy() for n in _AGE_COLUMNS)
         starts[:, count:] = self.bins.starts[known.argmax(axis=1), None]
         ends[:, count:] = self.bins.ends[::-1][known[:, ::-1].argmax(axis=1), None]
-        general = general_sums(gfr_max_age)["general_exposure"].bins
-        assert general is not None
         for ages in (starts, ends):
-            ages[:, count] = ages[:, count].clip(general.starts[0], general.ends[0])
+            ages[:, count] = ages[:, count].clip(self.general.starts[0], self.general.ends[0])
         return table.assign(age_start=starts.ravel(), age_end=ends.ravel())
 
-    def _births(self, totals: Totals, estimate: str) -> Floats:
+    def _births(self, totals: kit.Totals, estimate: str) -> Floats:
         if estimate == "low":
             reported: Floats = totals["births"].sum(axis=-2)
             return reported
@@ -163,13 +157,14 @@ class Schedule:
         if (dying >= 1).any():
             messages.warn(
                 "In a small subgroup or period the corrected infant mortality can reach 1, which "
-                "leaves no estimate. Give the true infant mortality with --q0."
+                "leaves no estimate.",
+                "Give the true infant mortality with --q0.",
             )
         if estimate == "high":
             return survivors.true_births(births, self.correction.omission)
         return births
 
-    def _general_exposure(self, totals: Totals, compared: Bools) -> Floats:
+    def _general_exposure(self, totals: kit.Totals, compared: Bools) -> Floats:
         if not len(self.general_bins):
             return np.zeros((*compared.shape[:-1], 1))
         months = np.where(compared[..., self.general_bins], totals["general"], 0)
@@ -181,5 +176,5 @@ def _rising(edges: Ints) -> tuple[int, ...]:
     return tuple(np.unique(edges).tolist())
 
 
-def _has_infant_deaths(cells: Tabulation) -> bool:
+def _has_infant_deaths(cells: kit.Tabulation) -> bool:
     return bool((cells.sums["births"].counts != cells.sums["kept"].counts).any())

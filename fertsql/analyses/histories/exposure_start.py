@@ -6,10 +6,8 @@ from dataclasses import dataclass
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError
 from fertsql.compiler.query import Query
-from fertsql.dataset import Dataset
-from fertsql.tabulate.request import Request
+from fertsql.tabulate import kit
 from fertsql.tabulate.subgroups import unknown_column
-from fertsql.tabulate.tabulation import Sum, Tabulation, tabulate
 
 UNION = "first_union_cmc"
 
@@ -19,7 +17,7 @@ class Start:
     column: str | None  # none: all women, from birth
 
     @classmethod
-    def parse(cls, survey: Dataset, given: str | None) -> "Start":
+    def parse(cls, survey: kit.Dataset, given: str | None) -> "Start":
         if given is None:
             return cls(None)
         if not isinstance(given, str):
@@ -34,7 +32,7 @@ class Start:
         return start
 
     @classmethod
-    def or_union(cls, survey: Dataset, given: str | None) -> "Start":
+    def or_union(cls, survey: kit.Dataset, given: str | None) -> "Start":
         """For analyses that use the date of first union where the data have one."""
         return cls.parse(survey, "union" if given is None and survey.has(UNION) else given)
 
@@ -52,14 +50,14 @@ class Start:
 
     def tabulate(
         self,
-        request: Request,
+        request: kit.Request,
         step: str,
-        sums: Mapping[str, Sum],
+        sums: Mapping[str, kit.Sum],
         staged_by: str | None = None,
         **parameters: int,
-    ) -> Tabulation:
+    ) -> kit.Tabulation:
         """Run a step on the clock of age, from this start."""
-        return tabulate(
+        return kit.tabulate(
             request,
             step,
             sums,
@@ -71,17 +69,20 @@ class Start:
             **parameters,
         )
 
-    def _check(self, survey: Dataset) -> None:
+    def _check(self, survey: kit.Dataset) -> None:
         form = "It must hold century month codes, 12 x (year - 1900) + month, or be empty."
         if survey.women_columns[str(self.column)] not in ("integer", "double"):
-            raise FertsqlError(f"The start date {self.column} does not hold numbers. {form}")
+            raise FertsqlError(f"The start date {self.column} does not hold numbers.", form)
         found = survey.fetch(Query("start_gaps", stand_ins=self.stand_ins), remember=True).iloc[0]
         if found["impossible"]:
             raise FertsqlError(
                 f"The start date {self.column} is before the woman's birth or after her interview "
-                f"for {found['impossible']:,} women. {form}"
+                f"for {found['impossible']:,} women.",
+                form,
             )
         if not found["started"]:
-            raise FertsqlError(f"No woman has a start date in {self.column}. Name another column.")
+            raise FertsqlError(
+                f"No woman has a start date in {self.column}.", "Name another column."
+            )
         if unstarted := found["everyone"] - found["started"]:
             messages.note(f"Women with no {self.column} count as never exposed: {unstarted:,}.")

@@ -5,33 +5,26 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
-from fertsql.analyses.fertility.rates import OTHER_MONTHS
 from fertsql.analyses.histories import missing_data
 from fertsql.analyses.histories.exposure_start import Start
+from fertsql.analyses.histories.options import UnionColumn
 from fertsql.base import messages
-from fertsql.base.results import analysis
-from fertsql.dataset import Dataset
 from fertsql.numeric import life_tables
 from fertsql.numeric.arrays import ratio
-from fertsql.numeric.replication import Estimates
-from fertsql.tabulate import coverage
-from fertsql.tabulate.bins import LAST_MONTH, Bins
-from fertsql.tabulate.estimation import POSITIVE, estimate, present
+from fertsql.tabulate import coverage, kit
+from fertsql.tabulate.bins import LAST_MONTH
 from fertsql.tabulate.regrouping import classed
-from fertsql.tabulate.request import Options, Request
 from fertsql.tabulate.shares import share
-from fertsql.tabulate.tabulation import Sum, tabulate
-from fertsql.tabulate.totals import Totals
 
 # In the order of the stages of wait_changes.sql.
 KINDS = ("birth_to_start", "start_to_conception", "end_to_conception", "end_to_end", "open")
 _FROM_START = 2
-_LENGTHS = Bins((*range(48), *range(48, 120, 6), *range(120, 601, 12), LAST_MONTH), "months", 1)
+_LENGTHS = kit.Bins((*range(48), *range(48, 120, 6), *range(120, 601, 12), LAST_MONTH), "months", 1)
 
 
-@analysis
+@kit.analysis
 def intervals(
-    survey: Dataset, *, start: str | None = None, **options: Unpack[Options]
+    survey: kit.Dataset, *, start: UnionColumn = None, **options: Unpack[kit.Options]
 ) -> pd.DataFrame:
     """Mean and median months to first union (or `start`), to conception, between pregnancies
     and since the last one. One row for each.
@@ -41,22 +34,22 @@ def intervals(
     """
     since = Start.or_union(survey, start)
     needs = [*missing_data.conception_needs(survey), *since.needs]
-    request = Request.parse(survey, options, "intervals", months=OTHER_MONTHS, needs=needs)
+    request = kit.Request.parse(survey, options, "intervals", months=kit.OTHER_MONTHS, needs=needs)
     missing_data.report_gestations(survey)
     first = 0 if since.nuptial else _FROM_START
     if first:
         messages.note(
-            "The data have no first_union_cmc, so the intervals to and from it are left out. "
-            "--start names another date of first exposure."
+            "The data have no first_union_cmc, so the intervals to and from it are left out.",
+            "--start names another date of first exposure.",
         )
     whole = _LENGTHS.whole()
     sums = {
-        "exposure": Sum("exposure", _LENGTHS),
-        "lengths": Sum("intervals", _LENGTHS),
-        "intervals": Sum("intervals", whole),
-        "months": Sum("months", whole),
+        "exposure": kit.Sum("exposure", _LENGTHS),
+        "lengths": kit.Sum("intervals", _LENGTHS),
+        "intervals": kit.Sum("intervals", whole),
+        "months": kit.Sum("months", whole),
     }
-    cells = tabulate(
+    cells = kit.tabulate(
         request,
         "wait_changes",
         sums,
@@ -67,27 +60,27 @@ def intervals(
     cells = classed(cells, np.arange(first, len(KINDS) + 1))
     coverage.require_exposure(cells, "exposure", "interval")
 
-    def counts(totals: Totals) -> dict[str, Any]:
+    def counts(totals: kit.Totals) -> dict[str, Any]:
         unweighted = totals.unweighted("intervals").astype(np.int64)
         return {
             "intervals": totals["intervals"],
             "unweighted_intervals": unweighted,
-            "flag": coverage.flags(request, totals.unweighted("intervals")),
+            "flag": request.thin.flags(totals.unweighted("intervals")),
         }
 
-    table = estimate(
+    table = kit.estimate(
         cells,
         _lengths,
         rows={"interval": KINDS[first:]},
         headline="mean_months",
         counts=counts,
-        limits=dict.fromkeys(["mean_months", "median_months"], POSITIVE),
+        limits=dict.fromkeys(["mean_months", "median_months"], kit.POSITIVE),
     )
     shown = ["intervals", "mean_months", "se", "median_months", "unweighted_intervals", "flag"]
-    return present(request, table, shown, ["interval"])
+    return kit.present(request, table, shown, ["interval"])
 
 
-def _lengths(totals: Totals) -> Estimates:
+def _lengths(totals: kit.Totals) -> kit.Estimates:
     closed = life_tables.progressed(
         totals.rate("lengths", "exposure", shared=False), _LENGTHS.edges
     )

@@ -1,20 +1,17 @@
 """Births, exposure and rates by calendar year or birth cohort, and age."""
 
-from typing import Any, Unpack
+from typing import Annotated, Any, Literal, Unpack, get_args
 
 import numpy as np
 import pandas as pd
 
-from fertsql.analyses.fertility.rates import age_bins, cell_counts
 from fertsql.analyses.histories import missing_data
 from fertsql.analyses.histories.exposure_start import Start
+from fertsql.analyses.histories.options import StartColumn
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError, choose
-from fertsql.base.results import analysis
 from fertsql.compiler import catalog
-from fertsql.dataset import Dataset
-from fertsql.tabulate import coverage, windows
-from fertsql.tabulate.bins import Bins, EdgesLike
+from fertsql.tabulate import coverage, kit, windows
 from fertsql.tabulate.calendar_years import (
     Calendar,
     asked_windows,
@@ -23,61 +20,61 @@ from fertsql.tabulate.calendar_years import (
     year_of,
 )
 from fertsql.tabulate.coverage import birth_range
-from fertsql.tabulate.estimation import POSITIVE, estimate
+from fertsql.tabulate.options import Years
 from fertsql.tabulate.regrouping import classed, stage_values
-from fertsql.tabulate.request import Options, Request
-from fertsql.tabulate.tabulation import Sum, Tabulation
-from fertsql.tabulate.totals import Totals
 
 NUMERATORS = {
     "all": missing_data.BIRTHS,
     "survived": missing_data.SURVIVED,
     "living": missing_data.LIVING,
 }
-CELLS = ("rate", "births", "person_years", "se")
+Cell = Literal["rate", "births", "person_years", "se"]
 # Standard errors need every sampling unit's own Lexis table, about 4 kB a woman.
 MOST_WOMEN_WITH_ERRORS = 200_000
 
 
-@analysis
+@kit.analysis
 def lexis(
-    survey: Dataset,
+    survey: kit.Dataset,
     *,
-    years: EdgesLike | None = None,
-    ages: EdgesLike | None = None,
-    cohort: bool = False,
-    start: str | None = None,
-    numerator: str | None = None,
-    matrix: bool = False,
-    cell: str | None = None,
-    **options: Unpack[Options],
+    years: Years = None,
+    ages: Annotated[
+        kit.EdgesLike | None,
+        "Edges of the age groups, as 'start:stop:step' or a list. Default: single years of age.",
+    ] = None,
+    cohort: Annotated[
+        bool, "Give rows by the women's year of birth, which `years` groups."
+    ] = False,
+    start: StartColumn = None,
+    numerator: Annotated[
+        Literal["all", "survived", "living"] | None,
+        "Count all live births (the default), those who survived a year, or those still living.",
+    ] = None,
+    matrix: Annotated[bool, "Give a column for each age."] = False,
+    cell: Annotated[Cell | None, "What the cells of a matrix hold. Default: rate."] = None,
+    **options: Unpack[kit.Options],
 ) -> pd.DataFrame:
-    """Births, woman-years and rates. One row per calendar year and single age with exposure.
-
-    `years` and `ages` group them. With `cohort`, the years are those of the women's birth.
-    The `numerator` is "all" live births, those that "survived" a year or those still "living".
-    A `matrix` has a column for each age, which holds the rate or another `cell`.
-    """
-    bins = age_bins(catalog.default("lexis_ages") if ages is None else ages)
-    numerator = choose("numerator", "all" if numerator is None else numerator, NUMERATORS)
+    """Births, woman-years and rates. One row per calendar year and single age with exposure."""
+    bins = kit.age_bins(catalog.default("lexis_ages") if ages is None else ages)
+    counted = choose("numerator", "all" if numerator is None else numerator, NUMERATORS)
     if cell is not None and not matrix:
-        raise FertsqlError("--cell says what a matrix holds. Add --matrix, or drop --cell.")
-    cell = choose("cell", "rate" if cell is None else cell, CELLS)
+        raise FertsqlError("--cell says what a matrix holds.", "Add --matrix, or drop --cell.")
+    held = choose("cell", "rate" if cell is None else cell, get_args(Cell))
     since = Start.parse(survey, start)
-    needs = [*since.needs, *([] if numerator == "all" else ["alive"])]
-    what = "lexis" if numerator == "all" else f"The numerator '{numerator}'"
+    needs = [*since.needs, *([] if counted == "all" else ["alive"])]
+    what = "lexis" if counted == "all" else f"The numerator '{counted}'"
     survey.require(what, needs)
-    if numerator != "all":
-        missing_data.report_fates(survey, what, ages=numerator == "survived")
-    if numerator == "survived":
+    if counted != "all":
+        missing_data.report_fates(survey, what, ages=counted == "survived")
+    if counted == "survived":
         messages.note("Living children born in the last 12 months count as having survived.")
-    given = _with_affordable_errors(survey, dict(options), matrix, cell)
-    sums = {"births": Sum(NUMERATORS[numerator], bins), "exposure": Sum("exposure", bins)}
+    given = _with_affordable_errors(survey, dict(options), matrix, held)
+    sums = {"births": kit.Sum(NUMERATORS[counted], bins), "exposure": kit.Sum("exposure", bins)}
     rows: dict[str, Any] = {"age_start": bins.starts, "age_end": bins.ends}
     if cohort:
         asked = asked_windows(given)
         windows.note_cuts(asked, survey.audit.interviews)
-        calendar = Calendar(Request.parse(survey, given, what, windows=asked, needs=needs))
+        calendar = Calendar(kit.Request.parse(survey, given, what, windows=asked, needs=needs))
         cells = since.tabulate(calendar.request, "birth_fate_changes", sums, "cohort")
         calendar.require_exposure(cells)
         cells, rows = _by_cohort(cells, years, bins)
@@ -91,38 +88,40 @@ def lexis(
     hide_single_ends(result, "age_start")
     if cohort:
         hide_single_ends(result, "cohort")
-    return _as_matrix(result, cell, "cohort" if cohort else "year") if matrix else result
+    return _as_matrix(result, held, "cohort" if cohort else "year") if matrix else result
 
 
 def _with_affordable_errors(
-    survey: Dataset, options: dict[str, Any], matrix: bool, cell: str
+    survey: kit.Dataset, options: dict[str, Any], matrix: bool, cell: str
 ) -> dict[str, Any]:
     if options.get("se") is not None or cell == "se":
         return options
     if not matrix and survey.audit.counts["interviews"] > MOST_WOMEN_WITH_ERRORS:
         messages.note(
-            f"With over {MOST_WOMEN_WITH_ERRORS:,} women, lexis gives standard errors only when "
-            "--se is given. They need about 4 GB of memory per million women."
+            "Standard errors are left out, because the survey has over "
+            f"{MOST_WOMEN_WITH_ERRORS:,} women.",
+            "Ask for them with --se. They need about 4 GB of memory per million women.",
         )
     elif not matrix:
         return options
     return {**options, "se": "none"}
 
 
-def _all_years(survey: Dataset, bins: Bins) -> range:
+def _all_years(survey: kit.Dataset, bins: kit.Bins) -> range:
     last = year_of(survey.audit.interviews[-1][0] - 1)
     return range(min(year_of(birth_range(survey)[0] + bins.months[0]), last), last + 2)
 
 
 def _by_cohort(
-    cells: Tabulation, years: EdgesLike | None, bins: Bins
-) -> tuple[Tabulation, dict[str, Any]]:
+    cells: kit.Tabulation, years: kit.EdgesLike | None, bins: kit.Bins
+) -> tuple[kit.Tabulation, dict[str, Any]]:
     born = stage_values(cells)
     edges = np.arange(born.min(), born.max() + 2) if years is None else np.array(year_edges(years))
     if not ((born >= edges[0]) & (born < edges[-1])).any():
         raise FertsqlError(
-            f"With --cohort, --years groups the women's years of birth, which run from "
-            f"{born.min()} to {born.max()}. Choose years among those."
+            "With --cohort, --years groups the women's years of birth, which run from "
+            f"{born.min()} to {born.max()}.",
+            "Choose years among those.",
         )
     cohorts, ages = len(edges) - 1, len(bins.starts)
     return classed(cells, edges), {
@@ -133,33 +132,34 @@ def _by_cohort(
     }
 
 
-def _rates(cells: Tabulation, rows: dict[str, Any]) -> pd.DataFrame:
+def _rates(cells: kit.Tabulation, rows: dict[str, Any]) -> pd.DataFrame:
     request = cells.request
 
-    def counts(totals: Totals) -> dict[str, Any]:
-        found = cell_counts(totals)
-        return found | {"flag": coverage.flags(request, found["unweighted_person_years"])}
+    def counts(totals: kit.Totals) -> dict[str, Any]:
+        found = coverage.cell_counts(totals)
+        return found | {"flag": request.thin.flags(found["unweighted_person_years"])}
 
-    table = estimate(
+    table = kit.estimate(
         cells,
         lambda totals: {"rate": 12 * totals.rate("births", "exposure")},
         rows=rows,
         headline="rate",
         counts=counts,
-        limits={"rate": POSITIVE},
+        limits={"rate": kit.POSITIVE},
     )
     years = cells.sums["exposure"].counts / 12
-    if thin := int(((years > 0) & (years < request.thin[1])).sum()):
-        messages.warn(
-            f"{thin:,} of {int((years > 0).sum()):,} cells have under {request.thin[1]} unweighted "
-            "woman-years. Such rates are unstable; group them with --years and --ages."
-        )
+    if thin := int(request.thin.among(years).sum()):
+        where, cases = f"{thin:,} of {(years > 0).sum():,} cells", "unweighted woman-years"
+        advice = "Group them with --years and --ages."
+        request.warn_thin("Rates in {}", where, request.thin.high, cases, advice)
     return table[table["rate"].notna()]
 
 
 def _as_matrix(result: pd.DataFrame, cell: str, time: str) -> pd.DataFrame:
     if cell not in result:
-        raise FertsqlError(f"With --difference there are no {cell}. Use --cell rate or --cell se.")
+        raise FertsqlError(
+            f"With --difference there are no {cell}.", "Use --cell rate or --cell se."
+        )
     front = [*result.attrs["keys"], time, f"{time}_end"]
     row = result.groupby(front, dropna=False, sort=False, observed=True).ngroup().to_numpy()
     ages = result[["age_start", "age_end"]].drop_duplicates().sort_values("age_start")

@@ -29,14 +29,14 @@ class LifeTable:
         from fertsql.sources.small_tables import numbers, read_table
 
         if not isinstance(source, str | Path | pd.DataFrame):
-            raise FertsqlError(f"--life-table takes a file or a DataFrame. {_FORM}")
+            raise FertsqlError("--life-table takes a file or a DataFrame.", _FORM)
         frame = read_table(source, expected=[*_MONTHS_PER_UNIT, *_SURVIVORS])
         age, alive = (
             next((name for name in names if name in frame), None)
             for names in (_MONTHS_PER_UNIT, _SURVIVORS)
         )
         if age is None or alive is None:
-            raise FertsqlError(f"The life table has the columns {listing(frame.columns)}. {_FORM}")
+            raise FertsqlError(f"The life table has the columns {listing(frame.columns)}.", _FORM)
         ages = numbers(frame, age, what=_WHAT).to_numpy() * _MONTHS_PER_UNIT[age]
         order = np.argsort(ages, kind="stable")
         ages, lx = ages[order], numbers(frame, alive, what=_WHAT).to_numpy()[order]
@@ -44,7 +44,7 @@ class LifeTable:
         def refuse(faulty: Bools, fault: str) -> None:
             if faulty.any():
                 row = frame.index[order[faulty.argmax()]]
-                raise FertsqlError(f"Row {row} of the life table {fault}. {_FORM}")
+                raise FertsqlError(f"Row {row} of the life table {fault}.", _FORM)
 
         refuse(~np.isfinite(ages + lx), f"lacks a number in {age} or {alive}")
         refuse(
@@ -57,12 +57,14 @@ class LifeTable:
         if len(ages) < 2 or ages[1] > survivors.YEAR:
             raise FertsqlError(
                 "The life table has no survivors at age 1, and most children who die do so before "
-                "then. Add that row."
+                "then.",
+                "Add that row.",
             )
         if lx[1] < lx[0] / 2:
             raise FertsqlError(
                 f"In the life table, {alive} falls from {lx[0]:g} to {lx[1]:g} within a year of "
-                "birth. Check that it holds survivors, all on the same radix."
+                "birth.",
+                "Check that it holds survivors, all on the same radix.",
             )
         return cls(ages.astype(np.float64), lx.astype(np.float64))
 
@@ -71,7 +73,7 @@ class LifeTable:
         if len(ages) and ages.max() > self.ages[-1]:
             raise FertsqlError(
                 f"The life table ends at age {self.ages[-1] / 12:g}, but children born in the "
-                f"window are up to {ages.max() / 12:.1f} years old. Extend it, or take a later "
-                "window."
+                f"window are up to {ages.max() / 12:.1f} years old.",
+                "Extend it, or take a later window.",
             )
         return survivors.survival(self.ages, self.lx, ages.astype(np.float64))

@@ -6,95 +6,84 @@ import numpy as np
 import pandas as pd
 
 from fertsql import schema
-from fertsql.analyses.fertility.rates import OTHER_MONTHS, age_bins
 from fertsql.analyses.histories import missing_data
 from fertsql.analyses.histories.exposure_start import Start
+from fertsql.analyses.histories.options import StartColumn
 from fertsql.base import messages
 from fertsql.base.errors import UnsupportedError
-from fertsql.base.results import analysis
 from fertsql.compiler.query import Query
-from fertsql.dataset import Dataset
-from fertsql.numeric.replication import Estimates
-from fertsql.tabulate import coverage
-from fertsql.tabulate.bins import EdgesLike
+from fertsql.tabulate import coverage, kit
 from fertsql.tabulate.calendar_years import Calendar
-from fertsql.tabulate.estimation import POSITIVE, estimate
-from fertsql.tabulate.request import Options
+from fertsql.tabulate.options import Years
 from fertsql.tabulate.shares import share
-from fertsql.tabulate.tabulation import Sum
-from fertsql.tabulate.totals import Totals
 
 _KINDS = {"miscarriages": "miscarriage", "abortions": "abortion", "stillbirths": "stillbirth"}
 _FEW_PREGNANCIES = 25
 
 
-@analysis
+@kit.analysis
 def losses(
-    survey: Dataset,
+    survey: kit.Dataset,
     *,
-    years: EdgesLike | None = None,
-    ages: EdgesLike | None = None,
-    start: str | None = None,
-    **options: Unpack[Options],
+    years: Years = None,
+    ages: kit.Ages = None,
+    start: StartColumn = None,
+    **options: Unpack[kit.Options],
 ) -> pd.DataFrame:
     """Losses per 1,000 woman-years and per 1,000 pregnancies. One row per age group.
 
     A twin delivery is one pregnancy. `years` cuts the table into calendar years.
     """
-    bins, since = age_bins(ages), Start.parse(survey, start)
+    bins, since = kit.age_bins(ages), Start.parse(survey, start)
     survey.require("losses")
     if not missing_data.has_losses(survey):
         raise UnsupportedError(
-            "These data record no pregnancy losses: a birth history lists live births only. "
-            "Use a pregnancy history, or name its outcome variable with --mapping."
+            "These data record no pregnancy losses: a birth history lists live births only.",
+            "Use a pregnancy history, or name its outcome variable with --mapping.",
         )
     needs = ["outcome", *since.needs]
-    calendar = Calendar.parse(survey, options, "losses", years, months=OTHER_MONTHS, needs=needs)
+    calendar = Calendar.parse(
+        survey, options, "losses", years, months=kit.OTHER_MONTHS, needs=needs
+    )
     request = calendar.request
     _report_outcomes(survey)
     sums = {
-        "exposure": Sum("exposure", bins),
-        "pregnancies": Sum(schema.OUTCOMES, bins),
-        "losses": Sum(tuple(_KINDS.values()), bins),
-        **{name: Sum(outcome, bins) for name, outcome in _KINDS.items()},
+        "exposure": kit.Sum("exposure", bins),
+        "pregnancies": kit.Sum(schema.OUTCOMES, bins),
+        "losses": kit.Sum(tuple(_KINDS.values()), bins),
+        **{name: kit.Sum(outcome, bins) for name, outcome in _KINDS.items()},
     }
     cells = since.tabulate(request, "outcome_changes", sums)
     calendar.require_exposure(cells)
     ended = cells.sums["pregnancies"].counts
-    if where := coverage.places(request, bins, (ended > 0) & (ended < _FEW_PREGNANCIES)):
-        messages.warn(
-            f"Under {_FEW_PREGNANCIES} unweighted pregnancies a bin at {where}. Their shares "
-            "are unstable; wider bins or a longer window would help."
-        )
-    shares = [f"{name}_per_1000" for name in ("losses", *_KINDS)]
+    coverage.warn_of_few(request, bins, ended, _FEW_PREGNANCIES, "unweighted pregnancies")
+    kinds = ("losses", *_KINDS)
+    shares = [f"{name}_per_1000" for name in kinds]
 
-    def statistic(totals: Totals) -> Estimates:
-        return {
-            "losses_per_1000_years": 12_000 * totals.rate("losses", "exposure"),
-            **{
-                name: 1000 * share(totals, name.removesuffix("_per_1000"), "pregnancies")
-                for name in shares
-            },
-        }
+    def statistic(totals: kit.Totals) -> kit.Estimates:
+        found = {f"{name}_per_1000": 1000 * share(totals, name, "pregnancies") for name in kinds}
+        return {"losses_per_1000_years": 12_000 * totals.rate("losses", "exposure"), **found}
 
-    def counts(totals: Totals) -> dict[str, Any]:
+    def counts(totals: kit.Totals) -> dict[str, Any]:
         return {
             "pregnancies": totals["pregnancies"],
             "losses": totals["losses"],
             "person_years": totals["exposure"] / 12,
             "unweighted_pregnancies": totals.unweighted("pregnancies").astype(np.int64),
             "unweighted_person_years": totals.unweighted("exposure") / 12,
-            "flag": coverage.flags(request, totals.unweighted("exposure") / 12),
+            "flag": request.thin.flags(totals.unweighted("exposure") / 12),
         }
 
     rows = {"age_start": bins.starts, "age_end": bins.ends}
-    limits = {"losses_per_1000_years": POSITIVE, **dict.fromkeys(shares, (0.0, 1000.0))}
-    table = estimate(cells, statistic, rows=rows, headline=shares[0], counts=counts, limits=limits)
+    limits = {"losses_per_1000_years": kit.POSITIVE, **dict.fromkeys(shares, (0.0, 1000.0))}
+    table = kit.estimate(
+        cells, statistic, rows=rows, headline=shares[0], counts=counts, limits=limits
+    )
     shown = ["pregnancies", "losses_per_1000_years", shares[0], "se", *shares[1:], "flag"]
     return calendar.present(table, shown, list(rows))
 
 
-def _report_outcomes(survey: Dataset) -> None:
+def _report_outcomes(survey: kit.Dataset) -> None:
     found = survey.fetch(Query("outcome_counts"), remember=True)
     if absent := [name for name, kind in _KINDS.items() if kind not in set(found["outcome"])]:
         messages.warn(

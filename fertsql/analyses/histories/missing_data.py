@@ -1,7 +1,6 @@
 """What a history leaves unsaid about deaths, losses and gestations, and what is assumed instead."""
 
 from fertsql.base import messages
-from fertsql.base.errors import UnsupportedError
 from fertsql.compiler.query import Query
 from fertsql.dataset import Dataset
 from fertsql.schema.requirements import WHOLE_HISTORY
@@ -20,12 +19,9 @@ def report_fates(survey: Dataset, what: str, *, ages: bool) -> None:
     if count := found["unknown_fates"]:
         messages.warn(f"Children whose survival is not recorded count as living: {count:,}.")
     if not found["deaths"]:
-        messages.warn("No child is recorded as dead. Check that the histories include the dead.")
+        messages.warn("No child is recorded as dead.", "Check that the histories include the dead.")
     if ages and found["deaths"] and not survey.has("age_at_death_months"):
-        raise UnsupportedError(
-            f"{what} needs age_at_death_months, for which these data have no values. "
-            "Use a file that has them, or name the survey's own variables with --mapping."
-        )
+        survey.require(what, ["age_at_death_months"])
     if ages and (count := found["unknown_ages"]):
         messages.warn(
             f"Deaths at an unknown age are put in the first month of life: {count:,} of "
@@ -69,7 +65,7 @@ def report_gestations(survey: Dataset) -> None:
         messages.note(f"Current pregnancies of unknown length are given 5 months: {count:,}.")
     if count := found["shortened"]:
         messages.note(
-            "Pregnancies that would have begun before the previous one ended are taken to begin "
+            "Pregnancies that would begin before the previous one ended are treated as beginning "
             f"in that month: {count:,}."
         )
 

@@ -4,18 +4,18 @@ import pandas as pd
 
 from fertsql.analyses.histories import missing_data
 from fertsql.analyses.histories.exposure_start import Start
-from fertsql.base.results import analysis
+from fertsql.analyses.histories.options import UnionColumn
 from fertsql.compiler.query import Query
-from fertsql.dataset import Dataset
+from fertsql.tabulate import kit
 
 _WHOLE_NUMBERS = ["end_cmc", "months_since_start", "months_since_previous"]
 
 
-@analysis
-def pregnancy_dates(survey: Dataset, *, start: str | None = None) -> pd.DataFrame:
+@kit.analysis
+def pregnancy_dates(survey: kit.Dataset, *, start: UnionColumn = None) -> pd.DataFrame:
     """Each pregnancy's conception and end, as century month codes. Twins are one row.
 
-    premarital and months_since_start go by first union, or by the column `start`.
+    premarital and months_since_start are measured from first union, or from `start`.
     """
     since = Start.or_union(survey, start)
     survey.require("pregnancy-dates", [*missing_data.conception_needs(survey), *since.needs])

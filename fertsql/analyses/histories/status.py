@@ -1,69 +1,59 @@
 """Prevalence by age: what women's histories amount to at the interview."""
 
 from dataclasses import replace
-from typing import Any, Unpack
+from typing import Annotated, Any, Unpack
 
 import numpy as np
 import pandas as pd
 
-from fertsql.analyses.fertility.rates import age_bins
 from fertsql.analyses.histories import missing_data
 from fertsql.analyses.histories.exposure_start import UNION, Start
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError, listing
-from fertsql.base.results import analysis
-from fertsql.dataset import Dataset
 from fertsql.numeric.arrays import ratio
-from fertsql.numeric.replication import Estimates
-from fertsql.tabulate import coverage
-from fertsql.tabulate.bins import EdgesLike, whole_number
-from fertsql.tabulate.estimation import POSITIVE, PROPORTION, estimate, present
+from fertsql.tabulate import coverage, kit
+from fertsql.tabulate.bins import whole_number
 from fertsql.tabulate.regrouping import stage_values, unstaged
-from fertsql.tabulate.request import Request, StatusOptions
 from fertsql.tabulate.shares import share
-from fertsql.tabulate.tabulation import Sum, tabulate
-from fertsql.tabulate.totals import Totals
+from fertsql.tabulate.thinness import FEW_WOMEN
 
 MAX_PARITY = 6
 _MOST_PARITIES = 30
-_FEW_WOMEN = 25
 
 
-@analysis
+@kit.analysis
 def status(
-    survey: Dataset,
+    survey: kit.Dataset,
     *,
-    ages: EdgesLike | None = None,
-    max_parity: int | None = None,
-    **options: Unpack[StatusOptions],
+    ages: kit.Ages = None,
+    max_parity: Annotated[
+        int | None, "The parity from which women are counted together. Default: 6."
+    ] = None,
+    **options: Unpack[kit.StatusOptions],
 ) -> pd.DataFrame:
     """Mean children ever born, and shares of women. One row per age group at the interview.
 
     The shares are pregnant (at all, and three months or more), ever had a loss, ever lost a
     child, conceived before a first union, and at each parity up to `max_parity` and over.
     """
-    bins, unions = age_bins(ages), Start.or_union(survey, None)
+    bins, unions = kit.age_bins(ages), Start.or_union(survey, None)
     top = MAX_PARITY if max_parity is None else max_parity
     top = whole_number(top, "--max-parity", 1, _MOST_PARITIES)
     needs = [*missing_data.conception_needs(survey), *unions.needs]
-    request = Request.parse(survey, options, "status", needs=needs)
+    request = kit.Request.parse(survey, options, "status", needs=needs)
     shares = _recorded_shares(survey)
-    sums = {name: Sum(name, bins) for name in ("interviewed", "single", *shares)}
-    sums |= {"women": Sum(("interviewed", "single"), bins), "by_parity": sums["interviewed"]}
-    cells = tabulate(request, "status_changes", sums, staged=True, factors=True)
+    sums = {name: kit.Sum(name, bins) for name in ("interviewed", "single", *shares)}
+    sums |= {"women": kit.Sum(("interviewed", "single"), bins), "by_parity": sums["interviewed"]}
+    cells = kit.tabulate(request, "status_changes", sums, staged=True, factors=True)
     parities = stage_values(cells)[:, None]
     flat = {name: unstaged(cells.sums[name]) for name in sums if name != "by_parity"}
     cells = replace(cells, sums={**cells.sums, **flat}, stages=None)
-    _report_ages(survey, int(cells.sums["interviewed"].counts.sum()), bins.name())
+    _report_ages(survey, cells.headcount("interviewed"), bins.name())
     women = cells.sums["interviewed"].counts
-    if where := coverage.places(request, bins, (women > 0) & (women < _FEW_WOMEN)):
-        messages.warn(
-            f"Under {_FEW_WOMEN} unweighted women at {where}. Such figures are unstable; wider "
-            "age groups would help."
-        )
+    coverage.warn_of_few(request, bins, women, FEW_WOMEN.low, "unweighted women")
     names = [*(f"parity_{parity}" for parity in range(top)), f"parity_{top}_plus"]
 
-    def statistic(totals: Totals) -> Estimates:
+    def statistic(totals: kit.Totals) -> kit.Estimates:
         women = totals["women"] * share(totals, "women", "women")  # null if there are none
         by_parity = totals["by_parity"]
         found = {"children_ever_born": ratio((by_parity * parities).sum(axis=-2), women)}
@@ -73,20 +63,20 @@ def status(
             found[name] = ratio(there + totals["single"] * (parity == 0), women)
         return found
 
-    def counts(totals: Totals) -> dict[str, Any]:
+    def counts(totals: kit.Totals) -> dict[str, Any]:
         unweighted = totals.unweighted("interviewed").astype(np.int64)
         return {"women": totals["women"], "unweighted_women": unweighted}
 
     rows = {"age_start": bins.starts, "age_end": bins.ends}
-    limits = {"children_ever_born": POSITIVE, **dict.fromkeys([*shares, *names], PROPORTION)}
-    table = estimate(
+    limits = dict.fromkeys([*shares, *names], kit.PROPORTION) | {"children_ever_born": kit.POSITIVE}
+    table = kit.estimate(
         cells, statistic, rows=rows, headline="children_ever_born", counts=counts, limits=limits
     )
     shown = ["women", "children_ever_born", "se", *shares, *names]
-    return present(request, table, shown, list(rows))
+    return kit.present(request, table, shown, list(rows))
 
 
-def _recorded_shares(survey: Dataset) -> list[str]:
+def _recorded_shares(survey: kit.Dataset) -> list[str]:
     """The shares that the data allow; the others are named in a note."""
     recorded = {
         "pregnant": survey.has("pregnant"),
@@ -106,9 +96,9 @@ def _recorded_shares(survey: Dataset) -> list[str]:
     return [name for name, there in recorded.items() if there]
 
 
-def _report_ages(survey: Dataset, counted: int, ages: str) -> None:
+def _report_ages(survey: kit.Dataset, counted: int, ages: str) -> None:
     if not counted:
-        raise FertsqlError(f"No woman was interviewed at {ages}. Choose other --ages.")
+        raise FertsqlError(f"No woman was interviewed at {ages}.", "Choose other --ages.")
     counts = survey.audit.counts
     if outside := counts["interviews"] - counts["zero_weights"] - counted:
-        messages.note(f"Women outside {ages} are in no row: {outside:,}.")
+        messages.note(f"Women outside {ages} are left out: {outside:,}.")

@@ -1,69 +1,63 @@
 """Fertility year by year."""
 
-from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any, Unpack
 
 import numpy as np
 import pandas as pd
 
-from fertsql.analyses.fertility.rates import age_bins
 from fertsql.analyses.histories.comparable_ages import ages_seen, check_coverage, comparable_bins
-from fertsql.analyses.histories.corrected_rates import Schedule
-from fertsql.analyses.histories.corrections import Correction, CorrectionOptions
+from fertsql.analyses.histories.corrected_rates import CorrectedRates
+from fertsql.analyses.histories.corrections import Correction
 from fertsql.analyses.histories.exposure_start import Start
+from fertsql.analyses.histories.options import (
+    ComparedAges,
+    CorrectionOptions,
+    Estimate,
+    StartColumn,
+)
 from fertsql.base.errors import FertsqlError
-from fertsql.base.results import analysis
-from fertsql.dataset import Dataset
 from fertsql.numeric import change as arithmetic
-from fertsql.numeric.replication import Estimates
-from fertsql.tabulate import estimation
-from fertsql.tabulate.bins import EdgesLike
+from fertsql.tabulate import kit
 from fertsql.tabulate.calendar_years import calendar_window, hide_single_ends, year_edges, year_of
-from fertsql.tabulate.estimation import POSITIVE, present
-from fertsql.tabulate.request import Request, StatusOptions
-from fertsql.tabulate.totals import Totals
+from fertsql.tabulate.options import GfrMaxAge, ThinLimits, Years
 from fertsql.tabulate.windows import note_cuts
 
 TREND_YEARS = 10
 
 
-class TrendOptions(StatusOptions, CorrectionOptions, total=False):
+class TrendOptions(kit.StatusOptions, CorrectionOptions, total=False):
     """A trend makes its own windows, so it takes neither `months` nor `period`."""
 
-    thin: str | Sequence[int] | None
+    thin: ThinLimits
 
 
-@analysis
+@kit.analysis
 def trend(
-    survey: Dataset,
+    survey: kit.Dataset,
     *,
-    years: EdgesLike | None = None,
-    ages: EdgesLike | None = None,
-    gfr_max_age: int | None = None,
-    start: str | None = None,
-    estimate: str | None = None,
+    years: Years = None,
+    ages: ComparedAges = None,
+    gfr_max_age: GfrMaxAge = None,
+    start: StartColumn = None,
+    estimate: Estimate = None,
     **options: Unpack[TrendOptions],
 ) -> pd.DataFrame:
     """The TFR and the GFR of each year over the same ages, and their slopes per year.
 
-    By default: the ten calendar years before the interviews began, and the five-year age
-    groups that are seen whole in all of them.
+    By default the years are the ten calendar years before the interviews began.
     """
-    given: dict[str, Any] = dict(options)
-    if given.pop("months", None) is not None or given.pop("period", None):
-        raise FertsqlError("trend takes its calendar years from --years, as in 1980:1989:1.")
-    correction, since = Correction.take(given, estimate), Start.parse(survey, start)
+    correction, since = Correction.parse(options, estimate), Start.parse(survey, start)
     needs = [*correction.needs, *since.needs]
     survey.require("trend", needs)
     edges = _trend_edges(years, survey.audit.interviews)
     spans = [calendar_window(*pair) for pair in pairwise(edges)]
-    request = Request.parse(survey, given, "trend", windows=spans, needs=needs)
+    request = kit.Request.parse(survey, options, "trend", windows=spans, needs=needs)
     note_cuts(spans[-1:], survey.audit.interviews)
     seen = ages_seen(request, since).max(axis=0)
-    asked = None if ages is None else age_bins(ages)
+    asked = None if ages is None else kit.age_bins(ages)
     bins = comparable_bins(asked, {s.period: a for s, a in zip(spans, seen, strict=True)})
-    schedule, cells = Schedule.tabulate(request, bins, gfr_max_age, since, correction)
+    schedule, cells = CorrectedRates.tabulate(request, bins, gfr_max_age, since, correction)
     check_coverage(cells, bins)
     names = schedule.rows["measure"][len(bins.starts) :][::-1]
     # The last year stops at the interviews, so its middle is that of the months observed.
@@ -71,7 +65,7 @@ def trend(
     last = np.average(months, weights=women) - 1
     times = np.array([span.first_cmc + min(span.last_cmc, last) for span in spans]) / 24
 
-    def statistic(totals: Totals) -> Estimates:
+    def statistic(totals: kit.Totals) -> kit.Estimates:
         rates = schedule.rates(totals)[:, None]
         levels = {name: rates[..., -1 - at] for at, name in enumerate(names)}
         return levels | {
@@ -79,7 +73,7 @@ def trend(
             for name, value in levels.items()
         }
 
-    def reach(totals: Totals) -> dict[str, Any]:
+    def reach(totals: kit.Totals) -> dict[str, Any]:
         used = ~np.isnan(totals.rate("exposure", "exposure")[0, 0])
         unweighted = totals.unweighted("exposure")[..., used].sum(axis=-1) / 12
         return {
@@ -88,25 +82,27 @@ def trend(
             "unweighted_person_years": unweighted,
         }
 
-    table = estimation.estimate(
+    table = kit.estimate(
         cells,
         statistic,
         rows={"year": edges[:-1], "year_end": edges[1:]},
         headline=names[0],
         counts=reach,
-        limits=dict.fromkeys(names, POSITIVE),
+        limits=dict.fromkeys(names, kit.POSITIVE),
         across_periods=True,
     )
     slope = f"{names[0]}_slope"
     shown = [names[0], "se", "ci_low", "ci_high", *names[1:], slope]
     shown += [f"{slope}_se"] if request.sampling else []
     labels = ["year", "year_end", *(["age_start", "age_end"] if "age_end" in table else [])]
-    return hide_single_ends(present(request, table, shown, labels), "year")
+    return hide_single_ends(kit.present(request, table, shown, labels), "year")
 
 
-def _trend_edges(years: EdgesLike | None, interviews: list[list[int]]) -> list[int]:
+def _trend_edges(years: kit.EdgesLike | None, interviews: list[list[int]]) -> list[int]:
     end = year_of(interviews[0][0])
     edges = list(range(end - TREND_YEARS, end + 1)) if years is None else year_edges(years)
     if len(edges) < 3:
-        raise FertsqlError("A trend needs two or more groups of years, as in --years 1980:1989:1.")
+        raise FertsqlError(
+            "A trend needs two or more groups of years.", "Give them as in --years 1980:1989:1."
+        )
     return edges
