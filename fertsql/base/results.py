@@ -5,6 +5,8 @@ keys      the subgroup and period columns in front
 labels    the further columns that name a row, such as age_start
 detail    columns that the terminal table leaves out unless asked
 windows, difference   the periods, and the key that differences were taken over
+denominator   which women are counted, in words, where the analysis lets the user choose
+thin      true if a warning says that some figures rest on few cases; otherwise absent
 notes, warnings
 """
 

@@ -123,6 +123,23 @@ def present(
     return result
 
 
+def finished(
+    tabulation: Tabulation,
+    statistic: Statistic,
+    shown: Sequence[str],
+    *,
+    rows: Mapping[str, Any] | None = None,
+    counts: Counts | None = None,
+    limits: Mapping[str, Limits] | None = None,
+) -> pd.DataFrame:
+    """`estimate` and `present` at once. The headline is the column before 'se' in `shown`."""
+    headline = shown[shown.index("se") - 1]
+    table = estimate(
+        tabulation, statistic, rows=rows, headline=headline, counts=counts, limits=limits
+    )
+    return present(tabulation.request, table, shown, list(rows or ()))
+
+
 def _blocks(tabulation: Tabulation, across_periods: bool) -> Iterator[_Block]:
     request = tabulation.request
     groups = range(len(request.subgroups))

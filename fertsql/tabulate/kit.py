@@ -1,14 +1,14 @@
 """What nearly every analysis is built from, under one name: `from fertsql.tabulate import kit`.
 
 An analysis parses a `Request`, runs a step with `tabulate`, turns the `Totals` into `Estimates`
-with `estimate`, and finishes with `present`.
+with `estimate`, and finishes with `present`; `finished` does both.
 """
 
 from fertsql.base.results import analysis
 from fertsql.dataset import Dataset
 from fertsql.numeric.replication import Estimates
 from fertsql.tabulate.bins import Bins, EdgesLike, age_bins
-from fertsql.tabulate.estimation import PERCENT, POSITIVE, PROPORTION, estimate, present
+from fertsql.tabulate.estimation import PERCENT, POSITIVE, PROPORTION, estimate, finished, present
 from fertsql.tabulate.options import Ages, Names, Options, StatusOptions
 from fertsql.tabulate.request import Request
 from fertsql.tabulate.tabulation import Sum, Tabulation, tabulate
@@ -36,6 +36,7 @@ __all__ = [
     "age_bins",
     "analysis",
     "estimate",
+    "finished",
     "present",
     "tabulate",
 ]

@@ -147,7 +147,7 @@ def test_averted_gives_what_the_data_allow_and_says_why_not_the_rest(tmp_path):
         "age_simple",
         "age_synthetic",
     ]
-    assert "Not shown: parity. The parity clock needs first_union_cmc" in done.stderr
+    assert "Not shown: parity. A measure by parity needs first_union_cmc" in done.stderr
     assert "needs first_union_cmc" in refusal("averted --measure parity", data)
     assert "needs sterilization_cmc" in refusal("averted", folder(tmp_path / "b", woman([1390])))
 

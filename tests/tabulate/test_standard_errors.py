@@ -6,6 +6,7 @@ import pytest
 from pytest import approx
 
 import fertsql
+from fertsql.survey import dataset_of
 from fertsql.tabulate import sampling
 from tests.builders import survey, woman
 
@@ -152,7 +153,7 @@ def test_many_women_without_units_are_hashed_into_1000_groups(monkeypatch, ids):
     each_alone = data.tfr()
     monkeypatch.setattr(sampling, "MOST_WOMEN_AS_UNITS", 19_999)
     hashed = data.tfr()
-    assert len(sampling.find_sampling(data, None, None, None).units) == 1000
+    assert len(sampling.find_sampling(dataset_of(data), None, None, None).units) == 1000
     assert hashed["tfr"][0] == approx(each_alone["tfr"][0])
     assert hashed["se"][0] == approx(each_alone["se"][0], rel=0.1)  # 4.5 times its own error
     assert any("1,000" in note for note in hashed.attrs["notes"])

@@ -24,11 +24,10 @@ def general_sums(gfr_max_age: int | None) -> dict[str, kit.Sum]:
     last = declared.default if gfr_max_age is None else gfr_max_age
     if last not in declared.choices:
         raise FertsqlError(f"--gfr-max-age must be 44 (the DHS rule) or 49, not {last!r}.")
+    every, general = (0, LAST_MONTH), (12 * _GFR_FIRST_AGE, 12 * (last + 1))
     return {
-        "all_births": kit.Sum("births", kit.Bins((0, LAST_MONTH), "ages")),
-        "general_exposure": kit.Sum(
-            "exposure", kit.Bins((12 * _GFR_FIRST_AGE, 12 * (last + 1)), "ages")
-        ),
+        "all_births": kit.Sum("births", kit.Bins(every, "ages")),
+        "general_exposure": kit.Sum("exposure", kit.Bins(general, "ages")),
     }
 
 
@@ -46,11 +45,7 @@ def fertility(
 
     `more` adds sums, or replaces those two where another `step` names its series otherwise.
     """
-    sums = {
-        "births": kit.Sum("births", bins),
-        "exposure": kit.Sum("exposure", bins),
-        **(more or {}),
-    }
+    sums = {name: kit.Sum(name, bins) for name in ("births", "exposure")} | dict(more or {})
     tabulation = kit.tabulate(request, step, sums, factors=True, clock=clock, **parameters)
     coverage.require_exposure(tabulation, "exposure")
     coverage.warn_of_gaps(tabulation, "exposure", summed=summed)
@@ -69,13 +64,11 @@ def rate_table(tabulation: kit.Tabulation, label: str) -> pd.DataFrame:
         return cells | {"flag": request.thin.flags(cells["unweighted_person_years"])}
 
     rows = {f"{label}_start": bins.starts, f"{label}_end": bins.ends}
-    table = kit.estimate(
-        tabulation,
-        lambda totals: {"rate": 12 * totals.rate("births", "exposure")},
-        rows=rows,
-        headline="rate",
-        counts=counts,
-        limits={"rate": kit.POSITIVE},
-    )
+
+    def statistic(totals: kit.Totals) -> kit.Estimates:
+        return {"rate": 12 * totals.rate("births", "exposure")}
+
     shown = ["births", "person_years", "rate", "se", "unweighted_person_years", "flag"]
-    return kit.present(request, table, shown, labels=list(rows))
+    return kit.finished(
+        tabulation, statistic, shown, rows=rows, counts=counts, limits={"rate": kit.POSITIVE}
+    )

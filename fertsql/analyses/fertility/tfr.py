@@ -37,12 +37,9 @@ def tfr(
             "mean_age": life_tables.mean_time(rates, bins.edges) / 12,
         }
 
-    table = kit.estimate(
-        fertility(request, "age", bins, summed=True, more=general),
-        statistic,
-        headline="tfr",
-        counts=lambda totals: total_counts(request, totals),
-        limits={"tfr": kit.POSITIVE, "gfr": kit.POSITIVE},
-    )
+    cells = fertility(request, "age", bins, summed=True, more=general)
+    limits = {"tfr": kit.POSITIVE, "gfr": kit.POSITIVE}
     shown = ["tfr", "se", "ci_low", "ci_high", "gfr", "mean_age", "births", "person_years"]
-    return kit.present(request, table, shown)
+    return kit.finished(
+        cells, statistic, shown, counts=lambda totals: total_counts(request, totals), limits=limits
+    )

@@ -1,5 +1,6 @@
 """The total marital fertility rate."""
 
+from functools import partial
 from typing import Unpack
 
 import pandas as pd
@@ -33,13 +34,10 @@ def tmfr(
             f"By age, the TMFR is that of a woman who marries at {chosen.bins.starts[0]}; it "
             "leans on the high rates of the few who marry young."
         )
-    table = kit.estimate(
-        tabulation,
-        lambda totals: {"tmfr": life_tables.total_rate(totals.rate("births", "exposure"), edges)},
-        headline="tmfr",
-        counts=lambda totals: total_counts(request, totals),
-        limits={"tmfr": kit.POSITIVE},
-    )
-    return kit.present(
-        request, table, ["tmfr", "se", "ci_low", "ci_high", "births", "person_years"]
-    )
+
+    def statistic(totals: kit.Totals) -> kit.Estimates:
+        return {"tmfr": life_tables.total_rate(totals.rate("births", "exposure"), edges)}
+
+    shown = ["tmfr", "se", "ci_low", "ci_high", "births", "person_years"]
+    counts = partial(total_counts, request)
+    return kit.finished(tabulation, statistic, shown, counts=counts, limits={"tmfr": kit.POSITIVE})

@@ -71,15 +71,9 @@ def wanted_tfr(
             "unweighted_wanted_births": cases.astype(np.int64),
         }
 
-    table = kit.estimate(
-        cells,
-        statistic,
-        headline="wanted_tfr",
-        counts=counts,
-        limits=dict.fromkeys(("wanted_tfr", "tfr", "gap"), kit.POSITIVE),
-    )
+    limits = dict.fromkeys(("wanted_tfr", "tfr", "gap"), kit.POSITIVE)
     shown = ["wanted_tfr", "se", "ci_low", "ci_high", "tfr", "tfr_se", "gap", "gap_se"]
-    return kit.present(request, table, shown)
+    return kit.finished(cells, statistic, shown, counts=counts, limits=limits)
 
 
 def _account(cells: kit.Tabulation, rule: str) -> None:

@@ -43,16 +43,12 @@ def children(
     Returns one row per variable and category, with the means `sterilized` and `not_sterilized`.
     `gap` is the first less the second.
     """
-    needs = [status_need(survey), WHOLE_HISTORY]
-    request = kit.Request.parse(
-        survey, options, "The mean number of children", needs=needs, denominators=EVER_MARRIED
-    )
+    what, needs = "The mean number of children", [status_need(survey), WHOLE_HISTORY]
+    request = kit.Request.parse(survey, options, what, needs=needs, denominators=EVER_MARRIED)
     request.population.warn_if_not_all(survey)
     chosen = variables.choose_variables(survey, _VARIABLES, variable)
-    series = [f"{name} {what}" for name in (ALL, *chosen) for what in _SUMS]
-    cells = kit.tabulate(
-        request, "children_counts", {name: kit.Sum(name) for name in series}, staged=True
-    )
+    sums = {f"{name} {s}": kit.Sum(f"{name} {s}") for name in (ALL, *chosen) for s in _SUMS}
+    cells = kit.tabulate(request, "children_counts", sums, staged=True)
     rows: list[Category] = []
     if everyone := cells.headcount(*_women(ALL)):
         cells = status_rows.occupied(cells, *_women(ALL))
@@ -69,16 +65,9 @@ def children(
     )
     status_rows.warn_if_thin(table, *_WOMEN)
     labels = variables.row_labels(rows)
-    estimates = kit.estimate(
-        table,
-        _means,
-        rows=labels,
-        headline="gap",
-        counts=_counts,
-        limits={"sterilized": kit.POSITIVE, "not_sterilized": kit.POSITIVE},
-    )
+    limits = {"sterilized": kit.POSITIVE, "not_sterilized": kit.POSITIVE}
     shown = ["sterilized", "not_sterilized", "gap", "se", "unweighted_sterilized_women", "flag"]
-    return kit.present(table.request, estimates, shown, labels=list(labels))
+    return kit.finished(table, _means, shown, rows=labels, counts=_counts, limits=limits)
 
 
 def _means(totals: kit.Totals) -> kit.Estimates:

@@ -6,16 +6,8 @@ from typing import Annotated, Any, Literal, NamedTuple, Protocol, get_args
 
 import numpy as np
 
-from fertsql.analyses.sterilization.clocks import (
-    CLOCKS,
-    Clock,
-    MaxYears,
-    hazard_sums,
-    state_cells,
-    state_sums,
-    sterilized_share,
-    synthetic_proportions,
-)
+from fertsql.analyses.sterilization import clocks
+from fertsql.analyses.sterilization.clocks import CLOCKS, Clock, MaxYears
 from fertsql.analyses.sterilization.parity_tables import Intervals, MaxParity, ParityTables
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError, choose
@@ -93,10 +85,10 @@ class ClockFamily:
         without = totals.rate("non_sterilized_births", "non_sterilized_exposure") * widths
         if measure.endswith("simple"):
             actual = totals.rate("births", "exposure") * widths
-            return BirthsByBin(actual, without, sterilized_share(totals))
+            return BirthsByBin(actual, without, clocks.sterilized_share(totals))
         after_birth = self.clock.name == "last_wanted"
         yearly = life_tables.mean_within_years(
-            synthetic_proportions(totals, self.bins),
+            clocks.synthetic_proportions(totals, self.bins),
             life_tables.FIRST_YEAR_AFTER_LAST_WANTED if after_birth else 0.5,
         )
         sterilized = life_tables.mean_within_bins(yearly, self.bins.edges)
@@ -157,12 +149,12 @@ class Plan:
         measures = list(dict.fromkeys(choose("measure", name, MEASURES) for name in asked))
         rest: Any = dict(options)
         own = {name: rest.pop(name, None) for name in _OWN}
-        clocks = {clock_of(name) for name in measures}
+        in_use = {clock_of(name) for name in measures}
         for name, users in _OWN.items():
-            if own[name] is not None and not clocks & users:
+            if own[name] is not None and not in_use & users:
                 option = "--" + name.replace("_", "-")
                 messages.note(f"{option} does not apply to {', '.join(measures)}.")
-        bins = _bins(clocks - {"parity"}, own["width"], own["max_years"], own["ages"])
+        bins = _bins(in_use - {"parity"}, own["width"], own["max_years"], own["ages"])
         return cls(measures, bool(measure), rest, bins, own["max_parity"], own["intervals"])
 
     @property
@@ -177,10 +169,10 @@ class Plan:
         if name == "parity":
             return ParityFamily(ParityTables.tabulate(request, self.intervals, self.max_parity))
         clock, bins = CLOCKS[name], self.bins[name]
-        sums = state_sums(bins)
+        sums = clocks.state_sums(bins)
         if any(measure.endswith("synthetic") for measure in measures):
-            sums |= hazard_sums(bins)
-        tabulation = state_cells(request, name, sums, clock.who)
+            sums |= clocks.hazard_sums(bins)
+        tabulation = clocks.state_cells(request, name, sums, clock.who)
         coverage.warn_of_gaps(
             tabulation, "non_sterilized_exposure", summed=True, whose="non-sterilized "
         )
@@ -201,17 +193,17 @@ def clock_of(measure: str) -> str:
 
 
 def _bins(
-    clocks: set[str], width: int | None, max_years: int | None, ages: kit.EdgesLike | None
+    in_use: set[str], width: int | None, max_years: int | None, ages: kit.EdgesLike | None
 ) -> dict[str, kit.Bins]:
     width = 1 if width is None else whole_number(width, "--width", 1, 100)
     bins = {}
-    for name in clocks:
+    for name in in_use:
         clock = CLOCKS[name]
         if name == "age" and ages is not None:
-            if max_years is not None and clocks == {"age"}:
+            if max_years is not None and in_use == {"age"}:
                 raise FertsqlError("--ages and --max-years both end the age clock. Give only one.")
             bins[name] = kit.Bins.of_years(ages, "--ages", clock.noun)
-        elif max_years is None or (name == "age" and clocks != {"age"}):
+        elif max_years is None or (name == "age" and in_use != {"age"}):
             # Beside a clock of durations, --max-years 25 cannot also mean age 25.
             bins[name] = clock.bins(width)
         else:

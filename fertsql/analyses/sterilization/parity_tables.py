@@ -5,13 +5,7 @@ from typing import Annotated, Any
 
 import numpy as np
 
-from fertsql.analyses.sterilization.clocks import (
-    MARRIED,
-    cohort_request,
-    known_or_null,
-    state_cells,
-    state_sums,
-)
+from fertsql.analyses.sterilization import clocks
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError, UnsupportedError, listing
 from fertsql.compiler import catalog
@@ -57,7 +51,8 @@ class ParityTables:
             raise FertsqlError("--intervals must start at 0, or the earliest births would be lost.")
         if max_parity is not None:
             max_parity = whole_number(max_parity, "--max-parity", 0, _HIGHEST_PARITY)
-        found = state_cells(request, "parity", state_sums(bins), MARRIED, staged=True)
+        sums = clocks.state_sums(bins)
+        found = clocks.state_cells(request, "parity", sums, clocks.MARRIED, staged=True)
         count = _parities_with_enough(found) if max_parity is None else max_parity + 1
         tables = cls(classed(found, np.arange(count + 1), using_up=True), bins, range(count))
         tables._warn()
@@ -113,8 +108,8 @@ def open_tables(
     max_parity: int | None,
 ) -> tuple[ParityTables, float]:
     """The tables, and a factor that is null if the survey says nothing of sterilization."""
-    request = cohort_request(survey, options, "Parity progression", ("first_union_cmc",))
-    return ParityTables.tabulate(request, intervals, max_parity), known_or_null(survey)
+    request = clocks.cohort_request(survey, options, "Parity progression", ("first_union_cmc",))
+    return ParityTables.tabulate(request, intervals, max_parity), clocks.known_or_null(survey)
 
 
 def _parities_with_enough(found: kit.Tabulation) -> int:

@@ -4,13 +4,8 @@ from typing import Any, Unpack
 
 import pandas as pd
 
-from fertsql.analyses.sterilization.parity_tables import (
-    WITHOUT,
-    Intervals,
-    MaxParity,
-    open_tables,
-    state_counts,
-)
+from fertsql.analyses.sterilization import parity_tables
+from fertsql.analyses.sterilization.parity_tables import WITHOUT, Intervals, MaxParity
 from fertsql.numeric import life_tables
 from fertsql.tabulate import kit
 from fertsql.tabulate.options import SterilizationOptions
@@ -29,7 +24,7 @@ def ppr(
     Returns one row per parity, with `ppr` and `median_months`, both as they are and without
     sterilization. The default window is the 60 months before each interview.
     """
-    tables, known = open_tables(survey, options, intervals, max_parity)
+    tables, known = parity_tables.open_tables(survey, options, intervals, max_parity)
     request, edges = tables.tabulation.request, tables.intervals.edges
 
     def statistic(totals: kit.Totals) -> kit.Estimates:
@@ -42,20 +37,16 @@ def ppr(
         }
 
     def counts(totals: kit.Totals) -> dict[str, Any]:
-        cells = {name: values.sum(axis=-1) for name, values in state_counts(totals).items()}
-        return cells | {
+        cells = parity_tables.state_counts(totals)
+        return {name: values.sum(axis=-1) for name, values in cells.items()} | {
             "empty_bins": (totals.unweighted("non_sterilized_exposure") == 0).sum(axis=-1),
             "flag": request.thin.flags(totals.unweighted("non_sterilized_exposure").sum(-1) / 12),
         }
 
     limits = {"ppr": kit.PROPORTION, "median_months": kit.POSITIVE}
-    table = kit.estimate(
-        tables.tabulation,
-        statistic,
-        rows={"parity": tables.parities},
-        headline="ppr",
-        counts=counts,
-        limits=limits | {name + WITHOUT: limit for name, limit in limits.items()},
-    )
+    rows = {"parity": tables.parities}
+    limits |= {name + WITHOUT: limit for name, limit in limits.items()}
     shown = ["ppr", "se", f"ppr{WITHOUT}", "median_months", f"median_months{WITHOUT}"]
-    return kit.present(request, table, shown, labels=["parity"])
+    return kit.finished(
+        tables.tabulation, statistic, shown, rows=rows, counts=counts, limits=limits
+    )

@@ -5,13 +5,8 @@ from typing import Unpack
 import numpy as np
 import pandas as pd
 
-from fertsql.analyses.sterilization.parity_tables import (
-    WITHOUT,
-    Intervals,
-    MaxParity,
-    open_tables,
-    state_counts,
-)
+from fertsql.analyses.sterilization import parity_tables
+from fertsql.analyses.sterilization.parity_tables import WITHOUT, Intervals, MaxParity
 from fertsql.tabulate import kit
 from fertsql.tabulate.options import SterilizationOptions
 
@@ -30,8 +25,8 @@ def progression(
     birth by so many `months`, both as it is and without sterilization. The default window is the 60
     months before each interview.
     """
-    tables, known = open_tables(survey, options, intervals, max_parity)
-    request, ends = tables.tabulation.request, tables.intervals.ends
+    tables, known = parity_tables.open_tables(survey, options, intervals, max_parity)
+    cells, ends = tables.tabulation, tables.intervals.ends
 
     def statistic(totals: kit.Totals) -> kit.Estimates:
         actual, without = tables.curves(totals)
@@ -41,13 +36,8 @@ def progression(
         "parity": np.repeat(tables.parities, len(ends)),
         "months": np.tile(ends, len(tables.parities)),
     }
-    table = kit.estimate(
-        tables.tabulation,
-        statistic,
-        rows=rows,
-        headline="progressed",
-        counts=state_counts,
-        limits={"progressed": kit.PROPORTION, f"progressed{WITHOUT}": kit.PROPORTION},
-    )
+    limits = {"progressed": kit.PROPORTION, f"progressed{WITHOUT}": kit.PROPORTION}
     shown = ["progressed", "se", f"progressed{WITHOUT}", "births", "person_years"]
-    return kit.present(request, table, shown, labels=list(rows))
+    return kit.finished(
+        cells, statistic, shown, rows=rows, counts=parity_tables.state_counts, limits=limits
+    )

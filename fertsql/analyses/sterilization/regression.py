@@ -75,18 +75,13 @@ def regression(
     model = _Model(status_rows.occupied(cells, "products"), covariates)
     model.warn()
     shares = np.array([row.statistic == _EXPLAINED for row in model.rows])
-    limits: Any = (np.where(shares, 0, -np.inf), np.where(shares, 1, np.inf))
+    limits: Any = {"estimate": (np.where(shares, 0, -np.inf), np.where(shares, 1, np.inf))}
     labels = ["statistic", "covariate", "level"]
-    estimates = kit.estimate(
-        model.cells,
-        model.statistic,
-        rows={name: [getattr(row, name) for row in model.rows] for name in labels},
-        headline="estimate",
-        counts=model.counts,
-        limits={"estimate": limits},
-    )
+    rows = {name: [getattr(row, name) for row in model.rows] for name in labels}
     shown = ["estimate", "se", "ci_low", "ci_high", "unweighted_women"]
-    return kit.present(model.cells.request, estimates, shown, labels=labels)
+    return kit.finished(
+        model.cells, model.statistic, shown, rows=rows, counts=model.counts, limits=limits
+    )
 
 
 class _Row(NamedTuple):

@@ -5,16 +5,8 @@ from typing import Annotated, Any, Literal, Unpack
 import numpy as np
 import pandas as pd
 
-from fertsql.analyses.sterilization.clocks import (
-    CLOCKS,
-    Clock,
-    MaxYears,
-    cohort_request,
-    hazard_sums,
-    state_cells,
-    sterilized_share,
-    synthetic_proportions,
-)
+from fertsql.analyses.sterilization import clocks
+from fertsql.analyses.sterilization.clocks import CLOCKS, Clock, MaxYears
 from fertsql.numeric.arrays import Floats
 from fertsql.schema.requirements import CLOCK_NEEDS
 from fertsql.tabulate import coverage, kit
@@ -41,24 +33,25 @@ def sterilized(
     chosen = CLOCKS[choice("clock", clock)]
     bins = single_years(chosen, max_years)
     needs = ("sterilization_cmc", *CLOCK_NEEDS[chosen.name])
-    request = cohort_request(survey, options, f"The proportion sterilized by {chosen.noun}", needs)
+    what = f"The proportion sterilized by {chosen.noun}"
+    request = clocks.cohort_request(survey, options, what, needs)
     around = chosen.bins(1, int(bins.ends[-1]) + 1)  # an exact year has a year on either side
-    sums = hazard_sums(bins) | {
+    sums = clocks.hazard_sums(bins) | {
         "exposure": kit.Sum(("non_sterilized", "sterilized"), around),
         "sterilized_exposure": kit.Sum("sterilized", around),
         "non_sterilized_exposure": kit.Sum("non_sterilized", bins),
         "yearly_operations": kit.Sum("operations", bins),
     }
-    tabulation = state_cells(request, chosen.name, sums, chosen.who)
+    tabulation = clocks.state_cells(request, chosen.name, sums, chosen.who)
     coverage.warn_of_gaps(
         tabulation, "non_sterilized_exposure", summed=False, whose="non-sterilized "
     )
 
     def statistic(totals: kit.Totals) -> kit.Estimates:
-        shares = sterilized_share(totals)
+        shares = clocks.sterilized_share(totals)
         return {
             "simple": (shares[..., :-1] + shares[..., 1:]) / 2,
-            "synthetic": _while_seen(synthetic_proportions(totals, bins), shares[..., :-1]),
+            "synthetic": _while_seen(clocks.synthetic_proportions(totals, bins), shares[..., :-1]),
         }
 
     def counts(totals: kit.Totals) -> dict[str, Any]:
@@ -71,16 +64,11 @@ def sterilized(
             "flag": request.thin.flags(at_risk),
         }
 
-    table = kit.estimate(
-        tabulation,
-        statistic,
-        rows={"years": bins.ends},
-        headline="synthetic",
-        counts=counts,
-        limits={"simple": kit.PROPORTION, "synthetic": kit.PROPORTION},
-    )
+    limits = {"simple": kit.PROPORTION, "synthetic": kit.PROPORTION}
     shown = ["simple", "simple_se", "synthetic", "se", "unweighted_person_years", "flag"]
-    result = kit.present(request, table, shown, labels=["years"])
+    result = kit.finished(
+        tabulation, statistic, shown, rows={"years": bins.ends}, counts=counts, limits=limits
+    )
     result.attrs["clock"] = chosen.name
     return result
 

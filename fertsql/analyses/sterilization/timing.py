@@ -85,16 +85,9 @@ def timing(
         return columns
 
     labels = variables.row_labels(rows)
-    estimates = kit.estimate(
-        table,
-        statistic,
-        rows=labels,
-        headline="percent",
-        counts=counts,
-        limits={"percent": kit.PERCENT, "share": kit.PERCENT},
-    )
+    limits = {"percent": kit.PERCENT, "share": kit.PERCENT}
     shown = ["percent", "se", "share", "share_se", "unweighted_women", "flag", "share_flag"]
-    return kit.present(table.request, estimates, shown, labels=list(labels))
+    return kit.finished(table, statistic, shown, rows=labels, counts=counts, limits=limits)
 
 
 def _account(cells: kit.Tabulation, names: Sequence[str]) -> None:

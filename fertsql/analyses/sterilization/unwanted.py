@@ -4,14 +4,8 @@ from typing import Any, Unpack
 
 import pandas as pd
 
-from fertsql.analyses.sterilization.clocks import (
-    CLOCKS,
-    MaxYears,
-    cohort_request,
-    known_or_null,
-    state_cells,
-    state_sums,
-)
+from fertsql.analyses.sterilization import clocks
+from fertsql.analyses.sterilization.clocks import CLOCKS, MaxYears
 from fertsql.analyses.sterilization.parity_tables import WITHOUT, state_counts
 from fertsql.analyses.sterilization.sterilized import single_years
 from fertsql.numeric import life_tables
@@ -34,10 +28,12 @@ def unwanted(
     clock = CLOCKS["last_wanted"]
     bins = single_years(clock, max_years)
     monthly = bins.every(1)
-    request = cohort_request(survey, options, "Unwanted fertility", CLOCK_NEEDS[clock.name])
-    known = known_or_null(survey)
-    births = state_cells(request, "last_wanted", state_sums(bins), clock.who)
-    first_births = state_cells(request, "first_unwanted", state_sums(monthly), who=None)
+    request = clocks.cohort_request(survey, options, "Unwanted fertility", CLOCK_NEEDS[clock.name])
+    known = clocks.known_or_null(survey)
+    births = clocks.state_cells(request, "last_wanted", clocks.state_sums(bins), clock.who)
+    first_births = clocks.state_cells(
+        request, "first_unwanted", clocks.state_sums(monthly), who=None
+    )
     coverage.warn_of_gaps(births, "exposure", summed=True)
 
     def statistic(totals: kit.Totals) -> kit.Estimates:
@@ -56,13 +52,9 @@ def unwanted(
         return cells | {"flag": request.thin.flags(cells["unweighted_person_years"])}
 
     limits = {"rate": kit.POSITIVE, "cumulative": kit.POSITIVE, "probability": kit.PROPORTION}
-    table = kit.estimate(
-        births.beside(first_births, prefix="first_"),
-        statistic,
-        rows={"years": bins.ends},
-        headline="cumulative",
-        counts=counts,
-        limits=limits | {name + WITHOUT: limit for name, limit in limits.items()},
-    )
+    cells = births.beside(first_births, prefix="first_")
+    limits |= {name + WITHOUT: limit for name, limit in limits.items()}
     shown = ["rate", "cumulative", "se", "probability", f"cumulative{WITHOUT}", "flag"]
-    return kit.present(request, table, shown, labels=["years"])
+    return kit.finished(
+        cells, statistic, shown, rows={"years": bins.ends}, counts=counts, limits=limits
+    )

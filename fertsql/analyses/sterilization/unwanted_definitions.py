@@ -74,16 +74,10 @@ def unwanted_definitions(survey: kit.Dataset, **options: Unpack[PopulationOption
         flag = FEW_WOMEN.flags(totals.unweighted("women"))
         return status_rows.sizes(totals, "women") | {"flag": flag}
 
-    estimates = kit.estimate(
-        table,
-        statistic,
-        rows={"living_children": [row.label for row in rows]},
-        headline="ratio",
-        counts=counts,
-        limits={"above_ideal": kit.PERCENT, "last_unwanted": kit.PERCENT, "ratio": kit.POSITIVE},
-    )
+    labels = {"living_children": [row.label for row in rows]}
+    limits = {"above_ideal": kit.PERCENT, "last_unwanted": kit.PERCENT, "ratio": kit.POSITIVE}
     shown = [*_NEEDS, "ratio", "se", "unweighted_women", "flag"]
-    return kit.present(table.request, estimates, shown, labels=["living_children"])
+    return kit.finished(table, statistic, shown, rows=labels, counts=counts, limits=limits)
 
 
 def _sum(ideals: tuple[str, ...], answers: tuple[str, ...]) -> kit.Sum:
