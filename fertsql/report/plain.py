@@ -11,6 +11,7 @@ _NAMES = {
     "wants_more": "the wish for more children",
     "last_birth_wanted": "whether the last birth was wanted",
     "ideal_children": "the ideal number of children",
+    "or method": "or the method of contraception",
     "in_union": "union status",
     "median_months": "a median",
     "median_months_without_sterilization": "a median without sterilization",
