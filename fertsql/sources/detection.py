@@ -15,7 +15,7 @@ from fertsql.base.names import fold
 from fertsql.sources.mapping import binding
 from fertsql.sources.mapping.binding import History
 from fertsql.sources.mapping.parsing import OWN, PRESETS, MappingFile, preset_mapping
-from fertsql.sources.mapping.rules import SLOT, Rule, Rules, Section, SurveyMapping, fold_pattern
+from fertsql.sources.mapping.rules import SLOT, Rules, Section, SurveyMapping, fold_pattern
 from fertsql.sources.readers.table import RawTable
 
 _BIRTHS = "pregnancies"
@@ -58,15 +58,7 @@ class Mappings:
 
     def of(self, table: RawTable) -> SurveyMapping:
         mapping = self._over(self.preset or detect(table) or OWN)
-        if mapping.preset != OWN:
-            return mapping
-        factors = {
-            key: (Rule("column", (key,), optional=True),)
-            for key in table.positions
-            if key.startswith(schema.FACTOR_PREFIX) and schema.kind_of("women", key)
-        }
-        columns = {**mapping.women.columns, **factors, **mapping.women.columns}
-        return replace(mapping, women=replace(mapping.women, columns=columns))
+        return binding.with_factors(mapping, table) if mapping.preset == OWN else mapping
 
     def expects(self, key: str) -> bool:
         """Whether some mapping knows a column of this name."""

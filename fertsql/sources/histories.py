@@ -12,7 +12,7 @@ from fertsql.base.errors import FertsqlError
 from fertsql.sources import limits
 from fertsql.sources.mapping import binding, recoding
 from fertsql.sources.mapping.binding import Bound, History
-from fertsql.sources.mapping.rules import Condition, Rule, Rules, Section
+from fertsql.sources.mapping.rules import Condition, Rule, Section
 from fertsql.sources.readers import numerals
 from fertsql.sources.readers.columns import Array, Mask, RawColumns
 
@@ -67,7 +67,7 @@ def rows_of(
     """Our table, and the rule used for each column. `ids` has the woman of each row."""
     parts, rows, used, lead = [], [], dict[str, Rule](), binding.lead(history.name)
     for find, bound in zip(history.finders, bind_slots(history), strict=True):
-        rules = {name: _chosen(raw, options) for name, options in bound.items()}
+        rules = _chosen(raw, bound)
         filters = conditions(history.section, find)
         keys = [key for rule in rules.values() for key in rule.sources]
         keys += [key for condition in filters.values() for key in condition]
@@ -101,7 +101,7 @@ def rows_of(
 
 def last_slot(raw: RawColumns, history: History) -> tuple[str, int]:
     """A wide file's last column of dates, and how many women use it."""
-    rules = {name: _chosen(raw, options) for name, options in bind_slots(history)[-1].items()}
+    rules = _chosen(raw, bind_slots(history)[-1])
     return rules["end_cmc"].columns[0], len(_occupied(raw, rules, history))
 
 
@@ -137,8 +137,8 @@ def _empty(like: "pd.Series", length: int) -> "pd.Series":
     return like.iloc[:0].reindex(range(length))
 
 
-def _chosen(raw: RawColumns, rules: Rules) -> Rule:
-    return recoding.first_filled(raw, rules) or rules[0]
+def _chosen(raw: RawColumns, bound: Bound) -> dict[str, Rule]:
+    return {name: recoding.first_filled(raw, rules) or rules[0] for name, rules in bound.items()}
 
 
 def _occupied(raw: RawColumns, rules: Mapping[str, Rule], history: History) -> Array:

@@ -53,7 +53,7 @@ def numbers(
 ) -> "pd.Series[float]":
     """A column as floats, NaN where it is empty. `what` is the table's name in messages.
 
-    `hundred_percent` is what a cell of 100% stands for, if the column may hold such raw.
+    `hundred_percent` is what a cell of 100% stands for, if the column may hold such cells.
     """
     if column not in frame.columns:
         raise unknown_name("column", column, map(str, frame.columns))

@@ -1,12 +1,18 @@
 """A table that is only declared is found in files and converted on request."""
 
+from contextlib import closing
+
+import duckdb
 import pandas as pd
 import pytest
+from sqlglot import exp
 
 from fertsql import FertsqlError, schema
+from fertsql.backends.engines import start
 from fertsql.base import messages
 from fertsql.schema.declaration import Column, Declaration
 from fertsql.sources import extraction
+from fertsql.sources.mapping import views
 from fertsql.sources.plans import Plan
 from tests.sources.surveys import Loaded, csv, dhs, folder, own, write
 
@@ -67,3 +73,16 @@ def test_a_long_file_is_split_among_the_surveys_of_one_file(tmp_path):
     seen = pd.DataFrame({"who": [2, 1], "seen": [1380, 1370], "wave": ["b", "a"]})
     found = visits(women, births.assign(wave="a"), seen, mapping=write(tmp_path / "m.toml", text))
     assert found == [[[1, 1370]], [[2, 1380]]]
+
+
+def test_a_view_of_a_warehouse_table(tmp_path):
+    text = "[visits]\ntable = 'seen'\nwoman_id = 'who'\nend_cmc = 'day'"
+    rules = views.read_rules(None, write(tmp_path / "m.toml", text))
+    connection = duckdb.connect()
+    connection.execute("CREATE TABLE seen AS SELECT 2 AS who, '2016-04-21' AS day, 'F' AS sex")
+    with closing(start(connection)) as warehouse:
+        stored = warehouse.locate(None, views.table_names(rules, ["visits"]))
+        columns = {"visits": warehouse.stored_types("FROM seen")}
+        relation = views.build(rules, stored, columns, warehouse)["visits"].relation
+        found = warehouse.run(exp.select("woman_id", "end_cmc", "sex").from_(relation), "test")
+    assert found.to_numpy().tolist() == [[2, 1396, "female"]]

@@ -54,7 +54,11 @@ CASES = {
     ),
     "codes": Case(
         "in_union", "{ column = 'a', values = { true = [1, 2] }, otherwise = false, missing = 9 }",
-        {"a": ["01", "2.0", "3", "9", N]}, [True, True, False, N, N], unseen=True,
+        {"a": ["01", "2.0", "3", "9", N]}, [True, True, False, N, N],
+    ),
+    "numbered codes": Case(
+        "in_union", "{ column = 'a', values = { true = [1] }, otherwise = false, missing = 9 }",
+        {"a": [1, 3, 9, N]}, [True, False, N, N], unseen=True,
     ),
     "labelled codes": Case(
         "in_union", "'a'", {"a": [1, 2]}, [True, False], labels="a = { 1 = 'Yes', 2 = 'No' }",

@@ -2,12 +2,12 @@
 
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from fertsql import schema
 from fertsql.base.errors import FertsqlError, listing, unknown_name
 from fertsql.sources import limits
-from fertsql.sources.mapping.rules import SLOT, Rule, Rules, Section, fold_pattern
+from fertsql.sources.mapping.rules import SLOT, Rule, Rules, Section, SurveyMapping, fold_pattern
 from fertsql.sources.readers.table import Header, RawTable
 
 Find = Callable[[str], str | None]
@@ -65,6 +65,14 @@ def bind(columns: Mapping[str, Rules], table: Header, find: Find | None = None) 
         if not bound[name]:
             require_named(rules, table, name)
     return {name: rules for name, rules in bound.items() if rules}
+
+
+def with_factors(mapping: SurveyMapping, table: Header) -> SurveyMapping:
+    """The mapping with a rule for each of the table's columns like all_women_factor_v025."""
+    keys = [key for key in table.positions if key.startswith(schema.FACTOR_PREFIX)]
+    factors = {key: (Rule("column", (key,), optional=True),) for key in keys}
+    columns = {**mapping.women.columns, **factors, **mapping.women.columns}
+    return replace(mapping, women=replace(mapping.women, columns=columns))
 
 
 def require_named(rules: Iterable[Rule], table: Header, target: str) -> None:

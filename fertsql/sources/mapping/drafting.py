@@ -29,44 +29,35 @@ _BORN = r"birth|born|\bdob\b|\bbd|\bnac|naiss"
 _CHILD = r"child|kid|baby|hijo|enfant|preg|deliver"
 _DATED = r"date|cmc|\bdob\b|\bcm\b|fecha|\bdt\b"
 _PARTS = {"year": r"year|\byr\b|\by\b|\bano\b|annee", "month": r"month|\bmo\b|\bm\b|\bmes\b|mois"}
-# Each of our columns: what it holds, and the words in a name or label that suggest it.
+# The words in a name or label that suggest each of our columns.
 _HINTS = {
-    "woman_id": (
-        "her identifier",
-        r"^id\b|caseid|(woman|mother|respondent|resp|case|mujer) ?(id|no|num)",
-    ),
-    "birth_cmc": ("her date of birth", rf"^(?!.*({_CHILD}|first|last|place|ever)).*({_BORN})"),
-    "interview_cmc": (
-        "the date of interview",
-        r"interview(?!er)|intv|\bdoi\b|\bint\b|entrev|enquete|survey date",
-    ),
-    "weight": ("her sampling weight", r"^(?!.*(birth|kg|body)).*(weight|wgt|\bwt\b|\bpeso|\bpond)"),
-    "stratum": ("the sampling stratum", r"strat|estrato"),
-    "psu": ("the sampling unit", r"\bpsu\b|cluster|conglom|grappe|sampling unit"),
-    "all_women_factor": ("in ever-married samples; 1 means no inflation", r"all wom|awfact"),
-    "first_union_cmc": ("the date of her first union", r"marriage|union|\bdom\b|wedding|married"),
-    "in_union": ("whether she is in a union", r"in union|currently married|marital"),
-    "sterilization_cmc": ("the date of her sterilization", r"steril|tubal|ligation"),
-    "sterilization_reason": ("why she was sterilized", r"(?=.*steril)(?=.*(reason|why))"),
-    "wants_more": ("whether she wants another child", r"wants? (more|another)|desire"),
-    "last_birth_wanted": ("whether her last birth was wanted", r"(?=.*last)(?=.*wanted)"),
-    "ideal_children": ("her ideal number of children", r"ideal"),
-    "fecund": ("whether she can have children", r"\bfecund"),
-    "pregnant": ("whether she is pregnant", r"^(?!.*month).*pregnant"),
-    "months_pregnant": ("for how many months", r"(?=.*month)(?=.*pregnant)"),
-    "method": ("her contraceptive method", r"method|metodo"),
-    "amenorrheic": ("whether she is amenorrheic", r"amenorr"),
-    "end_cmc": (
-        "the date of each birth or loss",
-        rf"{_BORN}|\bend|deliver|^(?=.*({_CHILD}))(?=.*({_DATED}))",
-    ),
-    "outcome": ("how the pregnancy ended", r"outcome|result"),
-    "gestation_months": ("its length", r"gestation"),
-    "sex": ("the child's sex", r"\bsex|gender"),
-    "alive": ("whether the child is alive", r"alive|surviv|\bvivo"),
-    "age_at_death_months": ("the child's age at death in months", r"(?=.*age)(?=.*(death|died))"),
-    "wanted": ("whether the pregnancy was wanted", r"wanted"),
-    "contraceptive_failure": ("whether it began while using a method", r"failure"),
+    "woman_id": r"^id\b|caseid|(woman|mother|respondent|resp|case|mujer) ?(id|no|num)",
+    "birth_cmc": rf"^(?!.*({_CHILD}|first|last|place|ever)).*({_BORN})",
+    "interview_cmc": r"interview(?!er)|intv|\bdoi\b|\bint\b|entrev|enquete|survey date",
+    "weight": r"^(?!.*(birth|kg|body)).*(weight|wgt|\bwt\b|\bpeso|\bpond)",
+    "stratum": r"strat|estrato",
+    "psu": r"\bpsu\b|cluster|conglom|grappe|sampling unit",
+    "all_women_factor": r"all wom|awfact",
+    "first_union_cmc": r"marriage|union|\bdom\b|wedding|married",
+    "in_union": r"in union|currently married|marital",
+    "sterilization_cmc": r"steril|tubal|ligation",
+    "sterilization_reason": r"(?=.*steril)(?=.*(reason|why))",
+    "wants_more": r"wants? (more|another)|desire",
+    "last_birth_wanted": r"(?=.*last)(?=.*wanted)",
+    "ideal_children": r"ideal",
+    "fecund": r"\bfecund",
+    "pregnant": r"^(?!.*month).*pregnant",
+    "months_pregnant": r"(?=.*month)(?=.*pregnant)",
+    "method": r"method|metodo",
+    "amenorrheic": r"amenorr",
+    "end_cmc": rf"{_BORN}|\bend|deliver|^(?=.*({_CHILD}))(?=.*({_DATED}))",
+    "outcome": r"outcome|result",
+    "gestation_months": r"gestation",
+    "sex": r"\bsex|gender",
+    "alive": r"alive|surviv|\bvivo",
+    "age_at_death_months": r"(?=.*age)(?=.*(death|died))",
+    "wanted": r"wanted",
+    "contraceptive_failure": r"failure",
 }
 _CODED = ("boolean", "text")
 
@@ -114,7 +105,7 @@ def _known(preset: str) -> Iterator[str]:
             if rules := section.columns.get(name):
                 yield f'# {name} = ""  # now {", else ".join(map(str, rules))}'
             elif (table, name) != ("pregnancies", "woman_id"):
-                yield f'# {name} = ""  # {_HINTS[name][0]}'
+                yield f'# {name} = ""  # {_about(table, name)}'
 
 
 def _unknown(tables: Sequence[RawTable]) -> Iterator[str]:
@@ -138,6 +129,11 @@ def _unknown(tables: Sequence[RawTable]) -> Iterator[str]:
             yield f"#   {_comment(name + '  ' + table.titles.get(name, ''))}"
 
 
+def _about(table: str, name: str) -> str:
+    text = schema.REGISTRY[table].columns[name].description
+    return text[0].lower() + text[1:].rstrip(".")
+
+
 def _words(table: RawTable) -> dict[str, str]:
     """For each column, its name and label as plain words."""
     return {
@@ -159,7 +155,8 @@ def _repeating(table: RawTable) -> dict[str, str]:
 
 
 def _matching(name: str, words: Mapping[str, str]) -> list[str]:
-    return [key for key, text in words.items() if key == name or re.search(_HINTS[name][1], text)]
+    hint = _HINTS.get(name, name)
+    return [key for key, text in words.items() if key == name or re.search(hint, text)]
 
 
 def _likeness(table: RawTable, role: str) -> int:
@@ -199,15 +196,12 @@ def _section(role: str, table: RawTable, words: Mapping[str, str], named: bool) 
     for name, guess in guesses.items():
         if wide and name == "woman_id":
             continue
-        required = (
-            "required: "
-            if name in schema.REGISTRY[role].required and (named or name != "woman_id")
-            else ""
-        )
+        required = "required: " * schema.REGISTRY[role].columns[name].required
+        required = required if named or name != "woman_id" else ""
         about = (
             required
-            + _HINTS[name][0]
-            + (f", with {SLOT} for its number" if wide and required else "")
+            + _about(role, name)
+            + f", with {SLOT} for its number" * bool(wide and required)
         )
         found = {part: examples[key] for part, key in guess.items()}
         if raw is None or not guess or taken & set(guess.values()):

@@ -118,9 +118,8 @@ class Lookups:
         seen = self._decided(rule, name, decide)
         if self._bare(rule, name) and stored == kind and all(a == b for a, b in seen.items()):
             return column(name)
-        rest: exp.Expr = exp.null() if kind == "boolean" else _text(name)
-        if kind == "label" and rule.values:
-            rest = exp.null()
+        closed = kind == "boolean" or (kind == "label" and rule.values)
+        rest = exp.null() if closed else _text(name)
         if rule.otherwise is not None:
             otherwise = rule.otherwise if kind == "boolean" else as_text(rule.otherwise)
             rest = exp.case().when(column(name).is_(exp.null()).not_(), exp.convert(otherwise))

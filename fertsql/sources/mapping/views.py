@@ -88,10 +88,7 @@ def _bound(
     mapping: SurveyMapping, table: str, header: Header, stored: Mapping[str, Stored]
 ) -> dict[str, Rule]:
     """The one rule for each standard column and each covariate that the mapping defines."""
-    wanted = column_rules(mapping, table)
-    for theirs in stored:  # such as all_women_factor_v025
-        if schema.kind_of(table, fold(theirs)):
-            wanted.setdefault(fold(theirs), (Rule("column", (theirs,), optional=True),))
+    wanted = column_rules(binding.with_factors(mapping, header), table)
     wanted |= mapping.covariates if table == "women" else {}
     spelt = {fold(name): name for rules in wanted.values() for r in rules for name in r.sources}
 
