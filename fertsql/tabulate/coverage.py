@@ -93,10 +93,6 @@ def warn_of_truncation(request: Request, bins: Bins, general: Bins | None = None
             )
 
 
-def flags(request: Request, unweighted_years: Floats) -> Any:
-    return request.thin.flags(unweighted_years)
-
-
 def gap_counts(request: Request, unweighted_years: Floats) -> dict[str, Ints]:
     """The columns empty_bins and thin_bins of a total over the last axis."""
     thin = request.thin.among(unweighted_years)

@@ -10,8 +10,6 @@ from fertsql.compiler.inputs import Window
 from fertsql.dataset import Dataset
 from fertsql.schema.requirements import Need
 from fertsql.tabulate import windows as windowing
-from fertsql.tabulate.options import Options as Options
-from fertsql.tabulate.options import StatusOptions as StatusOptions
 from fertsql.tabulate.population import Population
 from fertsql.tabulate.sampling import Sampling, find_sampling
 from fertsql.tabulate.subgroups import Subgroups

@@ -13,7 +13,6 @@ import numpy as np
 from fertsql.numeric.arrays import Bools, Floats, Ints
 from fertsql.numeric.unit_sums import LEFT_OUT, Entries, Part, UnitSums
 from fertsql.tabulate import coverage
-from fertsql.tabulate.levels import Levels
 from fertsql.tabulate.subgroups import Subgroups
 from fertsql.tabulate.tabulation import Sum, Tabulation
 from fertsql.tabulate.thinness import FEW_WOMEN
@@ -29,14 +28,12 @@ def occupied(tabulation: Tabulation, *names: str) -> Tabulation:
     found = np.any([tabulation.sums[name].counts.any(axis=(1, 2, 3)) for name in names], axis=0)
     if found.all():
         return tabulation
-    keys, labels = request.subgroups.keys, request.survey.source.labels
     frame = request.subgroups.levels.frame[found]
-    levels = Levels(frame, [key.classes or labels.get(key.column, []) for key in keys])
+    kept = Subgroups.of(request.survey, request.subgroups.keys, frame)
     number = np.full(len(found), LEFT_OUT)
-    number[found] = levels.locate(frame)
-    sums = {name: sums.with_groups(number, len(levels)) for name, sums in tabulation.sums.items()}
-    kept = replace(request, subgroups=Subgroups(keys, levels))
-    return replace(tabulation, request=kept, sums=sums)
+    number[found] = kept.levels.locate(frame)
+    sums = {name: sums.with_groups(number, len(kept)) for name, sums in tabulation.sums.items()}
+    return replace(tabulation, request=replace(request, subgroups=kept), sums=sums)
 
 
 def as_rows(tabulation: Tabulation, columns: Mapping[str, Sequence[Pick]]) -> Tabulation:
@@ -47,9 +44,7 @@ def as_rows(tabulation: Tabulation, columns: Mapping[str, Sequence[Pick]]) -> Ta
 
 def with_whole(table: Tabulation, name: str) -> Tabulation:
     """Add `whole`: the sum `name` over the subgroups that differ only in the last --by column."""
-    frame = table.request.subgroups.levels.frame.iloc[:, :-1]
-    wider = Levels(frame, [()] * frame.shape[1])
-    parent = wider.locate(frame)
+    wider, parent = table.request.subgroups.widened(table.request.survey, -1)
     sums = table.sums[name]
     part = sums.moved(parent[sums.group], sums.weighted.cell)
     merged = _gathered(table, [part], len(part.group), sums.shape[-1], len(wider))

@@ -11,6 +11,7 @@ from fertsql.base.errors import FertsqlError, listing, unknown_name
 from fertsql.compiler.inputs import Key
 from fertsql.compiler.query import Query
 from fertsql.dataset import Dataset
+from fertsql.numeric.arrays import Ints
 from fertsql.schema.requirements import WHOLE_HISTORY
 from fertsql.tabulate.bins import parse_edges
 from fertsql.tabulate.known_columns import KnownColumns
@@ -52,8 +53,19 @@ class Subgroups:
                 f"--by {listing(names)} makes over {MOST_SUBGROUPS:,} subgroups, the limit. "
                 "Use fewer columns, or put numbers in classes, as in --by age=15,25,35."
             )
+        return cls.of(survey, keys, distinct.set_axis(names, axis="columns"))
+
+    @classmethod
+    def of(cls, survey: Dataset, keys: tuple[Key, ...], rows: pd.DataFrame) -> "Subgroups":
+        """Those that occur in `rows`, which has a column for each key."""
         orders = [key.classes or survey.source.labels.get(key.column, []) for key in keys]
-        return cls(keys, Levels(distinct.set_axis(names, axis="columns"), orders))
+        return cls(keys, Levels(rows, orders))
+
+    def widened(self, survey: Dataset, keep: int) -> tuple["Subgroups", Ints]:
+        """The subgroups of the first `keep` columns, and which of them each of these lies in."""
+        frame = self.levels.frame.iloc[:, :keep]
+        wider = self.of(survey, self.keys[:keep], frame)
+        return wider, wider.levels.locate(frame)
 
     @property
     def names(self) -> list[str]:

@@ -45,7 +45,7 @@ def test_methods_and_their_groups():
     )
     assert result.unweighted_women.tolist() == [7] + [6] * 9
     assert "left out of method use: 1" in said(result)
-    assert "other_methods: herbs" in said(result)
+    assert "other methods: herbs" in said(result)
 
 
 @pytest.mark.parametrize(("operations", "percent"), [("contraceptive", 50), ("all", 75)])

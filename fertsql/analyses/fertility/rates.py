@@ -9,11 +9,6 @@ from fertsql.base.errors import FertsqlError
 from fertsql.compiler import catalog
 from fertsql.tabulate import coverage, kit
 from fertsql.tabulate.bins import LAST_MONTH
-from fertsql.tabulate.bins import age_bins as age_bins
-from fertsql.tabulate.coverage import cell_counts as cell_counts
-from fertsql.tabulate.coverage import total_counts as total_counts
-from fertsql.tabulate.windows import AGE_MONTHS as AGE_MONTHS
-from fertsql.tabulate.windows import OTHER_MONTHS as OTHER_MONTHS
 
 _GFR_FIRST_AGE = 15
 
@@ -55,20 +50,23 @@ def fertility(
     return tabulation
 
 
-def rate_table(tabulation: kit.Tabulation, label: str) -> pd.DataFrame:
-    request, bins = tabulation.request, tabulation.asked["exposure"].bins
-    assert bins is not None
+def cell_rates(cells: kit.Tabulation, rows: Mapping[str, Any]) -> pd.DataFrame:
+    """Each cell's rate per woman-year, with what stands behind it. Finish with `present`."""
 
     def counts(totals: kit.Totals) -> dict[str, Any]:
-        cells = cell_counts(totals)
-        return cells | {"flag": request.thin.flags(cells["unweighted_person_years"])}
-
-    rows = {f"{label}_start": bins.starts, f"{label}_end": bins.ends}
+        found = coverage.cell_counts(totals)
+        return found | {"flag": cells.request.thin.flags(found["unweighted_person_years"])}
 
     def statistic(totals: kit.Totals) -> kit.Estimates:
         return {"rate": 12 * totals.rate("births", "exposure")}
 
+    limits = {"rate": kit.POSITIVE}
+    return kit.estimate(cells, statistic, rows=rows, headline="rate", counts=counts, limits=limits)
+
+
+def rate_table(cells: kit.Tabulation, label: str) -> pd.DataFrame:
+    bins = cells.asked["exposure"].bins
+    assert bins is not None
+    rows = {f"{label}_start": bins.starts, f"{label}_end": bins.ends}
     shown = ["births", "person_years", "rate", "se", "unweighted_person_years", "flag"]
-    return kit.finished(
-        tabulation, statistic, shown, rows=rows, counts=counts, limits={"rate": kit.POSITIVE}
-    )
+    return kit.present(cells.request, cell_rates(cells, rows), shown, labels=list(rows))
