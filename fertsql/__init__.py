@@ -28,8 +28,8 @@ if TYPE_CHECKING:
     from fertsql.plots import plot as plot
     from fertsql.simulation import Simulation as Simulation
     from fertsql.simulation import simulate as simulate
+    from fertsql.sources.drafting import draft_mapping as draft_mapping
     from fertsql.sources.importing import import_survey as import_survey
-    from fertsql.sources.mapping.drafting import draft_mapping as draft_mapping
     from fertsql.survey import Survey as Survey
     from fertsql.survey import open as open
 
@@ -42,7 +42,7 @@ _NAMES = {
     "plots": ["plot"],
     "simulation": ["Simulation", "simulate"],
     "sources.importing": ["import_survey"],
-    "sources.mapping.drafting": ["draft_mapping"],
+    "sources.drafting": ["draft_mapping"],
     "survey": ["Survey", "open"],
     "export.loading": ["load"],
 }

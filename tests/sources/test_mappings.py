@@ -5,7 +5,7 @@ import pyreadstat
 import pytest
 
 from fertsql import FertsqlError
-from fertsql.sources.mapping.drafting import draft_mapping
+from fertsql.sources.drafting import draft_mapping
 from fertsql.sources.mapping.parsing import read_mapping
 from tests.helpers import refusal, run
 from tests.sources.surveys import Loaded, csv, dhs, own, write
