@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 from contextlib import AbstractContextManager, nullcontext
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -11,9 +11,11 @@ import pandas as pd
 from fertsql.base import messages, resources
 from fertsql.base.errors import FertsqlError, listing
 from fertsql.base.files import PathLike
-from fertsql.dataset import Dataset
 from fertsql.sources.small_tables import numbers, read_table
-from fertsql.survey import Survey, dataset_of, open_dataset
+
+if TYPE_CHECKING:  # a model that is given no survey starts sooner without these
+    from fertsql.dataset import Dataset
+    from fertsql.survey import Survey
 
 TableLike = PathLike | pd.DataFrame
 
@@ -74,8 +76,10 @@ def published(name: str) -> pd.DataFrame:
     return pd.read_csv(resources.DATA / "published" / f"{name}.csv")
 
 
-def opened(data: Survey | PathLike | Iterable[PathLike]) -> AbstractContextManager[Dataset]:
+def opened(data: "Survey | PathLike | Iterable[PathLike]") -> AbstractContextManager["Dataset"]:
     """The survey that `data` is or names. One that is opened here is closed here."""
+    from fertsql.survey import Survey, dataset_of, open_dataset
+
     if isinstance(data, Survey):
         return nullcontext(dataset_of(data))
     return open_dataset(*several(data))

@@ -1,15 +1,17 @@
 """The keywords that several models share."""
 
 from collections.abc import Mapping, Sequence
-from typing import Annotated, TypedDict
+from typing import TYPE_CHECKING, Annotated, TypedDict
 
 from fertsql.base.files import PathLike
 from fertsql.models.inputs import TableLike
-from fertsql.survey import Survey
 from fertsql.tabulate.options import Ages, SampleOptions
 
+if TYPE_CHECKING:
+    from fertsql.survey import Survey
+
 Data = Annotated[
-    Survey | PathLike | Sequence[PathLike] | None,
+    "Survey | PathLike | Sequence[PathLike] | None",
     "A survey, open or by its path, to take the figures from. A figure that you give replaces "
     "the survey's own.",
 ]
@@ -38,7 +40,7 @@ class PotentialOptions(TypedDict, total=False):
         "rates and Nortman's proportions sterile.",
     ]
     survey: Annotated[
-        Survey | PathLike | None,
+        "Survey | PathLike | None",
         "A survey whose rates of non-sterilized women replace Henry's rates.",
     ]
 
