@@ -76,12 +76,12 @@ def _interval(
 def _line(
     axes: Axes, x: Any, rows: pd.DataFrame, look: dict[str, Any], order: int, *, small: bool
 ) -> None:
-    look = look | {"markersize": 3.2 if small else 4.5}
-    unjoined, partial = dict(look, linestyle="none"), rows["partial"]
+    look = style.but(look, markersize=3.2 if small else 4.5)
+    unjoined, partial = style.but(look, linestyle="none"), rows["partial"]
     axes.plot(x, rows["y"], gid="estimate", **(unjoined if partial.any() else look))
     if partial.any():  # a solid line would suggest a trend between totals that cover other bins
         axes.plot(x, rows["y"], color=look["color"], linestyle=":", linewidth=0.8, zorder=1.5)
-        axes.plot(x, rows["y"].mask(partial), zorder=1.5, **dict(look, marker=""))
+        axes.plot(x, rows["y"].mask(partial), zorder=1.5, **style.but(look, marker=""))
     if (thin := rows["thin"]).any():
         axes.plot(x[thin], rows["y"][thin], gid="thin", zorder=3, mfc="white", **unjoined)
     for spot in zip(x[partial], rows["y"][partial], strict=True):

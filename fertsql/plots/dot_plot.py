@@ -54,7 +54,7 @@ def draw(
             axes.plot(own["y"][thin], y[thin], gid="thin", markerfacecolor="white", **look)
         for at, value, high, partial in zip(y, own["y"], own["high"], own["partial"], strict=True):
             if math.isnan(value):
-                axes.plot(0, at, gid="empty", **dict(look, marker="x"))
+                axes.plot(0, at, gid="empty", **style.but(look, marker="x"))
                 continue
             axes.annotate(
                 words.number(value, decimals) + (" \N{DAGGER}" if partial else ""),

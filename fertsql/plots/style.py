@@ -123,6 +123,10 @@ def series(index: int) -> dict[str, Any]:
     }
 
 
+def but(look: dict[str, Any], **changes: Any) -> dict[str, Any]:
+    return look | changes
+
+
 def groups(
     result: pd.DataFrame, columns: Sequence[str] | None = None
 ) -> list[tuple[str, pd.DataFrame]]:
