@@ -78,10 +78,11 @@ class _Assembly:
     def expand(self, step: str, scope: Scope, read: set[str]) -> exp.Expr:
         """Add the step's CTEs and return its final SELECT. `read` gets the names looked up."""
         tree = (self.inputs[step] if step in self.inputs else _parsed(step)).copy()
-        for placeholder in list(tree.find_all(exp.Placeholder)):
+        placeholders = list(tree.find_all(exp.Placeholder))
+        for placeholder in placeholders:
             read.add(f"${placeholder.name}")
             placeholder.replace(_parameter(placeholder.name, scope).copy())
-        tree = simplified(tree)
+        tree = simplified(tree) if placeholders else tree
         constants.lists_to_rows(tree)
         own: dict[str, str] = {}
         for cte in tree.args["with_"].pop().expressions if tree.args.get("with_") else ():
