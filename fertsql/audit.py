@@ -1,19 +1,15 @@
 """Look a survey over once: which columns hold values, and which rows cannot be right."""
 
 from collections.abc import Collection, Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass, field
 from math import sqrt
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any
 
-from fertsql.backends.duck import DuckDBEngine
+from fertsql import schema
 from fertsql.backends.survey_tables import SurveyTables
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError
 from fertsql.compiler.query import Query
-from fertsql.schema.requirements import WHOLE_HISTORY
-
-if TYPE_CHECKING:
-    import duckdb
 
 # Raise this when sql/audit changes, so that audits saved with survey folders are run again.
 VERSION = 3
@@ -25,44 +21,18 @@ _TWINNING = 0.02  # the share of births that follow another in one delivery, whe
 _ONE_IN_A_HUNDRED = 2.326  # the normal deviate, one-sided
 
 
-class Problem(NamedTuple):
-    what: str  # follows a count
-    falsifies: str | None = None  # only analyses that need this are refused; none means all
-    otherwise: str | None = None  # the warning for the other analyses
+@dataclass(frozen=True)
+class TableAudit:
+    """The audit of an optional table. Its counts go by the names of needs."""
 
+    counts: dict[str, int] = field(default_factory=dict)  # none if the data lack the table
+    errors: dict[str, list[Any]] = field(default_factory=dict)
 
-PROBLEMS = {
-    "missing_id": Problem("women with no woman_id"),
-    "duplicate_id": Problem("ids that more than one woman has"),
-    "missing_date": Problem("women with no date of birth or of interview"),
-    "impossible_date": Problem(
-        "women whose dates of birth and interview are not century month codes 0-100 years apart"
-    ),
-    "missing_weight": Problem("women with no weight, while others have one"),
-    "impossible_weight": Problem("women with a negative or infinite weight"),
-    "impossible_factor": Problem("women whose all-women factor is missing or below 1"),
-    "no_mother": Problem("pregnancies whose woman_id is not among the women"),
-    "unknown_outcome": Problem(
-        "pregnancies whose outcome is not live_birth, stillbirth, miscarriage or abortion"
-    ),
-    "undated_birth": Problem("live births with no date"),
-    "impossible_pregnancy_date": Problem(
-        "pregnancies dated before the mother's birth, or with a code such as 9999 for a date"
-    ),
-    "after_interview": Problem(
-        "pregnancies that end after the interview", WHOLE_HISTORY, "They are not counted."
-    ),
-    "undated_loss": Problem("pregnancy losses with no date", "outcome"),
-    "impossible_union": Problem(
-        "first unions before the woman's birth or after her interview", "first_union_cmc"
-    ),
-    "impossible_sterilization": Problem(
-        "operations before the woman's birth or after her interview", "sterilization_cmc"
-    ),
-    "unknown_reason": Problem(
-        "women whose sterilization_reason is neither contraceptive nor medical", "sterilization_cmc"
-    ),
-}
+    @classmethod
+    def run(cls, tables: SurveyTables, name: str) -> "TableAudit":
+        filled = tables.fetch(Query("table_filled", audited=name)).sum()
+        counts = {f"{name}.{column}": int(count) for column, count in filled.items()}
+        return cls({name: int(filled["woman_id"]), **counts}, find_errors(tables, name))
 
 
 @dataclass(frozen=True)
@@ -78,7 +48,6 @@ class Audit:
     def run(cls, tables: SurveyTables) -> "Audit":
         women = tables.fetch(Query("women_filled"))
         pregnancies = tables.fetch(Query("pregnancies_filled"))
-        errors = tables.fetch(Query("error_counts")).sort_values("problem").astype(object)
         histories = tables.fetch(Query("history_counts"))
         totals = {**women.drop(columns="interview_cmc").sum(), **pregnancies.sum()}
         totals.update(histories.sum().items())
@@ -86,10 +55,7 @@ class Audit:
         return cls(
             counts={name: int(total) for name, total in totals.items()},
             interviews=months.astype("int64").to_numpy().tolist(),
-            errors={
-                problem: [int(cases), None if example is None else str(example).strip()]
-                for problem, cases, example in errors.where(errors.notna(), None).to_numpy()
-            },
+            errors=find_errors(tables),
         )
 
     @classmethod
@@ -107,62 +73,79 @@ class Audit:
         high = births >= FEWEST and 100 * births >= REPETITION * deliveries
         return high and beyond_chance(births - deliveries, births, _TWINNING)
 
-    def doubts(self) -> Iterator[str]:
-        """Signs that rows are missing, repeated or misread, though each could be right."""
+    def doubts(self) -> Iterator[tuple[str, str]]:
+        """Signs that rows are missing, repeated or misread, though each could be right.
+
+        Each is a fact and its advice.
+        """
         counts = self.counts
         blank = counts["pregnancy_rows"] - counts["outcome"]
         if blank and counts["outcome"] > counts["losses"]:  # to mark only the losses is sound
             yield (
                 f"Pregnancies with no outcome, while others say live_birth: {blank:,}. They count "
-                "as live births, so if they are losses the rates are too high. Fill them in."
+                "as live births, so if they are losses the rates are too high.",
+                "Fill them in.",
             )
         if self.mothers_only:
             yield (
                 f"All {counts['interviews']:,} women have had a pregnancy. If childless women were "
-                "left out, the rates are too high. Give every woman who was interviewed."
+                "left out, the rates are too high.",
+                "Give every woman who was interviewed.",
             )
         if self.births_repeat:
             yield (
                 f"The data have {counts['recent_births']:,} recent births in "
                 f"{counts['recent_deliveries']:,} deliveries, more than twins can explain. If "
-                "births were entered twice, the rates are too high. Remove the copies."
+                "births were entered twice, the rates are too high.",
+                "Remove the copies.",
             )
 
     def require_women(self) -> None:
         if not self.counts["interviews"]:
-            raise FertsqlError("The data hold no women. Check that this is the right file.")
+            raise FertsqlError("The data hold no women.", "Check that this is the right file.")
 
     def enforce(self, needs: Collection[str]) -> None:
         """Refuse data with errors that would falsify an analysis with these needs."""
         self.require_women()
-        fatal = []
-        for name, (cases, example) in self.errors.items():
-            problem = PROBLEMS[name]
-            found = f"{problem.what}: {cases:,}" + (f" (see woman {example})" if example else "")
-            if problem.falsifies is None or problem.falsifies in needs:
-                fatal.append(found)
-            elif problem.otherwise:
-                messages.warn(f"The data have {found}. {problem.otherwise}")
-        if fatal:
-            raise FertsqlError(
-                f"The data have errors that would falsify this result: {'; '.join(fatal)}. "
-                "`fertsql check` lists them and can write a repaired copy."
-            )
+        refuse_errors(self.errors, needs)
         if zero := self.counts["zero_weights"]:
             messages.note(
                 f"Women of weight zero add nothing, unweighted counts included: {zero:,}."
             )
         if self.counts["pregnancy_rows"] == self.counts["losses"]:
-            messages.warn("The data hold no live births. Check that the birth histories were read.")
+            messages.warn("The data hold no live births.", "Check that the birth histories were read.")
         for doubt in self.doubts():
-            messages.warn(doubt)
+            messages.warn(*doubt)
+
+
+def find_errors(tables: SurveyTables, table: str | None = None) -> dict[str, list[Any]]:
+    """For each problem, its cases and an example id. `table` is as for `schema.problems`."""
+    errors = tables.fetch(Query("error_counts", audited=table)).sort_values("problem").astype(object)
+    return {
+        problem: [int(cases), None if example is None else str(example).strip()]
+        for problem, cases, example in errors.where(errors.notna(), None).to_numpy()
+    }
+
+
+def refuse_errors(
+    errors: dict[str, list[Any]], needs: Collection[str], table: str | None = None
+) -> None:
+    """Stop if any of them would falsify an analysis with these needs."""
+    fatal = []
+    for name, (cases, example) in errors.items():
+        problem = schema.problems(table)[name]
+        found = f"{problem.what}: {cases:,}" + (f" (see woman {example})" if example else "")
+        if problem.falsifies is None or problem.falsifies in needs:
+            fatal.append(found)
+        elif problem.otherwise:
+            messages.warn(f"The data have {found}. {problem.otherwise}")
+    if fatal:
+        raise FertsqlError(
+            f"The data have errors that would falsify this result: {'; '.join(fatal)}.",
+            "`fertsql check` lists them and can write a repaired copy.",
+        )
 
 
 def beyond_chance(hits: int, trials: int, share: float) -> bool:
     """A one-sided binomial test at 1%."""
     return hits - trials * share > _ONE_IN_A_HUNDRED * sqrt(trials * share * (1 - share))
-
-
-def audit_connection(connection: "duckdb.DuckDBPyConnection") -> dict[str, Any]:
-    """The audit of a connection's `women` and `pregnancies`, to save with them."""
-    return asdict(Audit.run(SurveyTables(DuckDBEngine(connection))))

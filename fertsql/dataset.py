@@ -7,7 +7,7 @@ from collections.abc import Generator, Iterable
 import pandas as pd
 
 from fertsql import schema
-from fertsql.audit import Audit
+from fertsql.audit import Audit, TableAudit, refuse_errors
 from fertsql.backends.survey_tables import SurveyTables
 from fertsql.base import messages
 from fertsql.base.errors import UnsupportedError, listing
@@ -38,6 +38,7 @@ class Dataset:
         self.source = source
         self._remembered: dict[str, pd.DataFrame] = {}
         self._audit: Audit | None = None
+        self._table_audits: dict[str, TableAudit] = {}
         self.lock = threading.RLock()  # the one connection serves one thread at a time
 
     def close(self) -> None:
@@ -51,6 +52,19 @@ class Dataset:
         with self.lock:
             self._audit = self._audit or Audit.restore(self.source.audit) or Audit.run(self.tables)
             return self._audit
+
+    def table_audit(self, name: str) -> TableAudit:
+        """The audit of an optional table. From the first call on, the steps can read the table."""
+        with self.lock:
+            if (relation := self.source.load_table(name)) and name not in self._table_audits:
+                self.tables.add(name, relation)
+                self._table_audits[name] = TableAudit.run(self.tables, name)
+            return self._table_audits.get(name, TableAudit())
+
+    def table_audits(self) -> dict[str, TableAudit]:
+        """Those of every optional table that the data have."""
+        with self.lock:
+            return {name: self.table_audit(name) for name in self.source.load_tables()}
 
     @property
     def women_columns(self) -> dict[str, schema.Kind]:
@@ -81,7 +95,9 @@ class Dataset:
             yield from self.tables.batches(query)
 
     def has(self, column: str) -> bool:
-        """Whether a standard column is there and holds any value."""
+        """Whether a standard column is there and holds any value, or an optional table any row."""
+        for table in schema.tables_needed([column]):
+            return self.table_audit(table).counts.get(column, 0) > 0
         return self.audit.counts.get(column, 1) > 0
 
     def find(self, name: str) -> str | None:
@@ -100,6 +116,8 @@ class Dataset:
         needs = list(needs)
         names = {name for need in needs for name in alternatives(need)}
         self.audit.enforce(names)
+        for table in schema.tables_needed(needs):
+            refuse_errors(self.table_audit(table).errors, {table, *names}, table)
         filled = {name for name in names if self.has(name)}
         if "sterilization_cmc" in names - filled and "sterilization_cmc" in self.women_columns:
             messages.warn("No woman has a date in sterilization_cmc, so none counts as sterilized.")

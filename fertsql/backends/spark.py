@@ -18,10 +18,11 @@ from pyspark.errors import AnalysisException
 from pyspark.sql.pandas.types import from_arrow_schema
 from sqlglot import exp
 
+from fertsql.backends.engine import Stored
 from fertsql.backends.spark_sessions import cause, is_ours, start_session
 from fertsql.backends.warehouse import (
     Schema,
-    Stored,
+    NoTableError,
     Warehouse,
     create_schema,
     drop_table,
@@ -186,7 +187,7 @@ class Spark(Warehouse):
 
         path = self._call(f"while opening {name}.parquet", create)
         if path is None:
-            raise FertsqlError(
+            raise NoTableError(
                 f"Spark finds no {name}.parquet in '{redact(folder)}'. Give a folder that the "
                 "cluster can read; `fertsql import` writes one from survey files."
             )

@@ -1,4 +1,4 @@
-"""A survey's two tables on an engine: find their columns, and run queries over them."""
+"""A survey's tables on an engine: find their columns, and run queries over them."""
 
 from collections.abc import Iterator, Mapping
 
@@ -6,12 +6,11 @@ import pandas as pd
 from sqlglot import exp
 
 from fertsql import schema
-from fertsql.backends.duck import DuckDBEngine
 from fertsql.backends.engine import Engine
 from fertsql.base.errors import FertsqlError, listing
 from fertsql.compiler import dialects
 from fertsql.compiler.folding import fold_constants
-from fertsql.compiler.inputs import Table
+from fertsql.compiler.inputs import StoredTable
 from fertsql.compiler.query import Query
 
 # On a small survey, compiling takes longer than running. Surveys laid out alike share the work.
@@ -21,25 +20,28 @@ _MOST_COMPILED = 500
 
 class SurveyTables:
     def __init__(self, engine: Engine, relations: Mapping[str, exp.Expr] | None = None) -> None:
-        """`relations` says where `women` and `pregnancies` are, if not under those names."""
+        """`relations` says where the tables are. By default: `women` and `pregnancies`."""
         self.engine = engine
-        self._relations = relations or {name: exp.table_(name) for name in schema.TABLES}
+        self._relations = dict(relations or {name: exp.table_(name) for name in schema.TABLES})
         self.refresh()
 
     def refresh(self) -> None:
         """Look up the columns, again if the source has added some."""
-        self.tables = {name: self._describe(name) for name in schema.TABLES}
+        self.tables = {name: self._describe(name, at) for name, at in self._relations.items()}
         self._layout = repr([(t.relation.sql(), t.columns) for t in self.tables.values()])
+
+    def add(self, name: str, relation: exp.Expr) -> None:
+        """Let the steps read an optional table."""
+        self._describe(name, relation)
+        self._relations[name] = relation
+        self.refresh()
 
     def fetch(self, query: Query) -> pd.DataFrame:
         return self.engine.fetch(self._sql(query), query.step)
 
     def batches(self, query: Query) -> Iterator[pd.DataFrame]:
         """The rows in one or more parts, so that a large result is never all in one frame."""
-        if isinstance(self.engine, DuckDBEngine):
-            yield from self.engine.batches(self._sql(query), query.step)
-        else:
-            yield self.fetch(query)
+        return self.engine.batches(self._sql(query), query.step)
 
     def _sql(self, query: Query) -> str:
         key = (self.engine.dialect, self._layout, repr(query))
@@ -53,13 +55,12 @@ class SurveyTables:
             _compiled[key] = text
         return text
 
-    def _describe(self, name: str) -> Table:
-        relation = self._relations[name]
+    def _describe(self, name: str, relation: exp.Expr) -> StoredTable:
         select = exp.select(exp.Star()).from_(relation.copy())
         columns = self.engine.columns(select.sql(self.engine.dialect))
-        if missing := [column for column in schema.REQUIRED[name] if column not in columns]:
+        if missing := [column for column in schema.REGISTRY[name].required if column not in columns]:
             raise FertsqlError(
-                f"The table of {name} lacks {listing(missing)}; it has {listing(columns)}. "
+                f"The table of {name} lacks {listing(missing)}; it has {listing(columns)}.",
                 "Rename its columns, or say which is which with --mapping."
             )
-        return Table(relation, columns)
+        return StoredTable(relation, columns)

@@ -1,51 +1,35 @@
 """What a warehouse does besides running queries: find tables, describe them and store them."""
 
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Iterable, Mapping
 from importlib import import_module
 from types import ModuleType
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING
 
 import pandas as pd
 from sqlglot import exp
 
+from fertsql.backends.engine import KINDS as KINDS
+from fertsql.backends.engine import Engine
+from fertsql.backends.engine import Stored as Stored
 from fertsql.base.errors import FertsqlError, unknown_name
 from fertsql.base.secrets import redact
 from fertsql.compiler import dialects
-from fertsql.schema import Kind
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyRelation
 
 MANIFEST = "fertsql_manifest"  # one row of JSON: the order of value labels, and any warnings
 
-# How a column is stored. "whole" is a decimal with no places; "unknown" is for tables not seen.
-Stored = Literal["integer", "whole", "double", "boolean", "text", "date", "other", "unknown"]
-KINDS: dict[Stored, Kind] = {
-    "integer": "integer",
-    "whole": "integer",
-    "double": "double",
-    "boolean": "boolean",
-}
 Schema = tuple[str, ...]  # the parts of its name; none for the current one
 
 
-class Warehouse(ABC):
+class NoTableError(FertsqlError):
+    """The warehouse has no table of the name that was asked for."""
+
+
+class Warehouse(Engine):
     """An `Engine` whose tables are the user's."""
-
-    dialect: str
-    title: str
-
-    @abstractmethod
-    def fetch(self, select: str, step: str) -> pd.DataFrame: ...
-
-    @abstractmethod
-    def close(self) -> None:
-        """Release what fertsql opened, and nothing that the user did."""
-
-    @abstractmethod
-    def stored_types(self, select: str) -> dict[str, Stored]:
-        """The columns of a SELECT, without reading its rows."""
 
     @abstractmethod
     def schemas(self, place: str) -> dict[str, Schema]:
@@ -61,11 +45,11 @@ class Warehouse(ABC):
     ) -> None:
         """Create the schema if need be, drop the `replaced` and create the tables: all or none."""
 
-    def columns(self, select: str) -> dict[str, Kind]:
-        return {name: KINDS.get(kind, "text") for name, kind in self.stored_types(select).items()}
-
     def describe(self, select: exp.Query) -> dict[str, Stored]:
         return self.stored_types(dialects.generate(select, self.dialect))
+
+    def columns_of(self, table: exp.Table) -> dict[str, Stored]:
+        return self.describe(exp.select(exp.Star()).from_(table.copy()))
 
     def run(self, select: exp.Query, step: str) -> pd.DataFrame:
         return self.fetch(dialects.generate(select, self.dialect), step)
@@ -94,7 +78,7 @@ class Warehouse(ABC):
         for ours, theirs in names.items():
             if not (found := match(theirs, known)):
                 where = f"The schema '{place}'" if place else "The current schema"
-                raise FertsqlError(
+                raise NoTableError(
                     f"{where} has no table of {ours}. {unknown_name('table', theirs, known)} "
                     f'Name it in a --mapping, as table = "..." under [{ours}], or run '
                     "`fertsql load`."

@@ -3,7 +3,7 @@
 import os
 import shutil
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
@@ -56,24 +56,22 @@ def paths_among(given: Iterable[object]) -> list[Path]:
     return [Path(name).resolve() for name in names if os.path.exists(name)]  # noqa: PTH110
 
 
-def spare_inputs(target: PathLike, inputs: Iterable[Path]) -> None:
-    """Refuse to write a result over a file that it is made from."""
+def spare_inputs(target: PathLike, inputs: Iterable[Path], tables: Collection[str] = ()) -> None:
+    """Refuse to write a result over a file that it is made from. `tables` are a survey's."""
     for path in (path for path in paths_among([target]) if path.is_file()):
-        if any(
-            path.samefile(given) or _read_with(path, given) for given in inputs if given.exists()
-        ):
+        if any(path.samefile(g) or _read_with(path, g, tables) for g in inputs if g.exists()):
             raise FertsqlError(
                 f"'{target}' is among the inputs, and writing there would destroy it. "
                 "Name another file."
             )
 
 
-def _read_with(file: Path, folder: Path) -> bool:
+def _read_with(file: Path, folder: Path, tables: Collection[str]) -> bool:
     """In a survey folder only its own files are read; in any other folder, each table may be."""
     if file.parent != folder or file.suffix.lower() in (".html", ".png", ".svg", ".pdf"):
         return False
     own = {entry.stem.lower() for entry in folder.iterdir()} >= {"women", "pregnancies"}
-    return not own or file.stem.lower().removeprefix("true_") in _SURVEY_FILES
+    return not own or file.stem.lower().removeprefix("true_") in (*_SURVEY_FILES, *tables)
 
 
 def _unwritable(target: PathLike, error: OSError) -> FertsqlError:

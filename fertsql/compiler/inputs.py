@@ -12,7 +12,6 @@ from fertsql.compiler import constants
 from fertsql.compiler.assembly import stored
 from fertsql.compiler.keys import key_names
 
-TYPES = {"integer": "INT", "double": "DOUBLE", "boolean": "BOOLEAN", "text": "TEXT", "key": "INT"}
 _NUMBERS = ("integer", "double")
 _EVER = 100_000  # more months than any history has
 
@@ -56,14 +55,12 @@ Table = StoredTable
 def survey_inputs(
     tables: Mapping[str, StoredTable], keys: Sequence[Key], stand_ins: Mapping[str, str]
 ) -> dict[str, exp.Expr]:
-    """`women`, with one column for each key, and `pregnancies`.
+    """`women`, with one column for each key, and the other tables.
 
     `stand_ins` names stored columns to read in place of standard ones of the women.
     """
     women = standardized("women", tables["women"], stand_ins)
-    inputs: dict[str, exp.Expr] = {
-        "pregnancies": standardized("pregnancies", tables["pregnancies"], {})
-    }
+    inputs: dict[str, exp.Expr] = {name: linked(name, tables) for name in tables if name != "women"}
     named = list(zip(keys, key_names(len(keys)), strict=True))
     for key, name in named:
         if key.origin == "stored":
@@ -99,10 +96,51 @@ def windows_input(windows: Sequence[Window], *, numbered: bool) -> exp.Expr:
     return exp.select(exp.Star()).from_(constants.rows_of(rows, "listed", Window._fields))
 
 
+def error_inputs(name: str) -> dict[str, exp.Expr]:
+    """`errors_of_NAME`: an optional table's rows of no woman, and what its audit step finds."""
+    table = schema.REGISTRY[name]
+    problem = exp.cast(exp.Literal.string(table.stray_problem), "TEXT").as_("problem")
+    found: exp.Query = (
+        exp.select(problem, "entries.woman_id")
+        .from_(exp.table_(name, alias="entries"))
+        .join("women", on="entries.woman_id = women.woman_id", join_type="left")
+        .where("women.woman_id IS NULL")
+    )
+    if table.audit_step:
+        declared = exp.select("problem", "woman_id").from_(table.audit_step)
+        found = found.union(declared.where("problem IS NOT NULL"), distinct=False)
+    return {f"errors_of_{name}": found}
+
+
+def audit_inputs(name: str) -> dict[str, exp.Expr]:
+    """Turn the steps of the audit to an optional table, and add the step `table_filled`."""
+    counts = [exp.Count(this=exp.column(c)).as_(c) for c in schema.REGISTRY[name].columns]
+    return error_inputs(name) | {
+        "data_errors": exp.select("problem", "woman_id").from_(f"errors_of_{name}"),
+        "data_problems": exp.select("*", "'error' AS severity").from_("data_errors"),
+        "table_filled": exp.select(*counts).from_(name),
+    }
+
+
+def typed(value: exp.Expr, kind: schema.Kind) -> exp.Expr:
+    return exp.cast(value, schema.SQL_TYPES.get(kind, "INTEGER"), dialect="duckdb")
+
+
+def linked(name: str, tables: Mapping[str, StoredTable]) -> exp.Select:
+    """`standardized`, with ids of the women's kind. An optional table is read apart from theirs."""
+    select = standardized(name, tables[name], {})
+    own, theirs = (tables[one].columns["woman_id"] == "text" for one in (name, "women"))
+    if own != theirs and schema.REGISTRY[name].optional:
+        (item,) = (item for item in select.selects if item.alias == "woman_id")
+        wanted = exp.DataType.build("TEXT" if theirs else "BIGINT")
+        item.set("this", exp.TryCast(this=item.this, to=wanted))
+    return select
+
+
 def standardized(name: str, table: StoredTable, stand_ins: Mapping[str, str]) -> exp.Select:
     """Every standard column with its type; null where the table lacks it."""
     columns = []
-    for column, kind in schema.TABLES[name].items():
+    for column, kind in schema.REGISTRY[name].kinds.items():
         source = stand_ins.get(column, column)
         value: exp.Expr = exp.column(source, quoted=True) if source in table.columns else exp.null()
         # Numbers are always cast, as narrow types would overflow or round in sums.
@@ -111,7 +149,7 @@ def standardized(name: str, table: StoredTable, stand_ins: Mapping[str, str]) ->
             or kind in _NUMBERS
             or value == exp.null()
         ):
-            value = exp.cast(value, TYPES[kind])
+            value = typed(value, kind)
         columns.append(exp.alias_(value, column))
     return exp.select(*columns, copy=False).from_(stored(table.relation), copy=False)
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from sqlglot import exp
 
 from fertsql.compiler import assembly, constants
-from fertsql.compiler.inputs import Key, Table, Window, survey_inputs, windows_input
+from fertsql.compiler.inputs import Key, StoredTable, Window, audit_inputs, survey_inputs, windows_input
 from fertsql.compiler.keys import key_names, widen
 from fertsql.compiler.series import numbered
 
@@ -21,9 +21,12 @@ class Query:
     numbered: bool = True  # whether `period` is the window's position, or else its label
     series: tuple[str, ...] = ()  # if given, only these come back, each as its position here
     limit: int | None = None
+    audited: str | None = None  # the optional table that a step of the audit is to look at
 
-    def statement(self, tables: Mapping[str, Table]) -> exp.Query:
+    def statement(self, tables: Mapping[str, StoredTable]) -> exp.Query:
         inputs = survey_inputs(tables, self.keys, self.stand_ins)
+        if self.audited:
+            inputs |= audit_inputs(self.audited)
         if self.windows:
             inputs["windows"] = windows_input(self.windows, numbered=self.numbered)
         values = {"text_ids": tables["women"].columns["woman_id"] == "text", **self.parameters}

@@ -1,14 +1,19 @@
 """One DuckDB file with a survey and the macros, for use without Python."""
 
-from collections.abc import Sequence
 from contextlib import closing
 from pathlib import Path
+from typing import Annotated
 
 import duckdb
 import pandas as pd
 
 from fertsql import schema
+from fertsql.backends.duck_warehouse import DuckDBWarehouse
 from fertsql.backends.duck import DuckDBEngine
+from fertsql.base.keywords import spelled_out
+from fertsql.sources.opening import Keep, MappingFile, Preset
+from fertsql.sources.manifest import OPTIONAL
+from fertsql.sources.warehouse import stored_manifest
 from fertsql.backends.warehouse import MANIFEST
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError, listing
@@ -19,17 +24,15 @@ from fertsql.export.macros import Stored, statements
 from fertsql.survey import open_dataset
 
 
+@spelled_out
 def database(
     *data: PathLike | pd.DataFrame,
-    out: PathLike,
-    keep: Sequence[str] = (),
-    preset: str | None = None,
-    mapping: PathLike | None = None,
+    out: Annotated[PathLike, "The DuckDB file to write. An earlier one of fertsql's is replaced."],
+    keep: Keep = (),
+    preset: Preset = None,
+    mapping: MappingFile = None,
 ) -> None:
-    """Write the tables `women` and `pregnancies`, and every macro, to the DuckDB file `out`.
-
-    Of a survey file's covariates it takes the usual ones, and those named in `keep`.
-    """
+    """Write the survey's tables, and every macro, to one DuckDB file."""
     _refuse_to_replace_other_work(out)
     with replacing(out) as draft:
         try:
@@ -38,15 +41,20 @@ def database(
                 _add_macros(connection)
         except duckdb.IOException as error:
             raise OSError(str(error)) from error
-    messages.note(f"Wrote {out}. Open it in DuckDB and try: FROM tfr();")
+    messages.note(f"Wrote {out}.", "Open it in DuckDB and try: FROM tfr();")
 
 
 def _add_macros(connection: duckdb.DuckDBPyConnection) -> None:
     with messages.overheard() as said, open_dataset(engine=connection) as survey:
         survey.require("A database")
-        sound, factors = not survey.audit.errors, survey.factor_breakdowns
-    doubts = messages.texts(said, "warning")
-    for statement in statements(Stored(sound, factors, doubts)):
+        stored = Stored([] if survey.audit.errors else [*schema.TABLES], survey.factor_breakdowns)
+        for name in schema.optional_tables():
+            with messages.capture() as own:  # `copy_survey` has said them
+                if (audit := survey.table_audit(name)).counts and not audit.errors:
+                    stored.sound.append(name)
+            stored.doubts[name] = messages.texts(own, "warning")
+    stored.doubts["women"] = messages.texts(said, "warning")
+    for statement in statements(stored):
         connection.execute(statement)
 
 
@@ -58,12 +66,13 @@ def _refuse_to_replace_other_work(out: PathLike) -> None:
     try:
         with closing(DuckDBEngine.start(str(path))) as existing:
             found = existing.connection.sql(_CONTENTS).fetchall()
+            manifest = stored_manifest(DuckDBWarehouse(existing.connection), None)
     except duckdb.Error as error:
         raise FertsqlError(
             f"'{out}' exists, and is in use or is not a DuckDB database, so it is left as it is. "
             "Close it, or name another file."
         ) from error
-    ours = {*schema.TABLES, MANIFEST, *catalog.macros()}
+    ours = {*schema.TABLES, *manifest.get(OPTIONAL, ()), MANIFEST, *catalog.macros()}
     if theirs := [name for (name,) in found if name not in ours]:
         raise FertsqlError(
             f"'{out}' also holds {listing(theirs)}, which would be lost. Name another file."

@@ -1,4 +1,4 @@
-"""A dbt project: two sources, a staging view of each, a model for each query, docs and tests."""
+"""A dbt project: its sources, a staging view of each, a model for each query, docs and tests."""
 
 import json
 import re
@@ -12,12 +12,11 @@ from sqlglot import exp
 
 from fertsql import schema
 from fertsql._version import __version__
-from fertsql.audit import PROBLEMS
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError
 from fertsql.base.files import PathLike, replacing
 from fertsql.compiler import catalog, dialects, tidying
-from fertsql.compiler.inputs import Table
+from fertsql.compiler.inputs import StoredTable
 from fertsql.compiler.query import Query
 from fertsql.export.layouts import Layout
 from fertsql.export.macros import description
@@ -26,11 +25,6 @@ from fertsql.schema.requirements import WHOLE_HISTORY
 
 _SOURCE = "survey"
 _MARK = "\x00"  # stands on either side of our own Jinja, while everything else is escaped
-_CHOICES = {
-    "outcome": schema.OUTCOMES,
-    "sex": schema.SEXES,
-    "sterilization_reason": schema.STERILIZATION_REASONS,
-}
 _NEVER_NULL = ("period", "year", "age_start", "duration_start", "years_start", "months_start")
 _PROFILE = {
     "fertsql": {
@@ -89,7 +83,9 @@ def _files(planned: Sequence[Compiled], layout: Layout, dialect: str) -> Iterato
         select.comments = [f" The {name} under the standard names."]
         yield f"models/staging/stg_{name}.sql", _sql(select, dialect)
         yield f"models/staging/stg_{name}.yml", _model_yaml(_staging_entry(name, table))
-    yield "tests/data_have_no_errors.sql", _sql(_errors(planned, staged), dialect)
+    for audited in (None, *schema.tables_needed(staged)):
+        test = f"tests/{audited}_has_no_errors.sql" if audited else "tests/data_have_no_errors.sql"
+        yield test, _sql(_errors(planned, staged, audited), dialect)
     for compiled in planned:
         query = compiled.statement(staged)
         yield f"models/marts/{compiled.name}.yml", _model_yaml(_mart_entry(compiled, query))
@@ -100,18 +96,18 @@ def _files(planned: Sequence[Compiled], layout: Layout, dialect: str) -> Iterato
         yield f"models/marts/{compiled.name}.sql", _sql(query, dialect)
 
 
-def _staged(planned: Sequence[Compiled], layout: Layout) -> dict[str, Table]:
+def _staged(planned: Sequence[Compiled], layout: Layout) -> dict[str, StoredTable]:
     """The staging models. Of columns that are only assumed, just those that the queries read."""
     tables = {
-        name: Table(_jinja(f"ref('stg_{name}')"), table.columns)
+        name: StoredTable(_jinja(f"ref('stg_{name}')"), table.columns)
         for name, table in layout.tables.items()
     }
     if layout.survey is not None:
         return tables
     read = [tidying.columns_read(one.statement(tables), tables) for one in planned]
     for name, table in tables.items():
-        needed = {*schema.REQUIRED[name], *(column for one in read for column in one[name])}
-        tables[name] = Table(
+        needed = {*schema.REGISTRY[name].required, *(column for one in read for column in one[name])}
+        tables[name] = StoredTable(
             table.relation, {c: k for c, k in table.columns.items() if c in needed}
         )
     return tables
@@ -121,7 +117,7 @@ def _source(layout: Layout, dialect: str) -> dict[str, Any]:
     women = layout.stored["women"]
     quoted = dialect != "snowflake"  # which stores plain names in capitals
     tables = [
-        {"name": name, "identifier": table.name, "description": column_docs()["tables"][name]}
+        {"name": name, "identifier": table.name, "description": schema.REGISTRY[name].row}
         for name, table in layout.stored.items()
     ]
     return {
@@ -135,19 +131,18 @@ def _source(layout: Layout, dialect: str) -> dict[str, Any]:
     }
 
 
-def _staging_entry(name: str, table: Table) -> dict[str, Any]:
+def _staging_entry(name: str, table: StoredTable) -> dict[str, Any]:
     tests: dict[str, list[Any]] = {"birth_cmc": ["not_null"], "interview_cmc": ["not_null"]}
     mother = {"relationships": {"arguments": {"to": "ref('stg_women')", "field": "woman_id"}}}
     tests["woman_id"] = ["not_null", "unique" if name == "women" else mother]
-    for column, values in _CHOICES.items():
-        tests[column] = [{"accepted_values": {"arguments": {"values": list(values)}}}]
-    columns = [
-        {"name": column, "description": column_docs()[name][column]}
-        | ({"data_tests": tests[column]} if column in tests else {})
-        for column in schema.TABLES[name]
-        if column in table.columns
-    ]
-    return {"name": f"stg_{name}", "description": column_docs()["tables"][name], "columns": columns}
+    columns = []
+    for column, declared in schema.REGISTRY[name].columns.items():
+        if declared.choices and not declared.open_ended:
+            tests[column] = [{"accepted_values": {"arguments": {"values": [*declared.choices]}}}]
+        if column in table.columns:
+            entry = {"name": column, "description": declared.description}
+            columns.append(entry | ({"data_tests": tests[column]} if column in tests else {}))
+    return {"name": f"stg_{name}", "description": schema.REGISTRY[name].row, "columns": columns}
 
 
 def _mart_entry(compiled: Compiled, query: exp.Query) -> dict[str, Any]:
@@ -162,18 +157,20 @@ def _mart_entry(compiled: Compiled, query: exp.Query) -> dict[str, Any]:
 
 
 def describe(column: str) -> str:
-    sections = ("keys", "results", "women", "pregnancies")
-    return next((column_docs()[s][column] for s in sections if column in column_docs()[s]), "")
+    declared = (t.columns[column].description for t in schema.REGISTRY.values() if column in t.columns)
+    docs: dict[str, str] = column_docs()["results"] | column_docs()["keys"]
+    return docs.get(column) or next(declared, "")
 
 
-def _errors(planned: Sequence[Compiled], staged: Mapping[str, Table]) -> exp.Query:
+def _errors(planned: Sequence[Compiled], staged: Mapping[str, StoredTable], audited: str | None) -> exp.Query:
     """A failing test keeps dbt from building the models, as the audit stops a command."""
     read = [tidying.columns_read(one.statement(staged), staged) for one in planned]
-    touched = {column for one in read for columns in one.values() for column in columns}
+    touched = {need for one in read for need in schema.needs_met(one)}
     if not any("outcome" in catalog.macros()[one.name].needs for one in planned):
         touched.discard("outcome")
-    fatal = [n for n, p in PROBLEMS.items() if p.falsifies in (None, WHOLE_HISTORY, *touched)]
-    query = Compiled(Query("data_errors"), {}).statement(staged)
+    problems = schema.problems(audited)
+    fatal = [n for n, p in problems.items() if p.falsifies in (None, WHOLE_HISTORY, *touched)]
+    query = Compiled(Query("data_errors", audited=audited), {}).statement(staged)
     assert isinstance(query, exp.Select)
     return query.where(exp.column("problem").isin(*fatal), copy=False)
 

@@ -8,11 +8,12 @@ from typing import Any
 from sqlglot import exp
 
 from fertsql import schema
-from fertsql.backends.warehouse import Schema, Stored, match, qualified
+from fertsql.backends.warehouse import Schema, match, qualified
+from fertsql.backends.engine import Stored
 from fertsql.base.errors import FertsqlError, UnsupportedError, listing
 from fertsql.base.files import PathLike
-from fertsql.compiler import tidying
-from fertsql.compiler.inputs import Table
+from fertsql.compiler import catalog, tidying
+from fertsql.compiler.inputs import StoredTable
 from fertsql.dataset import Dataset
 from fertsql.schema.requirements import Need, unmet
 from fertsql.sources.mapping import views
@@ -25,16 +26,16 @@ from fertsql.tabulate.subgroups import DERIVED
 
 @dataclass
 class Layout:
-    tables: dict[str, Table]
+    tables: dict[str, StoredTable]
     stored: dict[str, exp.Table]  # where they are, before any mapping
     survey: Dataset | None = None
     dialect: str = "duckdb"
     silent: Sequence[str] = ()  # standard columns on which a mapping says nothing
 
-    def padded(self) -> dict[str, Table]:
+    def padded(self) -> dict[str, StoredTable]:
         """As if the tables had every standard column."""
         return {
-            name: Table(self.stored[name], {**schema.TABLES[name], **table.columns})
+            name: StoredTable(self.stored[name], {**schema.REGISTRY[name].kinds, **table.columns})
             for name, table in self.tables.items()
         }
 
@@ -48,7 +49,7 @@ class Layout:
 class Assumed(Dataset):
     """Enough of a survey to check options against, where there is none to look at."""
 
-    def __init__(self, tables: Mapping[str, Table]) -> None:
+    def __init__(self, tables: Mapping[str, StoredTable]) -> None:
         self._columns = {name: dict(table.columns) for name, table in tables.items()}
         self.source = WarehouseSource("", {}, {})
 
@@ -60,7 +61,7 @@ class Assumed(Dataset):
         return any(column in columns for columns in self._columns.values())
 
     def require(self, what: str, needs: Iterable[Need] = ()) -> None:
-        if missing := unmet(needs, [*self.women_columns, *self._columns["pregnancies"]]):
+        if missing := unmet(needs, schema.needs_met(self._columns)):
             raise UnsupportedError(f"{what} needs {listing(missing)}. Add it to the mapping.")
 
 
@@ -72,22 +73,26 @@ def open_layout(
     mapping: PathLike | None,
     engine: Any,
     by: str | Sequence[str] | None,
+    asked: Iterable[str] = (),
 ) -> Iterator[Layout]:
+    """With no data, only the optional tables that the queries `asked` need are assumed."""
     within = () if place is None else tuple(str(place).split("."))
     if not data and engine is None:
-        yield _assumed(views.read_rules(preset, mapping), mapping is not None, within, by)
+        needs = [need for name in asked for need in catalog.macros()[name].needs]
+        names = [*schema.TABLES, *schema.tables_needed(needs)]
+        yield _assumed(views.read_rules(preset, mapping), names, mapping is not None, within, by)
         return
     if engine is not None and place is not None:
         raise FertsqlError("With --engine, DATA names the schema. Drop --schema.")
     with open_dataset(*data, preset=preset, mapping=mapping, engine=engine) as survey:
-        source, stored = survey.source, {n: qualified(within, n) for n in schema.TABLES}
-        layout = Layout({}, stored, survey, survey.tables.engine.dialect)
-        if isinstance(source, WarehouseSource):
-            layout.stored = {name: _lasting(table) for name, table in source.stored.items()}
+        layout = Layout({}, {}, survey, survey.tables.engine.dialect)
         yield layout
-        for name, table in survey.tables.tables.items():  # --by may have added columns
-            relation = table.relation.transform(_lasting) if engine is not None else stored[name]
-            layout.tables[name] = Table(relation, table.columns)
+        for name, table in survey.tables.tables.items():  # the queries may have added to them
+            layout.stored[name] = relation = qualified(within, name)
+            if isinstance(survey.source, WarehouseSource):
+                layout.stored[name] = _lasting(survey.source.stored[name])
+                relation = table.relation.transform(_lasting)
+            layout.tables[name] = StoredTable(relation, table.columns)
 
 
 def dotted(name: str) -> exp.Table:
@@ -101,14 +106,15 @@ def _lasting(node: Any) -> Any:
 
 
 def _assumed(
-    rules: SurveyMapping, mapped: bool, within: Schema, by: str | Sequence[str] | None
+    rules: SurveyMapping, names: Sequence[str], mapped: bool, within: Schema, by: str | Sequence[str] | None
 ) -> Layout:
     columns: dict[str, dict[str, Stored]] = {}
     silent: list[str] = []
-    for name in schema.TABLES:
+    for name in names:
+        required = schema.REGISTRY[name].required
         standard, theirs = views.column_rules(preset_mapping(OWN), name), []
         for ours, alternatives in views.column_rules(rules, name).items():
-            if mapped and alternatives == standard.get(ours) and ours not in schema.REQUIRED[name]:
+            if mapped and alternatives == standard.get(ours) and ours not in required:
                 silent.append(ours)
             else:
                 theirs += [source for rule in alternatives for source in rule.sources]
@@ -121,7 +127,7 @@ def _assumed(
         named = [ours for ours in rules.women.columns if ours not in silent]
         if name and not match(name, [*women, *named, *rules.covariates, *DERIVED]):
             women[name] = "unknown"
-    stored = {name: qualified(within, table) for name, table in views.table_names(rules).items()}
+    stored = {name: qualified(within, table) for name, table in views.table_names(rules, names).items()}
     made = views.build(rules, stored, columns)
-    tables = {name: Table(view.relation, view.columns) for name, view in made.items()}
+    tables = {name: StoredTable(view.relation, view.columns) for name, view in made.items()}
     return Layout(tables, stored, silent=[name for name in silent if name not in women])

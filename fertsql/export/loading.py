@@ -3,42 +3,42 @@
 import json
 from collections.abc import Sequence
 from contextlib import closing
-from typing import Any
+from typing import Annotated, Any
 
 import duckdb
 import pandas as pd
 
 from fertsql.backends.duck import DuckDBEngine
 from fertsql.backends.engines import start
-from fertsql.backends.warehouse import MANIFEST, match
+from fertsql.backends.warehouse import MANIFEST, Schema, Warehouse, match, qualified
+from fertsql.base.keywords import spelled_out
+from fertsql.base.names import fold
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError, listing
 from fertsql.base.files import PathLike
-from fertsql.schema import FORMAT_VERSION, TABLES
+from fertsql.schema import REGISTRY, SQL_TYPES, TABLES, optional_tables, rows_of
 from fertsql.sources import opening
 from fertsql.sources.base import Source
 from fertsql.sources.converted import Converted
-from fertsql.sources.folder import SQL_TYPES, damaged, kind_of, named
+from fertsql.sources.folder import damaged, named
+from fertsql.sources.opening import Keep, MappingFile, Preset
 
-# Null means the default in these, and with them there, SQL compiled with no DATA gives rates.
-_ALWAYS = {"women": ("weight", "all_women_factor"), "pregnancies": ("outcome",)}
 _KEPT = ("INTEGER", "BIGINT", "DOUBLE", "BOOLEAN")
 
 
+@spelled_out
 def load(
     *data: PathLike | pd.DataFrame,
-    engine: Any,
-    schema: str,
-    replace: bool = False,
-    keep: Sequence[str] = (),
-    preset: str | None = None,
-    mapping: PathLike | None = None,
+    engine: Annotated[Any, "The warehouse: a URL, a DuckDB file, a connection or a Spark session."],
+    schema: Annotated[str, "The schema to load into. It is created if need be."],
+    replace: Annotated[bool, "Replace a survey that is already there, with all its tables."] = False,
+    keep: Keep = (),
+    preset: Preset = None,
+    mapping: MappingFile = None,
 ) -> None:
-    """Write a survey to a warehouse, as the tables `women` and `pregnancies` of `schema`.
+    """Write a survey to a warehouse: `women`, `pregnancies` and any optional table that it has.
 
-    A third table, `fertsql_manifest`, keeps the order of value labels. Tables that are already
-    there are replaced only with `replace`. Of a survey file's covariates it takes the usual ones,
-    and those named in `keep`.
+    One more table, `fertsql_manifest`, keeps the order of value labels.
     """
     if not isinstance(schema, str) or not schema.strip():
         raise FertsqlError("--schema must name the schema to load into, such as survey.")
@@ -55,7 +55,7 @@ def copy_survey(
     schema: str,
     *,
     replace: bool = False,
-    keep: Sequence[str],
+    keep: Keep,
     preset: str | None,
     mapping: PathLike | None,
 ) -> str:
@@ -68,33 +68,32 @@ def copy_survey(
             )
         with closing(source), closing(start(engine, writing=True)) as warehouse:
             target = warehouse.new_schema(schema)
-            exists = target in warehouse.schemas(schema).values()
-            there = warehouse.tables(target) if exists else []
-            taken = [found for name in (*TABLES, MANIFEST) if (found := match(name, there))]
+            names = [*TABLES, *source.load_tables()]
+            taken = _taken(warehouse, schema, target, names)
             if taken and not replace:
                 raise FertsqlError(
                     f"The schema '{schema}' already holds {listing(taken)}. "
                     "Add --replace to replace them, or name another schema."
                 )
-            tables = {name: _portable(connection.table(name), name) for name in TABLES}
-            manifest = {
-                "format_version": FORMAT_VERSION,
-                "source": source.description,
-                "simulated": source.simulated,
-                "labels": source.labels,
-                "warnings": messages.texts(said, "warning"),
-            }
-            text = duckdb.ConstantExpression(json.dumps(manifest)).alias("manifest")
+            tables = {name: _portable(connection.table(name), name) for name in names}
+            text = duckdb.ConstantExpression(json.dumps(source.manifest(said))).alias("manifest")
             tables[MANIFEST] = connection.sql("SELECT 1").select(text)
             try:
-                women, pregnancies = (len(tables[name]) for name in TABLES)
+                *counts, last = (f"{len(tables[name]):,} {rows_of(name)}" for name in names)
                 warehouse.store(target, tables, taken)
             except duckdb.Error as error:
                 raise damaged(source.description, error) from error
-    return (
-        f"Loaded {women:,} women and {pregnancies:,} pregnancies into the schema '{schema}' of "
-        f"{warehouse.title}."
-    )
+    return f"Loaded {', '.join(counts)} and {last} into the schema '{schema}' of {warehouse.title}."
+
+
+def _taken(warehouse: Warehouse, place: str, target: Schema, names: Sequence[str]) -> list[str]:
+    """The tables in the way: those to be written, and any that would be read as the survey's."""
+    there = warehouse.tables(target) if target in warehouse.schemas(place).values() else []
+    taken = [found for name in (*names, MANIFEST) if (found := match(name, there))]
+    for found in (match(name, there) for name in optional_tables() if name not in names):
+        if found and "woman_id" in map(fold, warehouse.columns_of(qualified(target, found))):
+            taken.append(found)
+    return taken
 
 
 def _read(
@@ -118,9 +117,11 @@ def _portable(table: duckdb.DuckDBPyRelation, name: str) -> duckdb.DuckDBPyRelat
         named(table, column).cast(duckdb.sqltype(_common(str(kind)))).alias(column)
         for column, kind in zip(table.columns, table.types, strict=True)
     ]
-    for column in (column for column in _ALWAYS[name] if column not in table.columns):
-        wanted = duckdb.sqltype(SQL_TYPES[kind_of(name, column) or "text"])
-        columns.append(duckdb.ConstantExpression(None).cast(wanted).alias(column))
+    # With these there, SQL that was compiled with no DATA gives rates.
+    for column, declared in REGISTRY[name].columns.items():
+        if declared.defaulted and column not in table.columns:
+            wanted = duckdb.sqltype(SQL_TYPES[declared.kind])
+            columns.append(duckdb.ConstantExpression(None).cast(wanted).alias(column))
     return table.select(*columns)
 
 

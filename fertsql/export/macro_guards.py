@@ -1,14 +1,13 @@
 """The mistakes that a macro refuses, each as a SELECT that gives a message when it is made."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 
 from sqlglot import exp
 
 from fertsql import schema
-from fertsql.audit import PROBLEMS
 from fertsql.compiler import catalog
 from fertsql.compiler.constants import literal
-from fertsql.export.macro_inputs import argument, call
+from fertsql.export.macro_inputs import argument, call, parameter
 from fertsql.schema.requirements import (
     CLOCK_NEEDS,
     DENOMINATOR_NEEDS,
@@ -39,17 +38,22 @@ def guards(macro: catalog.Macro, arguments: Iterable[str]) -> Iterator[exp.Selec
     if macro.audited:
         touched = {name for need, _ in needs for name in alternatives(need)}
         touched |= {"sterilization_cmc"} if "operations" in macro.parameters else set()
-        # A macro cannot warn and go on, so it also refuses what the command line only warns of.
-        harmless = [
-            name
-            for name, problem in PROBLEMS.items()
-            if problem.falsifies and problem.falsifies not in touched and not problem.otherwise
-        ]
-        yield call("refuse_errors", harmless=literal(["", *harmless]))
+        for table in (None, *schema.tables_needed(macro.needs)):
+            yield _error_guard(table, {*touched, table})
+
+
+def _error_guard(table: str | None, touched: Collection[str | None]) -> exp.Select:
+    """A macro cannot warn and go on, so it also refuses what the command line only warns of."""
+    problems = schema.problems(table).items()
+    harmless = [n for n, p in problems if p.falsifies not in (None, *touched) and not p.otherwise]
+    given = {"harmless": literal(["", *harmless]), "lister": literal("FROM data_errors()")}
+    if table:
+        given |= {"data_errors": exp.column(f"errors_of_{table}"), "lister": literal("fertsql check")}
+    return call("refuse_errors", **given)
 
 
 def _argument_guards(name: str) -> Iterator[exp.Select]:
-    declared = catalog.parameters()[name]
+    declared = parameter(name)
     given = {"name": literal(name), "value": argument(name)}
     if declared.choices:
         yield call("refuse_choice", **given, allowed=literal(declared.choices))
@@ -66,8 +70,7 @@ def _need_guard(need: Need, when: exp.Expr) -> exp.Select:
     columns = alternatives(need)
     message = f"This needs {' or '.join(columns)}, for which the data have no values."
     select = exp.select(exp.alias_(literal(message), "message")).where(when)
-    for column in columns:
-        table = "women" if column in schema.WOMEN else "pregnancies"
+    for table, column in map(schema.place_of, columns):
         filled = exp.select("1").from_(table).where(exp.column(column).is_(exp.null()).not_())
         select = select.where(exp.Exists(this=filled).not_())
     return select

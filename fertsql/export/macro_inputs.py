@@ -1,18 +1,30 @@
 """What a macro reads: the tables that its arguments name, whichever optional columns they have."""
 
+from collections import ChainMap
 from collections.abc import Sequence
 
 from sqlglot import exp
 
 from fertsql import schema
 from fertsql.compiler import catalog
-from fertsql.compiler.inputs import TYPES, Table, standardized
+from fertsql.compiler.inputs import StoredTable, error_inputs, standardized, typed
 from fertsql.compiler.keys import SUBGROUP
 
 
 def argument(name: str) -> exp.Expr:
     """A use of the macro's argument. It is no identifier, so that renaming leaves it alone."""
     return exp.Var(this=name)
+
+
+def parameter(name: str) -> catalog.Parameter:
+    """What a macro's argument is. That of an optional table needs no entry in a catalog."""
+    if name in schema.optional_tables():
+        return catalog.Parameter("text", f"The name of the table or view of {name}.", name)
+    return catalog.parameters()[name]
+
+
+def tables_read(macro: catalog.Macro) -> list[str]:
+    return [*schema.TABLES, *schema.tables_needed(macro.needs)]
 
 
 def call(step: str, **arguments: exp.Expr) -> exp.Select:
@@ -23,20 +35,21 @@ def call(step: str, **arguments: exp.Expr) -> exp.Select:
 
 def macro_inputs(macro: catalog.Macro, factor_columns: Sequence[str]) -> dict[str, exp.Expr]:
     """`factor_columns` are the subgroup columns known to have all-women factors of their own."""
-    inputs = {name: _padded(name) for name in schema.TABLES}
+    inputs = {name: _padded(name) for name in tables_read(macro)}
     if macro.subgroups:
         _add_subgroup(inputs["women"], factor_columns if macro.factors else None)
     if macro.months:
         inputs["windows"] = call("macro_windows", default_months=exp.convert(macro.months))
-    return dict(inputs)
+    errors = (error_inputs(name) for name in schema.tables_needed(macro.needs))
+    return {**inputs, **ChainMap(*errors)}
 
 
 def _padded(name: str) -> exp.Select:
     """A union by name with no rows supplies the optional columns that the table lacks."""
-    optional = {c: k for c, k in schema.TABLES[name].items() if c not in schema.REQUIRED[name]}
-    nulls = [
-        exp.alias_(exp.cast(exp.null(), TYPES[k]), c, quoted=True) for c, k in optional.items()
-    ]
+    columns = schema.REGISTRY[name].columns
+    optional = {column: one.kind for column, one in columns.items() if not one.required}
+    # A union needs a column, so a table that has no optional one gets a spare.
+    nulls = [typed(exp.null(), kind).as_(c, quoted=True) for c, kind in (optional or {"_": "key"}).items()]
     theirs = exp.Table(this=exp.Anonymous(this="query_table", expressions=[argument(name)]))
     both = (
         exp.select(exp.Star())
@@ -44,8 +57,8 @@ def _padded(name: str) -> exp.Select:
         .union(exp.select(*nulls).where("FALSE"), distinct=False)
     )
     both.set("by_name", True)
-    unknown: dict[str, schema.Kind] = dict.fromkeys(schema.TABLES[name], "key")
-    return standardized(name, Table(both.subquery("padded"), unknown), {})
+    unknown: dict[str, schema.Kind] = dict.fromkeys(columns, "key")
+    return standardized(name, StoredTable(both.subquery("padded"), unknown), {})
 
 
 def _add_subgroup(women: exp.Select, factor_columns: Sequence[str] | None) -> None:

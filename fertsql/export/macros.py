@@ -1,8 +1,8 @@
 """Generate DuckDB table macros from the steps that the catalogs of `sql/` list."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 from functools import reduce
-from typing import NamedTuple
 
 from sqlglot import exp
 
@@ -10,17 +10,18 @@ from fertsql._version import __version__
 from fertsql.compiler import assembly, catalog, dialects
 from fertsql.compiler.constants import literal
 from fertsql.export.macro_guards import guards
-from fertsql.export.macro_inputs import argument, call, macro_inputs
+from fertsql.export.macro_inputs import argument, call, macro_inputs, parameter, tables_read
 
 _NO_EXPOSURE = "No exposure in the window. Choose a period before the interviews."
 
 
-class Stored(NamedTuple):
+@dataclass
+class Stored:
     """What is known of the tables that the macros are stored with."""
 
-    audited: bool = False  # found to have no errors, so that the macros need not look again
+    sound: list[str] = field(default_factory=list)  # tables that the macros need not audit again
     factor_columns: Sequence[str] = ()  # the subgroup columns with all-women factors of their own
-    doubts: Sequence[str] = ()  # warnings that hold for every result
+    doubts: dict[str, list[str]] = field(default_factory=dict)  # each table's lasting warnings
 
 
 def macros() -> str:
@@ -34,9 +35,9 @@ def macros() -> str:
 
 def statements(stored: Stored, *, readable: bool = False) -> Iterator[str]:
     """CREATE MACRO and COMMENT ON for each."""
-    for name in catalog.macros():
-        defaults = {key: catalog.default(key) for key in arguments(name)}
-        if stored.audited and "audit" in defaults:
+    for name, macro in catalog.macros().items():
+        defaults = {key: parameter(key).default for key in arguments(name)}
+        if macro.audited and set(tables_read(macro)) <= set(stored.sound):
             defaults["audit"] = False
         named = [
             exp.PropertyEQ(this=exp.to_identifier(key), expression=literal(value))
@@ -68,8 +69,7 @@ def arguments(name: str) -> list[str]:
         *(["subgroup"] if macro.subgroups else []),
         *macro.parameters,
         *(["factor"] if macro.factors else []),
-        "women",
-        "pregnancies",
+        *tables_read(macro),
         *(["audit"] if macro.audited else []),
     ]
 
@@ -83,7 +83,7 @@ def _body(name: str, stored: Stored) -> exp.Query:
     """The step's rows and a column of warnings, unless a guard raises an error first."""
     macro, names = catalog.macros()[name], arguments(name)
     inputs = macro_inputs(macro, stored.factor_columns)
-    parameters = {key: argument(key) for key in names}
+    parameters = {key: argument(key) for key in names if key in catalog.parameters()}
     step = assembly.assemble(name, inputs, parameters)
     columns = assembly.output_names(step)
     result = exp.select(*(exp.column(column, "result") for column in columns)).from_(
@@ -94,7 +94,8 @@ def _body(name: str, stored: Stored) -> exp.Query:
         unseen = exp.Exists(this=exp.select("1").from_(name).where("person_years > 0")).not_()
         refusals.append(exp.select(literal(_NO_EXPOSURE).as_("message")).where(unseen))
     if macro.subgroups:
-        result.select(_warning(macro, stored.doubts).subquery().as_("warning"), copy=False)
+        doubts = [text for table in tables_read(macro) for text in stored.doubts.get(table, ())]
+        result.select(_warning(macro, doubts).subquery().as_("warning"), copy=False)
     whole: exp.Query = result
     if refusals:
         inputs["refusals"] = reduce(lambda a, b: a.union(b, distinct=False), refusals)  # type: ignore[arg-type,return-value]

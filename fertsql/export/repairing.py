@@ -4,7 +4,7 @@ import tempfile
 from collections.abc import Mapping, Sequence
 from contextlib import closing
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
 import duckdb
 import pandas as pd
@@ -18,10 +18,12 @@ from fertsql.base.errors import FertsqlError, listing, unknown_name
 from fertsql.base.names import fold
 from fertsql.base.results import analysis
 from fertsql.compiler import assembly, dialects
-from fertsql.compiler.inputs import standardized
+from fertsql.compiler.inputs import error_inputs, linked
 from fertsql.dataset import Dataset
 from fertsql.sources import folder
 from fertsql.sources.converted import Converted
+from fertsql.sources.opening import Keep, MappingFile, Preset
+from fertsql.sources.manifest import OPTIONAL, saved_messages, saved_warnings
 from fertsql.survey import open_dataset
 
 CHANGES = "changes.csv"
@@ -42,18 +44,18 @@ FROM changes GROUP BY ALL ORDER BY table_name DESC, action, reason, column_name
 @analysis
 def repair(
     *data: files.PathLike | pd.DataFrame,
-    out: files.PathLike,
-    keep: str | Sequence[str] = (),
-    preset: str | None = None,
-    mapping: files.PathLike | None = None,
-    engine: Any = None,
-    threads: int | None = None,
-    memory: str | None = None,
+    out: Annotated[files.PathLike, "A new folder for the repaired survey."],
+    keep: Keep = (),
+    preset: Preset = None,
+    mapping: MappingFile = None,
+    engine: Annotated[Any, "A DuckDB file or connection that holds the tables."] = None,
+    threads: Annotated[int | None, "The most threads that DuckDB may use."] = None,
+    memory: Annotated[str | None, "The most memory to use, such as '2GB'."] = None,
 ) -> pd.DataFrame:
     """Write the survey without its errors to the new folder `out`, and changes.csv beside it.
 
-    No value is invented and oddities stay. Of a survey file's covariates it takes the usual ones
-    and those named in `keep`. Returns the number of changes of each kind.
+    No value is invented and oddities stay. A woman with an error in an optional table loses her
+    rows of that table only. Returns the number of changes of each kind.
     """
     require_new(out)
     with (
@@ -62,17 +64,18 @@ def repair(
     ):
         how = {"preset": preset, "mapping": mapping, "threads": threads, "memory": memory}
         try:
-            manifest, labels = _stage(data, {**how, "engine": engine}, keep, Path(scratch))
-            rows = {name: _load(work, name, Path(scratch)) for name in schema.TABLES}
-            _plan(work)
+            manifest = _stage(data, {**how, "engine": engine}, keep, Path(scratch))
+            names = [*schema.TABLES, *manifest[OPTIONAL]]
+            rows = {name: _load(work, name, Path(scratch)) for name in names}
+            _plan(work, names)
             counts: pd.DataFrame = work.connection.sql(_COUNTED).df()
             _refuse_wreckage(counts, rows)
-            _apply(work, counts)
-            lasting = _lasting_warning(counts, rows)
-            manifest["warnings"] += [lasting] if lasting else []
+            _apply(work, counts, names)
+            lasting = _add_warning(manifest, counts, {name: rows[name] for name in schema.TABLES})
+            for name, saved in manifest[OPTIONAL].items():
+                lasting += _add_warning(saved, counts, {name: rows[name]})
             with files.replacing(out) as draft:
-                folder.write_folder(work.connection, draft, manifest=manifest, labels=labels)
-                if left := folder.read_manifest(draft)["audit"]["errors"]:
+                if left := folder.write_folder(work.connection, draft, manifest=manifest)[1]:
                     raise FertsqlError(f"Cannot repair {listing(left)}. Correct it in the source.")
                 work.connection.sql(_LISTED).write_csv(str(draft / CHANGES), header=True)
         except duckdb.Error as error:
@@ -80,8 +83,8 @@ def repair(
                 f"DuckDB stopped while repairing: {str(error).splitlines()[0].rstrip('.')}. "
                 "Check the free disk space, or raise --memory."
             ) from error
-    if lasting:
-        messages.warn(lasting)
+    for message in lasting:
+        messages.send(message)
     messages.note(f"Wrote {out}. Changes, each listed in its {CHANGES}: {counts['count'].sum():,}.")
     return counts
 
@@ -102,8 +105,8 @@ def require_duckdb(survey: Dataset) -> duckdb.DuckDBPyConnection:
     engine = survey.tables.engine
     if not isinstance(engine, DuckDBEngine):
         raise FertsqlError(
-            "Repairs run only in DuckDB. Export the two tables as women.parquet and "
-            "pregnancies.parquet and repair that folder, or correct the rows that --full lists."
+            "Repairs run only in DuckDB. Export the tables as women.parquet, pregnancies.parquet "
+            "and so on, and repair that folder, or correct the rows that --full lists."
         )
     return engine.connection
 
@@ -113,21 +116,18 @@ def _stage(
     how: Mapping[str, Any],
     keep: str | Sequence[str],
     scratch: Path,
-) -> tuple[dict[str, Any], dict[str, list[str]]]:
-    """Copy the tables out, so that the source is only ever read. Gives a manifest and labels."""
+) -> dict[str, Any]:
+    """Copy the tables out, so that the source is only ever read. Gives their manifest."""
     with open_dataset(*data, **how) as survey:
         connection = require_duckdb(survey)
         survey.audit.require_women()
         _load_covariates(survey, [keep] if isinstance(keep, str) else keep)
+        survey.table_audits()
         for name, table in survey.tables.tables.items():
             select = exp.select(exp.Star()).from_(table.relation.copy())
             connection.sql(select.sql("duckdb")).write_parquet(str(scratch / f"{name}.parquet"))
-        manifest = {
-            "source": f"{survey.source.description}, repaired",
-            "simulated": survey.source.simulated,
-            "warnings": messages.texts(survey.opening, "warning"),
-        }
-        return manifest, survey.source.labels
+        manifest = survey.source.manifest(survey.opening)
+        return manifest | {"source": f"{survey.source.description}, repaired"}
 
 
 def _load_covariates(survey: Dataset, keep: Sequence[str]) -> None:
@@ -152,32 +152,46 @@ def _load(work: DuckDBEngine, name: str, scratch: Path) -> int:
     return len(work.connection.table(name))
 
 
-def _plan(work: DuckDBEngine) -> None:
+def _plan(work: DuckDBEngine, names: Sequence[str]) -> None:
     """Make the table `changes`, before anything is touched."""
-    inputs: dict[str, exp.Select] = {}
-    for name, table in SurveyTables(work).tables.items():
-        inputs[f"source_{name}"] = exp.select(exp.Star()).from_(assembly.stored(table.relation))
-        inputs[name] = standardized(name, table, {}).select(_ROW)
-    _keep_result(work, "copied_rows", inputs, "copies")
-    inputs["copies"] = exp.select(exp.Star()).from_(assembly.stored(exp.table_("copies")))
-    for name in schema.TABLES:
-        inputs[name] = inputs[name].where(_among("copies", table_name=name).not_())
-    _keep_result(work, "repair_changes", inputs, "changes")
+    tables = SurveyTables(work, {name: exp.table_(name) for name in names}).tables
+    sources = {f"source_{name}": _stored(name) for name in names}
+    whole = sources | {name: linked(name, tables).select(_ROW) for name in names}
+    _result(work, "copied_rows", whole).create("copies")
+    inputs = {name: whole[name].where(_among("copies", table_name=name).not_()) for name in names}
+    inputs |= {**sources, "copies": _stored("copies")}
+    _result(work, "repair_changes", inputs).create("changes")
+    inputs["women"] = whole["women"].where(_among("changes", table_name="women", action="dropped").not_())
+    for name in schema.tables_needed(names):
+        work.connection.execute("DROP TABLE copies")
+        _result(work, "copied_rows", whole | {"pregnancies": whole[name]}).create("copies")
+        own = {
+            name: whole[name].where(_among("copies", table_name="pregnancies").not_()),
+            "entries": whole[name],
+            "source_entries": _stored(name),
+            "entry_errors": exp.select(exp.Star()).from_(f"errors_of_{name}"),
+            **error_inputs(name),
+        }
+        found = _result(work, "dropped_entries", inputs | own)
+        found.select(duckdb.ConstantExpression(name), duckdb.StarExpression()).insert_into("changes")
 
 
-def _keep_result(work: DuckDBEngine, step: str, inputs: Mapping[str, exp.Expr], name: str) -> None:
-    select = dialects.generate(assembly.assemble(step, inputs, {}), "duckdb")
-    work.connection.sql(select).create(name)
+def _result(work: DuckDBEngine, step: str, inputs: Mapping[str, exp.Expr]) -> duckdb.DuckDBPyRelation:
+    return work.connection.sql(dialects.generate(assembly.assemble(step, inputs, {}), "duckdb"))
+
+
+def _stored(table: str) -> exp.Select:
+    return exp.select(exp.Star()).from_(assembly.stored(exp.table_(table)))
 
 
 def _among(table: str, **values: str) -> exp.In:
     """Whether a row is one of those that `table` lists with these values."""
     tests = (exp.column(column).eq(exp.Literal.string(value)) for column, value in values.items())
-    rows = exp.select(_ROW).from_(assembly.stored(exp.table_(table))).where(*tests)
+    rows = _stored(table).select(_ROW, append=False).where(*tests)
     return exp.column(_ROW).isin(query=rows)
 
 
-def _apply(work: DuckDBEngine, counts: pd.DataFrame) -> None:
+def _apply(work: DuckDBEngine, counts: pd.DataFrame, names: Sequence[str]) -> None:
     run = work.connection.execute
     for column in counts["column"].dropna().unique():
         if column == "sterilization_reason":
@@ -191,11 +205,11 @@ def _apply(work: DuckDBEngine, counts: pd.DataFrame) -> None:
             .and_(exp.column("column_name", "changes").eq(exp.Literal.string(column))),
         )
         run(update.sql("duckdb"))
-    for name in schema.TABLES:
+    for name in names:
         dropped = _among("changes", table_name=name, action="dropped")
         run(exp.delete(name, where=dropped).sql("duckdb"))
-    run("ALTER TABLE women DROP COLUMN fertsql_row")
-    run("ALTER TABLE pregnancies DROP COLUMN fertsql_row")
+        column = exp.Drop(tables=[exp.column(_ROW)], kind="COLUMN")
+        run(exp.Alter(this=exp.table_(name), kind="TABLE", actions=[column]).sql("duckdb"))
 
 
 def _dropped(counts: pd.DataFrame, table: str, *, copies: bool = False) -> pd.DataFrame:
@@ -209,29 +223,31 @@ def _distinct_rows(counts: pd.DataFrame, table: str, rows: Mapping[str, int]) ->
 
 def _refuse_wreckage(counts: pd.DataFrame, rows: Mapping[str, int]) -> None:
     """So many errors mean a misread column, and what was left would be no sample."""
-    for table in schema.TABLES:
+    for table in rows:
         dropped, total = _dropped(counts, table), _distinct_rows(counts, table, rows)
         lost = int(dropped["count"].sum())
         if (table == "women" and lost == total) or (total >= _SMALL_TABLE and lost > total / 2):
             reason = dropped.sort_values("count")["reason"].iloc[-1]
             raise FertsqlError(
-                f"A repair would drop {lost:,} of {total:,} {table}, mostly for {reason}, so none "
-                "was made. A column was probably misread: correct the source or the --mapping."
+                f"A repair would drop {lost:,} of {total:,} {schema.rows_of(table)}, mostly for "
+                f"{reason}, so none was made.",
+                "A column was probably misread: correct the source or the --mapping."
             )
 
 
-def _lasting_warning(counts: pd.DataFrame, rows: Mapping[str, int]) -> str | None:
-    """What could bias a result, to be repeated whenever the copy is opened. Copies cannot."""
+def _add_warning(saved: dict[str, Any], counts: pd.DataFrame, rows: Mapping[str, int]) -> list[messages.Message]:
+    """Save what could bias a result, to be repeated when these tables are read. Copies cannot."""
     done = [
-        f"{lost:,} of {_distinct_rows(counts, table, rows):,} {table} dropped"
-        for table in schema.TABLES
+        f"{lost:,} of {_distinct_rows(counts, table, rows):,} {schema.rows_of(table)} dropped"
+        for table in rows
         if (lost := int(_dropped(counts, table)["count"].sum()))
     ]
-    blanked = counts[counts["action"] == "blanked"]
+    blanked = counts[(counts["action"] == "blanked") & counts["table"].isin(rows)]
     done += [
         f"{column} blanked for {count:,} of the women"
         for column, count in zip(blanked["column"], blanked["count"], strict=True)
     ]
-    if not done:
-        return None
-    return f"These data were repaired, which can bias results: {'; '.join(done)}. See {CHANGES}."
+    fact = f"These data were repaired, which can bias results: {'; '.join(done)}."
+    added = [messages.Message("warning", fact, f"See {CHANGES}.")] if done else []
+    saved |= saved_warnings([*saved_messages(saved), *added])
+    return added

@@ -3,9 +3,12 @@
 A new table is one `Declaration` in a file of this package, listed in `REGISTRY`.
 """
 
+from collections.abc import Iterable, Mapping
+
 from fertsql.schema import pregnancies, women
 from fertsql.schema.declaration import SQL_TYPES, Column, Declaration, Kind, Problem
 from fertsql.schema.pregnancies import OUTCOMES, SEXES
+from fertsql.schema.requirements import Need, alternatives
 from fertsql.schema.women import METHODS, STERILIZATION_REASONS
 
 __all__ = ["METHODS", "OUTCOMES", "SEXES", "SQL_TYPES", "STERILIZATION_REASONS", "Kind"]
@@ -37,14 +40,36 @@ def kind_of(table: str, name: str) -> Kind | None:
     return column.kind if (column := column_of(table, name)) else None
 
 
-def problems(table: str | None = None) -> dict[str, Problem]:
-    """The errors of an optional table, or with no name those of the tables that every survey has.
+def place_of(need: str) -> tuple[str, str]:
+    """The table and column that a need names. An optional table's own name asks for any row."""
+    table, _, column = need.partition(".")
+    if table in optional_tables():
+        return table, column or "woman_id"
+    return "women" if need in WOMEN else "pregnancies", need
 
-    Errors that falsify every analysis come first.
-    """
+
+def tables_needed(needs: Iterable[Need]) -> list[str]:
+    """The optional tables that these needs name."""
+    named = {place_of(name)[0] for need in needs for name in alternatives(need)}
+    return [name for name in optional_tables() if name in named]
+
+
+def needs_met(tables: Mapping[str, Iterable[str]]) -> set[str]:
+    """The needs that tables with these columns meet."""
+    prefixes = {name: f"{name}." if REGISTRY[name].optional else "" for name in tables}
+    return {*tables, *(prefixes[name] + column for name in tables for column in tables[name])}
+
+
+def rows_of(table: str) -> str:
+    """What follows a count of its rows."""
+    return f"rows of {table}" if REGISTRY[table].optional else table
+
+
+def problems(table: str | None = None) -> dict[str, Problem]:
+    """The errors of an optional table, or with no name those of the tables that all surveys have."""
     if table is None:
-        found = {**women.TABLE.problems, **pregnancies.TABLE.problems}
-        late = {name: found.pop(name) for name, p in women.TABLE.problems.items() if p.falsifies}
-        return found | late
+        partial = {name: one for name, one in women.TABLE.problems.items() if one.falsifies}
+        general = {name: one for name, one in women.TABLE.problems.items() if not one.falsifies}
+        return {**general, **pregnancies.TABLE.problems, **partial}
     stray = Problem(f"rows of {table} whose woman_id is not among the women")
-    return {f"{table}_no_woman": stray, **REGISTRY[table].problems}
+    return {REGISTRY[table].stray_problem: stray, **REGISTRY[table].problems}

@@ -26,12 +26,15 @@ class Problem(NamedTuple):
     what: str  # follows a count
     falsifies: str | None = None  # only analyses with this need are refused; none means all
     otherwise: str | None = None  # the warning for the other analyses
-    column: str | None = None  # the optional column without which it cannot be looked for
+    column: str | None = None  # a need without which it cannot be looked for
 
 
 @dataclass(frozen=True)
 class Declaration:
     """A table of a survey. Every table has a `woman_id`.
+
+    An analysis or a macro asks for an optional table by putting its name among its needs, and
+    for one of its optional columns as `table.column`. Problems name needs in the same way.
 
     Attributes:
         name: Its name in SQL, in a folder, in a mapping and among an analysis's needs.
@@ -62,6 +65,7 @@ class Declaration:
         """The columns that it cannot do without."""
         return [name for name, column in self.columns.items() if column.required]
 
-    def need(self, column: str) -> str:
-        """A column's name among needs: `weight`, but `table.column` in an optional table."""
-        return f"{self.name}.{column}" if self.optional else column
+    @property
+    def stray_problem(self) -> str:
+        """The error of an optional table's row that belongs to no woman."""
+        return f"{self.name}_no_woman"

@@ -1,38 +1,90 @@
 """What the rest of the package needs to know of a source, whatever its format."""
 
-from collections.abc import Sequence
-from typing import Any, Protocol
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from sqlglot import exp
+
+from fertsql import schema
+from fertsql.base import messages
+from fertsql.base.errors import FertsqlError
+from fertsql.sources.manifest import OPTIONAL, repeat_warnings, saved_warnings
 
 
-class Source(Protocol):
+class Source:
     """A survey, readable as `women` and `pregnancies` in the connection that it was loaded into.
 
     Standard columns have the names and kinds of `fertsql.schema`; optional ones that the source
-    lacks are absent. A covariate with value labels holds the labels as text.
+    lacks are absent. A covariate with value labels holds the labels as text. Optional tables are
+    left alone until `load_table` asks for them.
+
+    Attributes:
+        description: What to call it in messages and reports: file names, not whole paths.
+        labels: For each loaded column with value labels, the labels in the order of their codes.
+        simulated: Whether `fertsql simulate` made any of the data. Every copy keeps this.
+        audit: The audit saved with a survey folder, if its files are unchanged since.
     """
 
-    @property
-    def description(self) -> str:
-        """What to call it in messages and reports: file names, not whole paths."""
-
-    @property
-    def simulated(self) -> bool:
-        """Whether `fertsql simulate` made any of the data. Every copy keeps this."""
-
-    @property
-    def labels(self) -> dict[str, list[str]]:
-        """For each loaded column with value labels, the labels in the order of their codes."""
+    def __init__(self, description: str) -> None:
+        self.description = description
+        self.labels: dict[str, list[str]] = {}
+        self.simulated = False
+        self.audit: dict[str, Any] | None = None
+        self._saved: list[Mapping[str, Any]] = []  # what manifests say of optional tables
+        self._loaded: dict[str, tuple[exp.Expr | None, list[messages.Message]]] = {}
 
     @property
     def unloaded(self) -> Sequence[str]:
         """Columns of the women's file that `load_columns` could add."""
-
-    @property
-    def audit(self) -> dict[str, Any] | None:
-        """The audit saved with a survey folder, if its files are unchanged since."""
+        return ()
 
     def load_columns(self, names: Sequence[str]) -> None:
         """Add these columns of `unloaded` to `women`."""
 
+    def load_table(self, name: str) -> exp.Expr | None:
+        """Where an optional table is, or None. It is read once; its warnings come every time."""
+        if name not in self._loaded:
+            with messages.capture() as said:
+                relation = self._read_table(name)
+                for saved in self._saved:
+                    repeat_warnings(saved.get(name, {}))
+            self._loaded[name] = relation, said
+        relation, said = self._loaded[name]
+        for message in said:
+            messages.send(message)
+        return relation
+
+    def load_tables(self) -> list[str]:
+        """Read every optional table that the data have, and give their names."""
+        for name in schema.optional_tables():
+            try:
+                self.load_table(name)
+            except FertsqlError as error:
+                fact = f"The table {name} cannot be read, so it is left out. {error.cause}"
+                messages.warn(fact, error.remedy)
+        return [name for name, (relation, _) in self._loaded.items() if relation]
+
+    def heed(self, manifest: Mapping[str, Any]) -> dict[str, list[str]]:
+        """Take in a manifest that came with the data, and repeat its warnings. Gives its labels."""
+        self.simulated |= manifest.get("source") == "simulated" or manifest.get("simulated") is True
+        self._saved.append(manifest.get(OPTIONAL, {}))
+        repeat_warnings(manifest)
+        return dict(manifest.get("labels", {}))
+
+    def manifest(self, opening: Iterable[messages.Message]) -> dict[str, Any]:
+        """The manifest for a copy, given what was said as the data were opened."""
+        held = {name: said for name, (relation, said) in self._loaded.items() if relation}
+        return {
+            "format_version": schema.FORMAT_VERSION,
+            "source": self.description,
+            "simulated": self.simulated,
+            "labels": self.labels,
+            **saved_warnings(opening),
+            OPTIONAL: {name: saved_warnings(said) for name, said in held.items()},
+        }
+
     def close(self) -> None:
         """Remove any temporary files."""
+
+    def _read_table(self, name: str) -> exp.Expr | None:
+        """Make an optional table readable, if the data have it."""

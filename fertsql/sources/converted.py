@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any
 
 import duckdb
 import pandas as pd
+from sqlglot import exp
 
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError, choose, listing
@@ -13,7 +13,8 @@ from fertsql.base.files import PathLike
 from fertsql.base.names import fold
 from fertsql.sources import extraction, pooling
 from fertsql.sources.detection import Mappings, find_surveys
-from fertsql.sources.folder import SQL_TYPES, is_simulated, kind_of
+from fertsql.sources.folder import create_table
+from fertsql.sources.base import Source
 from fertsql.sources.mapping.parsing import OWN
 from fertsql.sources.paths import existing, unlisted
 from fertsql.sources.plans import Plan
@@ -27,13 +28,11 @@ Data = Sequence[PathLike | pd.DataFrame]
 FEW_COLUMNS = 100  # a table of no known survey with no more covariates than this is read whole
 
 
-class Converted:
+class Converted(Source):
     """Tables in the connection, to which columns of the women's file can be added later.
 
     With `keep`, the survey's usual covariates and those named are loaded at once.
     """
-
-    audit: dict[str, Any] | None = None
 
     def __init__(
         self,
@@ -44,10 +43,9 @@ class Converted:
         mapping: PathLike | None = None,
         keep: Sequence[str] | None = None,
     ) -> None:
-        self._connection, self._workspace = connection, Workspace()
-        self.labels: dict[str, list[str]] = {}
-        self.simulated = False
         data = unlisted(data)
+        super().__init__(listing(map(_name, data), 4))
+        self._connection, self._workspace = connection, Workspace()
         try:
             mappings = Mappings(preset, mapping)
             reader = Reader(self._workspace, mappings.expects, mappings.encoding)
@@ -60,11 +58,7 @@ class Converted:
             ]
             for extract in self.extracts:
                 manifest = reader.manifests.get(extract.found.women.home or Path(), {})
-                self.simulated |= is_simulated(manifest)
-                extract.labels |= manifest.get("labels", {})
-                for text in manifest.get("warnings", []):
-                    messages.warn(text)
-            self.description = listing(map(_name, data), 4)
+                extract.labels |= self.heed(manifest)
             self._store(("women", "pregnancies"))
         except BaseException:
             self.close()
@@ -91,6 +85,15 @@ class Converted:
         with messages.capture():  # pooling has said its piece
             self._store(("women",))
 
+    def optional_frame(self, name: str) -> pd.DataFrame | None:
+        """Convert an optional table. None unless every survey has rows of it."""
+        for plan in self._plans:
+            extraction.add_table(plan, self.extracts, name)
+        return pooling.pool_optional(self.extracts, name)
+
+    def _read_table(self, name: str) -> exp.Expr | None:
+        return create_table(self._connection, name, self.optional_frame(name), text_ids=self._text_ids)
+
     def close(self) -> None:
         self._workspace.close()
 
@@ -104,13 +107,15 @@ class Converted:
         women, pregnancies, self.labels = (
             pooling.pool(self.extracts)
             if len(self.extracts) > 1
-            else (only.women, only.pregnancies, only.labels)
+            else (only.women, only.tables["pregnancies"], only.labels)
         )
         whole_ids = all(frame["woman_id"].dtype.kind == "i" for frame in (women, pregnancies))
         whole_ids |= pregnancies.empty and women["woman_id"].dtype.kind == "i"
+        self._text_ids = not whole_ids
         self._connection.execute("DROP TABLE IF EXISTS women")
         for name in tables:
-            _create(self._connection, name, women if name == "women" else pregnancies, whole_ids)
+            frame = women if name == "women" else pregnancies
+            create_table(self._connection, name, frame, text_ids=self._text_ids)
 
 
 def open_tables(data: Data, reader: Reader) -> list[list[Table]]:
@@ -165,18 +170,3 @@ def _first_columns(plan: Plan, asked: set[str] | None) -> dict[str, str]:
         return {}
     keys = asked | plan.feeding() | set(map(fold, mapping.keep or ()))
     return {key: name for key, name in offered.items() if key in keys}
-
-
-def _create(
-    connection: duckdb.DuckDBPyConnection, table: str, frame: pd.DataFrame, whole_ids: bool
-) -> None:
-    columns = []
-    for position, (name, column) in enumerate(frame.items()):
-        plain = {"i": "BIGINT", "f": "DOUBLE", "b": "BOOLEAN"}.get(column.dtype.kind, "VARCHAR")
-        kind = SQL_TYPES.get(kind_of(table, str(name)) or "", plain)
-        if name == "woman_id":
-            kind = "BIGINT" if whole_ids else "VARCHAR"
-        value = duckdb.ColumnExpression(f"c{position}").cast(duckdb.sqltype(kind))
-        columns.append(value.alias(str(name)))
-    numbered = frame.set_axis([f"c{position}" for position in range(len(columns))], axis=1)
-    connection.from_df(numbered).select(*columns).create(table)

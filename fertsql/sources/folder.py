@@ -5,31 +5,35 @@ import hashlib
 import json
 import os
 import re
-from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import asdict
 from difflib import get_close_matches
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import duckdb
 from duckdb import ColumnExpression, DuckDBPyConnection, DuckDBPyRelation, FunctionExpression
+from sqlglot import exp
 
 from fertsql import schema
-from fertsql.audit import audit_connection
+from fertsql.audit import Audit, find_errors
+from fertsql.backends.duck import DuckDBEngine
+from fertsql.backends.survey_tables import SurveyTables
 from fertsql.base import files, messages
 from fertsql.base.errors import FertsqlError, listing
 from fertsql.base.names import fold
-from fertsql.schema import MANIFEST
-from fertsql.sources import limits
+from fertsql.schema import MANIFEST, SQL_TYPES, kind_of
+from fertsql.sources.base import Source
+from fertsql.sources.manifest import OPTIONAL, read_manifest
 
 if TYPE_CHECKING:
     import pandas as pd
 
-SQL_TYPES = {"integer": "INTEGER", "double": "DOUBLE", "boolean": "BOOLEAN", "text": "VARCHAR"}
 CHOICES = {
-    "outcome": schema.OUTCOMES,
-    "sterilization_reason": schema.STERILIZATION_REASONS,
-    "sex": schema.SEXES,
+    name: column.choices
+    for table in schema.REGISTRY.values()
+    for name, column in table.columns.items()
+    if column.choices and not column.open_ended
 }
 # Outside these bounds, the years 1600 to 2149, a number is no century month code.
 EARLIEST_CMC, LATEST_CMC = -3599, 3000
@@ -45,62 +49,34 @@ _LOSS = re.compile(
 )
 
 
-@dataclass(frozen=True)
-class ParquetFolder:
-    """A source that is two views over files."""
-
-    description: str
-    labels: dict[str, list[str]]
-    audit: dict[str, Any] | None
-    unloaded: Sequence[str] = ()
-    simulated: bool = False
-
-    def load_columns(self, names: Sequence[str]) -> None:
-        """Every column is there from the start."""
-
-    def close(self) -> None:
-        """There are no temporary files."""
+Convert = Callable[[Path, str], "pd.DataFrame | None"]  # a folder's table, by its name
 
 
-def kind_of(table: str, column: str) -> schema.Kind | None:
-    """The kind of a standard column, or None for a covariate."""
-    if table == "women" and column.startswith(schema.FACTOR_PREFIX):
-        return "double"
-    return schema.TABLES[table].get(column)
+class ParquetFolder(Source):
+    """A source that is views over files. `convert` reads an optional table that cannot stand."""
 
+    def __init__(
+        self,
+        connection: DuckDBPyConnection,
+        folder: Path,
+        manifest: Mapping[str, Any],
+        convert: Convert,
+    ) -> None:
+        super().__init__(folder.resolve().name)
+        self._connection, self._folder, self._convert = connection, folder.resolve(), convert
+        self._optional = manifest.get(OPTIONAL, {})
+        self.labels = self.heed(manifest)
 
-def read_manifest(folder: files.PathLike) -> dict[str, Any]:
-    """The folder's manifest; empty if it has none. A newer format is refused."""
-    path = Path(folder) / MANIFEST
-    if not path.is_file():
-        return {}
-    limits.require(path.stat().st_size, limits.SETTINGS_BYTES, "bytes", str(path))
-    remedy = "Import the survey again, or delete the manifest: the data can be read without it."
-    try:
-        manifest = json.loads(path.read_bytes())
-    except (OSError, ValueError, RecursionError) as error:
-        raise FertsqlError(f"Cannot read {path}: {error}. {remedy}") from error
-    if not isinstance(manifest, dict) or "format_version" not in manifest:
-        return {}
-    version = manifest["format_version"]
-    if isinstance(version, int | float) and version > schema.FORMAT_VERSION:
-        raise FertsqlError(
-            f"'{folder}' is a survey folder of format version {version}, and this fertsql reads "
-            f"version {schema.FORMAT_VERSION}. Upgrade fertsql, or import the survey again."
-        )
-    labels = manifest.get("labels", {})
-    lists = [*labels.values()] if isinstance(labels, dict) else [None]
-    lists += [manifest.get("warnings", []), manifest.get("files", [])]
-    if version != schema.FORMAT_VERSION or not all(
-        isinstance(texts, list) and all(isinstance(text, str) for text in texts) for texts in lists
-    ):
-        raise FertsqlError(f"{path} is not a manifest as fertsql writes them. {remedy}")
-    return manifest
-
-
-def is_simulated(manifest: Mapping[str, Any]) -> bool:
-    """Whether it is that of a simulated survey, or of a copy of one."""
-    return manifest.get("source") == "simulated" or manifest.get("simulated") is True
+    def _read_table(self, name: str) -> exp.Expr | None:
+        path, saved = self._folder / f"{name}.parquet", self._optional.get(name, {})
+        if path.is_file():
+            table = read_parquet(self._connection, path)
+            if saved.get("fingerprint") == _fingerprint(path) or _conforms(table, name, path):
+                _view(table, name, path)
+                return exp.table_(name)
+        if any(file.name.lower().startswith(f"{name}.") for file in self._folder.iterdir()):
+            return create_table(self._connection, name, self._convert(self._folder, name))
+        return None
 
 
 def write_folder(
@@ -110,15 +86,21 @@ def write_folder(
     manifest: Mapping[str, Any],
     labels: Mapping[str, Sequence[str]] | None = None,
     extras: "Mapping[str, pd.DataFrame] | None" = None,
-) -> None:
-    """Write the connection's `women` and `pregnancies`, and each extra as NAME.parquet.
+) -> tuple[Audit, dict[str, int]]:
+    """Write the survey's tables in the connection, and each extra as NAME.parquet.
 
     Texts under the manifest's key `warnings` are repeated whenever the folder is opened.
+    Gives the audit, and the number of cases of each error in any table, by its description.
     """
     require_replaceable(out)
-    tables = {name: _typed(connection.table(name), name) for name in schema.TABLES}
+    there = {name for (name,) in connection.sql("SHOW TABLES").fetchall()}
+    names = [name for name in schema.REGISTRY if name in there]
+    tables = {name: _typed(connection.table(name), name) for name in names}
     tables |= {name: connection.from_df(frame) for name, frame in (extras or {}).items()}
-    audit = audit_connection(connection)
+    survey = SurveyTables(DuckDBEngine(connection), {name: exp.table_(name) for name in names})
+    audit = Audit.run(survey)
+    optional = {n: manifest.get(OPTIONAL, {}).get(n, {}) for n in schema.tables_needed(names)}
+    errors = {None: audit.errors, **{name: find_errors(survey, name) for name in optional}}
     with files.replacing(out) as draft:
         draft.mkdir()
         for name, table in tables.items():
@@ -126,16 +108,19 @@ def write_folder(
                 table.write_parquet(str(draft / f"{name}.parquet"), compression="snappy")
             except duckdb.IOException as error:
                 raise OSError(str(error)) from error
+        prints = {name: _fingerprint(draft / f"{name}.parquet") for name in names}
         saved = {
             "format_version": schema.FORMAT_VERSION,
+            "labels": labels or {},
             **manifest,
             "files": [f"{name}.parquet" for name in tables],
-            "labels": {column: list(texts) for column, texts in (labels or {}).items()},
-            "audit": audit,
-            "fingerprint": _fingerprint(draft),
+            "audit": asdict(audit),
+            "fingerprint": {name: prints[name] for name in schema.TABLES},
+            OPTIONAL: {name: {**own, "fingerprint": prints[name]} for name, own in optional.items()},
         }
         text = json.dumps(saved, indent=2, ensure_ascii=False) + "\n"
         (draft / MANIFEST).write_bytes(text.encode(errors="replace"))
+    return audit, {schema.problems(table)[problem].what: cases for table, found in errors.items() for problem, (cases, _) in found.items()}
 
 
 def require_replaceable(out: files.PathLike) -> None:
@@ -157,27 +142,23 @@ def require_replaceable(out: files.PathLike) -> None:
         )
 
 
-def view_folder(connection: DuckDBPyConnection, folder: Path) -> ParquetFolder | None:
-    """View a folder's two Parquet files in place. None if their values need converting."""
+def view_folder(connection: DuckDBPyConnection, folder: Path, convert: Convert) -> ParquetFolder | None:
+    """View a folder's women and pregnancies in place. None if their values need converting."""
     manifest = read_manifest(folder)
     paths = {name: folder / f"{name}.parquet" for name in schema.TABLES}
     twins = [path.with_suffix(".csv") for path in paths.values()]
     if not all(path.is_file() for path in paths.values()):
         return None
     tables = {name: read_parquet(connection, path) for name, path in paths.items()}
-    unchanged = manifest.get("fingerprint") == _fingerprint(folder)
+    unchanged = manifest.get("fingerprint") == {n: _fingerprint(p) for n, p in paths.items()}
     if not unchanged:
-        try:
-            if not all(_conforms(table, name) for name, table in tables.items()):
-                return None
-        except duckdb.Error as error:
-            raise damaged(f"A file in '{folder}'", error) from error
+        if not all(_conforms(table, name, paths[name]) for name, table in tables.items()):
+            return None
         ids = {str(table.select("woman_id").types[0]) in _WHOLE for table in tables.values()}
         if len(ids) > 1:
             return None
     for name, table in tables.items():
-        _typed(table, name).create_view(name)
-        doubt_names(paths[name].name, name, table.columns)
+        _view(table, name, paths[name])
     if not unchanged and "outcome" not in (births := tables["pregnancies"]).columns:
         for column, found in zip(births.columns, births.types, strict=True):
             if found.id in ("varchar", "enum") and not kind_of("pregnancies", column):
@@ -185,22 +166,38 @@ def view_folder(connection: DuckDBPyConnection, folder: Path) -> ParquetFolder |
                 doubt_losses(paths["pregnancies"].name, column, (v for (v,) in values.fetchall()))
     if any(twin.exists() for twin in twins):
         messages.note(f"'{folder.name}' holds both Parquet and CSV files; the Parquet are read.")
-    for text in manifest.get("warnings", []):
-        messages.warn(text)
-    audit = manifest.get("audit") if unchanged else None
-    labels = manifest.get("labels", {})
-    return ParquetFolder(folder.resolve().name, labels, audit, simulated=is_simulated(manifest))
+    source = ParquetFolder(connection, folder, manifest, convert)
+    source.audit = manifest.get("audit") if unchanged else None
+    return source
+
+
+def create_table(
+    connection: DuckDBPyConnection, table: str, frame: "pd.DataFrame | None", *, text_ids: bool = False
+) -> exp.Table | None:
+    """Store a converted table, if there is one, with each standard column in its kind's type."""
+    if frame is None:
+        return None
+    columns = []
+    for position, (name, column) in enumerate(frame.items()):
+        plain = {"i": "BIGINT", "f": "DOUBLE", "b": "BOOLEAN"}.get(column.dtype.kind, "VARCHAR")
+        kind = SQL_TYPES.get(kind_of(table, str(name)) or "", plain)
+        if name == "woman_id":
+            kind = "VARCHAR" if text_ids or (len(frame) and plain != "BIGINT") else "BIGINT"
+        columns.append(ColumnExpression(f"c{position}").cast(duckdb.sqltype(kind)).alias(str(name)))
+    numbered = frame.set_axis([f"c{position}" for position in range(len(columns))], axis=1)
+    connection.from_df(numbered).select(*columns).create(table)
+    return exp.table_(table)
 
 
 def doubt_names(file: str, table: str, columns: Collection[str]) -> None:
     """A misspelt `weight` would be taken for a covariate, and the results left unweighted."""
-    absent = [name for name in schema.TABLES[table] if name not in columns]
+    absent = [name for name in schema.REGISTRY[table].columns if name not in columns]
     for column in (column for column in columns if not kind_of(table, column)):
         for meant in get_close_matches(fold(column).replace("strata", "stratum"), absent, 1, 0.83):
             if fold(column) != "height" and meant.endswith("_cmc") == fold(column).endswith("_cmc"):
                 messages.warn(
-                    f"{file} has a column '{column}' but no '{meant}'. If it is meant as that, "
-                    "rename it."
+                    f"{file} has a column '{column}' but no '{meant}'.",
+                    "If it is meant as that, rename it.",
                 )
 
 
@@ -209,7 +206,8 @@ def doubt_losses(file: str, column: str, values: Iterable[object]) -> None:
     if losses := [value for value in values if isinstance(value, str) and _LOSS.search(value)]:
         messages.warn(
             f"{file}, column {column} holds '{min(losses)[:40]}' but is not used, so every "
-            "pregnancy counts as a live birth. Rename it 'outcome', or name it in a --mapping."
+            "pregnancy counts as a live birth.",
+            "Rename it 'outcome', or name it in a --mapping."
         )
 
 
@@ -234,6 +232,11 @@ def damaged(name: str, error: Exception) -> FertsqlError:
     )
 
 
+def _view(table: DuckDBPyRelation, name: str, path: Path) -> None:
+    _typed(table, name).create_view(name)
+    doubt_names(path.name, name, table.columns)
+
+
 def _typed(table: DuckDBPyRelation, name: str) -> DuckDBPyRelation:
     """The table with each standard column in the type of its kind."""
     columns = []
@@ -246,40 +249,39 @@ def _typed(table: DuckDBPyRelation, name: str) -> DuckDBPyRelation:
     return table.select(*columns)
 
 
-def _conforms(table: DuckDBPyRelation, name: str) -> bool:
+def _conforms(table: DuckDBPyRelation, name: str, path: Path) -> bool:
     """Whether a file from another program can stand as it is."""
-    if not set(schema.REQUIRED[name]) <= set(table.columns):
+    try:
+        complete = set(schema.REGISTRY[name].required) <= set(table.columns)
+        return complete and all(_column_conforms(table, name, column) for column in table.columns)
+    except duckdb.Error as error:
+        raise damaged(path.name, error) from error
+
+
+def _column_conforms(table: DuckDBPyRelation, name: str, column: str) -> bool:
+    if (declared := schema.column_of(name, fold(column))) is None:
+        return True
+    kind, value = declared.kind, ColumnExpression(column)
+    allowed = _WHOLE | {"VARCHAR"} if kind == "key" else _CASTABLE.get(kind, {SQL_TYPES[kind]})
+    if column != fold(column) or str(table.types[table.columns.index(column)]) not in allowed:
         return False
-    for column, found in zip(table.columns, map(str, table.types), strict=True):
-        kind = kind_of(name, fold(column))
-        if kind is None:
-            continue
-        allowed = _WHOLE | {"VARCHAR"} if kind == "key" else _CASTABLE.get(kind, {SQL_TYPES[kind]})
-        if column != fold(column) or found not in allowed:
-            return False
-        value = ColumnExpression(column)
-        if kind == "text":
-            present = {text for (text,) in table.select(value).distinct().fetchall()} - {None}
-            if not present <= set(CHOICES.get(column, schema.METHODS)):
-                return False
-        elif kind in _CASTABLE:
-            ends = [FunctionExpression(end, value) for end in ("min", "max")]
-            low, high = table.aggregate(ends).fetchall()[0]
-            latest = LATEST_INTERVIEW if column == "interview_cmc" else LATEST_CMC
-            least, most = (-1e300, 1e300) if kind == "double" else (EARLIEST_CMC, latest)
-            if low is not None and not least <= low <= high <= most:
-                return False
-    return True
+    if declared.choices:
+        present = {text for (text,) in table.select(value).distinct().fetchall()}
+        return present <= {None, *declared.choices}
+    if kind not in _CASTABLE:
+        return True
+    ends = [FunctionExpression(end, value) for end in ("min", "max")]
+    low, high = table.aggregate(ends).fetchall()[0]
+    latest = LATEST_INTERVIEW if column == "interview_cmc" else LATEST_CMC
+    least, most = (-1e300, 1e300) if kind == "double" else (EARLIEST_CMC, latest)
+    return low is None or bool(least <= low <= high <= most)
 
 
-def _fingerprint(folder: Path) -> dict[str, str]:
-    """Each file's size and a hash of its end, where Parquet lists every block and its range."""
-    prints = {}
-    for name in schema.TABLES:
-        with (folder / f"{name}.parquet").open("rb") as file:
-            size = file.seek(0, os.SEEK_END)
-            file.seek(max(size - 8, 0))
-            footer = int.from_bytes(file.read(4), "little") + 8
-            file.seek(max(size - max(footer, _HASHED_BYTES), 0))
-            prints[name] = f"{size}:{hashlib.sha256(file.read()).hexdigest()[:32]}"
-    return prints
+def _fingerprint(path: Path) -> str:
+    """The file's size and a hash of its end, where Parquet lists every block and its range."""
+    with path.open("rb") as file:
+        size = file.seek(0, os.SEEK_END)
+        file.seek(max(size - 8, 0))
+        footer = int.from_bytes(file.read(4), "little") + 8
+        file.seek(max(size - max(footer, _HASHED_BYTES), 0))
+        return f"{size}:{hashlib.sha256(file.read()).hexdigest()[:32]}"

@@ -2,22 +2,23 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import closing
-from typing import Any
+from typing import Annotated, Any
 
 import duckdb
 import pandas as pd
 
 from fertsql import schema
-from fertsql.audit import PROBLEMS, Audit
 from fertsql.base import messages
 from fertsql.base.errors import listing
 from fertsql.base.files import PathLike
 from fertsql.base.months import iso_month
 from fertsql.base.results import analysis
-from fertsql.schema.requirements import missing_for
+from fertsql.schema import kind_of
+from fertsql.sources.opening import Keep, MappingFile, Preset
+from fertsql.schema.requirements import NEEDS, unmet
 from fertsql.sources.converted import Converted
 from fertsql.sources.extraction import Extract
-from fertsql.sources.folder import kind_of, read_manifest, require_replaceable, write_folder
+from fertsql.sources.folder import require_replaceable, write_folder
 from fertsql.sources.mapping.parsing import OWN
 from fertsql.sources.pooling import survey_names
 
@@ -25,15 +26,14 @@ from fertsql.sources.pooling import survey_names
 @analysis
 def import_survey(
     *sources: PathLike | pd.DataFrame,
-    out: PathLike,
-    preset: str | None = None,
-    mapping: PathLike | None = None,
-    keep: str | Sequence[str] = (),
+    out: Annotated[PathLike, "The folder to write. An earlier survey folder there is replaced."],
+    preset: Preset = None,
+    mapping: MappingFile = None,
+    keep: Keep = (),
 ) -> pd.DataFrame:
     """Write one or more surveys as a survey folder, which opens far faster than its sources.
 
-    The survey's usual covariates are kept, and the columns named in `keep`. Returns the report,
-    with the columns section, item and detail.
+    Returns the report, with the columns section, item and detail.
     """
     require_replaceable(out)
     with duckdb.connect() as connection:
@@ -41,38 +41,31 @@ def import_survey(
             kept = [keep] if isinstance(keep, str) else keep
             source = Converted(connection, sources, preset=preset, mapping=mapping, keep=kept)
         with closing(source):
+            tables = [*schema.TABLES, *source.load_tables()]
             names = survey_names(source.extracts)
             surveys = [_record(*pair) for pair in zip(names, source.extracts, strict=True)]
-            manifest = {
-                "source": source.description,
-                "simulated": source.simulated,
-                "surveys": surveys,
-                "notes": messages.texts(said, "note"),
-                "warnings": messages.texts(said, "warning"),
-            }
-            columns = {table: connection.table(table).columns for table in schema.TABLES}
-            labels = source.labels
+            manifest = source.manifest(said)
+            manifest |= {"surveys": surveys, "notes": messages.texts(said, "note")}
+            columns = {table: connection.table(table).columns for table in tables}
         del source  # its frames are as large as the tables
-        write_folder(connection, out, manifest=manifest, labels=labels)
-    audit = Audit(**read_manifest(out)["audit"])
+        audit, errors = write_folder(connection, out, manifest=manifest)
     for doubt in audit.doubts():
-        messages.warn(doubt)
-    for problem, (cases, _) in audit.errors.items():
-        messages.warn(f"The data have {PROBLEMS[problem].what}: {cases:,}. See `fertsql check`.")
+        messages.warn(*doubt)
+    for what, cases in errors.items():
+        messages.warn(f"The data have {what}: {cases:,}.", "See `fertsql check`.")
     return pd.DataFrame(_report(surveys, columns), columns=["section", "item", "detail"])
 
 
 def _record(name: str, extract: Extract) -> dict[str, Any]:
     found = extract.found
-    tables = dict.fromkeys([found.women, found.history.table])
+    tables = dict.fromkeys([found.women, *(h.table for n, h in found.histories.items() if n in extract.tables)])
     interviews = extract.women["interview_cmc"].dropna()
     ends = [interviews.min(), interviews.max()] if len(interviews) else []
     return {
         "name": name,
         "preset": found.mapping.preset,
         "files": [f"{table.name} ({table.format})" for table in tables],
-        "women": len(extract.women),
-        "pregnancies": len(extract.pregnancies),
+        **{table: len(frame) for table, frame in extract.tables.items()},
         "interviews": [iso_month(int(code)) for code in ends],
         "ever_married": extract.ever_married,
         "columns": extract.rules,
@@ -87,7 +80,7 @@ def _report(
         preset = "no preset" if survey["preset"] == OWN else survey["preset"].upper()
         yield section, "survey", preset + (", ever-married women" if survey["ever_married"] else "")
         yield section, "files", ", ".join(survey["files"])
-        yield section, "rows", f"{survey['women']:,} women, {survey['pregnancies']:,} pregnancies"
+        yield section, "rows", ", ".join(f"{survey[table]:,} {schema.rows_of(table)}" for table in columns)
         yield section, "interviews", " to ".join(dict.fromkeys(survey["interviews"]))
     for table, names in columns.items():
         for name in (name for name in names if kind_of(table, name)):
@@ -95,12 +88,13 @@ def _report(
             rules = [survey["columns"][table].get(name, default) for survey in surveys]
             if name != "woman_id" or table == "women":
                 detail = "; ".join(dict.fromkeys(filter(None, rules))) or "made in pooling"
-                yield "Mapped", name, detail
+                yield "Mapped", name if table in schema.TABLES else f"{table}.{name}", detail
     if covariates := [name for name in columns["women"] if not kind_of("women", name)]:
         yield "Mapped", "covariates", listing(covariates, 40)
-    for table, standard in schema.TABLES.items():
-        absent = [name for name in standard if name not in (*columns[table], "all_women_factor")]
-        if absent:
+    for table, names in columns.items():
+        standard = schema.REGISTRY[table].columns
+        if absent := [name for name in standard if name not in (*names, "all_women_factor")]:
             yield "Missing", table, ", ".join(absent)
-    for name, lacking in missing_for(columns["women"], columns["pregnancies"]).items():
+    for name, needs in NEEDS.items():
+        lacking = unmet(needs, schema.needs_met(columns))
         yield "Analyses", name, f"no: needs {', '.join(lacking)}" if lacking else "yes"

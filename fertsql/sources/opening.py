@@ -2,33 +2,51 @@
 
 import os
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from contextlib import closing
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
+import duckdb
+
+from fertsql.base import messages
+from fertsql.sources.base import Source
 from fertsql.base.files import PathLike
 from fertsql.sources.folder import view_folder
 from fertsql.sources.paths import existing, unlisted
 
 if TYPE_CHECKING:
     import pandas as pd
-    from duckdb import DuckDBPyConnection
 
-    from fertsql.sources.base import Source
+# The keywords of the public functions that read survey files.
+Preset = Annotated[str | None, "The kind of survey file, such as 'dhs', if it is not recognized."]
+MappingFile = Annotated[PathLike | None, "A TOML file that says which columns are which."]
+Keep = Annotated[str | Sequence[str], "Covariates to take from a survey file besides the usual."]
 
 
 def load(
-    connection: "DuckDBPyConnection",
+    connection: duckdb.DuckDBPyConnection,
     data: "Sequence[PathLike | pd.DataFrame]",
     *,
     preset: str | None = None,
     mapping: PathLike | None = None,
-) -> "Source":
+) -> Source:
     """Create `women` and `pregnancies` in the connection, from paths or DataFrames."""
     data = unlisted(data)
     if len(data) == 1 and isinstance(data[0], str | os.PathLike) and not (preset or mapping):
         path = existing(data[0])
-        if path.is_dir() and (folder := view_folder(connection, path)):
+        if path.is_dir() and (folder := view_folder(connection, path, _converted_table)):
             return folder
 
     from fertsql.sources.converted import Converted
 
     return Converted(connection, data, preset=preset, mapping=mapping)
+
+
+def _converted_table(folder: Path, name: str) -> "pd.DataFrame | None":
+    from fertsql.sources.converted import Converted
+
+    with duckdb.connect() as scratch:
+        with messages.capture():  # the folder has been opened before
+            source = Converted(scratch, [folder])
+        with closing(source):
+            return source.optional_frame(name)

@@ -36,7 +36,7 @@ def pool(extracts: Sequence[Extract]) -> tuple[pd.DataFrame, pd.DataFrame, dict[
     """The women, the pregnancies and the labels of all the surveys."""
     names = survey_names(extracts)
     women = [extract.women.copy(deep=False) for extract in extracts]
-    pregnancies = [extract.pregnancies.copy(deep=False) for extract in extracts]
+    pregnancies = [extract.tables["pregnancies"].copy(deep=False) for extract in extracts]
     _one_spelling(women)
     _fill_defaults(extracts, names, women, pregnancies)
     for table, frames in (("women", women), ("pregnancies", pregnancies)):
@@ -62,10 +62,34 @@ def pool(extracts: Sequence[Extract]) -> tuple[pd.DataFrame, pd.DataFrame, dict[
     if FACTOR in pooled:
         pooled[schema.FACTOR_PREFIX + SURVEY] = pooled[FACTOR]
     messages.note(
-        f"Pooled {listing(names)}; `--by survey` tells them apart. Each keeps its own weights, so "
-        "in a total over surveys each counts by the sum of its weights."
+        f"Pooled {listing(names)}. Each keeps its own weights, so in a total over surveys each "
+        "counts by the sum of its weights.",
+        "`--by survey` tells them apart.",
     )
     return pooled, stack(pregnancies), labels
+
+
+def pool_optional(extracts: Sequence[Extract], table: str) -> pd.DataFrame | None:
+    """An optional table, if every survey has it. The others' women would read as having no rows."""
+    names = survey_names(extracts)
+    frames = [extract.tables.get(table, pd.DataFrame()).copy(deep=False) for extract in extracts]
+    if lacking := [name for name, frame in zip(names, frames, strict=True) if frame.empty]:
+        if len(lacking) < len(names):
+            messages.note(
+                f"The table {table} is left out of the pool, as it is not in {listing(lacking)}.",
+                "To use it, give only the surveys that have it.",
+            )
+        return None
+    if len(frames) == 1:
+        return frames[0]
+    _drop_unshared(table, names, frames)
+    ids = [extract.tables[name][["woman_id"]] for name in schema.TABLES for extract in extracts]
+    _separate("woman_id", ids, len(extracts))
+    for frame, extract, pooled in zip(frames, extracts, ids, strict=False):
+        lookup = pooled["woman_id"].set_axis(extract.women["woman_id"].astype("str")).dropna()
+        # A row of no woman gets no id, so that it cannot fall to a woman of another survey.
+        frame["woman_id"] = frame["woman_id"].astype("str").map(lookup[~lookup.index.duplicated()])
+    return stack(frames)
 
 
 def _one_spelling(women: Sequence[pd.DataFrame]) -> None:
@@ -95,8 +119,8 @@ def _fill_defaults(
         if own and FACTOR in factors and FACTOR not in own:
             messages.warn(
                 f"{name} is a sample of ever-married women with no overall all-women factor, so "
-                "its rates are too high, except in the breakdowns that have their own. Add the "
-                "factor (in DHS, awfactt)."
+                "its rates are too high, except in the breakdowns that have their own.",
+                "Add the factor (in DHS, awfactt).",
             )
         for column in (column for column in factors if column not in frame):
             if extract.ever_married and FACTOR in extract.women:
@@ -112,7 +136,7 @@ def _fill_defaults(
 
 def _drop_unshared(table: str, names: Sequence[str], frames: Sequence[pd.DataFrame]) -> None:
     """An empty standard column would read as 'never in a union' or 'not sterilized'."""
-    partial = [c for c in schema.TABLES[table] if 0 < sum(c in f for f in frames) < len(frames)]
+    partial = [c for c in schema.REGISTRY[table].columns if 0 < sum(c in f for f in frames) < len(frames)]
     if partial:
         lacking = [n for n, f in zip(names, frames, strict=True) if not set(partial) <= set(f)]
         messages.note(

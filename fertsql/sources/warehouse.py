@@ -1,9 +1,7 @@
 """A survey whose tables are in a warehouse, read in place."""
 
-import json
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
 from sqlglot import exp
@@ -11,29 +9,55 @@ from sqlglot import exp
 from fertsql import schema
 from fertsql.backends.engines import start
 from fertsql.backends.survey_tables import SurveyTables
-from fertsql.backends.warehouse import Warehouse
+from fertsql.backends.warehouse import NoTableError, Warehouse
 from fertsql.base import messages
-from fertsql.base.errors import FertsqlError
+from fertsql.base.errors import FertsqlError, UnsupportedError
 from fertsql.base.files import PathLike
+from fertsql.base.names import fold
 from fertsql.base.secrets import redact
-from fertsql.sources.folder import doubt_names, is_simulated
+from fertsql.sources.base import Source
+from fertsql.sources.folder import doubt_names
+from fertsql.sources.manifest import parse_manifest
 from fertsql.sources.mapping import views
+from fertsql.sources.mapping.rules import SurveyMapping
 
 
-@dataclass(frozen=True)
-class WarehouseSource:
-    description: str
-    labels: dict[str, list[str]]
-    stored: dict[str, exp.Table]  # where the two tables are, before any mapping
-    audit: dict[str, Any] | None = None  # the tables can change at any time
-    unloaded: Sequence[str] = ()
-    simulated: bool = False
+class WarehouseSource(Source):
+    """It has no saved audit, as the tables can change at any time."""
 
-    def load_columns(self, names: Sequence[str]) -> None:
-        """Every column is there from the start."""
+    def __init__(self, warehouse: Warehouse, place: str | None, rules: SurveyMapping) -> None:
+        super().__init__(redact(f"{place} on {warehouse.title}" if place else warehouse.title))
+        self._warehouse, self._place, self._rules = warehouse, place, rules
+        self.stored = warehouse.locate(place, views.table_names(rules))  # before any mapping
+        made = self._views(self.stored)
+        self.labels = self.heed(stored_manifest(warehouse, place)) | made["women"].labels
+        self.relations = {name: view.relation for name, view in made.items()}
 
-    def close(self) -> None:
-        """There are no temporary files."""
+    def _views(self, stored: dict[str, exp.Table]) -> dict[str, views.View]:
+        columns = {name: self._warehouse.columns_of(table) for name, table in stored.items()}
+        views.require_labelled(self._rules, columns)
+        made = views.build(self._rules, stored, columns)
+        for name, view in made.items():
+            doubt_names(f"The table of {name}", name, view.columns)
+            view.check(self._warehouse)
+        return made
+
+    def _read_table(self, name: str) -> exp.Expr | None:
+        """A table that only shares the name, such as a calendar of dates, has no woman's id."""
+        names = views.table_names(self._rules, [name])
+        try:
+            stored = self._warehouse.locate(self._place, names)
+        except NoTableError:
+            if names[name] != name:
+                raise
+            return None
+        ids = views.column_rules(self._rules, name)["woman_id"]
+        theirs = set(map(fold, self._warehouse.columns_of(stored[name])))
+        if names[name] == name and not any(fold(c) in theirs for rule in ids for c in rule.sources):
+            return None
+        relation = self._views(stored)[name].relation
+        self.stored |= stored
+        return relation
 
 
 def connect(
@@ -48,48 +72,27 @@ def connect(
     """The survey in the schema or folder `data`; with no `data`, in the engine's current schema."""
     if len(data) > 1 or not all(isinstance(item, str | os.PathLike) for item in data):
         raise FertsqlError(
-            "With --engine, DATA is the one schema (on Spark, or folder) that holds the tables. "
-            "To put files or DataFrames there first, use `fertsql load`."
+            "With --engine, DATA is the one schema (on Spark, or folder) that holds the tables.",
+            "To put files or DataFrames there first, use `fertsql load`.",
         )
-    place = os.fspath(data[0]) if data else None
     rules = views.read_rules(preset, mapping)
     warehouse = start(engine, threads=threads, memory=memory)
     try:
-        stored = warehouse.locate(place, views.table_names(rules))
-        columns = {name: warehouse.describe(_everything(stored[name])) for name in schema.TABLES}
-        made = views.build(rules, stored, columns, warehouse)
-        for name, view in made.items():
-            doubt_names(f"The table of {name}", name, view.columns)
-        labels, simulated = _saved(warehouse, place)
-        labels |= made["women"].labels
-        tables = SurveyTables(warehouse, {name: view.relation for name, view in made.items()})
+        source = WarehouseSource(warehouse, os.fspath(data[0]) if data else None, rules)
+        return SurveyTables(warehouse, source.relations), source
     except BaseException:
         warehouse.close()
         raise
-    description = redact(f"{place} on {warehouse.title}" if place else warehouse.title)
-    return tables, WarehouseSource(description, labels, stored, simulated=simulated)
 
 
-def _everything(table: exp.Table) -> exp.Select:
-    return exp.select(exp.Star()).from_(table.copy())
-
-
-def _saved(warehouse: Warehouse, place: str | None) -> tuple[dict[str, list[str]], bool]:
-    """The survey's order of value labels, and whether it is simulated. Repeats its warnings."""
+def stored_manifest(warehouse: Warehouse, place: str | None) -> dict[str, Any]:
     try:
-        manifest = json.loads(warehouse.manifest(place) or "{}")
-        labels = {name: [*map(str, texts)] for name, texts in manifest.get("labels", {}).items()}
-        for text in manifest.get("warnings", []):
-            messages.warn(str(text))
-    except (FertsqlError, ValueError, TypeError, AttributeError):
+        return parse_manifest(warehouse.manifest(place) or "{}", "The survey's manifest")
+    except UnsupportedError:
+        raise
+    except FertsqlError:
         messages.warn(
             "The survey's manifest cannot be read, so value labels are in alphabetical order and "
             "any warnings of its import are not repeated."
         )
-        return {}, False
-    if manifest.get("format_version", schema.FORMAT_VERSION) != schema.FORMAT_VERSION:
-        raise FertsqlError(
-            f"The survey is in format version {manifest['format_version']}, and this fertsql reads "
-            f"version {schema.FORMAT_VERSION}. Upgrade fertsql, or load the survey again."
-        )
-    return labels, is_simulated(manifest)
+        return {}

@@ -1,10 +1,11 @@
 -- Refuses data with errors that would falsify the result, unless $audit is false.
 -- One row per kind of error. DuckDB only.
--- Parameters: $audit, $harmless (the errors that do not touch this macro).
+-- Parameters: $audit, $harmless (the errors that do not touch this macro), $lister (what
+-- lists the errors).
 SELECT
     concat(
         'The data have errors that would falsify this result: ', problem, ', ', cases, ' times. ',
-        'FROM data_errors() lists them.'
+        $lister, ' lists them.'
     ) AS message
 FROM error_counts
 WHERE $audit AND NOT list_contains($harmless, problem)

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import fertsql
-from fertsql.audit import PROBLEMS
+from fertsql.schema import problems
 from fertsql.base.resources import EXAMPLE
 from fertsql.export.repairing import repair
 from tests.helpers import refusal, run, table
@@ -36,10 +36,10 @@ def repaired(tmp_path, monkeypatch):
     return make
 
 
-ERRORS = {name: odd for name, odd, _ in BOUNDARIES if name in PROBLEMS}
+ERRORS = {name: odd for name, odd, _ in BOUNDARIES if name in problems()}
 
 
-@pytest.mark.parametrize("name", PROBLEMS)
+@pytest.mark.parametrize("name", problems())
 def test_every_error_is_repaired_and_listed(name, repaired):
     women, pregnancies = ERRORS[name]
     like = {key: 1 for key in ("weight", "all_women_factor") if key in women[0]}

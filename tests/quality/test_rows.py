@@ -4,7 +4,7 @@ import pytest
 
 import fertsql
 from fertsql.analyses.quality.row_checks import row_checks
-from fertsql.audit import PROBLEMS
+from fertsql.schema import problems
 from fertsql.export.macros import Stored, statements
 from tests.quality.tiny import birth, checked, connect, found, loss, woman
 
@@ -137,7 +137,7 @@ def test_a_check_finds_its_case_and_not_the_nearest_sound_one(name, odd, sound, 
 def test_every_check_has_a_boundary_and_the_errors_are_the_audits():
     checks = row_checks()
     assert {name for name, _, _ in BOUNDARIES} == set(checks)
-    assert [name for name, check in checks.items() if check.level == "error"] == list(PROBLEMS)
+    assert [name for name, check in checks.items() if check.level == "error"] == list(problems())
 
 
 def test_counts_are_of_cases_and_examples_are_the_three_lowest_ids():

@@ -9,7 +9,8 @@ from fertsql.backends.duck import DuckDBEngine
 from fertsql.backends.survey_tables import SurveyTables
 from fertsql.base import messages
 from fertsql.dataset import Dataset
-from fertsql.sources.folder import SQL_TYPES, ParquetFolder
+from fertsql.schema import SQL_TYPES
+from fertsql.sources.base import Source
 
 
 def woman(woman_id=1, **values):
@@ -28,7 +29,7 @@ def connect(women, pregnancies):
     """The rows exactly as given, as in a user's own database: no reader has tidied them."""
     connection = duckdb.connect()
     for name, rows in (("women", women), ("pregnancies", pregnancies)):
-        columns = list(dict.fromkeys([*schema.REQUIRED[name], *(c for row in rows for c in row)]))
+        columns = list(dict.fromkeys([*schema.REGISTRY[name].required, *(c for row in rows for c in row)]))
         kinds = {c: SQL_TYPES.get(schema.TABLES[name].get(c, "text"), "BIGINT") for c in columns}
         if any(isinstance(row["woman_id"], str) for row in women):
             kinds["woman_id"] = "VARCHAR"
@@ -40,7 +41,7 @@ def connect(women, pregnancies):
 
 def survey(women, pregnancies):
     engine = DuckDBEngine(connect(women, pregnancies), owned=True)
-    return fertsql.Survey(Dataset(SurveyTables(engine), ParquetFolder("tiny", {}, None)))
+    return fertsql.Survey(Dataset(SurveyTables(engine), Source("tiny")))
 
 
 def checked(women, pregnancies, **options):

@@ -1,7 +1,7 @@
 """Find what is wrong or odd in a survey, in single rows and in the sample as a whole."""
 
 from collections.abc import Iterable, Mapping
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import pandas as pd
 
@@ -31,19 +31,27 @@ class _Row(NamedTuple):
 
 
 @analysis
-def check(survey: Dataset, *, full: bool = False, strict: bool = False) -> pd.DataFrame:
+def check(
+    survey: Dataset,
+    *,
+    full: Annotated[bool, "List every case, in place of one row for each check."] = False,
+    strict: Annotated[bool, "Count an oddity as a failure too."] = False,
+) -> pd.DataFrame:
     """Look for errors, which analyses refuse or warn of, and for oddities, which they accept.
 
     One row per check, or with `full` one per case. `attrs["failed"]` is "error" if there are
     errors, else "oddity" if there are oddities and `strict` is set, else None.
     """
     survey.audit.require_women()
-    checks = row_checks()
+    optional = survey.table_audits()
+    faulty = [name for name, audit in optional.items() if audit.errors]
+    checks = row_checks(optional)
     families = dict.fromkeys(check.family for check in checks.values())
     if not survey.audit.errors:
         del families["errors"]
-    counts = _by_family(survey, "problem_counts", families)
-    filled = [column for column, count in survey.audit.counts.items() if count]
+    counts = _by_family(survey, "problem_counts", families, faulty)
+    audits = (survey.audit.counts, *(audit.counts for audit in optional.values()))
+    filled = [need for found in audits for need, count in found.items() if count]
     rows = [
         _counted(name, check, counts[counts["problem"] == name], unmet(check.needs, filled))
         for name, check in checks.items()
@@ -52,9 +60,9 @@ def check(survey: Dataset, *, full: bool = False, strict: bool = False) -> pd.Da
     rows += map(_indexed, indices(survey.audit, *cells))
     _tell(rows)
     for doubt in survey.audit.doubts():
-        messages.warn(doubt)
+        messages.warn(*doubt)
     if full:
-        result = _in_order(_by_family(survey, "data_problems", families), checks)
+        result = _in_order(_by_family(survey, "data_problems", families, faulty), checks)
         result.attrs["labels"] = ["check", "woman_id"]
     else:
         result = pd.DataFrame(rows).rename(columns={"cases": "count"})
@@ -66,9 +74,11 @@ def check(survey: Dataset, *, full: bool = False, strict: bool = False) -> pd.Da
     return result
 
 
-def _by_family(survey: Dataset, step: str, families: Iterable[str]) -> pd.DataFrame:
+def _by_family(survey: Dataset, step: str, families: Iterable[str], tables: Iterable[str]) -> pd.DataFrame:
     parts = [survey.fetch(Query(step, {"check_family": family})) for family in families]
-    return pd.concat([part for part in parts if len(part)] or parts[:1], ignore_index=True)
+    parts += [survey.fetch(Query(step, audited=table)) for table in tables]
+    rows = pd.concat([part for part in parts if len(part)] or parts[:1], ignore_index=True)
+    return rows.reindex(columns=parts[0].columns)
 
 
 def _counted(name: str, check: Check, found: pd.DataFrame, lacking: list[str]) -> _Row:
@@ -98,7 +108,7 @@ def _in_order(cases: pd.DataFrame, checks: Mapping[str, Check]) -> pd.DataFrame:
 def _tell(rows: list[_Row]) -> None:
     if skipped := sum(row.status == SKIPPED for row in rows):
         messages.note(
-            f"Checks that the data do not allow: {skipped}. --detail says what each needs."
+            f"Checks that the data do not allow: {skipped}.", "--detail says what each needs."
         )
     found = [row for row in rows if row.status == FOUND]
     for row in found:

@@ -1,8 +1,9 @@
 """The checks on single rows: their names, what each looks for and the columns it needs."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
-from fertsql.audit import PROBLEMS
+from fertsql import schema
 from fertsql.compiler.catalog import default
 from fertsql.schema.requirements import Need
 
@@ -16,24 +17,14 @@ class Check(NamedTuple):
     needs: tuple[Need, ...] = ()
 
 
-_ERROR_NEEDS = {
-    "missing_weight": ("weight",),
-    "impossible_weight": ("weight",),
-    "impossible_factor": ("all_women_factor",),
-    "unknown_outcome": ("outcome",),
-    "undated_loss": ("outcome",),
-    "impossible_union": ("first_union_cmc",),
-    "impossible_sterilization": ("sterilization_cmc",),
-    "unknown_reason": ("sterilization_reason",),
-}
-
-
-def row_checks() -> dict[str, Check]:
-    """The audit's errors, then the oddities."""
-    errors = {
-        name: Check(ERROR, "errors", problem.what, _ERROR_NEEDS.get(name, ()))
-        for name, problem in PROBLEMS.items()
-    }
+def row_checks(optional_tables: Iterable[str] = ()) -> dict[str, Check]:
+    """The audit's errors, those of these optional tables, then the oddities."""
+    errors = {}
+    for table in (None, *optional_tables):
+        for name, problem in schema.problems(table).items():
+            need = problem.column or problem.falsifies
+            needs = (need,) if need else ()
+            errors[name] = Check(ERROR, "errors", problem.what, needs)
     return errors | _oddities()
 
 
