@@ -46,25 +46,6 @@ class Layout:
         return [name for name in self.silent if name in read]
 
 
-class Assumed(Dataset):
-    """Enough of a survey to check options against, where there is none to look at."""
-
-    def __init__(self, tables: Mapping[str, StoredTable]) -> None:
-        self._columns = {name: dict(table.columns) for name, table in tables.items()}
-        self.source = WarehouseSource("", {}, {})
-
-    @property
-    def women_columns(self) -> dict[str, schema.Kind]:
-        return self._columns["women"]
-
-    def has(self, column: str) -> bool:
-        return any(column in columns for columns in self._columns.values())
-
-    def require(self, what: str, needs: Iterable[Need] = ()) -> None:
-        if missing := unmet(needs, schema.needs_met(self._columns)):
-            raise UnsupportedError(f"{what} needs {listing(missing)}. Add it to the mapping.")
-
-
 @contextmanager
 def open_layout(
     data: Sequence[Any],

@@ -11,6 +11,8 @@ from fertsql.compiler import assembly, catalog, dialects
 from fertsql.compiler.constants import literal
 from fertsql.export.macro_guards import guards
 from fertsql.export.macro_inputs import argument, call, macro_inputs, parameter, tables_read
+from fertsql.schema.requirements import DENOMINATOR_NEEDS
+from fertsql.tabulate.population import Population
 
 _NO_EXPOSURE = "No exposure in the window. Choose a period before the interviews."
 
@@ -116,14 +118,17 @@ def _body(name: str, stored: Stored) -> exp.Query:
 
 def _warning(macro: catalog.Macro, doubts: Sequence[str]) -> exp.Select:
     factors = literal(macro.factors)
-    for name, value in (("clock", "age"), ("measure", "age_simple")):
+    for name, value in Population.FACTOR_CHOICES.items():
         if macro.factors and name in macro.parameters:
-            factors = exp.paren(argument(name).eq(value))
+            factors = exp.paren(exp.and_(factors, argument(name).eq(value)))
+    in_union = [name for name, needs in DENOMINATOR_NEEDS.items() if "in_union" in needs]
+    unions = argument("denominator").isin(*in_union) if "denominator" in macro.parameters else None
     matter = literal("operations" in macro.parameters and bool(macro.months))
     return call(
         "macro_warning",
         factors=factors,
         operations_matter=matter,
+        unions_matter=unions or exp.false(),
         doubts=literal(" ".join(doubts) or None),
     )
 

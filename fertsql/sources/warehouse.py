@@ -35,11 +35,9 @@ class WarehouseSource(Source):
 
     def _views(self, stored: dict[str, exp.Table]) -> dict[str, views.View]:
         columns = {name: self._warehouse.columns_of(table) for name, table in stored.items()}
-        views.require_labelled(self._rules, columns)
-        made = views.build(self._rules, stored, columns)
+        made = views.build(self._rules, stored, columns, self._warehouse)
         for name, view in made.items():
             doubt_names(f"The table of {name}", name, view.columns)
-            view.check(self._warehouse)
         return made
 
     def _read_table(self, name: str) -> exp.Expr | None:
