@@ -113,14 +113,18 @@ class Audit:
                 f"Women of weight zero add nothing, unweighted counts included: {zero:,}."
             )
         if self.counts["pregnancy_rows"] == self.counts["losses"]:
-            messages.warn("The data hold no live births.", "Check that the birth histories were read.")
+            messages.warn(
+                "The data hold no live births.", "Check that the birth histories were read."
+            )
         for doubt in self.doubts():
             messages.warn(*doubt)
 
 
 def find_errors(tables: SurveyTables, table: str | None = None) -> dict[str, list[Any]]:
     """For each problem, its cases and an example id. `table` is as for `schema.problems`."""
-    errors = tables.fetch(Query("error_counts", audited=table)).sort_values("problem").astype(object)
+    errors = (
+        tables.fetch(Query("error_counts", audited=table)).sort_values("problem").astype(object)
+    )
     return {
         problem: [int(cases), None if example is None else str(example).strip()]
         for problem, cases, example in errors.where(errors.notna(), None).to_numpy()

@@ -16,9 +16,9 @@ from psycopg.conninfo import conninfo_to_dict
 from psycopg.rows import tuple_row
 from sqlglot import exp
 
+from fertsql.backends.engine import Stored
 from fertsql.backends.warehouse import (
     Schema,
-    Stored,
     Warehouse,
     create_schema,
     drop_table,

@@ -21,8 +21,8 @@ from sqlglot import exp
 from fertsql.backends.engine import Stored
 from fertsql.backends.spark_sessions import cause, is_ours, start_session
 from fertsql.backends.warehouse import (
-    Schema,
     NoTableError,
+    Schema,
     Warehouse,
     create_schema,
     drop_table,

@@ -58,9 +58,11 @@ class SurveyTables:
     def _describe(self, name: str, relation: exp.Expr) -> StoredTable:
         select = exp.select(exp.Star()).from_(relation.copy())
         columns = self.engine.columns(select.sql(self.engine.dialect))
-        if missing := [column for column in schema.REGISTRY[name].required if column not in columns]:
+        if missing := [
+            column for column in schema.REGISTRY[name].required if column not in columns
+        ]:
             raise FertsqlError(
                 f"The table of {name} lacks {listing(missing)}; it has {listing(columns)}.",
-                "Rename its columns, or say which is which with --mapping."
+                "Rename its columns, or say which is which with --mapping.",
             )
         return StoredTable(relation, columns)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from fertsql import schema
 from fertsql._version import __version__
 from fertsql.base import files, messages
 from fertsql.base.errors import FertsqlError
@@ -160,7 +161,7 @@ def _register(
         with reporting():
             inputs = files.paths_among(v for key, v in values.items() if key not in _OUTPUTS)
             for output in filter(None, map(values.get, _OUTPUTS)):
-                files.spare_inputs(output, inputs)
+                files.spare_inputs(output, inputs, schema.REGISTRY)
             body(**{key: v for key, v in values.items() if v is not None or key in required})
 
     parameters = [p.replace(kind=p.KEYWORD_ONLY) for p in _parameters(*parts)]

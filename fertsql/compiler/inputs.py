@@ -49,9 +49,6 @@ class StoredTable:
     columns: Mapping[str, schema.Kind]
 
 
-Table = StoredTable
-
-
 def survey_inputs(
     tables: Mapping[str, StoredTable], keys: Sequence[Key], stand_ins: Mapping[str, str]
 ) -> dict[str, exp.Expr]:

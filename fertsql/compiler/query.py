@@ -6,7 +6,14 @@ from dataclasses import dataclass, field
 from sqlglot import exp
 
 from fertsql.compiler import assembly, constants
-from fertsql.compiler.inputs import Key, StoredTable, Window, audit_inputs, survey_inputs, windows_input
+from fertsql.compiler.inputs import (
+    Key,
+    StoredTable,
+    Window,
+    audit_inputs,
+    survey_inputs,
+    windows_input,
+)
 from fertsql.compiler.keys import key_names, widen
 from fertsql.compiler.series import numbered
 

@@ -7,9 +7,8 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from sqlglot import exp
 
 from fertsql import schema
-from fertsql.compiler.inputs import Table
+from fertsql.compiler.inputs import StoredTable
 
-_STANDARD = frozenset((*schema.WOMEN, *schema.PREGNANCIES))
 _INPUTS = {
     "input_women": "The women in the standard columns and types, and their subgroups.",
     "input_plain_women": "The women in the standard columns and types.",
@@ -42,8 +41,8 @@ def tidied(query: exp.Query, kept: Collection[str]) -> exp.Query:
     return query
 
 
-def columns_read(query: exp.Query, tables: Mapping[str, Table]) -> dict[str, list[str]]:
-    """For women and pregnancies, the stored columns that a tidied statement names."""
+def columns_read(query: exp.Query, tables: Mapping[str, StoredTable]) -> dict[str, list[str]]:
+    """For each table, the stored columns that a tidied statement names."""
     read: dict[str, list[str]] = {name: [] for name in tables}
     for name, table in tables.items():
         stored = table.relation.find(exp.Table)
@@ -57,15 +56,20 @@ def columns_read(query: exp.Query, tables: Mapping[str, Table]) -> dict[str, lis
 def unquote(tree: exp.Expr, dialect: str) -> None:
     """Standard names need no quotes. Snowflake stores a plain name in capitals, so there it has
     to go without them."""
+    standard = {*_standard_columns(), *schema.REGISTRY}
     for name in tree.find_all(exp.Identifier):
         plain = re.fullmatch(r"[a-z_][a-z0-9_]*", name.name) and name.name not in SNOWFLAKE_RESERVED
-        if name.name in (*_STANDARD, *schema.TABLES) or (plain and dialect == "snowflake"):
+        if name.name in standard or (plain and dialect == "snowflake"):
             name.set("quoted", False)
 
 
 def wrapped(paragraphs: Iterable[str]) -> Iterator[str]:
     for text in paragraphs:
         yield from textwrap.wrap(text, 96, break_long_words=False, break_on_hyphens=False)
+
+
+def _standard_columns() -> set[str]:
+    return {column for table in schema.REGISTRY.values() for column in table.columns}
 
 
 def _sources(item: exp.Expr) -> list[str]:
@@ -84,7 +88,7 @@ def _drop_unused(query: exp.Query, kept: Collection[str]) -> None:
     while True:
         theirs = {id(node) for select in mapped for node in select.walk()}
         columns = [column for column in query.find_all(exp.Column) if id(column) not in theirs]
-        unused = _STANDARD - {c.name for c in columns if not _only_passed(c)} - set(kept)
+        unused = _standard_columns() - {c.name for c in columns if not _only_passed(c)} - set(kept)
         items = [
             item
             for select in query.find_all(exp.Select)

@@ -8,19 +8,19 @@ import duckdb
 import pandas as pd
 
 from fertsql import schema
-from fertsql.backends.duck_warehouse import DuckDBWarehouse
 from fertsql.backends.duck import DuckDBEngine
-from fertsql.base.keywords import spelled_out
-from fertsql.sources.opening import Keep, MappingFile, Preset
-from fertsql.sources.manifest import OPTIONAL
-from fertsql.sources.warehouse import stored_manifest
+from fertsql.backends.duck_warehouse import DuckDBWarehouse
 from fertsql.backends.warehouse import MANIFEST
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError, listing
 from fertsql.base.files import PathLike, replacing
+from fertsql.base.keywords import spelled_out
 from fertsql.compiler import catalog
 from fertsql.export.loading import copy_survey
 from fertsql.export.macros import Stored, statements
+from fertsql.sources.manifest import OPTIONAL
+from fertsql.sources.opening import Keep, MappingFile, Preset
+from fertsql.sources.warehouse import stored_manifest
 from fertsql.survey import open_dataset
 
 

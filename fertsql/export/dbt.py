@@ -106,7 +106,10 @@ def _staged(planned: Sequence[Compiled], layout: Layout) -> dict[str, StoredTabl
         return tables
     read = [tidying.columns_read(one.statement(tables), tables) for one in planned]
     for name, table in tables.items():
-        needed = {*schema.REGISTRY[name].required, *(column for one in read for column in one[name])}
+        needed = {
+            *schema.REGISTRY[name].required,
+            *(column for one in read for column in one[name]),
+        }
         tables[name] = StoredTable(
             table.relation, {c: k for c, k in table.columns.items() if c in needed}
         )
@@ -157,12 +160,16 @@ def _mart_entry(compiled: Compiled, query: exp.Query) -> dict[str, Any]:
 
 
 def describe(column: str) -> str:
-    declared = (t.columns[column].description for t in schema.REGISTRY.values() if column in t.columns)
+    declared = (
+        t.columns[column].description for t in schema.REGISTRY.values() if column in t.columns
+    )
     docs: dict[str, str] = column_docs()["results"] | column_docs()["keys"]
     return docs.get(column) or next(declared, "")
 
 
-def _errors(planned: Sequence[Compiled], staged: Mapping[str, StoredTable], audited: str | None) -> exp.Query:
+def _errors(
+    planned: Sequence[Compiled], staged: Mapping[str, StoredTable], audited: str | None
+) -> exp.Query:
     """A failing test keeps dbt from building the models, as the audit stops a command."""
     read = [tidying.columns_read(one.statement(staged), staged) for one in planned]
     touched = {need for one in read for need in schema.needs_met(one)}

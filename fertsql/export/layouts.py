@@ -1,6 +1,6 @@
 """The tables that compiled SQL will read: those of a survey at hand, or assumed ones."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
@@ -8,14 +8,13 @@ from typing import Any
 from sqlglot import exp
 
 from fertsql import schema
-from fertsql.backends.warehouse import Schema, match, qualified
 from fertsql.backends.engine import Stored
-from fertsql.base.errors import FertsqlError, UnsupportedError, listing
+from fertsql.backends.warehouse import Schema, match, qualified
+from fertsql.base.errors import FertsqlError
 from fertsql.base.files import PathLike
 from fertsql.compiler import catalog, tidying
 from fertsql.compiler.inputs import StoredTable
 from fertsql.dataset import Dataset
-from fertsql.schema.requirements import Need, unmet
 from fertsql.sources.mapping import views
 from fertsql.sources.mapping.parsing import OWN, preset_mapping
 from fertsql.sources.mapping.rules import SLOT, SurveyMapping
@@ -87,7 +86,11 @@ def _lasting(node: Any) -> Any:
 
 
 def _assumed(
-    rules: SurveyMapping, names: Sequence[str], mapped: bool, within: Schema, by: str | Sequence[str] | None
+    rules: SurveyMapping,
+    names: Sequence[str],
+    mapped: bool,
+    within: Schema,
+    by: str | Sequence[str] | None,
 ) -> Layout:
     columns: dict[str, dict[str, Stored]] = {}
     silent: list[str] = []
@@ -108,7 +111,9 @@ def _assumed(
         named = [ours for ours in rules.women.columns if ours not in silent]
         if name and not match(name, [*women, *named, *rules.covariates, *DERIVED]):
             women[name] = "unknown"
-    stored = {name: qualified(within, table) for name, table in views.table_names(rules, names).items()}
+    stored = {
+        name: qualified(within, table) for name, table in views.table_names(rules, names).items()
+    }
     made = views.build(rules, stored, columns)
     tables = {name: StoredTable(view.relation, view.columns) for name, view in made.items()}
     return Layout(tables, stored, silent=[name for name in silent if name not in women])

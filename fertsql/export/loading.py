@@ -11,11 +11,11 @@ import pandas as pd
 from fertsql.backends.duck import DuckDBEngine
 from fertsql.backends.engines import start
 from fertsql.backends.warehouse import MANIFEST, Schema, Warehouse, match, qualified
-from fertsql.base.keywords import spelled_out
-from fertsql.base.names import fold
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError, listing
 from fertsql.base.files import PathLike
+from fertsql.base.keywords import spelled_out
+from fertsql.base.names import fold
 from fertsql.schema import REGISTRY, SQL_TYPES, TABLES, optional_tables, rows_of
 from fertsql.sources import opening
 from fertsql.sources.base import Source
@@ -31,7 +31,9 @@ def load(
     *data: PathLike | pd.DataFrame,
     engine: Annotated[Any, "The warehouse: a URL, a DuckDB file, a connection or a Spark session."],
     schema: Annotated[str, "The schema to load into. It is created if need be."],
-    replace: Annotated[bool, "Replace a survey that is already there, with all its tables."] = False,
+    replace: Annotated[
+        bool, "Replace a survey that is already there, with all its tables."
+    ] = False,
     keep: Keep = (),
     preset: Preset = None,
     mapping: MappingFile = None,

@@ -48,7 +48,10 @@ def _error_guard(table: str | None, touched: Collection[str | None]) -> exp.Sele
     harmless = [n for n, p in problems if p.falsifies not in (None, *touched) and not p.otherwise]
     given = {"harmless": literal(["", *harmless]), "lister": literal("FROM data_errors()")}
     if table:
-        given |= {"data_errors": exp.column(f"errors_of_{table}"), "lister": literal("fertsql check")}
+        given |= {
+            "data_errors": exp.column(f"errors_of_{table}"),
+            "lister": literal("fertsql check"),
+        }
     return call("refuse_errors", **given)
 
 

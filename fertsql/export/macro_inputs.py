@@ -49,7 +49,10 @@ def _padded(name: str) -> exp.Select:
     columns = schema.REGISTRY[name].columns
     optional = {column: one.kind for column, one in columns.items() if not one.required}
     # A union needs a column, so a table that has no optional one gets a spare.
-    nulls = [typed(exp.null(), kind).as_(c, quoted=True) for c, kind in (optional or {"_": "key"}).items()]
+    nulls = [
+        typed(exp.null(), kind).as_(c, quoted=True)
+        for c, kind in (optional or {"_": "key"}).items()
+    ]
     theirs = exp.Table(this=exp.Anonymous(this="query_table", expressions=[argument(name)]))
     both = (
         exp.select(exp.Star())

@@ -13,7 +13,7 @@ from fertsql.base import messages
 from fertsql.base.errors import FertsqlError, UnsupportedError, choose, listing
 from fertsql.compiler import catalog, tidying
 from fertsql.compiler.assembly import output_names
-from fertsql.compiler.inputs import Table
+from fertsql.compiler.inputs import StoredTable
 from fertsql.compiler.keys import key_names
 from fertsql.compiler.query import Query
 from fertsql.export.layouts import Layout
@@ -57,7 +57,7 @@ class Compiled:
                 words += [_flag(name), shlex.quote(json.dumps(text, ensure_ascii=False)[1:-1])]
         return " ".join(words)
 
-    def statement(self, tables: Mapping[str, Table]) -> exp.Query:
+    def statement(self, tables: Mapping[str, StoredTable]) -> exp.Query:
         """Its subgroups come out under their own names, and it reads only what it needs."""
         statement = _selecting_by_name(self.query.statement(tables))
         names = dict(zip(key_names(len(self.by)), self.by, strict=True))

@@ -22,8 +22,8 @@ from fertsql.compiler.inputs import error_inputs, linked
 from fertsql.dataset import Dataset
 from fertsql.sources import folder
 from fertsql.sources.converted import Converted
-from fertsql.sources.opening import Keep, MappingFile, Preset
 from fertsql.sources.manifest import OPTIONAL, saved_messages, saved_warnings
+from fertsql.sources.opening import Keep, MappingFile, Preset
 from fertsql.survey import open_dataset
 
 CHANGES = "changes.csv"
@@ -161,7 +161,9 @@ def _plan(work: DuckDBEngine, names: Sequence[str]) -> None:
     inputs = {name: whole[name].where(_among("copies", table_name=name).not_()) for name in names}
     inputs |= {**sources, "copies": _stored("copies")}
     _result(work, "repair_changes", inputs).create("changes")
-    inputs["women"] = whole["women"].where(_among("changes", table_name="women", action="dropped").not_())
+    inputs["women"] = whole["women"].where(
+        _among("changes", table_name="women", action="dropped").not_()
+    )
     for name in schema.tables_needed(names):
         work.connection.execute("DROP TABLE copies")
         _result(work, "copied_rows", whole | {"pregnancies": whole[name]}).create("copies")
@@ -173,10 +175,14 @@ def _plan(work: DuckDBEngine, names: Sequence[str]) -> None:
             **error_inputs(name),
         }
         found = _result(work, "dropped_entries", inputs | own)
-        found.select(duckdb.ConstantExpression(name), duckdb.StarExpression()).insert_into("changes")
+        found.select(duckdb.ConstantExpression(name), duckdb.StarExpression()).insert_into(
+            "changes"
+        )
 
 
-def _result(work: DuckDBEngine, step: str, inputs: Mapping[str, exp.Expr]) -> duckdb.DuckDBPyRelation:
+def _result(
+    work: DuckDBEngine, step: str, inputs: Mapping[str, exp.Expr]
+) -> duckdb.DuckDBPyRelation:
     return work.connection.sql(dialects.generate(assembly.assemble(step, inputs, {}), "duckdb"))
 
 
@@ -231,11 +237,13 @@ def _refuse_wreckage(counts: pd.DataFrame, rows: Mapping[str, int]) -> None:
             raise FertsqlError(
                 f"A repair would drop {lost:,} of {total:,} {schema.rows_of(table)}, mostly for "
                 f"{reason}, so none was made.",
-                "A column was probably misread: correct the source or the --mapping."
+                "A column was probably misread: correct the source or the --mapping.",
             )
 
 
-def _add_warning(saved: dict[str, Any], counts: pd.DataFrame, rows: Mapping[str, int]) -> list[messages.Message]:
+def _add_warning(
+    saved: dict[str, Any], counts: pd.DataFrame, rows: Mapping[str, int]
+) -> list[messages.Message]:
     """Save what could bias a result, to be repeated when these tables are read. Copies cannot."""
     done = [
         f"{lost:,} of {_distinct_rows(counts, table, rows):,} {schema.rows_of(table)} dropped"

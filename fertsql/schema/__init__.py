@@ -22,7 +22,6 @@ REGISTRY: dict[str, Declaration] = {table.name: table for table in (women.TABLE,
 
 WOMEN, PREGNANCIES = women.TABLE.kinds, pregnancies.TABLE.kinds
 TABLES = {"women": WOMEN, "pregnancies": PREGNANCIES}  # those that every survey has
-REQUIRED = {name: REGISTRY[name].required for name in TABLES}
 
 
 def optional_tables() -> list[str]:

@@ -48,11 +48,3 @@ def unmet(needs: Iterable[Need], columns: Collection[str]) -> list[str]:
     """The needs that these columns do not meet, in words."""
     options = dict.fromkeys(alternatives(need) for need in needs if need != WHOLE_HISTORY)
     return [" or ".join(names) for names in options if not any(n in columns for n in names)]
-
-
-def missing_for(
-    women_columns: Iterable[str], pregnancy_columns: Iterable[str]
-) -> dict[str, list[str]]:
-    """For each analysis, what it lacks; an empty list if the data allow it."""
-    columns = {*women_columns, *pregnancy_columns}
-    return {analysis: unmet(needs, columns) for analysis, needs in NEEDS.items()}

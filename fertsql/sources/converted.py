@@ -12,16 +12,16 @@ from fertsql.base.errors import FertsqlError, choose, listing
 from fertsql.base.files import PathLike
 from fertsql.base.names import fold
 from fertsql.sources import extraction, pooling
+from fertsql.sources.base import Source
 from fertsql.sources.detection import Mappings, find_surveys
 from fertsql.sources.folder import create_table
-from fertsql.sources.base import Source
 from fertsql.sources.mapping.parsing import OWN
 from fertsql.sources.paths import existing, unlisted
 from fertsql.sources.plans import Plan
 from fertsql.sources.readers import Reader, ending
 from fertsql.sources.readers.archives import Workspace
 from fertsql.sources.readers.frames import Frame
-from fertsql.sources.readers.table import Table
+from fertsql.sources.readers.table import RawTable
 
 Data = Sequence[PathLike | pd.DataFrame]
 
@@ -92,7 +92,9 @@ class Converted(Source):
         return pooling.pool_optional(self.extracts, name)
 
     def _read_table(self, name: str) -> exp.Expr | None:
-        return create_table(self._connection, name, self.optional_frame(name), text_ids=self._text_ids)
+        return create_table(
+            self._connection, name, self.optional_frame(name), text_ids=self._text_ids
+        )
 
     def close(self) -> None:
         self._workspace.close()
@@ -118,13 +120,13 @@ class Converted(Source):
             create_table(self._connection, name, frame, text_ids=self._text_ids)
 
 
-def open_tables(data: Data, reader: Reader) -> list[list[Table]]:
+def open_tables(data: Data, reader: Reader) -> list[list[RawTable]]:
     """The tables of each path or DataFrame."""
     paths = [existing(item) for item in data if not isinstance(item, pd.DataFrame)]
     if len({path.resolve() for path in paths}) < len(paths):
         raise FertsqlError("The same file is given twice, which would count its women twice.")
     reader.dictionaries = [path for path in paths if ending(path.name) == ".dct"]
-    groups: list[list[Table]] = []
+    groups: list[list[RawTable]] = []
     for number, item in enumerate(data, 1):
         if isinstance(item, pd.DataFrame):
             groups.append([Frame(item, f"DataFrame {number}" if data[1:] else "The DataFrame")])

@@ -29,12 +29,6 @@ from fertsql.sources.manifest import OPTIONAL, read_manifest
 if TYPE_CHECKING:
     import pandas as pd
 
-CHOICES = {
-    name: column.choices
-    for table in schema.REGISTRY.values()
-    for name, column in table.columns.items()
-    if column.choices and not column.open_ended
-}
 # Outside these bounds, the years 1600 to 2149, a number is no century month code.
 EARLIEST_CMC, LATEST_CMC = -3599, 3000
 LATEST_INTERVIEW = 1800
@@ -116,11 +110,17 @@ def write_folder(
             "files": [f"{name}.parquet" for name in tables],
             "audit": asdict(audit),
             "fingerprint": {name: prints[name] for name in schema.TABLES},
-            OPTIONAL: {name: {**own, "fingerprint": prints[name]} for name, own in optional.items()},
+            OPTIONAL: {
+                name: {**own, "fingerprint": prints[name]} for name, own in optional.items()
+            },
         }
         text = json.dumps(saved, indent=2, ensure_ascii=False) + "\n"
         (draft / MANIFEST).write_bytes(text.encode(errors="replace"))
-    return audit, {schema.problems(table)[problem].what: cases for table, found in errors.items() for problem, (cases, _) in found.items()}
+    return audit, {
+        schema.problems(table)[problem].what: cases
+        for table, found in errors.items()
+        for problem, (cases, _) in found.items()
+    }
 
 
 def require_replaceable(out: files.PathLike) -> None:
@@ -142,7 +142,9 @@ def require_replaceable(out: files.PathLike) -> None:
         )
 
 
-def view_folder(connection: DuckDBPyConnection, folder: Path, convert: Convert) -> ParquetFolder | None:
+def view_folder(
+    connection: DuckDBPyConnection, folder: Path, convert: Convert
+) -> ParquetFolder | None:
     """View a folder's women and pregnancies in place. None if their values need converting."""
     manifest = read_manifest(folder)
     paths = {name: folder / f"{name}.parquet" for name in schema.TABLES}
@@ -172,7 +174,11 @@ def view_folder(connection: DuckDBPyConnection, folder: Path, convert: Convert) 
 
 
 def create_table(
-    connection: DuckDBPyConnection, table: str, frame: "pd.DataFrame | None", *, text_ids: bool = False
+    connection: DuckDBPyConnection,
+    table: str,
+    frame: "pd.DataFrame | None",
+    *,
+    text_ids: bool = False,
 ) -> exp.Table | None:
     """Store a converted table, if there is one, with each standard column in its kind's type."""
     if frame is None:
@@ -207,7 +213,7 @@ def doubt_losses(file: str, column: str, values: Iterable[object]) -> None:
         messages.warn(
             f"{file}, column {column} holds '{min(losses)[:40]}' but is not used, so every "
             "pregnancy counts as a live birth.",
-            "Rename it 'outcome', or name it in a --mapping."
+            "Rename it 'outcome', or name it in a --mapping.",
         )
 
 

@@ -14,12 +14,12 @@ from fertsql.base.files import PathLike
 from fertsql.base.months import iso_month
 from fertsql.base.results import analysis
 from fertsql.schema import kind_of
-from fertsql.sources.opening import Keep, MappingFile, Preset
 from fertsql.schema.requirements import NEEDS, unmet
 from fertsql.sources.converted import Converted
 from fertsql.sources.extraction import Extract
 from fertsql.sources.folder import require_replaceable, write_folder
 from fertsql.sources.mapping.parsing import OWN
+from fertsql.sources.opening import Keep, MappingFile, Preset
 from fertsql.sources.pooling import survey_names
 
 
@@ -58,7 +58,9 @@ def import_survey(
 
 def _record(name: str, extract: Extract) -> dict[str, Any]:
     found = extract.found
-    tables = dict.fromkeys([found.women, *(h.table for n, h in found.histories.items() if n in extract.tables)])
+    tables = dict.fromkeys(
+        [found.women, *(h.table for n, h in found.histories.items() if n in extract.tables)]
+    )
     interviews = extract.women["interview_cmc"].dropna()
     ends = [interviews.min(), interviews.max()] if len(interviews) else []
     return {
@@ -80,7 +82,11 @@ def _report(
         preset = "no preset" if survey["preset"] == OWN else survey["preset"].upper()
         yield section, "survey", preset + (", ever-married women" if survey["ever_married"] else "")
         yield section, "files", ", ".join(survey["files"])
-        yield section, "rows", ", ".join(f"{survey[table]:,} {schema.rows_of(table)}" for table in columns)
+        yield (
+            section,
+            "rows",
+            ", ".join(f"{survey[table]:,} {schema.rows_of(table)}" for table in columns),
+        )
         yield section, "interviews", " to ".join(dict.fromkeys(survey["interviews"]))
     for table, names in columns.items():
         for name in (name for name in names if kind_of(table, name)):

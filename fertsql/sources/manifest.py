@@ -54,7 +54,9 @@ def saved_warnings(said: Iterable[messages.Message]) -> dict[str, Any]:
 
 
 def saved_messages(saved: Mapping[str, Any]) -> list[messages.Message]:
-    pairs = ((text, str(saved.get("advice", {}).get(text, ""))) for text in saved.get("warnings", []))
+    pairs = (
+        (text, str(saved.get("advice", {}).get(text, ""))) for text in saved.get("warnings", [])
+    )
     return [messages.Message("warning", t.removesuffix(a).rstrip(), a) for t, a in pairs]
 
 

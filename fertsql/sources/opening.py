@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Annotated
 import duckdb
 
 from fertsql.base import messages
-from fertsql.sources.base import Source
 from fertsql.base.files import PathLike
+from fertsql.sources.base import Source
 from fertsql.sources.folder import view_folder
 from fertsql.sources.paths import existing, unlisted
 

@@ -6,7 +6,6 @@ from typing import Any
 
 from sqlglot import exp
 
-from fertsql import schema
 from fertsql.backends.engines import start
 from fertsql.backends.survey_tables import SurveyTables
 from fertsql.backends.warehouse import NoTableError, Warehouse

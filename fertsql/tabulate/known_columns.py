@@ -6,7 +6,7 @@ from typing import Protocol
 
 from fertsql import schema
 from fertsql.base.errors import UnsupportedError, listing
-from fertsql.compiler.inputs import Table
+from fertsql.compiler.inputs import StoredTable
 from fertsql.schema.requirements import Need, alternatives, unmet
 
 
@@ -30,14 +30,14 @@ class KnownColumns(Protocol):
 class AssumedColumns:
     """The columns of tables that cannot be looked at. Each is taken to hold values."""
 
-    tables: Mapping[str, Table]
+    tables: Mapping[str, StoredTable]
 
     @property
     def women_columns(self) -> Mapping[str, schema.Kind]:
         return self.tables["women"].columns
 
     def has(self, column: str) -> bool:
-        return any(column in table.columns for table in self.tables.values())
+        return column in schema.needs_met({name: one.columns for name, one in self.tables.items()})
 
     def find(self, name: str) -> str | None:
         alike = (column for column in self.women_columns if column.lower() == name.lower())

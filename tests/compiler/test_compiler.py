@@ -2,7 +2,7 @@ import pytest
 from sqlglot import exp
 
 from fertsql.compiler import catalog
-from fertsql.compiler.inputs import Key, Table, Window
+from fertsql.compiler.inputs import Key, StoredTable, Window
 from fertsql.compiler.query import Query
 
 COLUMNS = {"woman_id": "integer", "birth_cmc": "integer", "interview_cmc": "integer"}
@@ -11,8 +11,8 @@ WINDOWS = (Window("recent", farthest=36),)
 
 def statement(step, women="women", keys=(), **parameters):
     tables = {
-        "women": Table(exp.table_(women), COLUMNS),
-        "pregnancies": Table(
+        "women": StoredTable(exp.table_(women), COLUMNS),
+        "pregnancies": StoredTable(
             exp.table_("pregnancies"), {"woman_id": "integer", "end_cmc": "integer"}
         ),
     }

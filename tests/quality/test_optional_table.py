@@ -33,7 +33,9 @@ STEPS = {
     "WHERE visits.visit_cmc > women.interview_cmc",
     "visit_ages": f"SELECT sum(visits.visit_cmc - women.birth_cmc) AS visit_months {JOINED}",
 }
-WOMEN = pd.DataFrame({"woman_id": [1, 2, 3], "birth_cmc": [1000, 1100, 1200], "interview_cmc": 1480})
+WOMEN = pd.DataFrame(
+    {"woman_id": [1, 2, 3], "birth_cmc": [1000, 1100, 1200], "interview_cmc": 1480}
+)
 BIRTHS = pd.DataFrame({"woman_id": [1, 2], "end_cmc": [1460, 1470]})
 SOUND = pd.DataFrame({"woman_id": [1, 1, 3], "visit_cmc": [1400, 1410, 1420]})
 MONTHS = 400 + 410 + 220
@@ -106,7 +108,10 @@ def test_its_errors_stop_only_what_needs_it(tmp_path):
     with fertsql.open(data) as survey:
         cases = survey.check(full=True).query("level == 'error'")
         assert survey.check().set_index("check").loc["late_visit", "count"] == 1
-    assert cases[["check", "woman_id"]].to_numpy().tolist() == [["visits_no_woman", 9], ["late_visit", 2]]
+    assert cases[["check", "woman_id"]].to_numpy().tolist() == [
+        ["visits_no_woman", 9],
+        ["late_visit", 2],
+    ]
     with fertsql.open(plain) as survey:
         assert "late_visit" not in set(survey.check()["check"])
     with fertsql.open(broken) as survey:
@@ -142,7 +147,10 @@ def test_repair_mends_it_and_follows_the_women(tmp_path):
     data = folder(tmp_path / "a", visits, pd.concat([WOMEN, WOMEN[2:], undated]), ending="parquet")
     counts = fertsql.repair(data, out=tmp_path / "out").query("table == 'visits'")
     assert counts.set_index("reason")["count"].to_dict() == {
-        "exact_copy": 1, "late_visit": 2, "visits_no_woman": 1, "woman_dropped": 1,
+        "exact_copy": 1,
+        "late_visit": 2,
+        "visits_no_woman": 1,
+        "woman_dropped": 1,
     }
     with messages.capture() as said:
         assert months(tmp_path / "out") == MONTHS

@@ -8,9 +8,9 @@ import pandas as pd
 import pytest
 
 import fertsql
-from fertsql.schema import problems
 from fertsql.base.resources import EXAMPLE
 from fertsql.export.repairing import repair
+from fertsql.schema import problems
 from tests.helpers import refusal, run, table
 from tests.quality.test_rows import BOUNDARIES
 from tests.quality.tiny import birth, folder, survey, woman

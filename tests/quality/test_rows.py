@@ -4,8 +4,8 @@ import pytest
 
 import fertsql
 from fertsql.analyses.quality.row_checks import row_checks
-from fertsql.schema import problems
 from fertsql.export.macros import Stored, statements
+from fertsql.schema import problems
 from tests.quality.tiny import birth, checked, connect, found, loss, woman
 
 ONE = [woman()]

@@ -29,7 +29,9 @@ def connect(women, pregnancies):
     """The rows exactly as given, as in a user's own database: no reader has tidied them."""
     connection = duckdb.connect()
     for name, rows in (("women", women), ("pregnancies", pregnancies)):
-        columns = list(dict.fromkeys([*schema.REGISTRY[name].required, *(c for row in rows for c in row)]))
+        columns = list(
+            dict.fromkeys([*schema.REGISTRY[name].required, *(c for row in rows for c in row)])
+        )
         kinds = {c: SQL_TYPES.get(schema.TABLES[name].get(c, "text"), "BIGINT") for c in columns}
         if any(isinstance(row["woman_id"], str) for row in women):
             kinds["woman_id"] = "VARCHAR"

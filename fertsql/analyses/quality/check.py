@@ -74,7 +74,9 @@ def check(
     return result
 
 
-def _by_family(survey: Dataset, step: str, families: Iterable[str], tables: Iterable[str]) -> pd.DataFrame:
+def _by_family(
+    survey: Dataset, step: str, families: Iterable[str], tables: Iterable[str]
+) -> pd.DataFrame:
     parts = [survey.fetch(Query(step, {"check_family": family})) for family in families]
     parts += [survey.fetch(Query(step, audited=table)) for table in tables]
     rows = pd.concat([part for part in parts if len(part)] or parts[:1], ignore_index=True)

@@ -10,7 +10,8 @@ from typing import Any
 from fertsql import schema
 from fertsql.base.errors import FertsqlError, listing
 from fertsql.schema import MANIFEST
-from fertsql.sources.folder import damaged, read_manifest
+from fertsql.sources.folder import damaged
+from fertsql.sources.manifest import read_manifest
 from fertsql.sources.readers.archives import COMPRESSED, FAILURES, PACKED_ENDINGS, Workspace
 from fertsql.sources.readers.delimited import Delimited
 from fertsql.sources.readers.fixed_width import FixedWidth
