@@ -23,6 +23,7 @@ from fertsql.cli import load_app
 from fertsql.cli.framework import COMMANDS
 from fertsql.compiler import catalog
 from fertsql.compiler.constants import literal
+from fertsql.export.macro_inputs import parameter
 from fertsql.export.macros import arguments, description
 
 DOCS = Path(__file__).resolve().parent
@@ -125,7 +126,7 @@ def macro_reference() -> Iterator[str]:
 
 
 def _argument_row(name: str) -> tuple[str, str, str]:
-    declared = catalog.parameters()[name]
+    declared = parameter(name)
     choices = ", ".join(f"`{literal(choice).sql('duckdb')}`" for choice in declared.choices)
     meaning = declared.description + (f" One of {choices}." if choices else "")
     return f"`{name}`", f"`{literal(declared.default).sql('duckdb')}`", meaning

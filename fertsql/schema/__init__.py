@@ -65,7 +65,7 @@ def rows_of(table: str) -> str:
 
 
 def problems(table: str | None = None) -> dict[str, Problem]:
-    """The errors of an optional table, or with no name those of the tables that all surveys have."""
+    """The errors of an optional table, or with no name those of the women and pregnancies."""
     if table is None:
         partial = {name: one for name, one in women.TABLE.problems.items() if one.falsifies}
         general = {name: one for name, one in women.TABLE.problems.items() if not one.falsifies}

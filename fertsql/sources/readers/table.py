@@ -77,6 +77,3 @@ class RawTable(Header, ABC):
         column = Column.joined(parts or [Column.of(name, np.empty(0))])
         column = column.cleaned(markers=not self.style.typed)
         return replace(column, labels=self.labels.get(name, {})).take(slice(None))
-
-
-Table = RawTable
