@@ -49,8 +49,8 @@ def compile(
     if view is not None and (len(names) > 1 or dbt is not None):
         raise FertsqlError("--view names the view of one query, and dbt names its own. Drop it.")
     options = {name: value for name, value in options.items() if value is not None}
-    asked = () if query == "all" else names
-    with open_layout(data, schema, preset, mapping, engine, options.get("by"), asked) as layout:
+    named = () if query == "all" else names
+    with open_layout(data, schema, preset, mapping, engine, options.get("by"), named) as layout:
         planned = plan_queries(names, layout, options, skipping=query == "all")
     target = asked or layout.dialect
     script = "\n".join(_script(one, layout, target, view) for one in planned)

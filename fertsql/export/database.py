@@ -5,7 +5,6 @@ from pathlib import Path
 from typing import Annotated
 
 import duckdb
-import pandas as pd
 
 from fertsql import schema
 from fertsql.backends.duck import DuckDBEngine
@@ -19,14 +18,14 @@ from fertsql.compiler import catalog
 from fertsql.export.loading import copy_survey
 from fertsql.export.macros import Stored, statements
 from fertsql.sources.manifest import OPTIONAL
-from fertsql.sources.opening import Keep, MappingFile, Preset
+from fertsql.sources.opening import Data, Keep, MappingFile, Preset
 from fertsql.sources.warehouse import stored_manifest
 from fertsql.survey import open_dataset
 
 
 @spelled_out
 def database(
-    *data: PathLike | pd.DataFrame,
+    *data: Data,
     out: Annotated[PathLike, "The DuckDB file to write. An earlier one of fertsql's is replaced."],
     keep: Keep = (),
     preset: Preset = None,

@@ -6,7 +6,6 @@ from contextlib import closing
 from typing import Annotated, Any
 
 import duckdb
-import pandas as pd
 
 from fertsql.backends.duck import DuckDBEngine
 from fertsql.backends.engines import start
@@ -21,14 +20,14 @@ from fertsql.sources import opening
 from fertsql.sources.base import Source
 from fertsql.sources.converted import Converted
 from fertsql.sources.folder import damaged, named
-from fertsql.sources.opening import Keep, MappingFile, Preset
+from fertsql.sources.opening import Data, Keep, MappingFile, Preset
 
 _KEPT = ("INTEGER", "BIGINT", "DOUBLE", "BOOLEAN")
 
 
 @spelled_out
 def load(
-    *data: PathLike | pd.DataFrame,
+    *data: Data,
     engine: Annotated[Any, "The warehouse: a URL, a DuckDB file, a connection or a Spark session."],
     schema: Annotated[str, "The schema to load into. It is created if need be."],
     replace: Annotated[
@@ -52,7 +51,7 @@ def load(
 
 
 def copy_survey(
-    data: Sequence[PathLike | pd.DataFrame],
+    data: Sequence[Data],
     engine: Any,
     schema: str,
     *,
@@ -100,7 +99,7 @@ def _taken(warehouse: Warehouse, place: str, target: Schema, names: Sequence[str
 
 def _read(
     connection: duckdb.DuckDBPyConnection,
-    data: Sequence[PathLike | pd.DataFrame],
+    data: Sequence[Data],
     keep: Sequence[str],
     preset: str | None,
     mapping: PathLike | None,

@@ -57,7 +57,7 @@ def _padded(name: str) -> exp.Select:
     both = (
         exp.select(exp.Star())
         .from_(theirs)
-        .union(exp.select(*nulls).where("FALSE"), distinct=False)
+        .union(exp.select(*nulls).limit(0).subquery(), distinct=False)
     )
     both.set("by_name", True)
     unknown: dict[str, schema.Kind] = dict.fromkeys(columns, "key")

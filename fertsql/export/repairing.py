@@ -23,7 +23,7 @@ from fertsql.dataset import Dataset
 from fertsql.sources import folder
 from fertsql.sources.converted import Converted
 from fertsql.sources.manifest import OPTIONAL, saved_messages, saved_warnings
-from fertsql.sources.opening import Keep, MappingFile, Preset
+from fertsql.sources.opening import Data, Keep, MappingFile, Preset
 from fertsql.survey import open_dataset
 
 CHANGES = "changes.csv"
@@ -43,7 +43,7 @@ FROM changes GROUP BY ALL ORDER BY table_name DESC, action, reason, column_name
 
 @analysis
 def repair(
-    *data: files.PathLike | pd.DataFrame,
+    *data: Data,
     out: Annotated[files.PathLike, "A new folder for the repaired survey."],
     keep: Keep = (),
     preset: Preset = None,
@@ -112,7 +112,7 @@ def require_duckdb(survey: Dataset) -> duckdb.DuckDBPyConnection:
 
 
 def _stage(
-    data: Sequence[files.PathLike | pd.DataFrame],
+    data: Sequence[Data],
     how: Mapping[str, Any],
     keep: str | Sequence[str],
     scratch: Path,

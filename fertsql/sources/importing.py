@@ -19,13 +19,13 @@ from fertsql.sources.converted import Converted
 from fertsql.sources.extraction import Extract
 from fertsql.sources.folder import require_replaceable, write_folder
 from fertsql.sources.mapping.parsing import OWN
-from fertsql.sources.opening import Keep, MappingFile, Preset
+from fertsql.sources.opening import Data, Keep, MappingFile, Preset
 from fertsql.sources.pooling import survey_names
 
 
 @analysis
 def import_survey(
-    *sources: PathLike | pd.DataFrame,
+    *sources: Data,
     out: Annotated[PathLike, "The folder to write. An earlier survey folder there is replaced."],
     preset: Preset = None,
     mapping: MappingFile = None,

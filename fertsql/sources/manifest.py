@@ -38,7 +38,8 @@ def parse_manifest(text: str | bytes, where: str) -> dict[str, Any]:
     version = manifest["format_version"]
     if isinstance(version, int | float) and version > FORMAT_VERSION:
         raise UnsupportedError(
-            f"{where} is of format version {version}, and this fertsql reads {FORMAT_VERSION}.",
+            f"{where} is of format version {version}, and this fertsql reads version "
+            f"{FORMAT_VERSION}.",
             "Upgrade fertsql, or import or load the survey again.",
         )
     if version != FORMAT_VERSION or not _well_formed(manifest):

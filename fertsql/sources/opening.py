@@ -4,9 +4,10 @@ import os
 from collections.abc import Sequence
 from contextlib import closing
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import duckdb
+import pandas as pd
 
 from fertsql.base import messages
 from fertsql.base.files import PathLike
@@ -14,10 +15,8 @@ from fertsql.sources.base import Source
 from fertsql.sources.folder import view_folder
 from fertsql.sources.paths import existing, unlisted
 
-if TYPE_CHECKING:
-    import pandas as pd
-
 # The keywords of the public functions that read survey files.
+Data = Annotated[PathLike | pd.DataFrame, "Survey files, a folder or DataFrames, as for `open`."]
 Preset = Annotated[str | None, "The kind of survey file, such as 'dhs', if it is not recognized."]
 MappingFile = Annotated[PathLike | None, "A TOML file that says which columns are which."]
 Keep = Annotated[str | Sequence[str], "Covariates to take from a survey file besides the usual."]
@@ -25,7 +24,7 @@ Keep = Annotated[str | Sequence[str], "Covariates to take from a survey file bes
 
 def load(
     connection: duckdb.DuckDBPyConnection,
-    data: "Sequence[PathLike | pd.DataFrame]",
+    data: Sequence[Data],
     *,
     preset: str | None = None,
     mapping: PathLike | None = None,
@@ -42,7 +41,7 @@ def load(
     return Converted(connection, data, preset=preset, mapping=mapping)
 
 
-def _converted_table(folder: Path, name: str) -> "pd.DataFrame | None":
+def _converted_table(folder: Path, name: str) -> pd.DataFrame | None:
     from fertsql.sources.converted import Converted
 
     with duckdb.connect() as scratch:
