@@ -29,8 +29,9 @@ def repaired(tmp_path, monkeypatch):
     """Repair rows as they stand, even those that no reader would let through."""
 
     def make(women, pregnancies):
-        monkeypatch.setattr("fertsql.survey.open", lambda **how: survey(women, pregnancies))
-        repair(out=tmp_path / "new")
+        with monkeypatch.context() as patch:
+            patch.setattr("fertsql.survey.open", lambda **how: survey(women, pregnancies))
+            repair(out=tmp_path / "new")
         return tmp_path / "new"
 
     return make
