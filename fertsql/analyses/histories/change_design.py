@@ -16,7 +16,6 @@ from fertsql.numeric.unit_sums import LEFT_OUT
 from fertsql.schema.requirements import Need
 from fertsql.tabulate import kit, windows
 from fertsql.tabulate.bins import LAST_MONTH, whole_number
-from fertsql.tabulate.levels import Levels
 from fertsql.tabulate.options import listed
 from fertsql.tabulate.regrouping import as_periods
 from fertsql.tabulate.request import PERIOD
@@ -81,7 +80,7 @@ class Study:
             is_control, unknown = _controls(frame[arm], arm, value)
             period = np.where(unknown | (period == LEFT_OUT), LEFT_OUT, period + 2 * is_control)
             names += [f"{name}, control" for name in names]
-        subgroups, group = _without_last(survey, request.subgroups, len(own))
+        subgroups, group = request.subgroups.widened(survey, len(own))
         sides = tuple(Window(name) for name in names)
         return cls(request, replace(request, subgroups=subgroups, windows=sides), group, period)
 
@@ -180,10 +179,3 @@ def _controls(values: "pd.Series[Any]", column: str, value: str) -> tuple[Ints, 
 
 def _spelled(value: object) -> str:
     return str(int(value)) if isinstance(value, float) and value.is_integer() else str(value)
-
-
-def _without_last(survey: kit.Dataset, subgroups: Subgroups, keep: int) -> tuple[Subgroups, Ints]:
-    """The subgroups of the first `keep` columns, and which of them each old one lies in."""
-    keys, frame = subgroups.keys[:keep], subgroups.levels.frame.iloc[:, :keep]
-    levels = Levels(frame, [k.classes or survey.source.labels.get(k.column, []) for k in keys])
-    return Subgroups(keys, levels), levels.locate(frame)

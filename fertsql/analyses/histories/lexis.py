@@ -5,13 +5,14 @@ from typing import Annotated, Any, Literal, Unpack, get_args
 import numpy as np
 import pandas as pd
 
+from fertsql.analyses.fertility.rates import cell_rates
 from fertsql.analyses.histories import missing_data
 from fertsql.analyses.histories.exposure_start import Start
 from fertsql.analyses.histories.options import StartColumn
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError, choose
 from fertsql.compiler import catalog
-from fertsql.tabulate import coverage, kit, windows
+from fertsql.tabulate import kit, windows
 from fertsql.tabulate.calendar_years import (
     Calendar,
     asked_windows,
@@ -133,20 +134,7 @@ def _by_cohort(
 
 
 def _rates(cells: kit.Tabulation, rows: dict[str, Any]) -> pd.DataFrame:
-    request = cells.request
-
-    def counts(totals: kit.Totals) -> dict[str, Any]:
-        found = coverage.cell_counts(totals)
-        return found | {"flag": request.thin.flags(found["unweighted_person_years"])}
-
-    table = kit.estimate(
-        cells,
-        lambda totals: {"rate": 12 * totals.rate("births", "exposure")},
-        rows=rows,
-        headline="rate",
-        counts=counts,
-        limits={"rate": kit.POSITIVE},
-    )
+    request, table = cells.request, cell_rates(cells, rows)
     years = cells.sums["exposure"].counts / 12
     if thin := int(request.thin.among(years).sum()):
         where, cases = f"{thin:,} of {(years > 0).sum():,} cells", "unweighted woman-years"
