@@ -9,9 +9,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 from sqlglot import exp
 
-from fertsql.backends.engine import KINDS as KINDS
-from fertsql.backends.engine import Engine
-from fertsql.backends.engine import Stored as Stored
+from fertsql.backends.engine import Engine, Stored
 from fertsql.base.errors import FertsqlError, unknown_name
 from fertsql.base.secrets import redact
 from fertsql.compiler import dialects

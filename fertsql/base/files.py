@@ -11,7 +11,7 @@ from fertsql.base.errors import FertsqlError
 
 PathLike = str | os.PathLike[str]
 
-_SURVEY_FILES = ("women", "pregnancies", "births", "manifest")
+_SURVEY_FILES = ("births", "manifest")  # beside those of its tables
 
 
 @contextmanager
@@ -56,7 +56,7 @@ def paths_among(given: Iterable[object]) -> list[Path]:
     return [Path(name).resolve() for name in names if os.path.exists(name)]  # noqa: PTH110
 
 
-def spare_inputs(target: PathLike, inputs: Iterable[Path], tables: Collection[str] = ()) -> None:
+def spare_inputs(target: PathLike, inputs: Iterable[Path], tables: Collection[str]) -> None:
     """Refuse to write a result over a file that it is made from. `tables` are a survey's."""
     for path in (path for path in paths_among([target]) if path.is_file()):
         if any(path.samefile(g) or _read_with(path, g, tables) for g in inputs if g.exists()):

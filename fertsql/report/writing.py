@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from fertsql import schema
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError
 from fertsql.base.files import PathLike, replacing, spare_inputs
@@ -23,7 +24,7 @@ def is_workbook(out: PathLike) -> bool:
 
 def write(survey: Dataset, out: PathLike, options: Mapping[str, Any], origin: Origin) -> Path:
     workbook = is_workbook(out)
-    spare_inputs(out, survey.inputs)
+    spare_inputs(out, survey.inputs, schema.REGISTRY)
     with replacing(out) as draft:
         document = sections.compose(survey, findings.gather(survey, options), options, origin)
         if workbook:

@@ -94,7 +94,10 @@ def write_folder(
     survey = SurveyTables(DuckDBEngine(connection), {name: exp.table_(name) for name in names})
     audit = Audit.run(survey)
     optional = {n: manifest.get(OPTIONAL, {}).get(n, {}) for n in schema.tables_needed(names)}
-    errors = {None: audit.errors, **{name: find_errors(survey, name) for name in optional}}
+    cases = {schema.problems()[key].what: count for key, (count, _) in audit.errors.items()}
+    for name in optional:
+        found = find_errors(survey, name).items()
+        cases |= {schema.problems(name)[key].what: count for key, (count, _) in found}
     with files.replacing(out) as draft:
         draft.mkdir()
         for name, table in tables.items():
@@ -116,11 +119,7 @@ def write_folder(
         }
         text = json.dumps(saved, indent=2, ensure_ascii=False) + "\n"
         (draft / MANIFEST).write_bytes(text.encode(errors="replace"))
-    return audit, {
-        schema.problems(table)[problem].what: cases
-        for table, found in errors.items()
-        for problem, (cases, _) in found.items()
-    }
+    return audit, cases
 
 
 def require_replaceable(out: files.PathLike) -> None:

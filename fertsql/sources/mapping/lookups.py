@@ -16,7 +16,7 @@ import pandas as pd
 from sqlglot import exp
 
 from fertsql import schema
-from fertsql.backends.warehouse import Stored
+from fertsql.backends.engine import Stored
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError
 from fertsql.base.months import cmc

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from sqlglot import exp
 
 from fertsql import schema
-from fertsql.backends.warehouse import KINDS, Stored, Warehouse, match
+from fertsql.backends.engine import KINDS, Stored
+from fertsql.backends.warehouse import Warehouse, match
 from fertsql.base.errors import FertsqlError, choose, listing
 from fertsql.base.files import PathLike
 from fertsql.base.names import fold
