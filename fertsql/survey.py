@@ -4,7 +4,7 @@ import inspect
 from collections.abc import Callable, Sequence
 from contextlib import closing
 from functools import wraps
-from typing import Any, Concatenate, ParamSpec, Self, TypeVar
+from typing import Annotated, Any, Concatenate, ParamSpec, Self, TypeVar
 
 import pandas as pd
 
@@ -40,6 +40,7 @@ from fertsql.backends.duck import DuckDBEngine
 from fertsql.backends.survey_tables import SurveyTables
 from fertsql.base import messages
 from fertsql.base.files import PathLike
+from fertsql.base.keywords import spelled_out
 from fertsql.dataset import Dataset
 from fertsql.report.report import report
 from fertsql.sources import opening
@@ -135,19 +136,22 @@ def dataset_of(survey: Survey) -> Dataset:
     return survey._dataset  # noqa: SLF001 (the class is in this module)
 
 
+@spelled_out
 def open(
-    *data: PathLike | pd.DataFrame,
-    preset: str | None = None,
-    mapping: PathLike | None = None,
-    engine: Any = None,
-    threads: int | None = None,
-    memory: str | None = None,
+    *data: Annotated[
+        PathLike | pd.DataFrame,
+        "A survey folder, survey files as they are distributed, or DataFrames of women and "
+        "pregnancies. 'example' is a simulated survey that comes with the package.",
+    ],
+    preset: opening.Preset = None,
+    mapping: opening.MappingFile = None,
+    engine: Annotated[
+        Any, "A warehouse to run in: a URL, a DuckDB file, or an open connection or session."
+    ] = None,
+    threads: Annotated[int | None, "The number of threads to use."] = None,
+    memory: Annotated[str | None, "The memory to aim for, such as '2GB'."] = None,
 ) -> Survey:
-    """Open a survey folder, a survey file as distributed, or DataFrames of women and pregnancies.
-
-    "example" is the simulated survey that comes with the package. `preset` and `mapping` say how
-    to read a file that is not recognized. `threads` and `memory` (such as "2GB") bound DuckDB.
-    """
+    """Open a survey for analysis. With `engine`, `data` names the schema that holds its tables."""
     with messages.overheard() as said:
         if engine is None:
             opened = _locally(data, preset, mapping, threads, memory)
