@@ -9,7 +9,13 @@ from importlib import import_module
 import typer
 
 from fertsql.cli import commands
-from fertsql.cli.framework import COMMANDS, build_app
+from fertsql.cli.framework import COMMANDS, build_app, say
+from fertsql.cli.signals import stopping_cleanly
+
+_REMEDY = (
+    "Reading or writing stopped, so any output is incomplete. Check the free space and your rights "
+    "where the output and the temporary files go."
+)
 
 
 def load_app(only: str | None = None) -> typer.Typer:
@@ -26,9 +32,17 @@ def main() -> None:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     try:
-        load_app(*sys.argv[1:2])(prog_name="fertsql")
-    except BrokenPipeError:
-        # The reader (head, say) has left; keep Python from complaining as it flushes.
+        with stopping_cleanly():
+            try:
+                load_app(*sys.argv[1:2])(prog_name="fertsql")
+            finally:
+                sys.stdout.flush()
+    except OSError as error:
+        # Keep Python from failing again as it flushes.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if not isinstance(error, BrokenPipeError):  # where the reader, such as head, has left
+            place = f" ({error.filename})" if error.filename else ""
+            say("error", f"{error.strerror or error}{place}. {_REMEDY}")
+            sys.exit(1)
     finally:
         gc.freeze()  # nor is it worth collecting on the way out

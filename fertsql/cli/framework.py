@@ -110,9 +110,9 @@ def reporting() -> Iterator[None]:
             failure = error
         finally:
             for message in said:
-                _say(message.level, message.text)
+                say(message.level, message.text)
     if failure:
-        _say("error", str(failure))
+        say("error", str(failure))
         raise typer.Exit(1)
 
 
@@ -205,7 +205,7 @@ def _epilog(examples: Sequence[str]) -> str:
     return "\n\n".join(["Examples:", *(f"fertsql {example}" for example in examples)])
 
 
-def _say(level: str, text: str) -> None:
+def say(level: str, text: str) -> None:
     colour = {"note": None, "warning": "yellow", "error": "red"}[level]
     label = typer.style(f"{level}:", fg=colour, bold=True)
     typer.echo(f"{label} {messages.printable(text)}", err=True)
