@@ -14,7 +14,6 @@ import psycopg
 from psycopg import errors, sql
 from psycopg.conninfo import conninfo_to_dict
 from psycopg.rows import tuple_row
-from sqlglot import exp
 
 from fertsql.backends.engine import Stored
 from fertsql.backends.warehouse import (
@@ -49,6 +48,11 @@ WHERE relkind IN ('r', 'v', 'm', 'f', 'p') AND CASE
     ELSE nspname = %(schema)s
 END
 """
+_COLUMNS = """
+SELECT attname, upper(format_type(atttypid, atttypmod)) FROM pg_attribute
+WHERE attrelid = CAST(%s AS regclass) AND attnum > 0 AND NOT attisdropped
+"""
+_TYPES = {"DOUBLE": "DOUBLE PRECISION", "VARCHAR": "TEXT"}  # DuckDB's names that differ here
 _STORED: dict[str, Stored] = {
     **dict.fromkeys(("int2", "int4", "int8"), "integer"),
     **dict.fromkeys(("float4", "float8", "numeric"), "double"),
@@ -125,14 +129,20 @@ class Postgres(Warehouse):
                 raise FertsqlError(
                     f"PostgreSQL would cut the name '{name}' to {_LONGEST_NAME} bytes. Shorten it."
                 )
+        replaced = list(replaced)
         exists = schema[0] in self.schemas("")  # IF NOT EXISTS needs the right to create one
         with self._transaction("while loading, and nothing was changed") as cursor:
             if not exists:
                 cursor.execute(create_schema(schema, self.dialect))
-            for name in replaced:
+            # A table that is emptied keeps its grants, policies and indexes; a new one would not.
+            kept = [name for name in replaced if name in tables]
+            for name in (name for name in replaced if name not in tables):
                 cursor.execute(drop_table(qualified(schema, name), self.dialect))
+            if kept:
+                names = sql.SQL(", ").join(sql.Identifier(*schema, name) for name in kept)
+                cursor.execute(sql.SQL("TRUNCATE {}").format(names))
             for name, table in tables.items():
-                cursor.execute(_create_table(qualified(schema, name), table))
+                _shape(cursor, sql.Identifier(*schema, name), table, new=name not in kept)
                 _copy(cursor, sql.Identifier(*schema, name), table)
 
     @contextmanager
@@ -189,7 +199,7 @@ def _remedy(error: psycopg.Error, closed: bool) -> str:
     if isinstance(error, errors.QueryCanceled):
         return "Run it again, with a longer statement_timeout if that was the cause."
     if isinstance(error, errors.DependentObjectsStillExist):
-        return "Drop the views that read it, or load into another schema."
+        return "Drop the views that read what would change, or load into another schema."
     return "Check that the tables are there and that their columns have the documented types."
 
 
@@ -214,22 +224,32 @@ def _column(values: Sequence[Any], stored: Stored) -> Any:
     return pd.array(list(values), "str")
 
 
-def _create_table(name: exp.Table, table: "DuckDBPyRelation") -> str:
-    columns = [
-        exp.ColumnDef(
-            this=exp.to_identifier(column, quoted=True),
-            kind=exp.DataType.build(str(kind), dialect="duckdb"),
-        )
-        for column, kind in zip(table.columns, table.types, strict=True)
-    ]
-    return exp.Create(this=exp.Schema(this=name, expressions=columns), kind="TABLE").sql("postgres")
+def _shape(
+    cursor: "psycopg.Cursor[Any]", name: sql.Identifier, table: "DuckDBPyRelation", *, new: bool
+) -> None:
+    """Give an empty table, or a new one, the columns of `table`."""
+    if new:
+        cursor.execute(sql.SQL("CREATE TABLE {} ()").format(name))
+    there = dict(cursor.execute(_COLUMNS, [name.as_string(cursor)]).fetchall())
+    wanted = {
+        c: _TYPES.get(str(t), str(t)) for c, t in zip(table.columns, table.types, strict=True)
+    }
+    changes = [sql.SQL("DROP {}").format(sql.Identifier(c)) for c in there if c not in wanted]
+    for column, kind in wanted.items():
+        if there.get(column) != kind:
+            change = sql.SQL("ALTER {} TYPE {} USING NULL" if column in there else "ADD {} {}")
+            changes.append(change.format(sql.Identifier(column), sql.SQL(kind)))
+    if changes:
+        cursor.execute(sql.SQL("ALTER TABLE {} {}").format(name, sql.SQL(", ").join(changes)))
 
 
 def _copy(cursor: "psycopg.Cursor[Any]", name: sql.Identifier, table: "DuckDBPyRelation") -> None:
     with TemporaryDirectory(prefix="fertsql-") as scratch:
         path = Path(scratch, "rows.csv")
         table.write_csv(str(path), header=False, quoting="all")
-        statement = sql.SQL("COPY {} FROM STDIN (FORMAT csv, ENCODING 'UTF8')").format(name)
+        statement = sql.SQL("COPY {} ({}) FROM STDIN (FORMAT csv, ENCODING 'UTF8')").format(
+            name, sql.SQL(", ").join(map(sql.Identifier, table.columns))
+        )
         with (
             progress("Loading", path.stat().st_size) as advance,
             path.open("rb") as file,

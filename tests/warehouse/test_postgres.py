@@ -164,3 +164,18 @@ def test_postgresqls_own_types_serve_as_ids_and_subgroups(server):
 def test_a_name_that_postgresql_would_cut_is_refused(server):
     with pytest.raises(fertsql.FertsqlError, match="63 bytes"):
         server.load(ONE[0].assign(**{"é" * 32: 1}), ONE[1])
+
+
+def test_replacing_a_survey_keeps_grants_and_views(server):
+    schema = server.load(ONE[0].assign(gone="a", retyped="a"), ONE[1])
+    server.execute(
+        f"CREATE ROLE analyst; GRANT SELECT ON {schema}.women TO analyst;"
+        f"CREATE VIEW {schema}.born AS SELECT birth_cmc FROM {schema}.women"
+    )
+    women = ONE[0].assign(added=1.5, retyped=2)
+    load(women, ONE[1], engine=server.url, schema=schema, replace=True)
+    allowed = server.fetch(f"SELECT has_table_privilege('analyst', '{schema}.women', 'SELECT')")
+    assert allowed.iloc[0, 0]
+    assert len(server.fetch(f"SELECT * FROM {schema}.born")) == 1
+    (row,) = server.fetch(f"SELECT * FROM {schema}.women").to_dict("records")
+    assert (row["added"], row["retyped"], "gone" in row) == (1.5, 2, False)
