@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test test-browser test-warehouse docs benchmark lint wheel-check clean
+.PHONY: demo test test-browser test-warehouse docs benchmark lint wheel-check lowest-check clean
 
 demo: $(VENV)/.installed  ## The main job, on the simulated example survey
 	$(BIN)/fertsql tfr example --by residence
@@ -34,6 +34,9 @@ lint: $(VENV)/.installed-dev
 
 wheel-check: $(VENV)/.installed-dev  ## Install the wheel elsewhere and run the main job
 	bash .ci/check-wheel $(abspath $(BIN))/python
+
+lowest-check: $(VENV)/.installed-dev  ## The same on the lowest versions that we allow
+	bash .ci/lowest $(abspath $(BIN))/python
 
 $(BIN)/python:
 	$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'fertsql needs Python 3.11 or later: make PYTHON=python3.11')"
