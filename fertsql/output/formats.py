@@ -14,7 +14,7 @@ from fertsql.output.text import render
 FORMATS = ("table", "csv", "json", "parquet", "xlsx")
 _BINARY = ("parquet", "xlsx")
 _BY_SUFFIX = {f".{name}": name for name in FORMATS[1:]} | {".txt": "table"}
-_UNBROKEN = 10_000
+_WIDTH, _UNBROKEN = 100, 10_000
 
 
 def pick_format(name: str | None, out: Path | None) -> str:
@@ -36,7 +36,8 @@ def pick_format(name: str | None, out: Path | None) -> str:
 def write(result: pd.DataFrame, form: str, out: Path | None, *, detail: bool = False) -> None:
     """Write to a file, or with none to standard output."""
     if out is None:
-        width = shutil.get_terminal_size((100, 24)).columns
+        # A narrow terminal wraps lines, which is better than losing columns.
+        width = max(shutil.get_terminal_size((_WIDTH, 24)).columns, _WIDTH)
         sys.stdout.write(_text(result, form, width, detail))
         return
     with replacing(out) as draft:

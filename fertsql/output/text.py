@@ -1,12 +1,17 @@
 """The terminal table: the one format that rounds."""
 
+import textwrap
 from collections.abc import Sequence
 
 import pandas as pd
 
-from fertsql.base.messages import printable
+from fertsql.base import messages
+from fertsql.base.errors import listing
 
 _GAP = "  "
+_NARROWEST = 30  # of a column of text that is wrapped
+
+Column = list[str]  # the header, a rule and the cells, all of one width
 
 
 def rounded(column: "pd.Series[float]", missing: str = "-") -> list[str]:
@@ -22,33 +27,67 @@ def rounded(column: "pd.Series[float]", missing: str = "-") -> list[str]:
 
 
 def render(result: pd.DataFrame, width: int, *, detail: bool = False) -> str:
-    """Lay out a result. Columns beyond `width` continue below, under the same row labels."""
-    hidden = () if detail else result.attrs.get("detail", ())
+    """One table that fits `width`; one row that is too wide for that becomes a list.
+
+    With `detail` every column is shown, and those beyond `width` continue below.
+    """
     keys = result.attrs.get("keys", ())
     naming = {*keys, *result.attrs.get("labels", ())}
-    front: list[list[str]] = []
-    rest: list[list[str]] = []
-    for name in result.columns:
-        if name not in hidden:
-            column = _column(result[name], "(missing)" if name in keys else "-")
-            (front if name in naming else rest).append(column)
+    names = list(result.columns) if detail else _main_columns(result, naming)
+    columns = {n: _column(result[n], "(missing)" if n in keys else "-") for n in names}
+    if _width(list(columns.values())) <= width:
+        return _lines(list(columns.values()))
+    if len(result) == 1:
+        return _as_list(list(columns.values()))
+    *others, last = columns.values()
+    room = width - _width(others) - len(_GAP)
+    if room >= _NARROWEST and not pd.api.types.is_numeric_dtype(result[names[-1]]):
+        return _wrapped(others, last, room)
+    front = [column for name, column in columns.items() if name in naming]
     blocks = [list(front)]
-    for column in rest:
+    for column in (column for name, column in columns.items() if name not in naming):
         if len(blocks[-1]) > len(front) and _width([*blocks[-1], column]) > width:
             blocks.append(list(front))
         blocks[-1].append(column)
-    return "\n".join(
-        "".join(_GAP.join(line).rstrip() + "\n" for line in zip(*block, strict=True))
-        for block in blocks
+    if detail or len(blocks) == 1:
+        return "\n".join(map(_lines, blocks))
+    hidden = [column[0].strip() for block in blocks[1:] for column in block[len(front) :]]
+    messages.note(
+        f"The table has no room for {listing(hidden, 6)}.", "--detail shows every column."
     )
+    return _lines(blocks[0])
 
 
-def _column(column: "pd.Series[float]", missing: str) -> list[str]:
-    header, *cells = (printable(text) for text in (str(column.name), *rounded(column, missing)))
+def _main_columns(result: pd.DataFrame, naming: set[str]) -> list[str]:
+    """Without the details, and without columns that hold nothing, unless none holds anything."""
+    names = [name for name in result.columns if name not in result.attrs.get("detail", ())]
+    filled = [name for name in names if name in naming or result[name].notna().any()]
+    return filled if set(filled) - naming else names
+
+
+def _column(column: "pd.Series[float]", missing: str) -> Column:
+    header, *cells = map(messages.printable, (str(column.name), *rounded(column, missing)))
     size = max(len(text) for text in (header, *cells))
     align = str.rjust if pd.api.types.is_numeric_dtype(column) else str.ljust
     return [align(text, size) for text in (header, "-" * size, *cells)]
 
 
-def _width(columns: Sequence[Sequence[str]]) -> int:
+def _lines(columns: Sequence[Column]) -> str:
+    return "".join(_GAP.join(line).rstrip() + "\n" for line in zip(*columns, strict=True))
+
+
+def _as_list(columns: Sequence[Column]) -> str:
+    pairs = [(header.strip(), cell.strip()) for header, _, cell in columns]
+    size = max(len(header) for header, _ in pairs)
+    return "".join(f"{header.ljust(size)}{_GAP}{cell}\n" for header, cell in pairs)
+
+
+def _wrapped(others: Sequence[Column], last: Column, room: int) -> str:
+    """The last column's text continues on further lines."""
+    last = [last[0], "-" * room, *last[2:]]
+    indent = "\n" + " " * (_width(others) + len(_GAP) * bool(others))
+    return _lines([*others, [indent.join(textwrap.wrap(text, room)) for text in last]])
+
+
+def _width(columns: Sequence[Column]) -> int:
     return len(_GAP.join(column[0] for column in columns))

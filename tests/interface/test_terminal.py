@@ -1,0 +1,44 @@
+"""The terminal shows one table within 100 columns, and --detail the rest."""
+
+import pandas as pd
+
+from fertsql.base import messages
+from fertsql.output.text import render
+
+
+def wide(rows):
+    frame = pd.DataFrame({f"a_long_column_name_{at}": [1.5] * rows for at in range(8)})
+    frame.insert(0, "group", list("xy")[:rows])
+    frame.attrs["keys"] = ["group"]
+    return frame
+
+
+def test_columns_without_room_are_named_and_left_for_detail():
+    with messages.capture() as said:
+        lines = render(wide(2), 100).splitlines()
+    assert len(lines) == 4
+    assert max(map(len, lines)) <= 100
+    assert "a_long_column_name_7" in said[0].fact
+    assert "a_long_column_name_7" in render(wide(2), 100, detail=True)
+
+
+def test_one_wide_row_is_a_list():
+    lines = render(wide(1), 100).splitlines()
+    assert [line.split() for line in lines[:2]] == [
+        ["group", "x"],
+        ["a_long_column_name_0", "1.500"],
+    ]
+    assert len(lines) == 9
+
+
+def test_an_empty_column_is_a_detail():
+    frame = pd.DataFrame({"ppr": [0.5], "without": [float("nan")]})
+    assert "without" not in render(frame, 100)
+    assert "without" in render(frame, 100, detail=True)
+
+
+def test_long_text_in_the_last_column_is_wrapped_whole():
+    frame = pd.DataFrame({"item": ["a", "b"], "detail": ["word " * 60, "short"]})
+    text = render(frame, 100)
+    assert max(map(len, text.splitlines())) <= 100
+    assert text.count("word") == 60
