@@ -82,6 +82,24 @@ def comparison(
             "KEY",
         ),
     ] = None,
+    design_effects: Annotated[
+        bool | None,
+        _grouped(
+            "Uncertainty",
+            "Add the design factor (deft) and the relative error beside each standard error.",
+            None,
+            "--design-effects",
+        ),
+    ] = None,
+    covariance: Annotated[
+        bool | None,
+        _grouped(
+            "Uncertainty",
+            "Give the covariance matrix of the main estimate, in place of the table.",
+            None,
+            "--covariance",
+        ),
+    ] = None,
 ) -> None: ...
 
 

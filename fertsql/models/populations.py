@@ -16,6 +16,7 @@ from fertsql.models.figures import Figures
 from fertsql.models.inputs import flag, opened
 from fertsql.models.options import Data
 from fertsql.tabulate.estimation import estimate, present
+from fertsql.tabulate.intervals import Symmetric
 from fertsql.tabulate.options import SampleOptions
 
 # From figures of any shape to results with one more axis, the rows.
@@ -69,7 +70,7 @@ class Populations:
             lambda totals: statistic(_merged(measured.figures(totals), self.given)),
             rows=rows,
             headline=headline,
-            limits=checks.LIMITS,
+            limits={name: Symmetric(*ends) for name, ends in checks.LIMITS.items()},
         )
         request = measured.tabulation.request
         result = present(request, table, shown, labels=list(rows))

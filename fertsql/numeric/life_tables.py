@@ -36,14 +36,21 @@ def progressed(rates: Floats, edges: Ints) -> Floats:
     return np.where(unseen, np.nan, proportions) if unseen.any() else proportions
 
 
-def median_time(proportions: Floats, edges: Ints) -> Floats:
-    """Where `progressed` reaches one half, linear between edges; null if it never does."""
-    reached = proportions >= 0.5 - _ROUNDING
+def median_time(proportions: Floats, edges: Ints, level: float | Floats = 0.5) -> Floats:
+    """Where `progressed` reaches one half, or `level`, linear between edges; null if never."""
+    reached = proportions >= level - _ROUNDING
     at = reached.argmax(axis=-1)[..., None]
     high = np.take_along_axis(proportions, at, axis=-1)
     low = np.where(at > 0, np.take_along_axis(proportions, at - 1, axis=-1), 0.0)
-    time = edges[at] + np.diff(edges)[at] * ratio(0.5 - low, high - low)
+    time = edges[at] + np.diff(edges)[at] * or_zero(ratio(level - low, high - low))
     return np.where(reached.any(axis=-1), time[..., 0], np.nan)
+
+
+def proportion_at(proportions: Floats, edges: Ints, time: Floats) -> Floats:
+    """`progressed` at a `time` for each table, linear between edges."""
+    part = np.clip((time[..., None] - edges[:-1]) / np.diff(edges), 0, 1)
+    reached: Floats = (np.diff(proportions, prepend=0) * part).sum(axis=-1)
+    return reached
 
 
 def births_by_order(progression_ratios: Floats) -> Floats:

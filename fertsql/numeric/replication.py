@@ -15,7 +15,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from fertsql.numeric.arrays import Floats, Ints
+from fertsql.numeric.arrays import Floats, Ints, or_zero
 from fertsql.numeric.unit_sums import Entries, UnitSums
 
 _BLOCK_CELLS = 300_000  # small enough for the cache, and large enough for threads to gain
@@ -31,6 +31,8 @@ T = TypeVar("T")
 class Design:
     stratum: Ints  # of each unit, from 0; every stratum has two units or more
     linearized: bool = False
+    # With each woman a unit, her weight: the errors are then those of a simple random sample.
+    weights: Floats | None = None
 
     @cached_property
     def sizes(self) -> Ints:
@@ -41,6 +43,9 @@ class Design:
 class Errors:
     standard: Estimates
     undefined: set[str]  # estimates that some replicate could not give, and so left as they were
+    df: int  # the units less the strata that the subgroups occur in
+    # Of the `traced` estimate, by unit: the sum of the products of two is their covariance.
+    deviations: Floats | None = None
 
 
 def standard_errors(
@@ -51,9 +56,11 @@ def standard_errors(
     full: Estimates,
     advance: Callable[[float], None] = lambda share: None,
     threads: int = 1,
+    traced: str | None = None,
 ) -> Errors:
     """The errors of `full`, which is `function` of the totals of these subgroups."""
     replicates = _Replicates(design, sums, groups)
+    trace = np.zeros((len(replicates.stratum) + 1, *full[traced].shape[1:])) if traced else None
 
     def squares_of(block: slice) -> tuple[Estimates, set[str]]:
         n = design.sizes[replicates.stratum[block]]
@@ -68,6 +75,8 @@ def standard_errors(
             dropped = function(replicates.moved(block, -n / (n - 1)))
             deviations = {name: dropped[name] - full[name] for name in full}
             scale = (n - 1) / n
+        if trace is not None and traced:
+            trace[block] = or_zero(deviations[traced]) * _along_rows(scale**0.5, trace)
         summed, lost = {}, set()
         for name, deviation in deviations.items():
             squares = deviation * deviation
@@ -87,7 +96,8 @@ def standard_errors(
         undefined |= lost
         advance(1 / len(blocks))
     errors = {name: np.where(np.isnan(full[name]), np.nan, variance[name] ** 0.5) for name in full}
-    return Errors(errors, undefined)
+    by_unit = None if trace is None else trace[replicates.of_units()]
+    return Errors(errors, undefined, replicates.df, by_unit)
 
 
 def _in_order(work: Callable[[slice], T], blocks: Sequence[slice], threads: int) -> Iterator[T]:
@@ -113,12 +123,21 @@ class _Replicates:
         self._sums = sums
         found = {(name, g): sums[name].of_group(g) for name in sums for g in groups}
         present = np.zeros(len(design.stratum), dtype=bool)
-        for units, _ in found.values():
-            present[units] = True
+        own = present.copy()
+        for (name, _), (units, _) in found.items():
+            (present if sums[name].borrowed else own)[units] = True
+        present |= own
         inside = np.bincount(design.stratum[present], minlength=len(design.sizes))
         partly = np.flatnonzero((inside > 0) & (inside < design.sizes))
         self.stratum = np.concatenate([design.stratum[present], partly])
         self.copies = np.concatenate([np.ones(present.sum()), (design.sizes - inside)[partly]])
+        if design.weights is not None and present.any():
+            weights = design.weights[present]
+            self.copies[: len(weights)] = (
+                design.weights[own if own.any() else present].mean() / weights
+            )
+        self.df = int(own.sum()) - np.count_nonzero(np.bincount(design.stratum[own]))
+        self._design, self._present, self._partly = design, present, partly
         replicate_of_unit = present.cumsum(dtype=np.int32) - 1
         self._entries: dict[tuple[str, int], tuple[Ints, Entries]] = {
             key: (replicate_of_unit[units], entries) for key, (units, entries) in found.items()
@@ -126,6 +145,12 @@ class _Replicates:
         self._place = ((inside > 0).cumsum() - 1)[self.stratum]
         self._sizes = design.sizes[inside > 0]
         self._means: dict[tuple[str, int], Floats] = {}
+
+    def of_units(self) -> Ints:
+        """Each unit's replicate, or -1 where the subgroups are not in its stratum."""
+        shared = np.full(len(self._design.sizes), -1)
+        shared[self._partly] = self._present.sum() + np.arange(len(self._partly))
+        return np.where(self._present, self._present.cumsum() - 1, shared[self._design.stratum])
 
     def blocks(self) -> Iterator[slice]:
         size = max(1, _BLOCK_CELLS // max(prod(sums.shape) for sums in self._sums.values()))

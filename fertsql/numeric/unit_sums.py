@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from math import prod
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -46,6 +46,8 @@ class UnitSums:
     unit: Ints | None  # none when no standard errors are wanted
     weighted: Entries
     unweighted: Entries
+
+    borrowed: ClassVar[bool] = False  # whether a subgroup sees the sums of a wider group
 
     @classmethod
     def gather(

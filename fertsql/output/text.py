@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Sequence
+from math import floor, log10
 
 import pandas as pd
 
@@ -22,6 +23,8 @@ def rounded(column: "pd.Series[float]", missing: str = "-") -> list[str]:
         decimals = 0 if largest >= 1000 else 1 if largest >= 20 else 3 if largest >= 1 else 4
         if (known == known.round()).all():
             decimals = 0
+        elif 1e-9 < largest < 0.001:  # such as covariances
+            decimals = 2 - floor(log10(largest))
         return [missing if pd.isna(value) else f"{value:z,.{decimals}f}" for value in column]
     return [missing if pd.isna(value) else " ".join(str(value).splitlines()) for value in column]
 
@@ -34,7 +37,13 @@ def render(result: pd.DataFrame, width: int, *, detail: bool = False) -> str:
     keys = result.attrs.get("keys", ())
     naming = {*keys, *result.attrs.get("labels", ())}
     names = list(result.columns) if detail else _main_columns(result, naming)
-    columns = {n: _column(result[n], "(missing)" if n in keys else "-") for n in names}
+    headed = result.rename(columns=result.attrs.get("headings", {}))
+    columns = {
+        name: _column(
+            headed.iloc[:, list(result).index(name)], "(missing)" if name in keys else "-"
+        )
+        for name in names
+    }
     if _width(list(columns.values())) <= width:
         return _lines(list(columns.values()))
     if len(result) == 1:

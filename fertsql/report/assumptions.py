@@ -95,6 +95,6 @@ def _intervals(se: str) -> str:
     if method is None:
         return "None were asked for, so the figures do not show their sampling error."
     return (
-        f"A 95% interval is the estimate give or take 1.96 standard errors, found by {method}. It "
+        f"A 95% interval rests on the standard error of its estimate, found by {method}. It "
         "covers the chance in who was sampled, not faulty answers or wrong assumptions."
     )

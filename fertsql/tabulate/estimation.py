@@ -10,21 +10,19 @@ import pandas as pd
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError, listing
 from fertsql.base.progress import progress
-from fertsql.numeric.replication import Estimates, Lookup, standard_errors
+from fertsql.numeric.replication import Errors, Estimates, Lookup, standard_errors
+from fertsql.tabulate.intervals import Found, Interval, Median, Symmetric
 from fertsql.tabulate.request import PERIOD, Request
-from fertsql.tabulate.tabulation import Tabulation
+from fertsql.tabulate.tabulation import MOST_CELLS, Tabulation
 from fertsql.tabulate.totals import Totals, View
 
-Z_95 = 1.959963984540054
+FEWEST_DF = 8
+DEVIATIONS = "_deviations"  # for covariances: each row's own, by sampling unit
 _UNCERTAINTY = ("se", "ci_low", "ci_high")
 
 # Returns arrays with the axes replicate, period and then the rows (flattened, if several axes).
 Statistic = Callable[[Totals], Estimates]
 Counts = Callable[[Totals], Mapping[str, Any]]
-Limits = tuple[float, float]
-POSITIVE: Limits = (0, np.inf)
-PROPORTION: Limits = (0, 1)
-PERCENT: Limits = (0, 100)
 
 
 @dataclass(frozen=True)
@@ -52,48 +50,46 @@ def estimate(
     rows: Mapping[str, Any] | None = None,
     headline: str | None = None,
     counts: Counts | None = None,
-    limits: Mapping[str, Limits] | None = None,
+    limits: Mapping[str, Interval] | None = None,
     across_periods: bool = False,
 ) -> pd.DataFrame:
     """One row per subgroup, period and entry of `rows`, which holds the columns that name rows.
 
     The errors of the `headline` estimate are in se, ci_low and ci_high; another's are in NAME_se
-    and so on. Intervals are cut at `limits`. `counts` gives columns that describe the sample, and
-    so have no errors and no differences. A statistic `across_periods` gets all the periods, over
-    the bins that they share, and returns a period axis of length 1. Finish with `present`.
+    and so on. `limits` says what kind of interval each gets, if not a symmetric one. `counts` gives
+    columns that describe the sample, and so have no errors and no differences. A statistic
+    `across_periods` gets all the periods, over the bins that they share, and returns a period axis
+    of length 1. Finish with `present`.
     """
     request = tabulation.request
     blocks = list(_blocks(tabulation, across_periods))
     pieces: list[dict[str, Any]] = []
     undefined: set[str] = set()
+    kinds = {} if request.difference else limits or {}
+    traced = headline if request.covariance else None
     with progress("Standard errors", len(blocks)) as advance:
         for block in blocks:
             full = block.apply(statistic)
-            errors = {name: np.full(value.shape, np.nan) for name, value in full.items()}
-            if request.sampling:
-                groups = [view.group for view in (block.view, block.baseline) if view]
-                found = standard_errors(
-                    request.sampling.design,
-                    tabulation.sums,
-                    groups,
-                    lambda lookup, block=block: block.apply(statistic, lookup),  # type: ignore[misc]
-                    full,
-                    advance,
-                    request.survey.threads,
-                )
-                errors, undefined = found.standard, undefined | found.undefined
-            columns = _with_errors(
-                full, errors, headline, {} if request.difference else limits or {}
-            )
+            errors = _errors(block, statistic, full, kinds, traced, advance)
+            undefined |= {name for name in errors.undefined if not name.startswith("_")}
+            found = Found(full, errors.standard, errors.df, Totals(block.view))
+            columns = _with_errors(found, headline, kinds)
             if counts and not request.difference:
-                columns |= counts(Totals(block.view))
-            pieces.append(_piece(block, columns, rows or {}, across_periods))
+                columns |= counts(found.totals)
+            piece = _piece(block, columns, rows or {}, across_periods)
+            piece["df"] = np.full(len(piece["_group"]), errors.df if request.sampling else np.nan)
+            if errors.deviations is not None:
+                by_row = errors.deviations.reshape(len(errors.deviations), -1).T
+                piece[DEVIATIONS] = np.fromiter(by_row, dtype=object)
+                _refuse_large_matrix(len(blocks) * len(by_row), len(errors.deviations))
+            pieces.append(piece)
     _warn_of_unshared(tabulation, blocks)
     if undefined:
         messages.warn(
             f"Leaving out a single unit can make {listing(sorted(undefined))} undefined. Such "
             "replicates add no variance, so those standard errors are too small."
         )
+    request.attrs["headline"] = headline
     return pd.DataFrame({name: np.concatenate([p[name] for p in pieces]) for name in pieces[0]})
 
 
@@ -109,10 +105,12 @@ def present(
     """
     table = tables if isinstance(tables, pd.DataFrame) else pd.concat(tables)
     table = table.sort_values(["_group", "_period"], kind="stable", ignore_index=True)
-    values = table.drop(columns=["_group", "_period", "_baseline"])
+    _warn_of_few_units(request, table)
+    values = table.drop(columns=["_group", "_period", "_baseline"]).astype({"df": "Int64"})
     front = [name for name in (*labels, *shown) if name in values]
     rest = sorted(
-        values.columns.difference(front, sort=False), key=lambda c: c.endswith(_UNCERTAINTY)
+        values.columns.difference(front, sort=False),
+        key=lambda name: (name == "df", name.endswith(_UNCERTAINTY)),
     )
     keys = _keys(request, table, taken=values.columns)
     result = pd.concat([keys, values[[*front, *rest]]], axis="columns")
@@ -130,7 +128,7 @@ def finished(
     *,
     rows: Mapping[str, Any] | None = None,
     counts: Counts | None = None,
-    limits: Mapping[str, Limits] | None = None,
+    limits: Mapping[str, Interval] | None = None,
 ) -> pd.DataFrame:
     """`estimate` and `present` at once. The headline is the column before 'se' in `shown`."""
     headline = shown[shown.index("se") - 1]
@@ -177,18 +175,70 @@ def _pairs(request: Request) -> list[tuple[int, int]]:
     return pairs
 
 
+def _errors(
+    block: _Block,
+    statistic: Statistic,
+    full: Estimates,
+    kinds: Mapping[str, Interval],
+    traced: str | None,
+    advance: Callable[[float], None],
+) -> Errors:
+    """In place of a median's curve, it is the proportion at that median that gets an error."""
+    tabulation = block.view.tabulation
+
+    def replicated(values: Estimates) -> Estimates:
+        shown = {name: value for name, value in values.items() if not name.startswith("_")}
+        medians = {name: kind for name, kind in kinds.items() if isinstance(kind, Median)}
+        return shown | {
+            f"_{n}": kind.share(values[f"_{n}"], full[n]) for n, kind in medians.items()
+        }
+
+    whole = replicated(full)
+    if not (sampling := tabulation.request.sampling):
+        return Errors({name: np.full(v.shape, np.nan) for name, v in whole.items()}, set(), 0)
+    return standard_errors(
+        sampling.design,
+        tabulation.sums,
+        [view.group for view in (block.view, block.baseline) if view],
+        lambda lookup: replicated(block.apply(statistic, lookup)),
+        whole,
+        advance,
+        tabulation.request.survey.threads,
+        traced,
+    )
+
+
 def _with_errors(
-    full: Estimates, errors: Estimates, headline: str | None, limits: Mapping[str, Limits]
+    found: Found, headline: str | None, kinds: Mapping[str, Interval]
 ) -> dict[str, Any]:
     columns = {}
-    for name, value in full.items():
-        prefix = "" if name == headline else f"{name}_"
-        low, high = limits.get(name, (-np.inf, np.inf))
-        columns[name] = value
-        columns[f"{prefix}se"] = errors[name]
-        columns[f"{prefix}ci_low"] = np.clip(value - Z_95 * errors[name], low, high)
-        columns[f"{prefix}ci_high"] = np.clip(value + Z_95 * errors[name], low, high)
+    for name in (name for name in found.values if not name.startswith("_")):
+        prefix, se = "" if name == headline else f"{name}_", found.errors[name]
+        kind = kinds.get(name, Symmetric())
+        low, high = (se, se) if np.isnan(se).all() else kind.bounds(name, found)
+        columns[name], columns[f"{prefix}se"] = found.values[name], se
+        columns[f"{prefix}ci_low"], columns[f"{prefix}ci_high"] = low, high
     return columns
+
+
+def _refuse_large_matrix(rows: int, units: int) -> None:
+    if rows * max(rows, units) > MOST_CELLS:
+        raise FertsqlError(
+            f"The covariances of {rows:,} rows over {units:,} sampling units are too many to hold.",
+            "Ask for fewer subgroups or periods, or for wider bins.",
+        )
+
+
+def _warn_of_few_units(request: Request, table: pd.DataFrame) -> None:
+    errors = table[[name for name in table.columns if name == "se" or name.endswith("_se")]]
+    few = table[(table["df"] < FEWEST_DF) & errors.notna().any(axis="columns")]
+    if len(few):
+        places = listing((request.place(group) for group in few["_group"].unique()), 4, "")
+        messages.warn(
+            f"The standard errors rest on few sampling units{places}: they have fewer than "
+            f"{FEWEST_DF} degrees of freedom. They are uncertain, and the intervals are wide.",
+            "Larger subgroups would help." if places else "",
+        )
 
 
 def _piece(

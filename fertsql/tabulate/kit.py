@@ -4,33 +4,46 @@ An analysis parses a `Request`, runs a step with `tabulate`, turns the `Totals` 
 with `estimate`, and finishes with `present`; `finished` does both.
 """
 
-from fertsql.base.results import analysis
 from fertsql.dataset import Dataset
 from fertsql.numeric.replication import Estimates
 from fertsql.tabulate.bins import Bins, EdgesLike, age_bins
-from fertsql.tabulate.estimation import PERCENT, POSITIVE, PROPORTION, estimate, finished, present
+from fertsql.tabulate.estimation import estimate, finished, present
+from fertsql.tabulate.intervals import (
+    POSITIVE,
+    Limits,
+    Median,
+    Proportion,
+    Rate,
+    Ratio,
+    Symmetric,
+)
 from fertsql.tabulate.options import Ages, Names, Options, StatusOptions
 from fertsql.tabulate.request import Request
 from fertsql.tabulate.tabulation import Sum, Tabulation, tabulate
 from fertsql.tabulate.totals import Totals
+from fertsql.tabulate.uncertainty import analysis
 from fertsql.tabulate.windows import AGE_MONTHS, OTHER_MONTHS
 
 __all__ = [
     "AGE_MONTHS",
     "OTHER_MONTHS",
-    "PERCENT",
     "POSITIVE",
-    "PROPORTION",
     "Ages",
     "Bins",
     "Dataset",
     "EdgesLike",
     "Estimates",
+    "Limits",
+    "Median",
     "Names",
     "Options",
+    "Proportion",
+    "Rate",
+    "Ratio",
     "Request",
     "StatusOptions",
     "Sum",
+    "Symmetric",
     "Tabulation",
     "Totals",
     "age_bins",

@@ -52,6 +52,13 @@ class StatusOptions(SampleOptions, total=False):
         str | None,
         "A column of `by`, or 'period'. Each row then gives its difference from the first value.",
     ]
+    design_effects: Annotated[
+        bool | None,
+        "Add `deft` and `relative_se` beside each standard error. This tabulates the women again.",
+    ]
+    covariance: Annotated[
+        bool | None, "Return the covariance matrix of the main estimate, over the result's rows."
+    ]
 
 
 class WindowOptions(TypedDict, total=False):

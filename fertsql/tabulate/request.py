@@ -28,6 +28,7 @@ class Request:
     thin: Thin
     population: Population = field(default_factory=Population)
     attrs: dict[str, Any] = field(default_factory=dict)  # for the result: see base/results.py
+    covariance: bool = False
 
     @classmethod
     def parse(
@@ -66,6 +67,7 @@ class Request:
             Thin.parse(options.get("thin")),
             population,
             attrs,
+            covariance=bool(options.get("covariance")),
         )
 
     @property

@@ -19,6 +19,7 @@ from fertsql.tabulate.subgroups import unknown_column
 
 METHODS = get_args(ErrorMethod)
 MOST_WOMEN_AS_UNITS = 50_000
+SIMPLE_RANDOM = "as if a simple random sample"  # the method that design effects compare with
 _NAME_UNITS = "Name the units with --psu."
 
 
@@ -33,6 +34,8 @@ def find_sampling(
     survey: Dataset, method: str | None, strata: str | None, psu: str | None
 ) -> Sampling | None:
     """None if no standard errors are wanted, or none can be had."""
+    if method == SIMPLE_RANDOM:
+        return _simple_random(survey)
     method = choose("method of standard errors", "jackknife" if method is None else method, METHODS)
     strata, psu = _column(survey, strata, "stratum"), _column(survey, psu, "psu")
     if method == "none":
@@ -65,6 +68,14 @@ def find_sampling(
     else:
         stratum = np.zeros(len(units), dtype=np.int64)
     return Sampling(keys, units, Design(stratum, linearized=method == "linearized"))
+
+
+def _simple_random(survey: Dataset) -> Sampling:
+    weighted = survey.has("weight")
+    keys = (Key("woman_id"), Key("weight"))[: 1 + weighted]
+    women = Levels(survey.fetch(Query("distinct_keys", keys=keys)), [()] * len(keys))
+    weights = women.frame.iloc[:, 1].to_numpy(np.float64) if weighted else None
+    return Sampling(keys, women, Design(np.zeros(len(women), dtype=np.int64), weights=weights))
 
 
 def _column(survey: Dataset, given: str | None, standard: str) -> str | None:

@@ -6,7 +6,7 @@ Each percentage or mean is then one sum over another, row by row, as `Totals.rat
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -72,6 +72,8 @@ class _Inherited(UnitSums):
 
     parents: UnitSums
     parent: Ints
+
+    borrowed: ClassVar[bool] = True
 
     @cached_property
     def totals(self) -> Floats:

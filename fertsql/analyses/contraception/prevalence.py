@@ -87,7 +87,7 @@ def prevalence(
         rows={"method": [row.method for row in rows], "kind": [row.kind for row in rows]},
         headline="percent",
         counts=counts,
-        limits={"percent": kit.PERCENT, "share": kit.PERCENT},
+        limits={"percent": kit.Proportion("women", 100), "share": kit.Proportion("whole", 100)},
     )
     shown = ["percent", "se", "ci_low", "ci_high", "share", "unweighted_women", "flag"]
     return kit.present(table.request, estimates, shown, labels=["method"])

@@ -60,7 +60,7 @@ def cell_rates(cells: kit.Tabulation, rows: Mapping[str, Any]) -> pd.DataFrame:
     def statistic(totals: kit.Totals) -> kit.Estimates:
         return {"rate": 12 * totals.rate("births", "exposure")}
 
-    limits = {"rate": kit.POSITIVE}
+    limits = {"rate": kit.Rate()}
     return kit.estimate(cells, statistic, rows=rows, headline="rate", counts=counts, limits=limits)
 
 

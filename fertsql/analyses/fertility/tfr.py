@@ -38,7 +38,7 @@ def tfr(
         }
 
     cells = fertility(request, "age", bins, summed=True, more=general)
-    limits = {"tfr": kit.POSITIVE, "gfr": kit.POSITIVE}
+    limits: kit.Limits = {"tfr": kit.POSITIVE, "gfr": kit.Rate("general_exposure")}
     shown = ["tfr", "se", "ci_low", "ci_high", "gfr", "mean_age", "births", "person_years"]
     return kit.finished(
         cells, statistic, shown, counts=lambda totals: total_counts(request, totals), limits=limits

@@ -69,7 +69,11 @@ def conceptions(
         }
 
     rows = {"age_start": bins.starts, "age_end": bins.ends}
-    limits = {"rate": kit.POSITIVE, "share_pregnant": kit.PROPORTION, "premarital": kit.PROPORTION}
+    limits: kit.Limits = {
+        "rate": kit.Rate(),
+        "share_pregnant": kit.Proportion(lambda totals: totals.unweighted("exposure") / 12),
+        "premarital": kit.Proportion("conceptions"),
+    }
     table = kit.estimate(cells, statistic, rows=rows, headline="rate", counts=counts, limits=limits)
     shown = ["conceptions", "pregnant_years", "not_pregnant_years", "rate", "se"]
     return calendar.present(table, [*shown, "premarital", "flag"], list(rows))

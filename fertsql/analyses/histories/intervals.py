@@ -74,7 +74,7 @@ def intervals(
         rows={"interval": KINDS[first:]},
         headline="mean_months",
         counts=counts,
-        limits=dict.fromkeys(["mean_months", "median_months"], kit.POSITIVE),
+        limits={"mean_months": kit.POSITIVE, "median_months": kit.Median(_LENGTHS.edges)},
     )
     shown = ["intervals", "mean_months", "se", "median_months", "unweighted_intervals", "flag"]
     return kit.present(request, table, shown, ["interval"])
@@ -90,4 +90,5 @@ def _lengths(totals: kit.Totals) -> kit.Estimates:
     return {
         "mean_months": share(totals, "months", "intervals"),
         "median_months": life_tables.median_time(reached, _LENGTHS.edges)[..., None],
+        "_median_months": reached,
     }

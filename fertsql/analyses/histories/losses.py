@@ -75,7 +75,8 @@ def losses(
         }
 
     rows = {"age_start": bins.starts, "age_end": bins.ends}
-    limits = {"losses_per_1000_years": kit.POSITIVE, **dict.fromkeys(shares, (0.0, 1000.0))}
+    limits: kit.Limits = dict.fromkeys(shares, kit.Proportion("pregnancies", 1000))
+    limits["losses_per_1000_years"] = kit.Rate(per=12_000)
     table = kit.estimate(
         cells, statistic, rows=rows, headline=shares[0], counts=counts, limits=limits
     )

@@ -68,7 +68,8 @@ def status(
         return {"women": totals["women"], "unweighted_women": unweighted}
 
     rows = {"age_start": bins.starts, "age_end": bins.ends}
-    limits = dict.fromkeys([*shares, *names], kit.PROPORTION) | {"children_ever_born": kit.POSITIVE}
+    limits: kit.Limits = dict.fromkeys([*shares, *names], kit.Proportion("interviewed"))
+    limits["children_ever_born"] = kit.POSITIVE
     table = kit.estimate(
         cells, statistic, rows=rows, headline="children_ever_born", counts=counts, limits=limits
     )

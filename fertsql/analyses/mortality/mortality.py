@@ -66,7 +66,7 @@ def mortality(
             "flag": request.thin.flags(np.where(np.isinf(fewest), 0, fewest)),
         }
 
-    limits = dict.fromkeys(_SPANS, (0.0, 1000.0))
+    limits = dict.fromkeys(_SPANS, kit.Proportion(per=1000))
     table = kit.estimate(cells, _dying, rows=rows, headline="infant", counts=counts, limits=limits)
     if table["under_five"].isna().any():
         messages.note("A rate is left empty where no child is observed at some of its ages.")

@@ -68,6 +68,12 @@ class ParityTables:
             ),
         )
 
+    def entering(self, totals: kit.Totals) -> Floats:
+        """The unweighted women in each parity's fullest interval, on an axis of length 1."""
+        women = totals.unweighted("exposure") / np.diff(self.intervals.edges)
+        most: Floats = women.max(axis=-1, keepdims=True)
+        return most
+
     def ratios(self, totals: kit.Totals) -> tuple[Floats, Floats]:
         actual, without = self.curves(totals)
         return actual[..., -1], without[..., -1]

@@ -34,6 +34,8 @@ def ppr(
             f"ppr{WITHOUT}": without[..., -1] * known,
             "median_months": life_tables.median_time(actual, edges),
             f"median_months{WITHOUT}": life_tables.median_time(without, edges) * known,
+            "_median_months": actual,
+            f"_median_months{WITHOUT}": without,
         }
 
     def counts(totals: kit.Totals) -> dict[str, Any]:
@@ -43,7 +45,10 @@ def ppr(
             "flag": request.thin.flags(totals.unweighted("non_sterilized_exposure").sum(-1) / 12),
         }
 
-    limits = {"ppr": kit.PROPORTION, "median_months": kit.POSITIVE}
+    limits: kit.Limits = {
+        "ppr": kit.Proportion(tables.entering),
+        "median_months": kit.Median(edges),
+    }
     rows = {"parity": tables.parities}
     limits |= {name + WITHOUT: limit for name, limit in limits.items()}
     shown = ["ppr", "se", f"ppr{WITHOUT}", "median_months", f"median_months{WITHOUT}"]

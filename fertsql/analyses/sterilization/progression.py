@@ -36,7 +36,7 @@ def progression(
         "parity": np.repeat(tables.parities, len(ends)),
         "months": np.tile(ends, len(tables.parities)),
     }
-    limits = {"progressed": kit.PROPORTION, f"progressed{WITHOUT}": kit.PROPORTION}
+    limits = dict.fromkeys(("progressed", f"progressed{WITHOUT}"), kit.Proportion(tables.entering))
     shown = ["progressed", "se", f"progressed{WITHOUT}", "births", "person_years"]
     return kit.finished(
         cells, statistic, shown, rows=rows, counts=parity_tables.state_counts, limits=limits

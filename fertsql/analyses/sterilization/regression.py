@@ -75,7 +75,7 @@ def regression(
     model = _Model(status_rows.occupied(cells, "products"), covariates)
     model.warn()
     shares = np.array([row.statistic == _EXPLAINED for row in model.rows])
-    limits: Any = {"estimate": (np.where(shares, 0, -np.inf), np.where(shares, 1, np.inf))}
+    limits = {"estimate": kit.Symmetric(np.where(shares, 0, -np.inf), np.where(shares, 1, np.inf))}
     labels = ["statistic", "covariate", "level"]
     rows = {name: [getattr(row, name) for row in model.rows] for name in labels}
     shown = ["estimate", "se", "ci_low", "ci_high", "unweighted_women"]

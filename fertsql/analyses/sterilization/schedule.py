@@ -1,5 +1,6 @@
 """The schedules behind births averted."""
 
+from collections.abc import Callable
 from typing import Any, Unpack
 
 import numpy as np
@@ -67,7 +68,15 @@ def _schedules(family: Family) -> pd.DataFrame:
         )
         return {name: np.tile(values, len(measures)) for name, values in cells.items()}
 
-    positive = ["actual", "without_sterilization", "rate", f"rate{WITHOUT}"]
+    def tiled(name: str) -> Callable[[kit.Totals], Floats]:
+        return lambda totals: np.tile(family.by_bin(totals.unweighted(name)), len(measures))
+
+    limits: kit.Limits = {
+        **dict.fromkeys(("actual", "without_sterilization"), kit.POSITIVE),
+        "rate": kit.Rate(tiled("exposure")),
+        f"rate{WITHOUT}": kit.Rate(tiled("non_sterilized_exposure")),
+        "proportion_sterilized": kit.Proportion(lambda totals: tiled("exposure")(totals) / 12),
+    }
     return kit.estimate(
         family.tabulation,
         lambda totals: side_by_side([one(totals, measure) for measure in measures]),
@@ -78,5 +87,5 @@ def _schedules(family: Family) -> pd.DataFrame:
         },
         headline="births_averted",
         counts=counts,
-        limits=dict.fromkeys(positive, kit.POSITIVE) | {"proportion_sterilized": kit.PROPORTION},
+        limits=limits,
     )

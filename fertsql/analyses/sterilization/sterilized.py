@@ -64,7 +64,8 @@ def sterilized(
             "flag": request.thin.flags(at_risk),
         }
 
-    limits = {"simple": kit.PROPORTION, "synthetic": kit.PROPORTION}
+    women = kit.Proportion(lambda totals: totals.unweighted("exposure")[..., :-1] / 12)
+    limits = {"simple": women, "synthetic": women}
     shown = ["simple", "simple_se", "synthetic", "se", "unweighted_person_years", "flag"]
     result = kit.finished(
         tabulation, statistic, shown, rows={"years": bins.ends}, counts=counts, limits=limits

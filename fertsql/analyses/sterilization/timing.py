@@ -85,7 +85,7 @@ def timing(
         return columns
 
     labels = variables.row_labels(rows)
-    limits = {"percent": kit.PERCENT, "share": kit.PERCENT}
+    limits = {"percent": kit.Proportion("base", 100), "share": kit.Proportion("whole", 100)}
     shown = ["percent", "se", "share", "share_se", "unweighted_women", "flag", "share_flag"]
     return kit.finished(table, statistic, shown, rows=labels, counts=counts, limits=limits)
 

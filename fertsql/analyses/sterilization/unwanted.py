@@ -51,9 +51,11 @@ def unwanted(
         cells = state_counts(totals)
         return cells | {"flag": request.thin.flags(cells["unweighted_person_years"])}
 
-    limits = {"rate": kit.POSITIVE, "cumulative": kit.POSITIVE, "probability": kit.PROPORTION}
+    women = kit.Proportion(lambda totals: totals.unweighted("exposure")[..., :1] / 12)
+    limits: kit.Limits = {"rate": kit.Rate(), "cumulative": kit.POSITIVE, "probability": women}
     cells = births.beside(first_births, prefix="first_")
     limits |= {name + WITHOUT: limit for name, limit in limits.items()}
+    limits[f"rate{WITHOUT}"] = kit.Rate("non_sterilized_exposure")
     shown = ["rate", "cumulative", "se", "probability", f"cumulative{WITHOUT}", "flag"]
     return kit.finished(
         cells, statistic, shown, rows={"years": bins.ends}, counts=counts, limits=limits

@@ -75,7 +75,10 @@ def unwanted_definitions(survey: kit.Dataset, **options: Unpack[PopulationOption
         return status_rows.sizes(totals, "women") | {"flag": flag}
 
     labels = {"living_children": [row.label for row in rows]}
-    limits = {"above_ideal": kit.PERCENT, "last_unwanted": kit.PERCENT, "ratio": kit.POSITIVE}
+    limits: kit.Limits = {
+        "ratio": kit.Ratio(),
+        **dict.fromkeys(_NEEDS, kit.Proportion("women", 100)),
+    }
     shown = [*_NEEDS, "ratio", "se", "unweighted_women", "flag"]
     return kit.finished(table, statistic, shown, rows=labels, counts=counts, limits=limits)
 
