@@ -2,7 +2,6 @@
 
 import os
 import shutil
-import tempfile
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -25,8 +24,11 @@ def replacing(target: PathLike) -> Iterator[Path]:
     if path.exists() and not (path.is_file() or path.is_dir()):
         raise FertsqlError(f"Cannot write to '{target}': it is not a regular file. Name a file.")
     try:
+        _respect_protection(path)
         path.parent.mkdir(parents=True, exist_ok=True)
-        scratch = Path(tempfile.mkdtemp(prefix=".fertsql-", dir=path.parent))
+        scratch = path.with_name(f".fertsql-{os.urandom(6).hex()}")
+        # On Windows a file made in an owner-only folder keeps those rights when it is moved out.
+        scratch.mkdir(0o777 if os.name == "nt" else 0o700)
     except OSError as error:
         raise _unwritable(target, error) from error
     draft, old = scratch / "new" / path.name, scratch / "old"
@@ -47,6 +49,16 @@ def replacing(target: PathLike) -> Iterator[Path]:
         if old.exists() and not path.exists():
             old.rename(path)
         shutil.rmtree(scratch, ignore_errors=True)
+
+
+def _respect_protection(path: Path) -> None:
+    """Renaming over a file needs no right to write to it, so the system would not refuse."""
+    for entry in [path, *path.iterdir()] if path.is_dir() else [path]:
+        if entry.exists() and not (entry.stat().st_mode & 0o222 and os.access(entry, os.W_OK)):
+            raise FertsqlError(
+                f"'{entry.name}' is write-protected, so it is left as it is.",
+                "Remove the protection, or name another place.",
+            )
 
 
 def paths_among(given: Iterable[object]) -> list[Path]:
