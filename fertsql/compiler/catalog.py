@@ -33,6 +33,12 @@ class Macro:
     audited: bool = True  # whether it refuses data with errors
 
 
+@dataclass(frozen=True)
+class Column:
+    description: str
+    key: bool  # whether it tells the rows of a result apart
+
+
 @cache
 def step_files() -> dict[str, Path]:
     return _unique([(path.stem, path) for path in sorted(SQL.glob("*/*.sql"))])
@@ -58,9 +64,25 @@ def header(step: str) -> list[str]:
     return [line[2:] for line in takewhile(lambda line: line.startswith("--"), lines)]
 
 
+def columns(macro: str) -> dict[str, Column]:
+    """What a macro's columns mean: as its own catalog says, or else as any other does."""
+    found: dict[str, Column] = {}
+    for catalog in sorted(_catalogs(), key=lambda one: macro in one.get("macros", {})):
+        for section in ("columns", "keys"):
+            entries = catalog.get(section, {}).items()
+            found |= {name: Column(text, key=section == "keys") for name, text in entries}
+    return found
+
+
+@cache
+def _catalogs() -> list[dict[str, Any]]:
+    """The shared descriptions come last, so that they hold over those of another macro."""
+    paths = sorted(SQL.glob("*/*.toml"), key=lambda path: (path.stem == "columns", path))
+    return [tomllib.loads(path.read_text("utf-8")) for path in paths]
+
+
 def _declared(section: str) -> dict[str, Any]:
-    catalogs = (tomllib.loads(path.read_text("utf-8")) for path in sorted(SQL.glob("*/*.toml")))
-    return _unique([item for catalog in catalogs for item in catalog.get(section, {}).items()])
+    return _unique([item for catalog in _catalogs() for item in catalog.get(section, {}).items()])
 
 
 def _unique(items: Sequence[tuple[str, Any]]) -> dict[str, Any]:

@@ -2,9 +2,7 @@
 
 import json
 import re
-import tomllib
 from collections.abc import Iterator, Mapping, Sequence
-from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -54,11 +52,6 @@ def write_project(out: PathLike, planned: Sequence[Compiled], layout: Layout, di
         else "add a profile called fertsql to your profiles.yml"
     )
     messages.note(f"Wrote {out}. To run it, {setup} and type `dbt build` in that folder.")
-
-
-@cache
-def column_docs() -> dict[str, Any]:
-    return tomllib.loads(Path(__file__).with_name("columns.toml").read_text(encoding="utf-8"))
 
 
 def _files(planned: Sequence[Compiled], layout: Layout, dialect: str) -> Iterator[tuple[str, str]]:
@@ -155,16 +148,16 @@ def _mart_entry(compiled: Compiled, query: exp.Query) -> dict[str, Any]:
             columns.append({"name": name, "description": "A subgroup; null is one of its own."})
         else:
             tests = {"data_tests": ["not_null"]} if name in _NEVER_NULL else {}
-            columns.append({"name": name, "description": describe(name), **tests})
+            columns.append({"name": name, "description": describe(compiled.name, name), **tests})
     return {"name": compiled.name, "description": description(compiled.name), "columns": columns}
 
 
-def describe(column: str) -> str:
+def describe(macro: str, column: str) -> str:
     declared = (
         t.columns[column].description for t in schema.REGISTRY.values() if column in t.columns
     )
-    docs: dict[str, str] = column_docs()["results"] | column_docs()["keys"]
-    return docs.get(column) or next(declared, "")
+    own = catalog.columns(macro).get(column)
+    return own.description if own else next(declared, "")
 
 
 def _errors(
@@ -183,7 +176,8 @@ def _errors(
 
 
 def _grain(compiled: Compiled, query: exp.Query) -> exp.Query | None:
-    keys = [n for n in query.named_selects if n in compiled.by or n in column_docs()["keys"]]
+    declared = [name for name, column in catalog.columns(compiled.name).items() if column.key]
+    keys = [name for name in query.named_selects if name in (*compiled.by, *declared)]
     if not keys or "problem" in query.named_selects:
         return None
     columns = [exp.column(key, quoted=True) for key in keys]

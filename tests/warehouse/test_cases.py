@@ -16,8 +16,8 @@ def test_every_survey_command_has_a_case():
 
 
 def test_every_column_of_a_query_is_described_for_dbt():
-    """Add any that are missing to fertsql/export/columns.toml."""
-    with open_layout((), None, None, None, None, None) as layout:
+    """Add any that are missing under [columns] or [keys] in the macro's catalog."""
+    with open_layout((), None, None, None, None, None, catalog.macros()) as layout:
         planned = plan_queries(list(catalog.macros()), layout, {}, skipping=False)
-    names = {name for one in planned for name in one.statement(layout.tables).named_selects}
-    assert [name for name in sorted(names) if not dbt.describe(name)] == []
+    names = [(one.name, c) for one in planned for c in one.statement(layout.tables).named_selects]
+    assert [name for name in names if not dbt.describe(*name)] == []
