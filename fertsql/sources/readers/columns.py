@@ -20,19 +20,30 @@ Mask = NDArray[np.bool_]
 
 # What Stata, SAS, R, SPSS, pandas, databases and spreadsheets write for a missing value.
 MISSING = re.compile(r"\.[a-z]?|NA|N/A|n/a|<NA>|NaN|nan|NaT|NULL|null|#N/A|#NULL!|\\N")
+_LETTERED = re.compile(r"\.[a-z]")
+# The codes of a cell with no value: an empty one, and one that its file declares missing.
+EMPTY, UNKNOWN = -1, -2
 _INTEGERS = re.compile(r"(?:(?:[1-9][0-9]{0,14}|0) )++")
 
 
 @dataclass(frozen=True)
 class Column:
     name: str
-    codes: Array  # positions in `values`; -1 is missing
+    codes: Array  # positions in `values`, or EMPTY, or UNKNOWN
     values: Array
     labels: Mapping[Any, str] = field(default_factory=dict)
     ordered: bool = False  # `values` stand in an order that the user chose
 
+    @property
+    def unknown(self) -> Mask:
+        """The rows with a declared missing value: there is an answer, but it is not known."""
+        unknown: Mask = self.codes == UNKNOWN
+        return unknown
+
     @classmethod
     def of(cls, name: str, data: Any) -> Self:
+        if isinstance(data, cls):
+            return replace(data, name=name)
         if isinstance(getattr(data, "dtype", None), pd.CategoricalDtype):
             codes, values, ordered = data.cat.codes.to_numpy(), data.cat.categories, True
         else:
@@ -58,7 +69,7 @@ class Column:
         places, values = pd.factorize(np.concatenate(filled, dtype=None if alike else object))
         starts = np.cumsum([0, *(len(part.values) for part in parts)])
         codes = [
-            _narrow(part.spread(places[start : start + len(part.values)], -1), len(values))
+            part.renumbered(places[start : start + len(part.values)], values).codes
             for part, start in zip(parts, starts, strict=False)
         ]
         return replace(parts[0], codes=np.concatenate(codes), values=values)
@@ -70,7 +81,10 @@ class Column:
         values = np.empty(len(self.values), dtype=object)
         values[:] = [_clean(value, markers) for value in self.values]
         places, values = pd.factorize(values)
-        return replace(self, codes=_narrow(self.spread(places, -1), len(values)), values=values)
+        for at in np.flatnonzero(places < 0) if markers else ():
+            if _LETTERED.fullmatch(trim(str(self.values[at]))):
+                places[at] = UNKNOWN
+        return self.renumbered(places, values)
 
     def counted(self) -> Self:
         """As integers, if every value is one plainly written: ids are too many to treat singly."""
@@ -86,24 +100,28 @@ class Column:
 
     def spread(self, per_value: Array, missing: Any) -> Array:
         """One entry a row, from one a distinct value."""
-        padded = np.empty(len(per_value) + 1, dtype=per_value.dtype)
-        padded[:-1], padded[-1] = per_value, missing
-        spread: Array = padded[self.codes]
+        padded = np.empty(len(per_value) + 2, dtype=per_value.dtype)
+        padded[:-2], padded[-2:] = per_value, missing
+        spread: Array = padded.take(self.codes)
         return spread
+
+    def renumbered(self, places: Array, values: Array) -> Self:
+        """With other distinct values. `places` has the new code of each present one."""
+        codes = _narrow(np.append(places, (UNKNOWN, EMPTY)), len(values)).take(self.codes)
+        return replace(self, codes=codes, values=values)
 
     def take(self, rows: Array | slice) -> Self:
         """These rows, forgetting the values that they do not use."""
         taken = replace(self, codes=self.codes[rows])
-        used = np.zeros(len(self.values) + 1, dtype=bool)
+        used = np.zeros(len(self.values) + 2, dtype=bool)
         used[taken.codes] = True
-        return taken.keeping(used[:-1])
+        return taken.keeping(used[:-2])
 
-    def keeping(self, kept: Mask) -> Self:
-        """With the other distinct values made missing."""
+    def keeping(self, kept: Mask, others: int | Array = EMPTY) -> Self:
+        """With the other distinct values made EMPTY, or UNKNOWN."""
         if kept.all():
             return self
-        places = np.where(kept, np.cumsum(kept) - 1, -1).astype(self.codes.dtype)
-        return replace(self, codes=self.spread(places, -1), values=self.values[kept])
+        return self.renumbered(np.where(kept, np.cumsum(kept) - 1, others), self.values[kept])
 
 
 @dataclass(frozen=True)
