@@ -5,7 +5,7 @@ A new table is one `Declaration` in a file of this package, listed in `REGISTRY`
 
 from collections.abc import Iterable, Mapping
 
-from fertsql.schema import pregnancies, women
+from fertsql.schema import calendar, pregnancies, women
 from fertsql.schema.declaration import SQL_TYPES, Column, Declaration, Kind, Problem
 from fertsql.schema.pregnancies import OUTCOMES, SEXES
 from fertsql.schema.requirements import Need, alternatives
@@ -18,7 +18,9 @@ MANIFEST = "manifest.json"
 # In an ever-married sample, the all-women factor for `--by v025` is all_women_factor_v025.
 FACTOR_PREFIX = "all_women_factor_"
 
-REGISTRY: dict[str, Declaration] = {table.name: table for table in (women.TABLE, pregnancies.TABLE)}
+REGISTRY: dict[str, Declaration] = {
+    table.name: table for table in (women.TABLE, pregnancies.TABLE, calendar.TABLE)
+}
 
 WOMEN, PREGNANCIES = women.TABLE.kinds, pregnancies.TABLE.kinds
 TABLES = {"women": WOMEN, "pregnancies": PREGNANCIES}  # those that every survey has
