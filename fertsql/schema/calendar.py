@@ -80,7 +80,7 @@ _PROBLEMS = {
     ),
     "overlapping_runs": Problem("runs of the calendar that overlap an earlier run"),
     "split_episode": Problem(
-        "runs of the calendar that carry on the method of the run before, with no began_cmc"
+        "runs of the calendar that carry on the method of the run before and should be one with it"
     ),
 }
 _ROW = "One row per run: a stretch of months that a woman spent in one state."

@@ -8,10 +8,13 @@ WITH ordered_runs AS (
             PARTITION BY woman_id ORDER BY start_cmc, end_cmc
             ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING
         ) AS covered_cmc,
-        lag(CASE WHEN coalesce(end_reason, 'ongoing') = 'ongoing' THEN state END) OVER (
+        lag(CASE WHEN end_reason = 'ongoing' THEN state END) OVER (
+            PARTITION BY woman_id ORDER BY start_cmc, end_cmc
+        ) AS continued_state,
+        lag(CASE WHEN end_reason IS NULL THEN state END) OVER (
             PARTITION BY woman_id ORDER BY start_cmc, end_cmc
         ) AS unfinished_state
-    FROM dated_runs
+    FROM dated_runs(women := sole_women)
 ),
 
 judged_runs AS (
@@ -34,8 +37,13 @@ judged_runs AS (
                 THEN 'unknown_end_reason'
             WHEN start_cmc <= covered_cmc THEN 'overlapping_runs'
             WHEN
-                in_use AND state = unfinished_state AND start_cmc = covered_cmc + 1
-                AND began_cmc IS NULL AND NOT coalesce(start_unknown, FALSE)
+                in_use AND start_cmc = covered_cmc + 1 AND (
+                    state = unfinished_state
+                    OR (
+                        state = continued_state AND began_cmc IS NULL
+                        AND NOT coalesce(start_unknown, FALSE)
+                    )
+                )
                 THEN 'split_episode'
         END AS problem
     FROM ordered_runs
