@@ -5,7 +5,7 @@ A new table is one `Declaration` in a file of this package, listed in `REGISTRY`
 
 from collections.abc import Iterable, Mapping
 
-from fertsql.schema import calendar, pregnancies, women
+from fertsql.schema import calendar, pregnancies, siblings, women
 from fertsql.schema.declaration import SQL_TYPES, Column, Declaration, Kind, Problem
 from fertsql.schema.pregnancies import OUTCOMES, SEXES
 from fertsql.schema.requirements import Need, alternatives
@@ -19,7 +19,7 @@ MANIFEST = "manifest.json"
 FACTOR_PREFIX = "all_women_factor_"
 
 REGISTRY: dict[str, Declaration] = {
-    table.name: table for table in (women.TABLE, pregnancies.TABLE, calendar.TABLE)
+    table.name: table for table in (women.TABLE, pregnancies.TABLE, calendar.TABLE, siblings.TABLE)
 }
 
 WOMEN, PREGNANCIES = women.TABLE.kinds, pregnancies.TABLE.kinds
