@@ -1,24 +1,43 @@
 """Look a survey over once: which columns hold values, and which rows cannot be right."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from math import sqrt
 from typing import Any
 
+from sqlglot import exp
+
 from fertsql import schema
 from fertsql.backends.survey_tables import SurveyTables
 from fertsql.base import messages
-from fertsql.base.errors import FertsqlError
+from fertsql.base.errors import FertsqlError, UnsupportedError
 from fertsql.compiler.query import Query
 
+MOTHERS_ONLY = "mothers only"
+
 # Raise this when sql/audit changes, so that audits saved with survey folders are run again.
-VERSION = 3
+VERSION = 4
 
 REPETITION = 105  # live births per 100 deliveries, from which twins cannot be the cause
 FEWEST = 100  # women or births behind an index
 TELLING_SAMPLE = 200  # among so many women, some have had no pregnancy, and some no union
 _TWINNING = 0.02  # the share of births that follow another in one delivery, where twins are common
 _ONE_IN_A_HUNDRED = 2.326  # the normal deviate, one-sided
+_STRAY_SHARE = 0.05  # slips of the pen put fewer of the pregnancies after the interview
+_EARLIER_SHARE = 0.02  # a whole history has far more earlier births for each recent one
+_UNDATED = ("undated_birth", "undated_loss")
+_REPAIR = "`fertsql check` lists them and can write a repaired copy."
+_OTHER_CALENDAR = (
+    "Are some dates in another calendar, such as the Ethiopian or Nepali, or is the wrong column "
+    "taken for the interview? Give all dates in one calendar, and name it under [survey] in a "
+    "--mapping."
+)
+TRUNCATED = (
+    "Hardly any birth is more than seven years old, so the birth history seems to cover only "
+    "the last five years or so, as in a malaria survey. Parities, and the rates of earlier "
+    "periods, are too low.",
+    "Give the full birth history, or keep to rates of the last five years.",
+)
 
 
 @dataclass(frozen=True)
@@ -73,7 +92,13 @@ class Audit:
         high = births >= FEWEST and 100 * births >= REPETITION * deliveries
         return high and beyond_chance(births - deliveries, births, _TWINNING)
 
-    def doubts(self) -> Iterator[tuple[str, str]]:
+    @property
+    def late_dates(self) -> int:
+        """The pregnancies after the interview, if they are too many to be slips."""
+        late = int(self.errors.get("after_interview", [0])[0])
+        return late if late >= max(20, _STRAY_SHARE * self.counts["pregnancy_rows"]) else 0
+
+    def doubts(self, *, mothers_suffice: bool = False) -> Iterator[tuple[str, str]]:
         """Signs that rows are missing, repeated or misread, though each could be right.
 
         Each is a fact and its advice.
@@ -86,7 +111,16 @@ class Audit:
                 "as live births, so if they are losses the rates are too high.",
                 "Fill them in.",
             )
-        if self.mothers_only:
+        if late := self.late_dates:
+            yield (
+                f"{late:,} of {counts['pregnancy_rows']:,} pregnancies end after the interview, so "
+                "the dates are probably not all in the Gregorian calendar, and no rate can be "
+                "trusted.",
+                _OTHER_CALENDAR,
+            )
+        elif truncated(counts["recent_births"], counts["earlier_births"], counts["older_women"]):
+            yield TRUNCATED
+        if self.mothers_only and not mothers_suffice:
             yield (
                 f"All {counts['interviews']:,} women have had a pregnancy. If childless women were "
                 "left out, the rates are too high.",
@@ -107,7 +141,7 @@ class Audit:
     def enforce(self, needs: Collection[str]) -> None:
         """Refuse data with errors that would falsify an analysis with these needs."""
         self.require_women()
-        refuse_errors(self.errors, needs)
+        refuse_errors(self.errors, needs, remedy=_OTHER_CALENDAR if self.late_dates else _REPAIR)
         if zero := self.counts["zero_weights"]:
             messages.note(
                 f"Women of weight zero add nothing, unweighted counts included: {zero:,}."
@@ -116,7 +150,7 @@ class Audit:
             messages.warn(
                 "The data hold no live births.", "Check that the birth histories were read."
             )
-        for doubt in self.doubts():
+        for doubt in self.doubts(mothers_suffice=MOTHERS_ONLY in needs):
             messages.warn(*doubt)
 
 
@@ -132,22 +166,57 @@ def find_errors(tables: SurveyTables, table: str | None = None) -> dict[str, lis
 
 
 def refuse_errors(
-    errors: dict[str, list[Any]], needs: Collection[str], table: str | None = None
+    errors: dict[str, list[Any]],
+    needs: Collection[str],
+    table: str | None = None,
+    remedy: str = _REPAIR,
 ) -> None:
     """Stop if any of them would falsify an analysis with these needs."""
-    fatal = []
+    fatal = {}
     for name, (cases, example) in errors.items():
         problem = schema.problems(table)[name]
         found = f"{problem.what}: {cases:,}" + (f" (see woman {example})" if example else "")
         if problem.falsifies is None or problem.falsifies in needs:
-            fatal.append(found)
+            fatal[name] = found
         elif problem.otherwise:
             messages.warn(f"The data have {found}. {problem.otherwise}")
+    if fatal.keys() & _UNDATED:
+        remedy += (
+            " Impute the missing dates, or, if they are few, leave those pregnancies out with "
+            "--skip-undated."
+        )
     if fatal:
         raise FertsqlError(
-            f"The data have errors that would falsify this result: {'; '.join(fatal)}.",
-            "`fertsql check` lists them and can write a repaired copy.",
+            f"The data have errors that would falsify this result: {'; '.join(fatal.values())}.",
+            remedy,
         )
+
+
+def refuse_withheld(refusals: Mapping[str, Sequence[str]], needs: Collection[str]) -> None:
+    """Stop an analysis that needs what could not be read: a column, or the childless women."""
+    for name, (cause, remedy) in refusals.items():
+        if MOTHERS_ONLY not in needs if name == MOTHERS_ONLY else name in needs:
+            raise UnsupportedError(cause, remedy)
+
+
+def skip_undated(tables: SurveyTables) -> None:
+    """Hide the pregnancies that have no date from every step, and say how many they are."""
+    counts = tables.fetch(Query("pregnancies_filled")).sum()
+    rows, undated = int(counts["pregnancy_rows"]), int(counts["undated_pregnancies"])
+    if undated:
+        dated = exp.column("end_cmc", quoted=True).is_(exp.null()).not_()
+        theirs = tables.tables["pregnancies"].relation.copy()
+        tables.add("pregnancies", exp.select("*").from_(theirs).where(dated).subquery("dated"))
+        messages.warn(
+            f"Pregnancies with no date are left out: {undated:,} of {rows:,} "
+            f"({undated / rows:.1%}). Rates and parities are too low by those that were births."
+        )
+
+
+def truncated(recent_births: int, earlier_births: int, older_women: int) -> bool:
+    """Whether women of 30 and over, who must have had births long ago, list hardly any."""
+    enough = recent_births >= FEWEST / 2 and older_women >= FEWEST / 2
+    return enough and earlier_births < _EARLIER_SHARE * recent_births
 
 
 def beyond_chance(hits: int, trials: int, share: float) -> bool:

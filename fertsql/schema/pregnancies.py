@@ -19,6 +19,9 @@ _COLUMNS = {
     "sex": Column("text", "The child's sex: male or female.", choices=SEXES),
     "alive": Column("boolean", "Whether the child is alive at the interview."),
     "age_at_death_months": Column("integer", "The child's age at death, in months."),
+    "age_at_death_days": Column(
+        "integer", "The child's age at death in days, if it was reported in days."
+    ),
     "wanted": Column("boolean", "Whether the birth was wanted."),
     "contraceptive_failure": Column("boolean", "Whether she conceived while using contraception."),
 }

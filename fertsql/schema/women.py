@@ -53,6 +53,7 @@ _COLUMNS = {
         open_ended=True,
     ),
     "amenorrheic": Column("boolean", "Whether she is amenorrheic at the interview."),
+    "abstaining": Column("boolean", "Whether she has not had sex since her last birth."),
 }
 _PROBLEMS = {
     "missing_id": Problem("women with no woman_id"),

@@ -25,6 +25,7 @@ class Extract:
     rules: dict[str, dict[str, str]] = field(default_factory=dict)  # where each column came from
     labels: dict[str, list[str]] = field(default_factory=dict)
     ever_married: bool = False
+    refusals: dict[str, list[str]] = field(default_factory=dict)  # as in `Source`
 
     @property
     def women(self) -> pd.DataFrame:

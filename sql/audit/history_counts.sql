@@ -1,5 +1,6 @@
--- What shows a file of mothers only, or births that were entered twice. Unweighted.
+-- What shows a file of mothers only, births entered twice, or a history cut short. Unweighted.
 -- One row. Recent births are those since ten years before the first interview, which needs no join.
+-- Earlier births are those over seven years before it.
 -- Parameters: none.
 WITH fieldwork AS (
     SELECT min(interview_cmc) AS first_cmc
@@ -22,6 +23,13 @@ recent AS (
     FROM deliveries
 ),
 
+earlier AS (
+    SELECT count(*) AS earlier_births
+    FROM live_births
+    CROSS JOIN fieldwork
+    WHERE live_births.end_cmc < fieldwork.first_cmc - 84
+),
+
 childless AS (
     SELECT count(*) AS never_pregnant
     FROM women
@@ -34,6 +42,8 @@ childless AS (
 SELECT
     recent.recent_births,
     recent.recent_deliveries,
+    earlier.earlier_births,
     childless.never_pregnant
 FROM recent
+CROSS JOIN earlier
 CROSS JOIN childless

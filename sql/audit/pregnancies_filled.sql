@@ -4,11 +4,13 @@
 SELECT
     count(*) AS pregnancy_rows,
     count(CASE WHEN outcome <> 'live_birth' THEN 1 END) AS losses,
+    count(*) - count(end_cmc) AS undated_pregnancies,
     count(outcome) AS outcome,
     count(gestation_months) AS gestation_months,
     count(sex) AS sex,
     count(alive) AS alive,
     count(age_at_death_months) AS age_at_death_months,
+    count(age_at_death_days) AS age_at_death_days,
     count(wanted) AS wanted,
     count(contraceptive_failure) AS contraceptive_failure
 FROM pregnancies

@@ -8,6 +8,7 @@ SELECT
     count(CASE WHEN all_women_factor > 1 THEN 1 END) AS inflated,
     count(CASE WHEN sterilization_cmc IS NULL THEN sterilization_reason END) AS undated_operations,
     count(CASE WHEN in_union AND first_union_cmc IS NULL THEN 1 END) AS undated_unions,
+    count(CASE WHEN birth_cmc <= interview_cmc - 360 THEN 1 END) AS older_women,
     count(weight) AS weight,
     count(stratum) AS stratum,
     count(psu) AS psu,
@@ -23,6 +24,7 @@ SELECT
     count(pregnant) AS pregnant,
     count(months_pregnant) AS months_pregnant,
     count(method) AS method,
-    count(amenorrheic) AS amenorrheic
+    count(amenorrheic) AS amenorrheic,
+    count(abstaining) AS abstaining
 FROM women
 GROUP BY interview_cmc
