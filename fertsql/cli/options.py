@@ -19,7 +19,7 @@ def _grouped(panel: str, help: str, metavar: str | None = None, *names: str) -> 
 
 Ages = Annotated[
     str | None,
-    option("Age edges in years, as start:stop:step or a list. Default 15:50:5.", "EDGES"),
+    option("Age edges, as start:stop:step or a list, or a range: 15-49. Default 15:50:5.", "EDGES"),
 ]
 Data = Annotated[
     list[str],
@@ -32,6 +32,30 @@ Data = Annotated[
 ]
 
 
+Where = Annotated[
+    list[str] | None,
+    option(
+        "Only the women who meet this SQL condition, such as \"residence = 'rural' AND age < 30\".",
+        "CONDITION",
+    ),
+]
+YearsBefore = Annotated[
+    str | None,
+    option("Windows in years before the interview: 0:15:5 is 0-4, 5-9 and 10-14.", "EDGES"),
+]
+SameAges = Annotated[
+    bool | None,
+    option(
+        "Compare periods on women of the same ages. Default: where periods are subtracted.",
+        None,
+        "--same-ages/--no-same-ages",
+    ),
+]
+
+
+def condition(where: Where = None) -> None: ...
+
+
 def subgroups(
     by: Annotated[
         list[str] | None,
@@ -39,6 +63,7 @@ def subgroups(
             "A column to break down by, or COL=EDGES for classes of numbers. Repeatable.", "COL"
         ),
     ] = None,
+    where: Where = None,
 ) -> None: ...
 
 
@@ -53,6 +78,8 @@ def window(
         list[str] | None,
         option("A calendar window, as 1984-08:1989-07 or 1971:1975. Repeatable.", "FROM:TO"),
     ] = None,
+    years_before: YearsBefore = None,
+    same_ages: SameAges = None,
 ) -> None: ...
 
 

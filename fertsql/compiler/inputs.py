@@ -1,7 +1,7 @@
 """The relations that the steps read: a survey's tables in the standard columns, and the windows."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Literal, NamedTuple
 
@@ -13,32 +13,54 @@ from fertsql.compiler.assembly import stored
 from fertsql.compiler.keys import key_names
 
 _NUMBERS = ("integer", "double")
-_EVER = 100_000  # more months than any history has
+EVER = 100_000  # more months than any history has
 
 
 class Window(NamedTuple):
     """Months from first_cmc to last_cmc that lie `nearest` to `farthest` before an interview."""
 
     period: str
-    first_cmc: int = -_EVER
-    last_cmc: int = _EVER
+    first_cmc: int = -EVER
+    last_cmc: int = EVER
     nearest: int = 1
-    farthest: int = _EVER
+    farthest: int = EVER
 
 
 @dataclass(frozen=True)
 class Key:
-    """A column to group by: stored with the women, derived from their dates, or a hashed unit."""
+    """A column to group by: stored with the women, derived from their dates, a hashed unit, or
+    a trait of each child.
+    """
 
     column: str
-    origin: Literal["stored", "derived", "hashed"] = "stored"
+    origin: Literal["stored", "derived", "hashed", "child"] = "stored"
     edges: tuple[int, ...] = ()  # if given, the column's values are put in these classes
+    step: str = ""  # for a child's trait: the step that gives it, with woman_id
 
     @property
     def classes(self) -> list[str]:
         """The names of the classes, from below the first edge to the last edge and over."""
         inner = [str(a) if b == a + 1 else f"{a}-{b - 1}" for a, b in pairwise(self.edges)]
         return [f"<{self.edges[0]}", *inner, f"{self.edges[-1]}+"] if self.edges else []
+
+
+@dataclass(frozen=True)
+class Condition:
+    """A test of each woman. Its columns are those of `keys`, under their own names."""
+
+    text: str  # as the user wrote it
+    test: exp.Expr = field(repr=False)
+    keys: tuple[Key, ...]
+
+    def __repr__(self) -> str:
+        """Compiled queries are remembered by this."""
+        return f"Condition({self.test.sql()!r}, {self.keys!r})"
+
+    def joined(self, other: "Condition | None") -> "Condition":
+        if other is None:
+            return self
+        keys = tuple(dict.fromkeys((*self.keys, *other.keys)))
+        return Condition(f"{self.text} AND {other.text}", exp.and_(self.test, other.test), keys)
 
 
 @dataclass(frozen=True)
@@ -50,38 +72,76 @@ class StoredTable:
 
 
 def survey_inputs(
-    tables: Mapping[str, StoredTable], keys: Sequence[Key], stand_ins: Mapping[str, str]
+    tables: Mapping[str, StoredTable],
+    keys: Sequence[Key],
+    stand_ins: Mapping[str, str],
+    where: Condition | None = None,
 ) -> dict[str, exp.Expr]:
     """`women`, with one column for each key, and the other tables.
 
-    `stand_ins` names stored columns to read in place of standard ones of the women.
+    `stand_ins` names stored columns to read in place of standard ones of the women. With `where`,
+    `women` has only those who meet it, and `every_woman` has them all.
     """
     women = standardized("women", tables["women"], stand_ins)
     inputs: dict[str, exp.Expr] = {name: linked(name, tables) for name in tables if name != "women"}
-    named = list(zip(keys, key_names(len(keys)), strict=True))
+    subgroups = list(zip(keys, key_names(len(keys)), strict=True))
+    tested = [(key, f"tested_{at}") for at, key in enumerate(where.keys if where else (), 1)]
+    named = subgroups + tested
     for key, name in named:
         if key.origin == "stored":
             women.select(_classified(key, exp.column(key.column, quoted=True), name), copy=False)
+        elif key.origin == "child":
+            women.select(typed(exp.null(), "integer").as_(name), copy=False)
     if any(key.origin == "hashed" for key in keys):
         inputs["unhashed_women"] = women
         (name,) = (name for key, name in named if key.origin == "hashed")
         women = exp.select(exp.Star(), exp.column("hashed_unit").as_(name)).from_("hashed_units")
-    if any(key.origin == "derived" for key in keys):
-        inputs["plain_women"] = women
-        women = (
-            exp.select("plain_women.*")
-            .from_("plain_women")
-            .join(
-                "derived_covariates(women := plain_women) AS derived",
-                on="plain_women.woman_id = derived.woman_id",
-                dialect="duckdb",
-            )
+    if derived := [(key, name) for key, name in named if key.origin == "derived"]:
+        # A woman's covariates are the same whatever stands in for her dates.
+        inputs |= {"plain_women": women, "own_women": standardized("women", tables["women"], {})}
+        women = _with_derived(derived)
+    if where:
+        names = {key.column: name for key, name in tested}
+        test = where.test.transform(
+            lambda node: exp.column(names[node.name]) if isinstance(node, exp.Column) else node
         )
-        for key, name in named:
-            if key.origin == "derived":
-                value = exp.cast(exp.column(key.column, "derived"), "INT")
-                women.select(_classified(key, value, name), copy=False)
+        inputs["untested_women"] = women
+        meets = exp.alias_(test, "meets_condition")
+        inputs["every_woman"] = exp.select(exp.Star(), meets).from_("untested_women")
+        women = exp.select(exp.Star()).from_("every_woman").where("meets_condition")
+    if any(key.origin == "child" for key in keys):
+        inputs["keyed_children"] = _keyed_children(subgroups)
     return {**inputs, "women": women}
+
+
+def _with_derived(named: Sequence[tuple[Key, str]]) -> exp.Select:
+    women = (
+        exp.select("plain_women.*")
+        .from_("plain_women")
+        .join(
+            "derived_covariates(women := own_women) AS derived",
+            on="plain_women.woman_id = derived.woman_id",
+            dialect="duckdb",
+        )
+    )
+    for key, name in named:
+        value = exp.cast(exp.column(key.column, "derived"), "INT")
+        women.select(_classified(key, value, name), copy=False)
+    return women
+
+
+def _keyed_children(named: Sequence[tuple[Key, str]]) -> exp.Select:
+    """One row per child, with its own traits and its mother's columns as the keys."""
+    step = next(key.step for key, _ in named if key.origin == "child")
+    children = (
+        exp.select("traits.*")
+        .from_(exp.table_(step, alias="traits"))
+        .join("women", on="traits.woman_id = women.woman_id")
+    )
+    for key, name in named:
+        own = _classified(key, exp.column(key.column, "traits"), name)
+        children.select(own if key.origin == "child" else exp.column(name, "women"), copy=False)
+    return children
 
 
 def windows_input(windows: Sequence[Window], *, numbered: bool) -> exp.Expr:

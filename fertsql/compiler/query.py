@@ -7,6 +7,7 @@ from sqlglot import exp
 
 from fertsql.compiler import assembly, constants
 from fertsql.compiler.inputs import (
+    Condition,
     Key,
     StoredTable,
     Window,
@@ -29,9 +30,10 @@ class Query:
     series: tuple[str, ...] = ()  # if given, only these come back, each as its position here
     limit: int | None = None
     audited: str | None = None  # the optional table that a step of the audit is to look at
+    where: Condition | None = None  # the steps see only the women who meet it
 
     def statement(self, tables: Mapping[str, StoredTable]) -> exp.Query:
-        inputs = survey_inputs(tables, self.keys, self.stand_ins)
+        inputs = survey_inputs(tables, self.keys, self.stand_ins, self.where)
         if self.audited:
             inputs |= audit_inputs(self.audited)
         if self.windows:

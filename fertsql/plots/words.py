@@ -61,6 +61,8 @@ def period(window: Any) -> str:
     given = text(window)
     if last := re.fullmatch(r"last (\d+) months", given):
         return f"the {last[1]} months before the interview"
+    if re.fullmatch(r"\d\d?(-\d\d?)?", given):
+        return f"{classes(given)} {'year' if given == '1' else 'years'} before the interview"
     try:
         span = calendar_period(given)
     except FertsqlError:  # another kind of window, or a value of the user's own column `period`
@@ -73,6 +75,12 @@ def period(window: Any) -> str:
 
 def periods(result: pd.DataFrame) -> str:
     return listing(map(period, result.attrs.get("windows", ())), 4)
+
+
+def condition(result: pd.DataFrame) -> str:
+    """A sentence that says which women --where kept, or nothing."""
+    where = result.attrs.get("where")
+    return f"Only women with {text(where)}." if where else ""
 
 
 def span(start: float, end: float) -> str:

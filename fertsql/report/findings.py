@@ -25,7 +25,7 @@ from fertsql.dataset import Dataset
 from fertsql.report.origin import scrub
 from fertsql.report.plain import plain
 from fertsql.tabulate.options import WindowOptions
-from fertsql.tabulate.windows import parse_windows
+from fertsql.tabulate.windows import counted_back, in_time_order, of_options
 
 _USED = (tfr, check, asfr, trend, ppr, prevalence, sterilized, timing, averted, change, decompose)
 _ANALYSES: dict[str, Any] = {function.__name__: function for function in _USED}
@@ -63,9 +63,9 @@ def facts(said: Iterable[Message], level: Level) -> list[str]:
 def _plan(survey: Dataset, options: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
     status = {name: options[name] for name in options if name not in WindowOptions.__annotations__}
     window = dict(options)
-    windows = parse_windows(options.get("months"), options.get("period"), 1)
-    periods = [each.period for each in sorted(windows, key=lambda each: each[1:])]
-    if len(periods) > 1:
+    windows = in_time_order(of_options(options, 1))
+    periods = [each.period for each in windows]
+    if len(periods) > 1 and not counted_back(windows[0]):
         window["period"] = periods
     plan = {
         "tfr": window,
@@ -79,8 +79,12 @@ def _plan(survey: Dataset, options: Mapping[str, Any]) -> dict[str, dict[str, An
         "averted": window,
     }
     if len(periods) > 1:
-        ends = status | {"period": [periods[0], periods[-1]]}
-        plan |= {"change": ends, "decompose": ends}
+        ends: dict[str, Any] = {"period": [periods[0], periods[-1]]}
+        if counted_back(windows[0]):  # edges leave no gap, so these are the two latest
+            earlier, later = windows[-2:]
+            months = (later.nearest, later.farthest, earlier.farthest)
+            ends = {"years_before": [edge // 12 for edge in months]}
+        plan |= {"change": status | ends, "decompose": status | ends}
     return plan
 
 

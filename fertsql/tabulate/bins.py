@@ -1,5 +1,6 @@
 """Bin edges, as users write them and as messages name them."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import pairwise
@@ -14,6 +15,7 @@ from fertsql.numeric.arrays import Bools, Ints
 EdgesLike = str | Iterable[int]
 
 LAST_MONTH = 1200  # the reach of clock_months.sql
+_RANGE = re.compile(r"\s*(\d{1,9})\s*(?:[-\N{EN DASH}]\s*(\d{1,9})|(\+))?\s*")
 
 
 def whole_number(value: object, option: str, low: int, high: int) -> int:
@@ -24,8 +26,20 @@ def whole_number(value: object, option: str, low: int, high: int) -> int:
     raise FertsqlError(f"{option} must be a whole number from {low} to {high}, not {value!r}.")
 
 
-def parse_edges(given: EdgesLike, option: str, low: int, high: int, fewest: int = 2) -> list[int]:
-    """Edges from 'start:stop:step', a comma list or numbers. The stop is always an edge."""
+def parse_edges(
+    given: EdgesLike, option: str, low: int, high: int, fewest: int = 2, *, width: int | None = None
+) -> list[int]:
+    """Edges from 'start:stop:step', a comma list or numbers. The stop is always an edge.
+
+    Ranges, as in '15-24,25-49', include both ends. A single one is cut into bins of `width`.
+    """
+    if isinstance(given, str) and (spans := _range_edges(given, option)):
+        first, last = (
+            whole_number(spans[at], f"Each edge of {option}", low, high) for at in (0, -1)
+        )
+        if width and "," not in given and first < last:
+            return [first, *range(first - first % width + width, last, width), last]
+        return parse_edges(spans, option, low, high, fewest)
     form = f"Write {option} as start:stop:step, such as 15:50:5, or as a list, such as 15,20,30,50."
     try:
         parts = given.replace(":", ",").split(",") if isinstance(given, str) else list(given)
@@ -48,6 +62,24 @@ def parse_edges(given: EdgesLike, option: str, low: int, high: int, fewest: int 
     return [*range(edges[0], edges[1], step), edges[1]] if ranged else edges
 
 
+def _range_edges(given: str, option: str) -> list[int]:
+    """The edges of '0,1-2,3-4,5+', or none if it is not written in ranges."""
+    matches = [_RANGE.fullmatch(part) for part in given.split(",")]
+    parts = [part for part in matches if part]
+    if len(parts) < len(matches) or not any(part[2] or part[3] for part in parts):
+        return []
+    starts, ends = [int(part[1]) for part in parts], [int(part[2] or part[1]) + 1 for part in parts]
+    backwards = any(end <= start for start, end in zip(starts, ends, strict=True))
+    if backwards or starts[1:] != ends[:-1] or any(part[3] for part in parts[:-1]):
+        raise FertsqlError(
+            f"The ranges of {option} '{given}' must rise, with no gap and no overlap.",
+            "Each includes both of its ends, as in 15-24,25-34,35-49.",
+        )
+    if parts[-1][3] and not option.startswith("the classes"):
+        raise FertsqlError(f"The last range of {option} '{given}' needs an end, as in 35-49.")
+    return starts if parts[-1][3] else [*starts, ends[-1]]
+
+
 @dataclass(frozen=True)
 class Bins:
     """Half-open bins of a clock."""
@@ -58,7 +90,8 @@ class Bins:
 
     @classmethod
     def of_years(cls, given: EdgesLike, option: str, noun: str) -> "Bins":
-        return cls(tuple(12 * year for year in parse_edges(given, option, 0, 100)), noun)
+        """A single range, such as 15-49, is in five-year groups."""
+        return cls(tuple(12 * year for year in parse_edges(given, option, 0, 100, width=5)), noun)
 
     @classmethod
     def of_months(cls, given: EdgesLike, option: str, noun: str) -> "Bins":

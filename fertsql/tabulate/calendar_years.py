@@ -18,6 +18,7 @@ from fertsql.tabulate.bins import LAST_MONTH, EdgesLike, parse_edges
 from fertsql.tabulate.coverage import birth_range
 from fertsql.tabulate.estimation import present
 from fertsql.tabulate.request import PERIOD, Request
+from fertsql.tabulate.subgroups import Traits
 from fertsql.tabulate.tabulation import Tabulation
 
 _FIRST_YEAR, _LAST_YEAR = 1800, 2101
@@ -25,7 +26,7 @@ _FIRST_YEAR, _LAST_YEAR = 1800, 2101
 
 def year_edges(given: EdgesLike) -> list[int]:
     try:
-        return parse_edges(given, "--years", _FIRST_YEAR, _LAST_YEAR)
+        return parse_edges(given, "--years", _FIRST_YEAR, _LAST_YEAR, width=1)
     except FertsqlError:
         raise FertsqlError(
             f"Cannot read --years '{given}'. Give rising calendar years as start:stop:step, such "
@@ -42,10 +43,10 @@ def calendar_window(start: int, end: int) -> Window:
 
 
 def asked_windows(options: Mapping[str, Any]) -> tuple[Window, ...]:
-    """Those of --months or --period; with neither, the whole history."""
-    if options.get("months") is None and not options.get("period"):
+    """Those of the options that set a window; with none of them, the whole history."""
+    if not windows.window_options(options):
         return (Window("whole history"),)
-    return windows.parse_windows(options.get("months"), options.get("period"), LAST_MONTH)
+    return windows.of_options(options, LAST_MONTH)
 
 
 @dataclass(frozen=True)
@@ -66,17 +67,20 @@ class Calendar:
         *,
         months: int,
         needs: Iterable[Need] = (),
+        traits: Traits | None = None,
     ) -> "Calendar":
         """`months` is the default window when no years are asked for."""
         if years is None:
-            return cls(Request.parse(survey, options, what, months=months, needs=needs))
+            return cls(
+                Request.parse(survey, options, what, months=months, needs=needs, traits=traits)
+            )
         edges, asked, needs = year_edges(years), asked_windows(options), list(needs)
         survey.require(what, needs)
         interviews, oldest = survey.audit.interviews, birth_range(survey)[0]
         pieces, cuts = [], []
         for window in asked:
             earliest = max(window.first_cmc, interviews[0][0] - window.farthest, oldest)
-            latest = min(window.last_cmc, interviews[-1][0] - 1)
+            latest = min(window.last_cmc, interviews[-1][0] - window.nearest)
             for start, end in pairwise(edges):
                 first, last = max(cmc(start, 1), earliest), min(cmc(end - 1, 12), latest)
                 if first <= last:
@@ -91,7 +95,8 @@ class Calendar:
                 "Choose years before them.",
             )
         windows.note_cuts(asked, interviews)
-        return cls(Request.parse(survey, options, what, windows=pieces, needs=needs), asked, cuts)
+        request = Request.parse(survey, options, what, windows=pieces, needs=needs, traits=traits)
+        return cls(request, asked, cuts)
 
     def require_exposure(self, tabulation: Tabulation, who: str = "woman") -> None:
         """Some years may be empty, but not all of them."""

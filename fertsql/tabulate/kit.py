@@ -19,6 +19,7 @@ from fertsql.tabulate.intervals import (
 )
 from fertsql.tabulate.options import Ages, Names, Options, StatusOptions
 from fertsql.tabulate.request import Request
+from fertsql.tabulate.subgroups import Traits
 from fertsql.tabulate.tabulation import Sum, Tabulation, tabulate
 from fertsql.tabulate.totals import Totals
 from fertsql.tabulate.uncertainty import analysis
@@ -46,6 +47,7 @@ __all__ = [
     "Symmetric",
     "Tabulation",
     "Totals",
+    "Traits",
     "age_bins",
     "analysis",
     "estimate",

@@ -1,5 +1,6 @@
 """The keywords that analyses share, each typed and described once."""
 
+import re
 from collections.abc import Sequence
 from typing import Annotated, Literal, TypedDict
 
@@ -30,6 +31,11 @@ ThinLimits = Annotated[
     "The unweighted woman-years under which a cell is flagged 'very thin' and 'thin'. "
     "Default: (125, 250); 0 turns the flags off.",
 ]
+Where = Annotated[
+    Names,
+    "A SQL condition on the women's columns and derived covariates, such as "
+    "\"residence = 'rural' AND age < 30\". The sample design stays whole.",
+]
 
 
 class SampleOptions(TypedDict, total=False):
@@ -40,6 +46,7 @@ class SampleOptions(TypedDict, total=False):
         "The women's columns that make subgroups. 'COLUMN=EDGES' puts numbers in classes, "
         "as in 'age=15,25,35'.",
     ]
+    where: Where
     se: Annotated[ErrorMethod | None, "The method of standard errors. Default: jackknife."]
     strata: Annotated[str | None, "The column of sampling strata. Default: stratum."]
     psu: Annotated[str | None, "The column of primary sampling units. Default: psu."]
@@ -69,6 +76,16 @@ class WindowOptions(TypedDict, total=False):
         PeriodsLike | None,
         "One or more calendar periods in place of `months`, such as '1984-08:1989-07' or "
         "'1971:1975'. Both ends are included.",
+    ]
+    years_before: Annotated[
+        EdgesLike | None,
+        "Edges of windows in years before each interview, in place of `months`: '0:15:5' gives "
+        "the periods 0-4, 5-9 and 10-14.",
+    ]
+    same_ages: Annotated[
+        bool | None,
+        "Keep in each period only the women who are no older than those of the earliest. Default: "
+        "true where periods are subtracted or decomposed.",
     ]
 
 
@@ -103,5 +120,17 @@ def choice(parameter: str, given: str | None) -> str:
 
 
 def listed(given: Names) -> list[str]:
-    """An option that takes one name or several, as a list."""
-    return [given] if isinstance(given, str) else list(given or ())
+    """An option that takes one name or several, as a list. 'age=15,25,region' is two names."""
+    names: list[str] = []
+    for text in [given] if isinstance(given, str) else given or ():
+        if not isinstance(text, str) or "," not in text:
+            names.append(text)
+            continue
+        first, *rest = (part.strip() for part in text.split(","))
+        names.append(first)
+        for part in filter(None, rest):
+            if "=" in names[-1] and re.fullmatch(r"[-+\d.:\s\N{EN DASH}]+", part):
+                names[-1] += f",{part}"
+            else:
+                names.append(part)
+    return names

@@ -83,6 +83,7 @@ class Population:
             return {}
         # The overall factors are by age, and each survey in a pool has its own.
         keys = [key for key in keys if key.column not in ("survey", "age", "birth_year")]
+        keys = list(dict.fromkeys(keys))
         overall = known.has("all_women_factor")
         inflated = known.ever_married_sample if isinstance(known, Dataset) else overall
         if not inflated or (overall and not keys):

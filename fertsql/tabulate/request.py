@@ -6,13 +6,14 @@ from typing import Any
 
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError, choose
-from fertsql.compiler.inputs import Window
+from fertsql.compiler.inputs import Condition, Key, Window
 from fertsql.dataset import Dataset
 from fertsql.schema.requirements import Need
 from fertsql.tabulate import windows as windowing
+from fertsql.tabulate.conditions import chosen_women
 from fertsql.tabulate.population import Population
 from fertsql.tabulate.sampling import Sampling, find_sampling
-from fertsql.tabulate.subgroups import Subgroups
+from fertsql.tabulate.subgroups import Subgroups, Traits
 from fertsql.tabulate.thinness import Thin
 
 PERIOD = "period"
@@ -29,6 +30,7 @@ class Request:
     population: Population = field(default_factory=Population)
     attrs: dict[str, Any] = field(default_factory=dict)  # for the result: see base/results.py
     covariance: bool = False
+    where: Condition | None = None
 
     @classmethod
     def parse(
@@ -41,6 +43,7 @@ class Request:
         windows: Sequence[Window] = (),
         needs: Iterable[Need] = (),
         denominators: Sequence[str] = (),
+        traits: Traits | None = None,
     ) -> "Request":
         """Check the data against the `needs` of the analysis `what`, and then the options.
 
@@ -49,7 +52,7 @@ class Request:
         order of preference, it takes `PopulationOptions` too.
         """
         if months:
-            windows = windowing.parse_windows(options.get("months"), options.get("period"), months)
+            windows = windowing.of_options(options, months)
         survey.require(what, needs)
         if months:
             windowing.note_cuts(windows, survey.audit.interviews)
@@ -57,7 +60,9 @@ class Request:
         if denominators:
             population = Population.parse(survey, options, denominators, dated=bool(windows))
             attrs["denominator"] = population.who
-        subgroups = Subgroups.find(survey, options.get("by"))
+        if where := chosen_women(survey, options.get("where")):
+            attrs["where"] = where.text
+        subgroups = Subgroups.find(survey, options.get("by"), where, traits)
         return cls(
             survey,
             subgroups,
@@ -68,7 +73,13 @@ class Request:
             population,
             attrs,
             covariance=bool(options.get("covariance")),
+            where=where,
         )
+
+    @property
+    def breakdown(self) -> tuple[Key, ...]:
+        """The columns that set its women apart from others: of --by and of --where."""
+        return (*self.subgroups.keys, *(self.where.keys if self.where else ()))
 
     @property
     def periods(self) -> int:
@@ -100,7 +111,7 @@ def _difference(given: str | None, subgroups: Subgroups, windows: Sequence[Windo
     known = [*subgroups.names, *([PERIOD] if len(windows) > 1 else [])]
     if not known or (given == PERIOD and PERIOD not in known):
         raise FertsqlError(
-            "--difference needs something to compare. Give --period twice and --difference period, "
-            "or --by COLUMN and --difference COLUMN."
+            "--difference needs something to compare. Give two or more periods and --difference "
+            "period, or --by COLUMN and --difference COLUMN."
         )
     return choose("key for --difference", given, known)

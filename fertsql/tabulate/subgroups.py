@@ -1,14 +1,16 @@
 """--by: the columns that break a result down, and the subgroups they make."""
 
-from collections.abc import Iterable, Sequence
+import re
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import pandas as pd
 
 from fertsql import schema
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError, listing, unknown_name
-from fertsql.compiler.inputs import Key
+from fertsql.compiler.inputs import Condition, Key
 from fertsql.compiler.query import Query
 from fertsql.dataset import Dataset
 from fertsql.numeric.arrays import Ints
@@ -34,19 +36,34 @@ DERIVED: dict[str, tuple[Sequence[int], Sequence[str]]] = {
 }
 
 
+class Traits(NamedTuple):
+    """What a child can be grouped by, beside its mother's columns."""
+
+    step: str  # with one row per child: woman_id and the traits
+    edges: Mapping[str, Sequence[int]]  # each trait's default classes; none if it is no number
+
+
 @dataclass(frozen=True)
 class Subgroups:
     keys: tuple[Key, ...]
     levels: Levels
 
     @classmethod
-    def find(cls, survey: Dataset, by: str | Sequence[str] | None) -> "Subgroups":
-        keys = subgroup_keys(survey, by)
+    def find(
+        cls,
+        survey: Dataset,
+        by: Names,
+        where: Condition | None = None,
+        traits: Traits | None = None,
+    ) -> "Subgroups":
+        keys = subgroup_keys(survey, by, traits)
         names = [key.column for key in keys]
         if not keys:
             return cls((), Levels(pd.DataFrame(index=[0]), []))
+        of_children = any(key.origin == "child" for key in keys)
+        step = "distinct_child_keys" if of_children else "distinct_keys"
         distinct = survey.fetch(
-            Query("distinct_keys", keys=keys, limit=MOST_SUBGROUPS + 1), remember=True
+            Query(step, keys=keys, limit=MOST_SUBGROUPS + 1, where=where), remember=True
         )
         if len(distinct) > MOST_SUBGROUPS:
             raise FertsqlError(
@@ -80,11 +97,51 @@ class Subgroups:
         return [f"{name}={'(missing)' if pd.isna(value) else value}" for name, value in values]
 
 
-def subgroup_keys(known: KnownColumns, by: Names) -> tuple[Key, ...]:
-    keys = tuple(covariate(known, text) for text in listed(by))
+def subgroup_keys(known: KnownColumns, by: Names, traits: Traits | None = None) -> tuple[Key, ...]:
+    keys = tuple(_subgroup_key(known, text, traits) for text in column_texts(known, by))
     if len({key.column for key in keys}) < len(keys):
         raise FertsqlError("--by names the same column twice.", "Give each once.")
     return keys
+
+
+def column_texts(known: KnownColumns, given: Names) -> list[str]:
+    """`listed`, but a column with a comma in its name stays whole."""
+    texts = [given] if isinstance(given, str) else given or ()
+    return [
+        part
+        for text in texts
+        for part in ([text] if "," in str(text) and known.find(str(text)) else listed([text]))
+    ]
+
+
+def _subgroup_key(known: KnownColumns, text: str, traits: Traits | None) -> Key:
+    name, split, classes = (part.strip() for part in str(text).partition("="))
+    if traits and (trait := name.lower()) in traits.edges:
+        if split and not traits.edges[trait]:
+            raise FertsqlError(f"{trait} does not hold numbers, so it has no classes. Drop '='.")
+        edges = _class_edges(name, classes) if split else traits.edges[trait]
+        return Key(trait, "child", tuple(edges), traits.step)
+    if not isinstance(text, str) or known.find(text):
+        return covariate(known, text)
+    not_a_filter = "--by makes subgroups, and is not a filter."
+    if re.search(r"[<>!']|==", text):
+        raise FertsqlError(not_a_filter, f'To keep only some women, write --where "{text}".')
+    value = classes if re.fullmatch(r"-?[\d.]+", classes) else f"'{classes}'"
+    remedy = f'To keep only some women, write --where "{name} = {value}".'
+    column = known.find(name) if split else None
+    if column and known.women_columns[column] not in ("integer", "double"):
+        raise FertsqlError(
+            f"{not_a_filter} {column} does not hold numbers, so it has no classes.", remedy
+        )
+    key = covariate(known, text)
+    if len(key.edges) == 1 and split:
+        say = messages.warn if key.origin == "stored" else messages.note
+        say(f"{text} makes two classes, {' and '.join(key.classes)}; it is not a filter.", remedy)
+    return key
+
+
+def _class_edges(name: str, classes: str) -> list[int]:
+    return parse_edges(classes, f"the classes of {name}", -_LARGEST_EDGE, _LARGEST_EDGE, fewest=1)
 
 
 def covariate(survey: KnownColumns, text: str) -> Key:
@@ -94,8 +151,7 @@ def covariate(survey: KnownColumns, text: str) -> Key:
     if column := survey.find(text):
         return Key(column)
     name, split, classes = (part.strip() for part in text.partition("="))
-    option = f"the classes of {name}"
-    edges = parse_edges(classes, option, -_LARGEST_EDGE, _LARGEST_EDGE, fewest=1) if split else []
+    edges = _class_edges(name, classes) if split else []
     if column := survey.find(name):
         if edges and survey.women_columns[column] not in ("integer", "double"):
             raise FertsqlError(f"{column} does not hold numbers, so it has no classes. Drop '='.")

@@ -70,7 +70,7 @@ def tabulate(
     """
     fine = np.array(sorted({edge for s in sums.values() if s.bins for edge in s.bins.months}))
     series = tuple(dict.fromkeys(name for asked in sums.values() for name in asked.names))
-    population, keys = request.population, request.subgroups.keys
+    population, keys = request.population, request.breakdown
     factor = population.factor_column(request.survey, keys, parameters) if factors else {}
     query = _query(request, step, series, fine, {**factor, **(stand_ins or {})}, parameters)
     groups, outer = len(request.subgroups), [request.periods]
@@ -115,7 +115,7 @@ def _query(
     if request.windows:
         given["since_cmc"] = windows.first_month(request.windows, request.survey.audit.interviews)
     keys = (*request.subgroups.keys, *(sampling.keys if sampling else ()))
-    return Query(step, given, keys, request.windows, stand_ins, series=series)
+    return Query(step, given, keys, request.windows, stand_ins, series=series, where=request.where)
 
 
 def _part(batch: Columns, fine: Ints, bins: Bins | None) -> Part:

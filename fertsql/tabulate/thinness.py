@@ -23,6 +23,7 @@ class Thin(NamedTuple):
             return cls(catalog.default("thin_low"), catalog.default("thin_high"))
         try:
             numbers = [given] if isinstance(given, int) else given
+            numbers = numbers.replace("-", ",") if isinstance(numbers, str) else numbers
             low, *high = parse_edges(numbers, "--thin", 0, 10**9, fewest=1)
             (upper,) = high or [low]
         except (FertsqlError, ValueError):

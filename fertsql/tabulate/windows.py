@@ -1,19 +1,23 @@
-"""Windows of observation: the months before each interview, or calendar periods."""
+"""Windows of observation: the months or years before each interview, or calendar periods."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError
-from fertsql.base.months import cmc, iso_month
+from fertsql.base.months import cmc, iso_month, month_name
 from fertsql.compiler import catalog
-from fertsql.compiler.inputs import Window
-from fertsql.tabulate.bins import LAST_MONTH, whole_number
+from fertsql.compiler.inputs import EVER, Window
+from fertsql.tabulate.bins import LAST_MONTH, EdgesLike, parse_edges, whole_number
 
 MOST_PERIODS = 200
 _END = r"\s*(\d{4})(?:-(\d{1,2}))?\s*"
+_DASH = r"\s*(?:[-/\N{EN DASH}]|to)\s*"
+_LONGEST_GUESS = 15  # years: 2005-09 may be a span of years, while 2005-03 is surely March
 
 PeriodsLike = str | int | Sequence[str | int]
 
@@ -34,7 +38,7 @@ def before_interview(months: int) -> Window:
 
 def calendar_period(given: str | int) -> Window:
     """'1984-08:1989-07' or '1971:1975', both ends included; one year or month can stand alone."""
-    text = str(given).strip()
+    text = _with_colon(str(given).strip())
     ends = [re.fullmatch(_END, end) for end in text.split(":")]
     first, last = ends[0], ends[-1]
     if len(ends) > 2 or not (first and last):
@@ -57,10 +61,65 @@ def calendar_period(given: str | int) -> Window:
     return window
 
 
+def _with_colon(text: str) -> str:
+    """'1984-1989' and '1984-89' as '1984:1989'. '1984-08' stays a month."""
+    if ends := re.fullmatch(rf"(\d{{4}}(?:-\d\d?)?){_DASH}(\d{{4}}(?:-\d\d?)?)", text):
+        return f"{ends[1]}:{ends[2]}"
+    years = _as_years(text)
+    return years if years and not 1 <= int(text[-2:]) <= 12 else text
+
+
+def _as_years(text: str) -> str | None:
+    """'2005:2009' for '2005-09', if it can be read so."""
+    if short := re.fullmatch(r"(\d{4})[-\N{EN DASH}](\d\d)", text):
+        first, length = int(short[1]), (int(short[2]) - int(short[1])) % 100
+        if 0 < length <= _LONGEST_GUESS:
+            return f"{first}:{first + length}"
+    return None
+
+
+def years_before(given: EdgesLike) -> tuple[Window, ...]:
+    """The window 0-4 is the months 1 to 60 before the interview. A lone 5 means that one."""
+    edges = [0, given] if isinstance(given, int) else given
+    edges = f"0,{edges}" if isinstance(edges, str) and edges.strip().isdecimal() else edges
+    return tuple(
+        Window(
+            f"{start}-{end - 1}" if end > start + 1 else str(start),
+            -EVER,
+            EVER,
+            12 * start + 1,
+            12 * end,
+        )
+        for start, end in pairwise(parse_edges(edges, "--years-before", 0, LAST_MONTH // 12))
+    )
+
+
+def counted_back(window: Window) -> bool:
+    """Whether it is a window of --years-before."""
+    return window.first_cmc == -EVER and window.period[:1].isdecimal()
+
+
+def window_options(options: Mapping[str, Any]) -> list[str]:
+    """Those given of the options that set a window, as flags."""
+    given = {name: options.get(name) is not None for name in ("months", "period", "years_before")}
+    given["period"] = bool(options.get("period"))
+    return [f"--{name.replace('_', '-')}" for name in given if given[name]]
+
+
+def of_options(options: Mapping[str, Any], default: int) -> tuple[Window, ...]:
+    """The windows of `months`, `period` or `years_before`, or else the last `default` months."""
+    if len(given := window_options(options)) > 1:
+        raise FertsqlError(f"{given[0]} and {given[1]} both set the window. Give only one of them.")
+    if options.get("years_before") is not None:
+        return years_before(options["years_before"])
+    return parse_windows(options.get("months"), options.get("period"), default)
+
+
 def parse_windows(
     months: int | None, period: PeriodsLike | None, default: int
 ) -> tuple[Window, ...]:
-    periods = [period] if isinstance(period, str | int) else list(period or ())
+    given = [period] if isinstance(period, str | int) else list(period or ())
+    periods = [part for text in given for part in str(text).split(",")]
     if periods and months is not None:
         raise FertsqlError("--months and --period both set the window. Give only one of them.")
     if not periods:
@@ -70,7 +129,18 @@ def parse_windows(
     windows = tuple(calendar_period(text) for text in periods)
     if len({window[1:] for window in windows}) < len(windows):
         raise FertsqlError("The same --period is given twice. Give each once.")
+    for window in windows:
+        if years := _as_years(window.period):
+            messages.warn(
+                f"The period {window.period} is one month, {month_name(window.first_cmc)}.",
+                f"For the years {years.replace(':', ' to ')}, write {years}. For that month with "
+                f"no warning, write {window.period}:{window.period}.",
+            )
     return windows
+
+
+def in_time_order(windows: Sequence[Window]) -> list[Window]:
+    return sorted(windows, key=lambda window: (window.first_cmc, window.last_cmc, -window.nearest))
 
 
 def first_month(windows: Sequence[Window], interviews: Sequence[Sequence[int]]) -> int:

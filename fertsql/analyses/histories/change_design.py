@@ -16,10 +16,9 @@ from fertsql.numeric.unit_sums import LEFT_OUT
 from fertsql.schema.requirements import Need
 from fertsql.tabulate import kit, windows
 from fertsql.tabulate.bins import LAST_MONTH, whole_number
-from fertsql.tabulate.options import listed
 from fertsql.tabulate.regrouping import as_periods
 from fertsql.tabulate.request import PERIOD
-from fertsql.tabulate.subgroups import Subgroups, covariate
+from fertsql.tabulate.subgroups import Subgroups, column_texts, covariate
 
 SURVEY = "survey"
 
@@ -45,7 +44,7 @@ class Study:
         needs: Sequence[Need],
     ) -> "Study":
         survey.require("change", needs)
-        by = listed(options.get("by"))
+        by = column_texts(survey, options.get("by"))
         own = [covariate(survey, text).column for text in by]
         rounds = _round_column(survey, between, own)
         arm, value = _control_column(survey, control)
@@ -126,21 +125,28 @@ def _stored(survey: kit.Dataset, name: str, option: str) -> str:
 
 
 def _windows(options: Mapping[str, Any], *, prospective: bool) -> tuple[Window, ...]:
-    months, period = options.get("months"), options.get("period")
-    if not period:
+    months = options.get("months")
+    if set(windows.window_options(options)) <= {"--months"}:
         months = kit.AGE_MONTHS if months is None else months
         months = whole_number(months, "--months", 1, LAST_MONTH // 2)
         last = windows.before_interview(months)
         name = f"months {months + 1}-{2 * months} before the interview"
         earlier = Window(name, nearest=months + 1, farthest=2 * months)
         return (last,) if prospective else (earlier, last)
-    spans = sorted(windows.parse_windows(months, period, kit.AGE_MONTHS), key=lambda span: span[1:])
+    spans = windows.in_time_order(windows.of_options(options, kit.AGE_MONTHS))
+    if prospective and windows.counted_back(spans[0]):
+        if len(spans) > 1:
+            raise FertsqlError(
+                "Two surveys are compared over one window before each, such as --years-before 0,5.",
+                "To compare two windows of the pooled women, add --between period.",
+            )
+        return tuple(spans)
     if len(spans) != 2:
         raise FertsqlError(
             f"change compares two periods, not {len(spans)}.",
             "Give --period twice, or --months for the length of each. `trend` follows many years.",
         )
-    if not prospective and spans[0].last_cmc >= spans[1].first_cmc:
+    if not prospective and 0 < spans[1].first_cmc <= spans[0].last_cmc:
         messages.warn("The two periods overlap, which hides some of any change.")
     return tuple(spans)
 
