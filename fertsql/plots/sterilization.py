@@ -6,7 +6,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from fertsql.analyses.sterilization.measures import clock_of
+from fertsql.analyses.sterilization.measures import RELATIVE, clock_of
 from fertsql.plots import style, words
 from fertsql.plots.curves import curves
 from fertsql.plots.fertility import with_and_without
@@ -31,6 +31,7 @@ def sterilized(result: pd.DataFrame, figure: Figure) -> None:
 @draws("schedule")
 def schedule(result: pd.DataFrame, figure: Figure) -> None:
     """Figures 3 (by union) and 4 (since the last wanted birth) of Westoff and others."""
+    result = _by_assumption(result)
     clocks = result["measure"].map(clock_of)
     parity = clocks == "parity"
     kinds = result["measure"].str.rpartition("_")[2].str.capitalize()
@@ -61,6 +62,7 @@ def unwanted(result: pd.DataFrame, figure: Figure) -> None:
 @draws("decompose")
 def decompose(result: pd.DataFrame, figure: Figure) -> None:
     """For each measure and subgroup, a waterfall of the total, and where the change arose."""
+    result = _by_assumption(result)
     names = words.subgroups(result, words.keys(result), named=True)
     titles = [
         ", ".join(filter(None, (words.MEASURES[measure], name)))
@@ -97,6 +99,15 @@ def decompose(result: pd.DataFrame, figure: Figure) -> None:
         if result["change"].isna().any()
         else "",
     )
+
+
+def _by_assumption(result: pd.DataFrame) -> pd.DataFrame:
+    """Draw each relative fertility as if it were a subgroup."""
+    if RELATIVE not in result:
+        return result
+    keyed = result.assign(**{RELATIVE: result[RELATIVE].map("K = {:g}".format)})
+    keyed.attrs = result.attrs | {"keys": [*result.attrs["keys"], RELATIVE]}
+    return keyed
 
 
 def _total(axes: Axes, total: "pd.Series[float]") -> None:

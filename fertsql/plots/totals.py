@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
+from fertsql.analyses.sterilization.measures import RELATIVE
 from fertsql.plots import dot_plot, plot_data, style, words
 from fertsql.plots.curves import curves
 from fertsql.plots.registry import draws
@@ -36,6 +37,11 @@ def wanted_tfr(result: pd.DataFrame, figure: Figure) -> None:
 def averted(result: pd.DataFrame, figure: Figure) -> None:
     measures, lines = result["measure"].map(words.MEASURES), {"": "births_averted"}
     unit = "Births averted per woman"
+    if RELATIVE in result and result[RELATIVE].nunique() > 1:
+        _against_relative_fertility(figure, result, measures, unit)
+        return
+    if RELATIVE in result:
+        measures += f", K = {result[RELATIVE].iloc[0]:g}"
     if _periods(result) > 2:
         _over_periods(figure, result, lines, _AVERTED, unit, facet=measures)
     elif plot_data.varying(result) or words.compared(result):
@@ -44,6 +50,36 @@ def averted(result: pd.DataFrame, figure: Figure) -> None:
         )
     else:
         _beside_fertility(figure, result, plot_data.points(result, lines, row=measures), unit)
+
+
+def _against_relative_fertility(
+    figure: Figure, result: pd.DataFrame, measures: "pd.Series[str]", unit: str
+) -> None:
+    several = measures.nunique() > 1
+    table = plot_data.points(
+        result,
+        {"": "births_averted"},
+        x=result[RELATIVE],
+        clock="Relative fertility, K",
+        facet=measures if several else "",
+    )
+    remark = "" if several else f"Measure: {measures.iloc[0].lower()}. "
+    remark += "Sterilized women would have had K times the birth rate of comparable women."
+    ticks = {k: f"{k:g}" for k in result[RELATIVE]}
+    for axes in curves(figure, table, _AVERTED, unit, ticks=ticks, remark=remark):
+        axes.axvline(1, color=style.GREY, linewidth=0.8, linestyle=":", zorder=1)
+
+
+@draws("before_sterilization")
+def before_sterilization(result: pd.DataFrame, figure: Figure) -> None:
+    keys = plot_data.varying(result)
+    names = words.subgroups(result, keys, named=len(keys) == 1)
+    table = plot_data.points(result, {"": "ratio"}, keys=[], row=[n or "All women" for n in names])
+    title = "Fertility of sterilized women before their operation"
+    unit = "Ratio to other women of the same age and union duration"
+    for axes in dot_plot.dots(figure, table, title, unit, decimals=2):
+        if not words.compared(result):
+            axes.axvline(1, color=style.GREY, linewidth=0.8, zorder=1)
 
 
 def _beside_fertility(figure: Figure, result: pd.DataFrame, table: pd.DataFrame, unit: str) -> None:

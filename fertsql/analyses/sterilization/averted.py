@@ -6,9 +6,16 @@ import numpy as np
 import pandas as pd
 
 from fertsql.analyses.sterilization.clocks import synthetic_proportions
-from fertsql.analyses.sterilization.families import each_family, side_by_side
-from fertsql.analyses.sterilization.measures import Family, MeasureOptions, Measures, Plan
-from fertsql.analyses.sterilization.parity_tables import state_counts
+from fertsql.analyses.sterilization.families import bin_counts, each_family, present, side_by_side
+from fertsql.analyses.sterilization.measures import (
+    CRUDE,
+    ClockFamily,
+    Family,
+    MeasureOptions,
+    Measures,
+    ParityFamily,
+    Plan,
+)
 from fertsql.base import messages
 from fertsql.numeric.arrays import Floats, ratio, total
 from fertsql.tabulate import coverage, kit, windows
@@ -22,12 +29,15 @@ def averted(
 
     Returns one row per measure, with the `actual` births, those `without_sterilization`, and
     `births_averted` with its standard error. With no `measure` it gives all seven that the data
-    allow, and says why any is missing. By default all women are included. The default window is the
-    60 months before each interview.
+    allow, and says why any is missing; union_crude, for surveys with no dates of operation, must
+    be named. By default all women are included. The default window is the 60
+    months before each interview.
     """
     request, tables = each_family(survey, Plan.parse(measure, options), _totals)
     shown = ["actual", "without_sterilization", "births_averted", "se", "ci_low", "ci_high"]
-    return kit.present(request, tables, shown, labels=["measure"])
+    if any(table["flag"].notna().any() for table in tables):
+        shown = ["actual", "births_averted", "se", "ci_low", "ci_high", "flag"]
+    return present(request, tables, shown, labels=["measure"])
 
 
 def _totals(family: Family) -> pd.DataFrame:
@@ -42,14 +52,15 @@ def _totals(family: Family) -> pd.DataFrame:
         schedule = family.schedule(totals, measure)
         actual, without = total(schedule.actual), total(schedule.without)
         in_period = further = np.full(actual.shape, np.nan)
-        if not measure.endswith("synthetic"):
+        if measure == "parity" or measure.endswith("simple"):
             forgone = totals["sterilized_exposure"] * totals.rate(
                 "non_sterilized_births", "non_sterilized_exposure"
             )
-            in_period = summed(forgone)
-        if measure == "last_wanted_synthetic":
+            in_period = family.relative_fertility * summed(forgone)
+        if measure == "last_wanted_synthetic" and isinstance(family, ClockFamily):
             eventually = synthetic_proportions(totals, family.bins)[..., -1:]
-            further = total((eventually - schedule.sterilized) * schedule.without)
+            rates = family.relative_fertility * family.observed(totals, measure).without
+            further = total((eventually - schedule.sterilized) * rates)
         women = summed(totals["exposure"]) / lengths[totals.periods, None]
         return {
             "actual": actual,
@@ -62,12 +73,15 @@ def _totals(family: Family) -> pd.DataFrame:
         }
 
     def counts(totals: kit.Totals) -> dict[str, Any]:
-        cells = {k: family.by_bin(v).sum(axis=-1) for k, v in state_counts(totals).items()}
+        cells = {k: v.sum(axis=-1) for k, v in bin_counts(family, totals).items()}
+        short = isinstance(family, ParityFamily) and family.tables.falls_short(totals)
+        cells["flag"] = np.full((1, cells["births"].shape[1]), "thin" if short else None)
         months = totals.unweighted("non_sterilized_exposure")
         gaps = coverage.gap_counts(request, family.by_bin(months) / 12)
         return cells | gaps | {"empty_bins": family.by_bin(1 * (months == 0)).sum(axis=-1)}
 
-    _note_later_births(family)
+    if CRUDE not in family.measures:
+        _note_later_births(family)
     return kit.estimate(
         family.tabulation,
         lambda totals: side_by_side([one(totals, measure) for measure in family.measures]),

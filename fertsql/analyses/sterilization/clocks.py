@@ -1,15 +1,15 @@
 """Cells by sterilization state, on each clock: what every measure of sterilization starts from."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Annotated, Any
 
 from fertsql.base import messages
 from fertsql.numeric import life_tables
-from fertsql.numeric.arrays import Floats
+from fertsql.numeric.arrays import Floats, or_zero
 from fertsql.schema.requirements import Need
 from fertsql.tabulate import coverage, kit
-from fertsql.tabulate.population import EVERYONE
+from fertsql.tabulate.population import EVERYONE, Population
 from fertsql.tabulate.subgroups import note_if_no_deaths
 from fertsql.tabulate.windows import default_months
 
@@ -42,13 +42,27 @@ CLOCKS = {
 
 
 def cohort_request(
-    survey: kit.Dataset, options: Mapping[str, Any], what: str, needs: Iterable[Need]
+    survey: kit.Dataset,
+    options: Mapping[str, Any],
+    what: str,
+    needs: Iterable[Need],
+    *,
+    macro: str = "sterilization_cells",
+    dated: bool = True,
 ) -> kit.Request:
-    """The request of an analysis that follows women through a window: sterilization_cohort.sql."""
-    months = default_months("sterilization_cells")
-    return kit.Request.parse(
-        survey, options, what, months=months, needs=needs, denominators=EVERYONE
-    )
+    """The request of an analysis that follows women through a window: sterilization_cohort.sql.
+
+    The default window is that of the `macro`. Unless `dated`, operations need no dates.
+    """
+    months = default_months(macro)
+    if dated:
+        return kit.Request.parse(
+            survey, options, what, months=months, needs=needs, denominators=EVERYONE
+        )
+    request = kit.Request.parse(survey, options, what, months=months, needs=needs)
+    population = Population.parse(survey, options, EVERYONE, dated=False)
+    request.attrs["denominator"] = population.who
+    return replace(request, population=population)
 
 
 def state_cells(
@@ -58,13 +72,12 @@ def state_cells(
     who: str | None,
     *,
     staged: bool = False,
+    step: str = "sterilization_changes",
 ) -> kit.Tabulation:
     """`who` says whom the clock follows, for refusing a window with no exposure at all."""
     if clock == "last_wanted" and not request.survey.has("wanted"):
         _note_last_wanted_rule(request.survey)
-    cells = kit.tabulate(
-        request, "sterilization_changes", sums, staged=staged, factors=True, clock=clock
-    )
+    cells = kit.tabulate(request, step, sums, staged=staged, factors=True, clock=clock)
     if who:
         coverage.require_exposure(cells, "exposure", who)
     return cells
@@ -99,6 +112,11 @@ def synthetic_proportions(totals: kit.Totals, bins: kit.Bins) -> Floats:
 def sterilized_share(totals: kit.Totals) -> Floats:
     """The share of each bin's exposure that is sterilized. Needs `state_sums`."""
     return totals.rate("sterilized_exposure", "exposure")
+
+
+def selection_factor(sterilized: Floats, relative_fertility: float) -> Floats:
+    """The rate without sterilization over the comparison rate, given the share sterilized."""
+    return 1 + (relative_fertility - 1) * or_zero(sterilized)
 
 
 def _note_last_wanted_rule(survey: kit.Dataset) -> None:

@@ -1,15 +1,19 @@
 """Run the measures of births averted, one tabulation for each clock."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from fertsql.analyses.sterilization.clocks import cohort_request
-from fertsql.analyses.sterilization.measures import Family, Plan, clock_of
+from fertsql.analyses.sterilization.measures import CRUDE, RELATIVE, Family, Plan, family_of
+from fertsql.analyses.sterilization.parity_tables import state_counts
 from fertsql.base import messages
 from fertsql.base.errors import UnsupportedError, listing
 from fertsql.tabulate import kit
+from fertsql.tabulate.population import status_need
 
 
 def each_family(
@@ -18,23 +22,70 @@ def each_family(
     tables_of: Callable[[Family], pd.DataFrame],
     optional: bool = False,
 ) -> tuple[kit.Request, list[pd.DataFrame]]:
-    request = cohort_request(
-        survey, plan.cohort_options, "Each measure of births averted", ("sterilization_cmc",)
-    )
+    request = _request(survey, plan)
     tables, refusals = [], []
     with messages.gathering():
         for clock in plan.clocks:
             try:
-                tables.append(tables_of(plan.family(request, clock)))
+                tables.append(_at_each_level(plan, plan.family(request, clock), tables_of))
             except UnsupportedError as refusal:
                 if plan.named and not optional:
                     raise
                 refusals.append(refusal)
-                missing = listing(name for name in plan.measures if clock_of(name) == clock)
+                missing = listing(name for name in plan.measures if family_of(name) == clock)
                 messages.note(f"Not shown: {missing}. {refusal.cause}", refusal.remedy)
     if not tables:
         raise refusals[0]
     return request, tables
+
+
+def present(
+    request: kit.Request,
+    tables: Sequence[pd.DataFrame],
+    shown: Sequence[str],
+    labels: Sequence[str],
+) -> pd.DataFrame:
+    """`kit.present`, with the relative fertility after the measure if one was asked for."""
+    if RELATIVE in tables[0]:
+        labels = [labels[0], RELATIVE, *labels[1:]]
+    return kit.present(request, tables, shown, labels=labels)
+
+
+def _request(survey: kit.Dataset, plan: Plan) -> kit.Request:
+    what, dated = "Each measure of births averted", plan.clocks != [CRUDE]
+    if dated and not survey.has("sterilization_cmc") and survey.has("sterilization_reason"):
+        try:
+            survey.require(what, ["sterilization_cmc"])
+        except UnsupportedError as refusal:
+            remedy = f"Without dates of operation, use --measure {CRUDE}. {refusal.remedy}"
+            raise UnsupportedError(refusal.cause, remedy) from None
+    need = "sterilization_cmc" if dated else status_need(survey)
+    return cohort_request(survey, plan.cohort_options, what, [need], dated=dated)
+
+
+def _at_each_level(
+    plan: Plan, family: Family, tables_of: Callable[[Family], pd.DataFrame]
+) -> pd.DataFrame:
+    """The family's table, or one for each relative fertility, in the order of the measures."""
+    if not plan.relative_fertility:
+        return tables_of(family)
+    first, *others = (replace(family, relative_fertility=k) for k in plan.relative_fertility)
+    tables = [tables_of(first)]
+    with messages.capture(), messages.gathering():  # they would only repeat those of the first
+        tables += map(tables_of, others)
+    pairs = zip(tables, plan.relative_fertility, strict=True)
+    table = pd.concat(table.assign(**{RELATIVE: k}) for table, k in pairs)
+    return table.sort_values(
+        "measure", key=lambda names: names.map(family.measures.index), kind="stable"
+    )
+
+
+def bin_counts(family: Family, totals: kit.Totals) -> dict[str, Any]:
+    """What stands behind each bin of the schedule."""
+    cells = {name: family.by_bin(values) for name, values in state_counts(totals).items()}
+    if CRUDE in family.measures:  # it cannot tell which births came after the operation
+        cells["births_after_sterilization"] = np.full(cells["births"].shape, np.nan)
+    return cells
 
 
 def side_by_side(parts: Sequence[kit.Estimates]) -> kit.Estimates:

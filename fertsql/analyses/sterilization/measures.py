@@ -1,8 +1,9 @@
 """The seven measures of births averted, each as a schedule: births per woman, bin by bin."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Annotated, Any, Literal, NamedTuple, Protocol, get_args
+from numbers import Real
+from typing import Annotated, Any, Literal, NamedTuple, get_args
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from fertsql.analyses.sterilization.parity_tables import Intervals, MaxParity, P
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError, choose
 from fertsql.numeric import decomposition, life_tables
-from fertsql.numeric.arrays import Floats, or_zero
+from fertsql.numeric.arrays import Floats, or_zero, ratio
 from fertsql.schema.requirements import CLOCK_NEEDS
 from fertsql.tabulate import coverage, kit
 from fertsql.tabulate.bins import whole_number
@@ -26,14 +27,22 @@ Measure = Literal[
     "age_simple",
     "age_synthetic",
     "parity",
+    "union_crude",
 ]
 Measures = Annotated[Measure | Sequence[Measure] | None, "One or more measures of births averted."]
-MEASURES: tuple[str, ...] = get_args(Measure)
+CRUDE, RELATIVE = "union_crude", "relative_fertility"
+MEASURES: tuple[str, ...] = tuple(name for name in get_args(Measure) if name != CRUDE)  # by default
+_MOST_RELATIVE = 10
 
 
 class MeasureOptions(SterilizationOptions, total=False):
-    """The bins of the measures of births averted."""
+    """The assumption and the bins of the measures of births averted."""
 
+    relative_fertility: Annotated[
+        float | Sequence[float] | None,
+        "K, or several values of it: sterilized women would have had K times the birth rate of "
+        "the women they are compared with. Default: 1.",
+    ]
     width: Annotated[int | None, "The width of a clock's bins, in years. Default: 1."]
     max_years: MaxYears
     ages: Annotated[kit.EdgesLike | None, "Edges of the age clock's bins, in place of `width`."]
@@ -49,28 +58,6 @@ class BirthsByBin(NamedTuple):
     sterilized: Floats  # the proportion in each bin
 
 
-class Family(Protocol):
-    """The measures that share one tabulation."""
-
-    @property
-    def measures(self) -> Sequence[str]: ...
-
-    @property
-    def tabulation(self) -> kit.Tabulation: ...
-
-    @property
-    def bins(self) -> kit.Bins:
-        """Those of the schedule: years, or birth orders."""
-
-    def schedule(self, totals: kit.Totals, measure: str) -> BirthsByBin: ...
-
-    def split_change(self, totals: kit.Totals, measure: str) -> tuple[Floats, Floats]:
-        """By bin, the change between two periods due to sterilization and to other fertility."""
-
-    def by_bin(self, cells: Any) -> Any:
-        """Cells of the tabulation, summed into the bins of the schedule."""
-
-
 @dataclass(frozen=True)
 class ClockFamily:
     """Westoff and others (1979): the simple and the synthetic measure on one clock."""
@@ -79,11 +66,18 @@ class ClockFamily:
     measures: Sequence[str]
     tabulation: kit.Tabulation
     bins: kit.Bins
+    relative_fertility: float = 1
 
     def schedule(self, totals: kit.Totals, measure: str) -> BirthsByBin:
+        actual, comparison, sterilized = self.observed(totals, measure)
+        factor = clocks.selection_factor(sterilized, self.relative_fertility)
+        return BirthsByBin(actual, comparison * factor, sterilized)
+
+    def observed(self, totals: kit.Totals, measure: str) -> BirthsByBin:
+        """The schedule if sterilized women are like the others."""
         widths = np.diff(self.bins.edges)
         without = totals.rate("non_sterilized_births", "non_sterilized_exposure") * widths
-        if measure.endswith("simple"):
+        if not measure.endswith("synthetic"):
             actual = totals.rate("births", "exposure") * widths
             return BirthsByBin(actual, without, clocks.sterilized_share(totals))
         after_birth = self.clock.name == "last_wanted"
@@ -95,11 +89,21 @@ class ClockFamily:
         return BirthsByBin(without * (1 - sterilized), without, sterilized)
 
     def split_change(self, totals: kit.Totals, measure: str) -> tuple[Floats, Floats]:
+        """By bin, the change between two periods due to sterilization and to other fertility."""
+        if measure == CRUDE:
+            raise FertsqlError(
+                f"{CRUDE} does not know who was sterilized in each period, so it cannot split a "
+                "change.",
+                "Choose another --measure.",
+            )
         actual, without, sterilized = self.schedule(totals, measure)
         without = np.where(np.isnan(actual), np.nan, or_zero(without))
-        return decomposition.by_duration(actual, without, sterilized)
+        factor = clocks.selection_factor(sterilized, self.relative_fertility)
+        forgone = ratio(self.relative_fertility * sterilized, factor, 1.0)
+        return decomposition.by_duration(actual, without, forgone)
 
     def by_bin(self, cells: Any) -> Any:
+        """Cells of the tabulation, summed into the bins of the schedule."""
         return cells
 
 
@@ -109,6 +113,7 @@ class ParityFamily:
 
     tables: ParityTables
     measures: Sequence[str] = ("parity",)
+    relative_fertility: float = 1
 
     @property
     def tabulation(self) -> kit.Tabulation:
@@ -119,17 +124,21 @@ class ParityFamily:
         return kit.Bins(tuple(range(1, len(self.tables.parities) + 2)), "birth orders", unit=1)
 
     def schedule(self, totals: kit.Totals, measure: str) -> BirthsByBin:
-        actual, without = map(life_tables.births_by_order, self.tables.ratios(totals))
+        ratios = self.tables.ratios(totals, self.relative_fertility)
+        actual, without = map(life_tables.births_by_order, ratios)
         return BirthsByBin(actual, without, np.full(actual.shape, np.nan))
 
     def split_change(self, totals: kit.Totals, measure: str) -> tuple[Floats, Floats]:
-        actual, without = self.tables.ratios(totals)
+        actual, without = self.tables.ratios(totals, self.relative_fertility)
         unknown = np.where(np.isnan(actual[..., :1, :1]), np.nan, 0)
         sterilization, fertility = decomposition.by_parity(actual, without)
         return sterilization + unknown, fertility + unknown
 
     def by_bin(self, cells: Any) -> Any:
         return cells.sum(axis=-1)
+
+
+Family = ClockFamily | ParityFamily  # the measures that share one tabulation
 
 
 @dataclass(frozen=True)
@@ -142,12 +151,14 @@ class Plan:
     bins: dict[str, kit.Bins]
     max_parity: int | None
     intervals: kit.EdgesLike | None
+    relative_fertility: Sequence[float] = ()  # none unless the user gave any
 
     @classmethod
     def parse(cls, measure: str | Sequence[str] | None, options: MeasureOptions) -> "Plan":
         asked = listed(measure) or MEASURES
-        measures = list(dict.fromkeys(choose("measure", name, MEASURES) for name in asked))
+        measures = list(dict.fromkeys(choose("measure", name, get_args(Measure)) for name in asked))
         rest: Any = dict(options)
+        relative = _relative_fertility(rest.pop(RELATIVE, None))
         own = {name: rest.pop(name, None) for name in _OWN}
         in_use = {clock_of(name) for name in measures}
         for name, users in _OWN.items():
@@ -155,15 +166,19 @@ class Plan:
                 option = "--" + name.replace("_", "-")
                 messages.note(f"{option} does not apply to {', '.join(measures)}.")
         bins = _bins(in_use - {"parity"}, own["width"], own["max_years"], own["ages"])
-        return cls(measures, bool(measure), rest, bins, own["max_parity"], own["intervals"])
+        return cls(
+            measures, bool(measure), rest, bins, own["max_parity"], own["intervals"], relative
+        )
 
     @property
     def clocks(self) -> list[str]:
-        return list(dict.fromkeys(clock_of(name) for name in self.measures))
+        return list(dict.fromkeys(family_of(name) for name in self.measures))
 
     def family(self, request: kit.Request, name: str) -> Family:
         """Tabulate the measures on the clock `name`, or say why the data do not allow it."""
-        measures = [measure for measure in self.measures if clock_of(measure) == name]
+        measures = [measure for measure in self.measures if family_of(measure) == name]
+        step = "crude_changes" if name == CRUDE else "sterilization_changes"
+        name = clock_of(name)
         noun = CLOCKS[name].noun if name in CLOCKS else name
         request.survey.require(f"A measure by {noun}", CLOCK_NEEDS[name])
         if name == "parity":
@@ -172,7 +187,9 @@ class Plan:
         sums = clocks.state_sums(bins)
         if any(measure.endswith("synthetic") for measure in measures):
             sums |= clocks.hazard_sums(bins)
-        tabulation = clocks.state_cells(request, name, sums, clock.who)
+        tabulation = clocks.state_cells(request, name, sums, clock.who, step=step)
+        if CRUDE in measures:
+            _note_crude(request)
         coverage.warn_of_gaps(
             tabulation, "non_sterilized_exposure", summed=True, whose="non-sterilized "
         )
@@ -189,7 +206,32 @@ _OWN = {
 
 
 def clock_of(measure: str) -> str:
-    return measure.removesuffix("_simple").removesuffix("_synthetic")
+    return measure.removesuffix("_simple").removesuffix("_synthetic").removesuffix("_crude")
+
+
+def family_of(measure: str) -> str:
+    return CRUDE if measure == CRUDE else clock_of(measure)
+
+
+def _note_crude(request: kit.Request) -> None:
+    counted = request.population.operations == "all"
+    messages.note(
+        f"{CRUDE} uses no dates of operation. It compares all women with those who were never "
+        "sterilized, and is too low if sterilized women had more births before the operation."
+        + ("" if counted else " It leaves out any women with a medical operation.")
+    )
+
+
+def _relative_fertility(given: object) -> list[float]:
+    several = isinstance(given, Iterable) and not isinstance(given, str)
+    values = [] if given is None else list(given) if several else [given]  # type: ignore[call-overload]
+    for k in values:
+        if isinstance(k, bool) or not isinstance(k, Real) or not 0 <= float(k) <= _MOST_RELATIVE:
+            raise FertsqlError(
+                f"--relative-fertility must be a number from 0 to {_MOST_RELATIVE}, not {k!r}.",
+                "Give 1.25 if sterilized women would have had 25% more births than the others.",
+            )
+    return list(dict.fromkeys(map(float, values)))
 
 
 def _bins(

@@ -15,7 +15,7 @@ from fertsql.tabulate import coverage, kit
 from fertsql.tabulate.bins import whole_number
 from fertsql.tabulate.coverage import cell_counts
 from fertsql.tabulate.options import SterilizationOptions
-from fertsql.tabulate.regrouping import classed
+from fertsql.tabulate.regrouping import classed, stage_values
 
 FEWEST_PERSON_YEARS = 75
 WITHOUT = "_without_sterilization"
@@ -25,7 +25,12 @@ _SET_PARITY = "--max-parity changes this."
 MaxParity = Annotated[
     int | None,
     f"The highest parity that gets a life table. Default: the last before one with fewer than "
-    f"{FEWEST_PERSON_YEARS} unweighted woman-years.",
+    f"{FEWEST_PERSON_YEARS} unweighted woman-years, in the subgroup that reaches furthest.",
+]
+Cohort = Annotated[
+    bool | None,
+    "Follow the intervals that begin in the window up to the interview, in place of the months "
+    "that lie in it. The default window is then 180 months.",
 ]
 Intervals = Annotated[
     kit.EdgesLike | None,
@@ -43,7 +48,11 @@ class ParityTables:
 
     @classmethod
     def tabulate(
-        cls, request: kit.Request, intervals: kit.EdgesLike | None, max_parity: int | None
+        cls,
+        request: kit.Request,
+        intervals: kit.EdgesLike | None,
+        max_parity: int | None,
+        cohort: bool = False,
     ) -> "ParityTables":
         edges = catalog.default("intervals") if intervals is None else intervals
         bins = kit.Bins.of_months(edges, "--intervals", "months in parity")
@@ -52,21 +61,27 @@ class ParityTables:
         if max_parity is not None:
             max_parity = whole_number(max_parity, "--max-parity", 0, _HIGHEST_PARITY)
         sums = clocks.state_sums(bins)
-        found = clocks.state_cells(request, "parity", sums, clocks.MARRIED, staged=True)
+        step = "cohort_parity_changes" if cohort else "sterilization_changes"
+        found = clocks.state_cells(request, "parity", sums, clocks.MARRIED, staged=True, step=step)
         count = _parities_with_enough(found) if max_parity is None else max_parity + 1
         tables = cls(classed(found, np.arange(count + 1), using_up=True), bins, range(count))
-        tables._warn()
+        tables._warn(cohort)
         return tables
 
-    def curves(self, totals: kit.Totals) -> tuple[Floats, Floats]:
+    def curves(self, totals: kit.Totals, relative_fertility: float = 1) -> tuple[Floats, Floats]:
         """The proportions who have progressed by the end of each interval: actual, and without."""
         edges = self.intervals.edges
+        without = totals.rate("non_sterilized_births", "non_sterilized_exposure")
+        if relative_fertility != 1:
+            without *= clocks.selection_factor(clocks.sterilized_share(totals), relative_fertility)
         return (
             life_tables.progressed(totals.rate("births", "exposure"), edges),
-            life_tables.progressed(
-                totals.rate("non_sterilized_births", "non_sterilized_exposure"), edges
-            ),
+            life_tables.progressed(without, edges),
         )
+
+    def falls_short(self, totals: kit.Totals) -> bool:
+        """Whether this subgroup has too little exposure at some parity that is used."""
+        return bool((totals.unweighted("exposure").sum(axis=-1) < 12 * FEWEST_PERSON_YEARS).any())
 
     def entering(self, totals: kit.Totals) -> Floats:
         """The unweighted women in each parity's fullest interval, on an axis of length 1."""
@@ -74,11 +89,11 @@ class ParityTables:
         most: Floats = women.max(axis=-1, keepdims=True)
         return most
 
-    def ratios(self, totals: kit.Totals) -> tuple[Floats, Floats]:
-        actual, without = self.curves(totals)
+    def ratios(self, totals: kit.Totals, relative_fertility: float) -> tuple[Floats, Floats]:
+        actual, without = self.curves(totals, relative_fertility)
         return actual[..., -1], without[..., -1]
 
-    def _warn(self) -> None:
+    def _warn(self, cohort: bool) -> None:
         request = self.tabulation.request
         months = self.tabulation.sums["non_sterilized_exposure"].counts
         parities = kit.Bins(tuple(range(len(self.parities) + 1)), "parity", unit=1)
@@ -91,7 +106,9 @@ class ParityTables:
             messages.warn(
                 f"Some intervals have no exposure at {places}. They add nothing, so those "
                 "progression ratios are too low.",
-                "Use wider --intervals.",
+                "Use an earlier window, or end --intervals sooner."
+                if cohort
+                else "Use wider --intervals.",
             )
         unit = "unweighted non-sterilized woman-years"
         coverage.warn_of_few(request, parities, years, request.thin.high, unit)
@@ -112,37 +129,54 @@ def open_tables(
     options: SterilizationOptions,
     intervals: kit.EdgesLike | None,
     max_parity: int | None,
+    cohort: bool | None,
 ) -> tuple[ParityTables, float]:
     """The tables, and a factor that is null if the survey says nothing of sterilization."""
-    request = clocks.cohort_request(survey, options, "Parity progression", ("first_union_cmc",))
-    return ParityTables.tabulate(request, intervals, max_parity), clocks.known_or_null(survey)
+    macro = "cohort_parity_cells" if cohort else "parity_cells"
+    needs = ("first_union_cmc",)
+    request = clocks.cohort_request(survey, options, "Parity progression", needs, macro=macro)
+    if cohort:
+        request.attrs["cohort"] = True
+        messages.note(
+            "These life tables are of the intervals that began in the window, each followed up to "
+            "the interview."
+        )
+    tables = ParityTables.tabulate(request, intervals, max_parity, bool(cohort))
+    return tables, clocks.known_or_null(survey)
 
 
 def _parities_with_enough(found: kit.Tabulation) -> int:
-    """How many parities come before the first that has too little exposure somewhere."""
-    assert found.stages is not None
-    years = found.sums["exposure"].counts.sum(axis=-1) / 12
-    enough = set(found.stages[(years >= FEWEST_PERSON_YEARS).all(axis=(0, 1))])
-    count = next(parity for parity in range(len(enough) + 1) if parity not in enough)
-    short = years[..., found.stages == count].sum(axis=-1) < FEWEST_PERSON_YEARS
-    where = (
-        ""
-        if short.all()
-        else listing((found.request.place(*at) for at in np.argwhere(short)), 4, "")
-    )
-    cause = f"fewer than {FEWEST_PERSON_YEARS} unweighted woman-years{where}"
+    """How many parities have enough exposure in every period, in the subgroup with the most."""
+    request, stages = found.request, stage_values(found)
+    years = np.zeros((len(request.subgroups), request.periods, stages.max() + 2))
+    years[..., stages] = found.sums["exposure"].counts.sum(axis=-1) / 12
+    short = years < FEWEST_PERSON_YEARS
+    own = short.any(axis=1).argmax(axis=-1)
+    count = int(own.max())
+    cause = f"fewer than {FEWEST_PERSON_YEARS} unweighted woman-years"
+    limiting = short[..., count] & (own == count)[:, None]
+    by_period = not short[own == count, :, count].all()
+    where = listing((request.place(*at) for at in np.argwhere(limiting)), 4, "") * by_period
     if count == 0:
+        every = " in every subgroup" * (len(own) > 1 and not by_period)
         raise UnsupportedError(
-            f"Parity 0 has {cause}, too few for a life table.",
+            f"Parity 0 has {cause}{where}{every}, too few for a life table.",
             "Take a longer window or fewer subgroups, or set the highest parity with --max-parity.",
         )
-    used = f"Parities 0 to {count - 1} are used: parity {count} has {cause}."
-    if short.all():
-        messages.note(used, _SET_PARITY)
-    else:
+    used = f"Parities 0 to {count - 1} are used: parity {count} has {cause}{where}."
+    if by_period:
         messages.warn(
-            f"{used} All are cut there alike, so totals by parity leave out later births and are "
-            "lower than they would be alone.",
+            f"{used} All periods are cut there alike, so totals by parity leave out later births "
+            "and are lower than they would be alone.",
+            _SET_PARITY,
+        )
+    else:
+        messages.note(used, _SET_PARITY)
+    if weak := [f"parity {own[g]}{request.place(g)}" for g in np.flatnonzero(own < count).tolist()]:
+        request.attrs["thin"] = True
+        messages.warn(
+            f"Smaller subgroups have {cause} at {listing(weak, 4, '; ')}. They share the highest "
+            "parity of the others, and their figures from there on are unreliable.",
             _SET_PARITY,
         )
     return count

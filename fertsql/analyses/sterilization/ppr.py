@@ -2,13 +2,17 @@
 
 from typing import Any, Unpack
 
+import numpy as np
 import pandas as pd
 
 from fertsql.analyses.sterilization import parity_tables
-from fertsql.analyses.sterilization.parity_tables import WITHOUT, Intervals, MaxParity
+from fertsql.analyses.sterilization.parity_tables import WITHOUT, Cohort, Intervals, MaxParity
 from fertsql.numeric import life_tables
+from fertsql.numeric.arrays import Floats, Ints, ratio
 from fertsql.tabulate import kit
 from fertsql.tabulate.options import SterilizationOptions
+
+_FIVE_YEARS = 60
 
 
 @kit.analysis
@@ -17,14 +21,17 @@ def ppr(
     *,
     max_parity: MaxParity = None,
     intervals: Intervals = None,
+    cohort: Cohort = None,
     **options: Unpack[SterilizationOptions],
 ) -> pd.DataFrame:
-    """Period parity progression ratios and median birth intervals.
+    """Parity progression ratios and median birth intervals.
 
     Returns one row per parity, with `ppr` and `median_months`, both as they are and without
-    sterilization. The default window is the 60 months before each interview.
+    sterilization. `quintum` is the proportion who have the next birth within five years, and
+    `trimean_months` the typical interval of those who do. The default window is the 60 months
+    before each interview.
     """
-    tables, known = parity_tables.open_tables(survey, options, intervals, max_parity)
+    tables, known = parity_tables.open_tables(survey, options, intervals, max_parity, cohort)
     request, edges = tables.tabulation.request, tables.intervals.edges
 
     def statistic(totals: kit.Totals) -> kit.Estimates:
@@ -34,6 +41,7 @@ def ppr(
             f"ppr{WITHOUT}": without[..., -1] * known,
             "median_months": life_tables.median_time(actual, edges),
             f"median_months{WITHOUT}": life_tables.median_time(without, edges) * known,
+            **_first_five_years(actual, totals.unweighted("exposure"), edges),
             "_median_months": actual,
             f"_median_months{WITHOUT}": without,
         }
@@ -51,7 +59,22 @@ def ppr(
     }
     rows = {"parity": tables.parities}
     limits |= {name + WITHOUT: limit for name, limit in limits.items()}
+    limits |= {"quintum": limits["ppr"], "trimean_months": kit.POSITIVE}
     shown = ["ppr", "se", f"ppr{WITHOUT}", "median_months", f"median_months{WITHOUT}"]
+    if cohort:
+        shown = ["ppr", "se", "median_months", "quintum", "trimean_months", "flag"]
+    elif len(request.subgroups) > 1 and request.attrs.get("thin"):
+        shown.insert(2, "flag")
     return kit.finished(
         tables.tabulation, statistic, shown, rows=rows, counts=counts, limits=limits
     )
+
+
+def _first_five_years(curve: Floats, exposure: Floats, edges: Ints) -> kit.Estimates:
+    """The quintum, and Tukey's trimean of the intervals within it. Null if not reached."""
+    quintum = life_tables.proportion_at(curve, edges, np.array(float(_FIVE_YEARS)))
+    followed = exposure[..., edges[1:] >= _FIVE_YEARS].any(axis=-1) | (quintum > 1 - 1e-12)
+    quintum = np.where(followed, quintum, np.nan)
+    within = ratio(curve, quintum[..., None])
+    first, second, third = (life_tables.median_time(within, edges, q) for q in (0.25, 0.5, 0.75))
+    return {"quintum": quintum, "trimean_months": (first + 2 * second + third) / 4}

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fertsql.analyses.sterilization import parity_tables
-from fertsql.analyses.sterilization.parity_tables import WITHOUT, Intervals, MaxParity
+from fertsql.analyses.sterilization.parity_tables import WITHOUT, Cohort, Intervals, MaxParity
 from fertsql.tabulate import kit
 from fertsql.tabulate.options import SterilizationOptions
 
@@ -17,6 +17,7 @@ def progression(
     *,
     max_parity: MaxParity = None,
     intervals: Intervals = None,
+    cohort: Cohort = None,
     **options: Unpack[SterilizationOptions],
 ) -> pd.DataFrame:
     """The life tables behind `ppr`.
@@ -25,7 +26,7 @@ def progression(
     birth by so many `months`, both as it is and without sterilization. The default window is the 60
     months before each interview.
     """
-    tables, known = parity_tables.open_tables(survey, options, intervals, max_parity)
+    tables, known = parity_tables.open_tables(survey, options, intervals, max_parity, cohort)
     cells, ends = tables.tabulation, tables.intervals.ends
 
     def statistic(totals: kit.Totals) -> kit.Estimates:

@@ -6,10 +6,13 @@ from typing import Any
 
 from sqlglot import exp
 
+from fertsql import schema
+from fertsql.base import messages
 from fertsql.base.errors import FertsqlError
 from fertsql.compiler import constants
 from fertsql.compiler.assembly import stored
 from fertsql.compiler.inputs import Key
+from fertsql.compiler.query import Query
 from fertsql.tabulate import kit
 from fertsql.tabulate.options import listed
 from fertsql.tabulate.subgroups import DERIVED, Subgroups, covariate
@@ -17,6 +20,7 @@ from fertsql.tabulate.subgroups import DERIVED, Subgroups, covariate
 CONSTANT, STATUS = 0, 1  # the terms that cross_products.sql gives a meaning
 FIRST = 2
 MOST_TERMS = 200
+_MOST_CODES = 20
 _HUGE = 1e100  # every engine sorts NaN above it
 
 
@@ -87,7 +91,10 @@ def terms_relation(survey: kit.Dataset, covariates: Sequence[Covariate]) -> exp.
 def _levels(survey: kit.Dataset, key: Key) -> Sequence[Any] | None:
     if key.edges:
         return key.classes
-    if key.origin == "derived" or survey.women_columns[key.column] in ("integer", "double"):
+    if key.origin == "derived":
+        return None
+    if survey.women_columns[key.column] in ("integer", "double"):
+        _warn_if_codes(survey, key)
         return None
     try:
         values = Subgroups.find(survey, key.column).levels.frame[key.column].dropna().tolist()
@@ -98,6 +105,21 @@ def _levels(survey: kit.Dataset, key: Key) -> Sequence[Any] | None:
     if not values:
         raise FertsqlError(f"No woman has a value of {key.column}. Leave it out of --on.")
     return list(values)
+
+
+def _warn_if_codes(survey: kit.Dataset, key: Key) -> None:
+    """A few whole numbers may be codes for categories. With only two, a slope is a dummy."""
+    if key.column in schema.WOMEN and key.column not in ("stratum", "psu"):
+        return
+    found = survey.fetch(Query("distinct_keys", keys=(key,), limit=_MOST_CODES + 2), remember=True)
+    values = sorted(found.iloc[:, 0].dropna())
+    if 2 < len(values) <= _MOST_CODES and all(float(value).is_integer() for value in values):
+        edges = ",".join(str(int(value)) for value in values[1:])
+        messages.warn(
+            f"{key.column} has only {len(values)} values, all whole numbers, and is fitted as one "
+            "slope. If they are codes for categories, that slope has no meaning.",
+            f"--on {key.column}={edges} gives each value its own coefficient.",
+        )
 
 
 def _coded(found: Covariate) -> tuple[exp.Expr, exp.Expr]:

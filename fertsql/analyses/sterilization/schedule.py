@@ -6,7 +6,7 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
-from fertsql.analyses.sterilization.families import each_family, side_by_side
+from fertsql.analyses.sterilization.families import bin_counts, each_family, present, side_by_side
 from fertsql.analyses.sterilization.measures import (
     BirthsByBin,
     Family,
@@ -14,7 +14,7 @@ from fertsql.analyses.sterilization.measures import (
     Measures,
     Plan,
 )
-from fertsql.analyses.sterilization.parity_tables import WITHOUT, state_counts
+from fertsql.analyses.sterilization.parity_tables import WITHOUT
 from fertsql.numeric.arrays import Floats, cumulative, or_zero
 from fertsql.tabulate import kit
 
@@ -33,7 +33,7 @@ def schedule(
     request, tables = each_family(survey, plan, _schedules)
     shown = ["actual", "without_sterilization", "births_averted", "se"]
     shown += ["proportion_sterilized", "cumulative_births_averted"]
-    return kit.present(request, tables, shown, labels=["measure", "start", "end"])
+    return present(request, tables, shown, labels=["measure", "start", "end"])
 
 
 def _averted(schedule: BirthsByBin) -> Floats:
@@ -62,7 +62,7 @@ def _schedules(family: Family) -> pd.DataFrame:
         }
 
     def counts(totals: kit.Totals) -> dict[str, Any]:
-        cells = {name: family.by_bin(values) for name, values in state_counts(totals).items()}
+        cells = bin_counts(family, totals)
         cells["flag"] = request.thin.flags(
             family.by_bin(totals.unweighted("non_sterilized_exposure")) / 12
         )

@@ -1,5 +1,6 @@
 """Unwanted fertility, by years since the last wanted birth (Westoff and others 1979)."""
 
+from dataclasses import replace
 from typing import Any, Unpack
 
 import pandas as pd
@@ -8,11 +9,15 @@ from fertsql.analyses.sterilization import clocks
 from fertsql.analyses.sterilization.clocks import CLOCKS, MaxYears
 from fertsql.analyses.sterilization.parity_tables import WITHOUT, state_counts
 from fertsql.analyses.sterilization.sterilized import single_years
+from fertsql.base import messages
 from fertsql.numeric import life_tables
 from fertsql.numeric.arrays import cumulative
 from fertsql.schema.requirements import CLOCK_NEEDS
 from fertsql.tabulate import coverage, kit
+from fertsql.tabulate.bins import LAST_MONTH
 from fertsql.tabulate.options import SterilizationOptions
+
+_MOST = 0.8  # counting a smaller share of the unwanted births gets a warning
 
 
 @kit.analysis
@@ -35,6 +40,7 @@ def unwanted(
         request, "first_unwanted", clocks.state_sums(monthly), who=None
     )
     coverage.warn_of_gaps(births, "exposure", summed=True)
+    _say_whose(births)
 
     def statistic(totals: kit.Totals) -> kit.Estimates:
         estimates = {}
@@ -60,3 +66,22 @@ def unwanted(
     return kit.finished(
         cells, statistic, shown, rows={"years": bins.ends}, counts=counts, limits=limits
     )
+
+
+def _say_whose(cells: kit.Tabulation) -> None:
+    """Other women have unwanted births too. Where each birth is marked, say how many are missed."""
+    request = replace(cells.request, sampling=None)
+    whose = (
+        "This counts only births to ever-married women who want no more children, after both "
+        "their first union and their last wanted birth."
+    )
+    if request.survey.has("wanted"):
+        sums = {"births": kit.Sum("births", kit.Bins((0, LAST_MONTH), "ages"))}
+        if marked := kit.tabulate(request, "unwanted_changes", sums).sums["births"].totals.sum():
+            share = request.attrs["share_counted"] = float(
+                cells.sums["births"].totals.sum() / marked
+            )
+            say = messages.warn if share < _MOST else messages.note
+            say(f"{whose} They are {share:.0%} of all the births in the window called unwanted.")
+            return
+    messages.note(whose)

@@ -6,7 +6,10 @@ from fertsql.cli.framework import EXPOSURE, FERTILITY, STERILIZATION, survey_com
 from fertsql.cli.options import option, population
 
 _PERIODS = "--period 1979-08:1984-07 --period 1984-08:1989-07"
-_MEASURES = "union_, last_wanted_ or age_, with simple or synthetic; or parity. Repeatable."
+_MEASURES = (
+    "union_simple, union_synthetic, last_wanted_simple, last_wanted_synthetic, age_simple, "
+    "age_synthetic or parity. union_crude needs no dates of operation. Repeatable."
+)
 
 MaxYears = Annotated[
     int | None,
@@ -21,11 +24,15 @@ MaxYears = Annotated[
 def parities(
     max_parity: Annotated[
         int | None,
-        option("The highest parity. Default: the last before one with under 75 woman-years.", "N"),
+        option(
+            "The highest parity. Default: the last before one with fewer than 75 woman-years, "
+            "in the subgroup that reaches furthest.",
+            "N",
+        ),
     ] = None,
     intervals: Annotated[
         str | None,
-        option("Edges of months in parity. Default: by 3 to 36, by 6 to 60, 72, 84, 120.", "EDGES"),
+        option("Edges of months in parity. Default: 0,3,...,36,42,...,60,72,84,120.", "EDGES"),
     ] = None,
 ) -> None: ...
 
@@ -39,11 +46,42 @@ def clocks(
 ) -> None: ...
 
 
-_PARITY = (*EXPOSURE, parities, population)
-_AVERTED = (*EXPOSURE, clocks, parities, population)
+def begun(
+    cohort: Annotated[
+        bool | None,
+        option(
+            "Follow the intervals that begin in the window up to the interview, as World "
+            "Fertility Survey reports do. The default window is then 180 months.",
+            None,
+            "--cohort",
+        ),
+    ] = None,
+) -> None: ...
 
 
-@survey_command(FERTILITY, "ppr example", f"ppr example --max-parity 6 {_PERIODS}", groups=_PARITY)
+def selection(
+    relative_fertility: Annotated[
+        list[float] | None,
+        option(
+            "Assume that sterilized women would have had K times the birth rate of the women "
+            "they are compared with. Default 1. Repeatable.",
+            "K",
+        ),
+    ] = None,
+) -> None: ...
+
+
+_PARITY = (*EXPOSURE, parities, begun, population)
+_AVERTED = (*EXPOSURE, selection, clocks, parities, population)
+
+
+@survey_command(
+    FERTILITY,
+    "ppr example",
+    f"ppr example --max-parity 6 {_PERIODS}",
+    "ppr example --cohort",
+    groups=_PARITY,
+)
 def ppr() -> None:
     """Parity progression ratios and median intervals, with and without sterilization."""
 
@@ -57,11 +95,13 @@ def progression() -> None:
     STERILIZATION,
     "averted example",
     f"averted example --measure union_simple --width 5 --max-years 25 {_PERIODS}",
+    "averted example --measure parity --relative-fertility 1 --relative-fertility 1.5",
     groups=_AVERTED,
 )
 def averted(
     measure: Annotated[
-        list[str] | None, option(f"{_MEASURES} Default: all that the data allow.", "NAME")
+        list[str] | None,
+        option(f"{_MEASURES} Default: all of the first seven that the data allow.", "NAME"),
     ] = None,
 ) -> None:
     """Births averted by sterilization, per woman, by each of seven measures."""
