@@ -85,4 +85,19 @@ _PROBLEMS = {
 }
 _ROW = "One row per run: a stretch of months that a woman spent in one state."
 
-TABLE = Declaration("calendar", _ROW, _COLUMNS, "month_strings", "calendar_errors", _PROBLEMS)
+_ADVICE = (
+    "Give a DHS women's file with vcal_1, vcal_2, v017 and v019, NSFG's files with the method "
+    "history, or your own episodes or month strings under [calendar] in a --mapping. To try it "
+    "out, use `example-calendar`."
+)
+
+TABLE = Declaration(
+    "calendar",
+    _ROW,
+    _COLUMNS,
+    "month_strings",
+    "calendar_errors",
+    _PROBLEMS,
+    settings=("states", "reasons", "order", "first_cmc", "letters", "reason_letters", "months"),
+    advice=_ADVICE,
+)

@@ -46,6 +46,8 @@ class Declaration:
             `woman_id`, one row per case; rows that belong to no woman are found without it.
         problems: The errors that the step finds, by names that no other table uses.
         optional: Whether a survey can do without it. Such a table is read on first need.
+        settings: Keys of its section in a mapping that are no columns. Its own reader takes them.
+        advice: What to do when an analysis needs it and the data lack it.
     """
 
     name: str
@@ -55,6 +57,8 @@ class Declaration:
     audit_step: str | None = None
     problems: Mapping[str, Problem] = field(default_factory=dict)
     optional: bool = True
+    settings: tuple[str, ...] = ()
+    advice: str = ""
 
     @property
     def kinds(self) -> dict[str, Kind]:
