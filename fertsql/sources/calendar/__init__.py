@@ -1,0 +1,27 @@
+"""The contraceptive calendar as runs, from whichever form a survey has it in."""
+
+from collections.abc import Iterable
+
+from fertsql.sources.calendar import dhs, episodes, nsfg, own_strings
+from fertsql.sources.calendar.settings import Settings
+from fertsql.sources.extracts import Extract
+
+_TABLE = "calendar"
+
+
+def add(extracts: Iterable[Extract]) -> None:
+    """Give each survey its calendar. One that has a table of episodes has that completed."""
+    for one in extracts:
+        settings = Settings.of(one.found.mapping.section(_TABLE).settings)
+        if settings.states:
+            found = own_strings.read(one, settings)
+        elif _TABLE in one.tables:
+            runs = one.tables.pop(_TABLE)  # so that a refusal leaves nothing half done
+            found = episodes.completed(one, runs, settings.months), one.rules[_TABLE]
+        elif dhs.is_in(one.found.women):
+            found = dhs.read(one, settings)
+        elif nsfg.is_in(one.found.women):
+            found = nsfg.read(one)
+        else:
+            continue
+        one.tables[_TABLE], one.rules[_TABLE] = found

@@ -1,0 +1,100 @@
+"""The DHS calendar: vcal_1 has the states, and vcal_2 the reasons for stopping."""
+
+import tomllib
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fertsql.base import messages
+from fertsql.base.errors import FertsqlError
+from fertsql.sources.calendar import grids, strings
+from fertsql.sources.calendar.settings import Settings
+from fertsql.sources.extracts import Extract
+from fertsql.sources.mapping.calendars import CALENDARS
+from fertsql.sources.readers.columns import Array, RawColumns
+from fertsql.sources.readers.table import Header
+
+_WIDTH = 80
+_DOS_LETTERS = dict(zip("àáâ", "αßΓ", strict=True))  # the bytes E0 to E2, in two code pages
+
+
+@cache
+def codes() -> dict[str, Any]:
+    return tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
+
+
+def is_in(table: Header) -> bool:
+    return "vcal_1" in table.positions
+
+
+def read(one: Extract, settings: Settings) -> grids.Read:
+    table = one.found.women
+    present = table.positions.keys()
+    texts = table.read(present & {"vcal_1", "vcal_2"}, verbatim=True).take(one.rows)
+    keys = present & {"v000", "v007", "v017", "v019"}
+    raw = table.read(keys).take(one.rows) if keys else texts
+    whole = strings.Texts.of(texts.columns["vcal_1"])
+    states = whole.trimmed()
+    lengths, first = states.lengths(), grids.numbers(raw, "v017") + CALENDARS[one.style.calendar]
+    interviews = grids.floats(one.women, "interview_cmc")
+    expected = grids.numbers(raw, "v019")
+    expected = np.where(np.isnan(expected), interviews - first + 1, expected)
+    expected = np.where(np.isnan(expected) & (whole.lengths() == _WIDTH), lengths, expected)
+    _require_length(texts, lengths, expected)
+    letters = _letters(raw) | dict(settings.letters)
+    return strings.read(
+        one,
+        strings.Strings(
+            file=table.name,
+            states=states,
+            indents=_WIDTH - lengths,
+            widths=np.full(len(lengths), _WIDTH),
+            first_cmc=np.where(np.isnan(first), interviews - lengths + 1, first),
+            newest_first=True,
+            letters=letters,
+            reasons=strings.Texts.of(texts.columns["vcal_2"]) if "vcal_2" in present else None,
+            reason_letters=codes()["reasons"] | dict(settings.reason_letters),
+        ),
+    )
+
+
+def _require_length(texts: RawColumns, lengths: Array, expected: Array) -> None:
+    """A calendar that was taken for a number has lost its first zeros, or all its digits."""
+    wrong = (lengths > 0) & ((lengths != expected) | (lengths > _WIDTH))
+    if not wrong.any():
+        return
+    place, count = texts.place(texts.columns["vcal_1"], wrong)
+    if np.isnan(months := expected[wrong][0]):
+        raise FertsqlError(
+            f"{place} does not have {_WIDTH} characters, and neither v017 nor v019 says how many "
+            "months it should hold.",
+            "Export v017 and v019 too.",
+        )
+    raise FertsqlError(
+        f"{place} holds {lengths[wrong][0]} months and should hold {months:.0f} (rows like this: "
+        f"{count:,}). A program may have cut it short, or taken it for a number.",
+        strings.AS_TEXT,
+    )
+
+
+def _letters(raw: RawColumns) -> dict[str, str]:
+    """The standard letters, with those of this survey laid over them."""
+    letters = dict(codes()["states"])
+    surveys = raw.columns["v000"].values if "v000" in raw.columns else ()
+    years = grids.numbers(raw, "v007")
+    years = np.unique(years[~np.isnan(years)] % 100).astype(int)  # old files give two digits
+    names = [f"{str(survey).upper()} {year:02}" for survey in surveys for year in years]
+    for entry in codes()["surveys"]:
+        if set(entry["of"]).intersection(names):
+            own = entry["letters"]
+            letters |= own | {_DOS_LETTERS[c]: own[c] for c in own if c in _DOS_LETTERS}
+    for faulty in codes()["faulty"]:
+        if raw.file.upper().startswith(faulty["file"]) or faulty.get("of") in names:
+            messages.warn(
+                f"{raw.file}: The DHS Program lists the calendar of {faulty['file']} as faulty, "
+                "and fertsql reads it as it stands.",
+                "The DHS Contraceptive Calendar Tutorial gives the corrections.",
+            )
+    return letters

@@ -1,0 +1,110 @@
+"""A user's own rows, made into whole runs and, if they list only use, into a whole calendar."""
+
+import numpy as np
+import pandas as pd
+
+from fertsql.base import messages
+from fertsql.sources import histories
+from fertsql.sources.calendar import grids
+from fertsql.sources.calendar.grids import OUTSIDE, Runs
+from fertsql.sources.extracts import Extract
+from fertsql.sources.readers.columns import Array, Mask
+
+_FROM_THE_LAST_ROW = ("end_cmc", "end_reason", "switched", "outcome")
+_GAPS = ("none", "pregnant")
+_BIRTH_MONTHS, _LOSS_MONTHS = 9, 3  # where the pregnancy history does not say
+_SLACK = 2  # months between a failure and the pregnancy that a birth's date implies
+
+
+def completed(one: Extract, runs: pd.DataFrame, months: int | None) -> pd.DataFrame:
+    """With `months`, the rows are all her use in so many months before the interview and in it."""
+    runs = _joined(runs)
+    if months is None:
+        return runs
+    woman = grids.women_of(one, runs["woman_id"])
+    interviews = grids.floats(one.women, "interview_cmc")
+    opens = np.fmax(interviews - months, grids.floats(one.women, "birth_cmc"))
+    runs = runs.assign(woman=woman)
+    runs = _clipped(runs, np.where(woman >= 0, opens[woman], np.nan))
+    gaps = _gaps(one, runs[runs["woman"] >= 0], interviews - months, opens, months + 1)
+    return histories.stack([runs.drop(columns="woman"), gaps])
+
+
+def _joined(runs: pd.DataFrame) -> pd.DataFrame:
+    """Rows that carry on one state, such as one row a month, as one run."""
+    ids, starts = pd.factorize(runs["woman_id"])[0], grids.floats(runs, "start_cmc")
+    order = np.lexsort((starts, ids))
+    runs, ids, starts = runs.take(order).reset_index(drop=True), ids[order], starts[order]
+    goes_on = (ids[1:] == ids[:-1]) & (starts[1:] == grids.floats(runs, "end_cmc")[:-1] + 1)
+    for name in runs.columns.intersection(["state", "credited", "active"]):
+        codes = pd.factorize(runs[name])[0]
+        goes_on &= codes[1:] == codes[:-1]
+    for name in runs.columns.intersection(["end_reason", "outcome"]):
+        goes_on &= (runs[name].isna() | (runs[name] == "ongoing")).to_numpy()[:-1]
+    if not goes_on.any():
+        return runs
+    joined = runs[np.append(True, ~goes_on)].reset_index(drop=True)
+    for name in runs.columns.intersection(_FROM_THE_LAST_ROW):
+        joined[name] = runs[name].array[np.append(~goes_on, True)]
+    return joined
+
+
+def _clipped(runs: pd.DataFrame, opens: Array) -> pd.DataFrame:
+    """Cut the runs at the calendar's first month. Use that began earlier enters late."""
+    starts, began = grids.floats(runs, "start_cmc"), grids.floats(runs, "began_cmc")
+    ends = grids.floats(runs, "end_cmc")
+    unknown = runs.get("start_unknown", pd.Series(False, runs.index)).fillna(False).to_numpy(bool)
+    early = starts < opens
+    runs = runs.assign(
+        start_cmc=grids.months(np.where(early, opens, starts)),
+        began_cmc=grids.months(np.where(early & np.isnan(began) & ~unknown, starts, began)),
+        start_unknown=unknown,
+    )
+    if (over := (ends < opens) & (starts <= ends)).any():
+        messages.note(f"Episodes that ended before the calendar's months: {over.sum():,}.")
+    return runs[~over].reset_index(drop=True)
+
+
+def _gaps(
+    one: Extract, runs: pd.DataFrame, origin: Array, opens: Array, width: int
+) -> pd.DataFrame:
+    """The months in no run: pregnant where the women's histories say so, and otherwise none."""
+    shape, woman = (len(origin), width), runs["woman"].to_numpy()
+    first = grids.floats(runs, "start_cmc") - origin[woman]
+    last = np.nan_to_num(grids.floats(runs, "end_cmc") - origin[woman], nan=width)
+    taken = grids.painted(shape, woman, first, last) | ~(
+        np.arange(width) >= (opens - origin)[:, None]
+    )
+    pregnant, ends = np.zeros(shape, dtype=bool), np.zeros(shape, dtype=bool)
+    if not (runs["state"] == "pregnant").any():
+        pregnant, ends = _pregnancies(one, origin, shape)
+        if "end_reason" in runs:
+            failed = (runs["end_reason"] == "failure").to_numpy()
+            soon = grids.painted(shape, woman[failed], last[failed] + 1, last[failed] + _SLACK)
+            for _ in range(_SLACK):
+                pregnant[:, :-1] |= soon[:, :-1] & pregnant[:, 1:]
+    state = np.where(taken, OUTSIDE, pregnant.astype(np.int8))
+    gaps = Runs.of(state, ends=ends)
+    part = {
+        "woman_id": gaps.woman,
+        "state": grids.named(state[gaps.woman, gaps.last], _GAPS),
+        "start_cmc": grids.months(origin[gaps.woman] + gaps.first),
+        "end_cmc": grids.months(origin[gaps.woman] + gaps.last),
+    }
+    return grids.table(one, [pd.DataFrame(part)])
+
+
+def _pregnancies(one: Extract, origin: Array, shape: tuple[int, int]) -> tuple[Mask, Mask]:
+    """The months of pregnancy, and those in which one ended."""
+    history = one.pregnancies
+    woman = grids.women_of(one, history["woman_id"])
+    last = np.where(woman >= 0, grids.floats(history, "end_cmc") - origin[woman], np.nan)
+    outcomes = history.get("outcome", pd.Series("live_birth", history.index))
+    lost = outcomes.isin(["miscarriage", "abortion"]).to_numpy()
+    lasted = np.maximum(grids.floats(history, "gestation_months"), 1)
+    lasted = np.where(np.isnan(lasted), np.where(lost, _LOSS_MONTHS, _BIRTH_MONTHS), lasted)
+    current = shape[1] - grids.floats(one.women, "months_pregnant")
+    pregnant = grids.painted(shape, woman, last - lasted + 1, last)
+    return pregnant | (np.arange(shape[1]) >= current[:, None]), grids.painted(
+        shape, woman, last, last
+    )
