@@ -12,8 +12,7 @@ from fertsql.backends.survey_tables import SurveyTables
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError, UnsupportedError
 from fertsql.compiler.query import Query
-
-MOTHERS_ONLY = "mothers only"
+from fertsql.schema.requirements import MOTHERS_ONLY
 
 # Raise this when sql/audit changes, so that audits saved with survey folders are run again.
 VERSION = 4

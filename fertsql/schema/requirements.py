@@ -7,6 +7,8 @@ Need = str | tuple[str, ...]
 
 # Not a column: needed by analyses that count a woman's children or look for her last birth.
 WHOLE_HISTORY = "whole history"
+# Not a column: says that a births' file alone, with no childless women, is enough for an analysis.
+MOTHERS_ONLY = "mothers only"
 
 _NO_MORE: tuple[Need, ...] = ("first_union_cmc", "wants_more", WHOLE_HISTORY)
 LAST_WANTED: tuple[Need, ...] = (*_NO_MORE, ("wanted", "last_birth_wanted", "ideal_children"))
@@ -46,5 +48,6 @@ def alternatives(need: Need) -> tuple[str, ...]:
 
 def unmet(needs: Iterable[Need], columns: Collection[str]) -> list[str]:
     """The needs that these columns do not meet, in words."""
-    options = dict.fromkeys(alternatives(need) for need in needs if need != WHOLE_HISTORY)
+    marks = (WHOLE_HISTORY, MOTHERS_ONLY)
+    options = dict.fromkeys(alternatives(need) for need in needs if need not in marks)
     return [" or ".join(names) for names in options if not any(n in columns for n in names)]

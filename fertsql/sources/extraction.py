@@ -10,7 +10,7 @@ from fertsql import schema
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError
 from fertsql.base.names import fold
-from fertsql.sources import histories, review
+from fertsql.sources import calendar, histories, review
 from fertsql.sources.detection import Found
 from fertsql.sources.extracts import Extract
 from fertsql.sources.mapping import approximation, covariates, dates, recoding
@@ -62,10 +62,15 @@ def extract(plan: Plan, wanted: Mapping[str, str]) -> list[Extract]:
 
 def add_table(plan: Plan, extracts: Iterable[Extract], name: str) -> None:
     """Read an optional table into those of the extracts that came from the plan's files."""
-    found, history = plan.found, plan.found.histories.get(name)
-    mine = [one for one in extracts if one.found is found]
-    if history is None or all(name in one.tables for one in mine):
-        return
+    mine = [one for one in extracts if one.found is plan.found and name not in one.tables]
+    if mine and name in plan.found.histories:
+        _add_mapped(plan, mine, plan.found.histories[name])
+    if name == "calendar":
+        calendar.add(mine)
+
+
+def _add_mapped(plan: Plan, mine: Sequence[Extract], history: History) -> None:
+    found = plan.found
     links = [() if history.wide else linking(found, history, {"woman_id": x.ids})[1] for x in mine]
     keys = {fold(found.mapping.survey_column or "")}.intersection(found.women.positions)
     raw, theirs = _read_both(plan, history, sum(links, ()), keys)

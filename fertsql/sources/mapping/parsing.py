@@ -160,12 +160,21 @@ class MappingFile:
     def _section(self, given: object, table: str, base: Section) -> Section:
         entries = self._table(given, f"[{table}]")
         factors = [fold(key) for key in entries if schema.kind_of(table, fold(key))]
-        keys = [*schema.REGISTRY[table].columns, *_SECTION, *_ONLY_IN.get(table, ()), *factors]
+        declared = schema.REGISTRY[table]
+        keys = [
+            *declared.columns,
+            *declared.settings,
+            *_SECTION,
+            *_ONLY_IN.get(table, ()),
+            *factors,
+        ]
         entries = self._table(given, f"[{table}]", keys)
         columns, changes = dict(base.columns), dict[str, Any]()
         for key, value in entries.items():
             where = f"[{table}] {key}"
-            if key == "table":
+            if key in declared.settings:
+                changes["settings"] = {**changes.get("settings", base.settings), key: value}
+            elif key == "table":
                 changes[key] = self._text(value, where)
             elif key in ("only", "skip"):
                 changes[key] = tuple(self._condition(one, where) for one in _listed(value))

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 from fertsql.base.names import fold
 
@@ -98,6 +98,7 @@ class Section:
     operations: tuple[Operation, ...] = ()
     children: Rules = ()  # born alive from the pregnancy of a row
     unused: tuple[str, ...] = ("8888",)  # dates that mark a numbered column as not needed
+    settings: Mapping[str, Any] = field(default_factory=dict)  # for a table's own reader
 
     def sources(self) -> set[str]:
         """The folded names of all the columns that it speaks of."""

@@ -160,6 +160,7 @@ def _beyond_sql(rules: SurveyMapping) -> Iterator[str]:
     yield from (name for name, given in settings.items() if given)
     sections = list(map(rules.section, schema.REGISTRY))
     for section in sections:
+        yield from section.settings
         yield from (n for n in ("only", "skip", "operations", "children") if getattr(section, n))
     covariates = (rule for alternatives in rules.covariates.values() for rule in alternatives)
     for rule in (*(rule for section in sections for rule in section.rules()), *covariates):
