@@ -2,7 +2,8 @@
 
 import os
 import threading
-from collections.abc import Generator, Iterable
+from collections.abc import Generator, Iterable, Iterator
+from contextlib import contextmanager
 
 import pandas as pd
 
@@ -49,13 +50,13 @@ class Dataset:
 
     @property
     def audit(self) -> Audit:
-        with self.lock:
+        with self._reading():
             self._audit = self._audit or Audit.restore(self.source.audit) or Audit.run(self.tables)
             return self._audit
 
     def table_audit(self, name: str) -> TableAudit:
         """The audit of an optional table. From the first call on, the steps can read the table."""
-        with self.lock:
+        with self._reading():
             if (relation := self.source.load_table(name)) and name not in self._table_audits:
                 self.tables.add(name, relation)
                 self._table_audits[name] = TableAudit.run(self.tables, name)
@@ -82,7 +83,7 @@ class Dataset:
 
     def fetch(self, query: Query, *, remember: bool = False) -> pd.DataFrame:
         """Run a step. Small lookups, such as the list of units, can be remembered."""
-        with self.lock:
+        with self._reading():
             if not remember:
                 return self.tables.fetch(query)
             if repr(query) not in self._remembered:
@@ -91,8 +92,15 @@ class Dataset:
 
     def batches(self, query: Query) -> Generator[pd.DataFrame, None, None]:
         """Read them to the end, or close the iterator: other threads wait until then."""
-        with self.lock:
+        with self._reading():
             yield from self.tables.batches(query)
+
+    @contextmanager
+    def _reading(self) -> Iterator[None]:
+        with self.lock:
+            self.source.require_unchanged()
+            yield
+            self.source.require_unchanged()
 
     def has(self, column: str) -> bool:
         """Whether a standard column is there and holds any value, or an optional table any row."""

@@ -83,6 +83,9 @@ class Source:
             OPTIONAL: {name: saved_warnings(said) for name, said in held.items()},
         }
 
+    def require_unchanged(self) -> None:
+        """Refuse to go on if a file that is queried in place is not the one that was opened."""
+
     def close(self) -> None:
         """Remove any temporary files."""
 

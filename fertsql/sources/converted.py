@@ -1,5 +1,6 @@
 """A source that is read and converted: anything but a Parquet survey folder."""
 
+import re
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
@@ -18,20 +19,22 @@ from fertsql.sources.folder import create_table
 from fertsql.sources.mapping.parsing import OWN
 from fertsql.sources.paths import existing, unlisted
 from fertsql.sources.plans import Plan
-from fertsql.sources.readers import Reader, ending
+from fertsql.sources.readers import LAYOUTS, Reader, ending
 from fertsql.sources.readers.archives import Workspace
 from fertsql.sources.readers.frames import Frame
 from fertsql.sources.readers.table import RawTable
 
 Data = Sequence[PathLike | pd.DataFrame]
 
+_MOST_THREADS = 4  # for reading; Python's own lock leaves little for more to gain
 FEW_COLUMNS = 100  # a table of no known survey with no more covariates than this is read whole
 
 
 class Converted(Source):
     """Tables in the connection, to which columns of the women's file can be added later.
 
-    With `keep`, the survey's usual covariates and those named are loaded at once.
+    With `keep`, the survey's usual covariates and those named are loaded at once. So is any column
+    that a word of the texts in `likely` names, which saves a second pass through the file.
     """
 
     def __init__(
@@ -42,19 +45,22 @@ class Converted(Source):
         preset: str | None = None,
         mapping: PathLike | None = None,
         keep: Sequence[str] | None = None,
+        likely: Sequence[str] = (),
     ) -> None:
         data = unlisted(data)
         super().__init__(listing(map(_name, data), 4))
         self._connection, self._workspace = connection, Workspace()
         try:
             mappings = Mappings(preset, mapping)
-            reader = Reader(self._workspace, mappings.expects, mappings.encoding)
+            ((threads,),) = connection.sql("SELECT current_setting('threads')").fetchall()
+            threads = min(threads, _MOST_THREADS)
+            reader = Reader(self._workspace, mappings.expects, mappings.encoding, threads)
             self._plans = list(map(Plan.of, find_surveys(open_tables(data, reader), mappings)))
             asked = None if keep is None else self._resolve(keep)
             self.extracts = [
                 extract
                 for plan in self._plans
-                for extract in extraction.extract(plan, _first_columns(plan, asked))
+                for extract in extraction.extract(plan, _first_columns(plan, asked, likely))
             ]
             for extract in self.extracts:
                 manifest = reader.manifests.get(extract.found.women.home or Path(), {})
@@ -125,7 +131,7 @@ def open_tables(data: Data, reader: Reader) -> list[list[RawTable]]:
     paths = [existing(item) for item in data if not isinstance(item, pd.DataFrame)]
     if len({path.resolve() for path in paths}) < len(paths):
         raise FertsqlError("The same file is given twice, which would count its women twice.")
-    reader.dictionaries = [path for path in paths if ending(path.name) == ".dct"]
+    reader.dictionaries = [path for path in paths if ending(path.name) in LAYOUTS]
     groups: list[list[RawTable]] = []
     for number, item in enumerate(data, 1):
         if isinstance(item, pd.DataFrame):
@@ -162,13 +168,14 @@ def _name(item: PathLike | pd.DataFrame) -> str:
     return "DataFrame" if isinstance(item, pd.DataFrame) else existing(item).resolve().name
 
 
-def _first_columns(plan: Plan, asked: set[str] | None) -> dict[str, str]:
+def _first_columns(plan: Plan, asked: set[str] | None, likely: Sequence[str]) -> dict[str, str]:
     """The covariates to read along with the standard columns."""
     found, mapping, offered = plan.found, plan.found.mapping, plan.offered()
     whole = mapping.preset == OWN and (len(offered) <= FEW_COLUMNS or bool(found.women.origin))
     if whole and (asked is None or mapping.keep is None):
         return {key: name for key, name in offered.items() if key not in found.women.repeated}
-    if asked is None:
-        return {}
-    keys = asked | plan.feeding() | set(map(fold, mapping.keep or ()))
+    words = (word for text in likely for word in (text, *re.findall(r"\w+", text)))
+    keys = set(map(fold, words)) - found.women.repeated
+    if asked is not None:
+        keys |= asked | plan.feeding() | set(map(fold, mapping.keep or ()))
     return {key: name for key, name in offered.items() if key in keys}

@@ -25,6 +25,7 @@ from fertsql.base.names import fold
 from fertsql.schema import MANIFEST, SQL_TYPES, kind_of
 from fertsql.sources.base import Source
 from fertsql.sources.manifest import OPTIONAL, read_manifest
+from fertsql.sources.paths import Watch
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -58,17 +59,24 @@ class ParquetFolder(Source):
     ) -> None:
         super().__init__(folder.resolve().name)
         self._connection, self._folder, self._convert = connection, folder.resolve(), convert
-        self._optional = manifest.get(OPTIONAL, {})
+        self._manifest, self._optional = manifest, manifest.get(OPTIONAL, {})
+        self._watch = Watch(self._folder / f"{name}.parquet" for name in schema.TABLES)
         self.labels = self.heed(manifest)
 
+    def require_unchanged(self) -> None:
+        self._watch.require_unchanged()
+
     def _read_table(self, name: str) -> exp.Expr | None:
+        self.require_unchanged()
+        require_table(self._folder, self._manifest, name)
         path, saved = self._folder / f"{name}.parquet", self._optional.get(name, {})
         if path.is_file():
             table = read_parquet(self._connection, path)
             if saved.get("fingerprint") == _fingerprint(path) or _conforms(table, name, path):
                 _view(table, name, path)
+                self._watch.add(path)
                 return exp.table_(name)
-        if any(file.name.lower().startswith(f"{name}.") for file in self._folder.iterdir()):
+        if _holds(self._folder, name):
             return create_table(self._connection, name, self._convert(self._folder, name))
         return None
 
@@ -139,6 +147,20 @@ def require_replaceable(out: files.PathLike) -> None:
             f"'{out}' holds files that fertsql did not write ({listing(others, 5)}), so it is "
             "not replaced. Name a new or empty folder."
         )
+
+
+def require_table(folder: Path, manifest: Mapping[str, Any], name: str) -> None:
+    """Refuse a folder that has lost a table since it was written."""
+    if f"{name}.parquet" in manifest.get("files", ()) and not _holds(folder, name):
+        raise FertsqlError(
+            f"The table {name} is missing from the survey folder: its manifest lists "
+            f"{name}.parquet, and there is no such file.",
+            "Copy the whole folder again, or import the survey again.",
+        )
+
+
+def _holds(folder: Path, name: str) -> bool:
+    return any(file.name.lower().startswith(f"{name}.") for file in folder.iterdir())
 
 
 def view_folder(

@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 from contextlib import closing
 from typing import Annotated, Any
 
-import duckdb
 import pandas as pd
 
 from fertsql import schema
+from fertsql.backends.duck import DuckDBEngine
 from fertsql.base import messages
 from fertsql.base.errors import listing
 from fertsql.base.files import PathLike
@@ -19,7 +19,7 @@ from fertsql.sources.converted import Converted
 from fertsql.sources.extraction import Extract
 from fertsql.sources.folder import require_replaceable, write_folder
 from fertsql.sources.mapping.parsing import OWN
-from fertsql.sources.opening import Data, Keep, MappingFile, Preset
+from fertsql.sources.opening import Data, Keep, MappingFile, Memory, Preset, Threads
 from fertsql.sources.pooling import survey_names
 
 
@@ -30,13 +30,16 @@ def import_survey(
     preset: Preset = None,
     mapping: MappingFile = None,
     keep: Keep = (),
+    threads: Threads = None,
+    memory: Memory = None,
 ) -> pd.DataFrame:
     """Write one or more surveys as a survey folder, which opens far faster than its sources.
 
     Returns the report, with the columns section, item and detail.
     """
     require_replaceable(out)
-    with duckdb.connect() as connection:
+    with closing(DuckDBEngine.start(threads=threads, memory=memory)) as engine:
+        connection = engine.connection
         with messages.overheard() as said:
             kept = [keep] if isinstance(keep, str) else keep
             source = Converted(connection, sources, preset=preset, mapping=mapping, keep=kept)

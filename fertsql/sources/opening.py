@@ -9,6 +9,7 @@ from typing import Annotated
 import duckdb
 import pandas as pd
 
+from fertsql.backends.duck import DuckDBEngine
 from fertsql.base import messages
 from fertsql.base.files import PathLike
 from fertsql.sources.base import Source
@@ -20,6 +21,8 @@ Data = Annotated[PathLike | pd.DataFrame, "Survey files, a folder or DataFrames,
 Preset = Annotated[str | None, "The kind of survey file, such as 'dhs', if it is not recognized."]
 MappingFile = Annotated[PathLike | None, "A TOML file that says which columns are which."]
 Keep = Annotated[str | Sequence[str], "Covariates to take from a survey file besides the usual."]
+Threads = Annotated[int | None, "The number of threads to use."]
+Memory = Annotated[str | None, "The memory to aim for, such as '2GB'."]
 
 
 def load(
@@ -28,8 +31,12 @@ def load(
     *,
     preset: str | None = None,
     mapping: PathLike | None = None,
+    likely: Sequence[str] = (),
 ) -> Source:
-    """Create `women` and `pregnancies` in the connection, from paths or DataFrames."""
+    """Create `women` and `pregnancies` in the connection, from paths or DataFrames.
+
+    Words in `likely` that name columns of the women's file have them read in the same pass.
+    """
     data = unlisted(data)
     if len(data) == 1 and isinstance(data[0], str | os.PathLike) and not (preset or mapping):
         path = existing(data[0])
@@ -38,14 +45,14 @@ def load(
 
     from fertsql.sources.converted import Converted
 
-    return Converted(connection, data, preset=preset, mapping=mapping)
+    return Converted(connection, data, preset=preset, mapping=mapping, likely=likely)
 
 
 def _converted_table(folder: Path, name: str) -> pd.DataFrame | None:
     from fertsql.sources.converted import Converted
 
-    with duckdb.connect() as scratch:
+    with closing(DuckDBEngine.start()) as scratch:
         with messages.capture():  # the folder has been opened before
-            source = Converted(scratch, [folder])
+            source = Converted(scratch.connection, [folder])
         with closing(source):
             return source.optional_frame(name)

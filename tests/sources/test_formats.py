@@ -15,7 +15,7 @@ import pytest
 
 from fertsql import FertsqlError
 from fertsql.sources import limits
-from fertsql.sources.readers import fixed_width, frames, grids, statistical
+from fertsql.sources.readers import fixed_width, frames, grids, stata, statistical
 from tests.sources.surveys import Loaded, csv, dhs, folder, own, write
 
 WOMEN = {
@@ -112,6 +112,7 @@ def test_fixed_width_refuses_a_cut_file_and_a_wrong_dictionary(tmp_path):
 def test_chunks_join_without_loss(tmp_path, monkeypatch, form):
     for module in (statistical, frames, grids):
         monkeypatch.setattr(module, "CHUNK_CELLS", 100)
+    monkeypatch.setattr(stata, "CHUNK_BYTES", 1000)
     monkeypatch.setattr(fixed_width, "_BLOCK", 500)
     births = [None] * 250 + list(range(1300, 1400)) * 2
     path = tmp_path / f"a.{form}"

@@ -10,18 +10,26 @@ from typing import Any
 from fertsql import schema
 from fertsql.base.errors import FertsqlError, listing
 from fertsql.schema import MANIFEST
-from fertsql.sources.folder import damaged
+from fertsql.sources.folder import damaged, require_table
 from fertsql.sources.manifest import read_manifest
+from fertsql.sources.paths import Watch
+from fertsql.sources.readers import r_objects, stata_layout
 from fertsql.sources.readers.archives import COMPRESSED, FAILURES, PACKED_ENDINGS, Workspace
 from fertsql.sources.readers.delimited import Delimited
+from fertsql.sources.readers.do_files import read_do_file
 from fertsql.sources.readers.fixed_width import FixedWidth
 from fertsql.sources.readers.frames import Parquet
 from fertsql.sources.readers.grids import Expected
+from fertsql.sources.readers.r_frames import frames as r_frames
+from fertsql.sources.readers.stata import Stata
 from fertsql.sources.readers.table import RawTable
 
 _STATISTICAL = (".dta", ".sav", ".zsav", ".por", ".sas7bdat", ".xpt")
+_R = (".rds", ".rda", ".rdata")
+_TEXT = (".csv", ".tsv", ".tab")
+LAYOUTS = (".dct", ".do")  # of fixed-width files
 # Of the same data in several formats, the first is read.
-_DATA = (".parquet", *_STATISTICAL, ".csv", ".tsv", ".tab", ".xlsx", ".xlsm", ".dat", ".txt")
+_DATA = (".parquet", *_STATISTICAL, *_R, *_TEXT, ".xlsx", ".xlsm", ".dat", ".txt")
 _SIGNATURES = {
     b"<stata_dta>": ".dta",
     b"$FL2": ".sav",
@@ -32,8 +40,10 @@ _SIGNATURES = {
     b"PK\x05\x06": ".zip",
     b"\xd0\xcf\x11\xe0": ".xls",
     b"%PDF": ".pdf",
+    **dict.fromkeys(r_objects.SIGNATURES, ".rds"),
 }
-_UNREAD = (".xls", ".xlsb", ".ods", ".numbers", ".rds", ".rdata", ".rda", ".pdf", ".json", ".html")
+_UNREAD = (".xls", ".xlsb", ".ods", ".numbers", ".pdf", ".json", ".html")
+_TRUTH = ("true_women", "true_births")  # beside a simulated survey, and no part of it
 _DEEPEST = 3  # archives within archives
 
 
@@ -55,6 +65,7 @@ class Reader:
     workspace: Workspace
     expected: Expected
     encoding: str | None = None
+    threads: int = 1
     dictionaries: Sequence[Path] = ()  # named by the user
     manifests: dict[Path, dict[str, Any]] = field(default_factory=dict)  # of the folders met
 
@@ -62,6 +73,7 @@ class Reader:
         try:
             if path.is_dir():
                 return self.among(sorted(p for p in path.iterdir() if p.is_file()), depth)
+            watch = Watch([path])
             tables = self._file(path, depth)
         except OSError as error:
             raise FertsqlError(
@@ -70,17 +82,22 @@ class Reader:
             ) from error
         for table in tables:
             table.title, table.home = table.title or stem(path.name), table.home or path.parent
+            if not (table.format == "R" or path.name.lower().endswith((".zip", *PACKED_ENDINGS))):
+                table.watch = watch  # the others are read from a copy
         return tables
 
     def among(self, paths: Sequence[Path], depth: int = 0) -> list[RawTable]:
         """The tables in a folder or an archive, where other files are to be expected."""
         data = [path for path in paths if _wanted(path.name) and ending(path.name) in _DATA]
+        data = [path for path in data if stem(path.name) not in _TRUTH]
         named = [path for path in data if stem(path.name).lower() in schema.REGISTRY]
         if {stem(path.name).lower() for path in named} >= set(schema.TABLES):
             data = named
         for path in paths:
             if path.name == MANIFEST:
-                self.manifests[path.parent] = read_manifest(path.parent)
+                self.manifests[path.parent] = manifest = read_manifest(path.parent)
+                for name in schema.TABLES:
+                    require_table(path.parent, manifest, name)
         best: dict[tuple[Path, str], Path] = {}
         for path in sorted(data, key=lambda path: _DATA.index(ending(path.name))):
             best.setdefault((path.parent, stem(path.name).lower()), path)
@@ -109,23 +126,31 @@ class Reader:
             )
         signed = (form for signature, form in _SIGNATURES.items() if start.startswith(signature))
         form = next(signed, ending(name))
+        if stata_layout.version(start):
+            return [Stata(path, name, self.encoding)]
+        if form in _R:
+            return list(r_frames(path, name, self.encoding))
         if form == ".zip":
             return self._zip(path, name, depth)
         if form == ".parquet":
-            return [Parquet(path, name)]
+            return [Parquet(path, name, self.threads)]
         if form in _STATISTICAL:
             from fertsql.sources.readers.statistical import Statistical
 
             return [Statistical(path, name, form, self.encoding)]
         if form in _UNREAD and (form != ".xls" or start.startswith(b"\xd0\xcf")):
             raise _unread(name, form)
-        if form not in (".csv", ".tsv") and (dictionary := self._dictionary(given)):
-            return [FixedWidth(path, name, dictionary)]
-        table = Delimited(path, name, self.expected, self.encoding)
+        if form not in (".csv", ".tsv"):
+            dictionary, script = (self._layout(given, kind) for kind in LAYOUTS)
+            if dictionary and script and script.stem.lower() != dictionary.stem.lower():
+                script = script if script in self.dictionaries else None
+            if layout := dictionary or (script if script and read_do_file(script).infix else None):
+                return [FixedWidth(path, name, layout, script, self.encoding)]
+        table = Delimited(path, name, self.expected, self.encoding, self.threads)
         if form == ".dat" and not any(map(self.expected, table.positions)):
             raise FertsqlError(
                 f"{name} seems to be of fixed width, and has no dictionary. Put "
-                f"{stem(name)}.dct beside it, or name the dictionary after the file."
+                f"{stem(name)}.dct or .do beside it, or name the dictionary after the file."
             )
         return [table]
 
@@ -150,27 +175,28 @@ class Reader:
             )
         return tables
 
-    def _dictionary(self, path: Path) -> Path | None:
+    def _layout(self, path: Path, kind: str) -> Path | None:
         """The one of the same name; else the only one, named or lying beside the file."""
-        beside = [p for p in sorted(path.parent.iterdir()) if p.suffix.lower() == ".dct"]
+        beside = [p for p in sorted(path.parent.iterdir()) if p.suffix.lower() == kind]
+        named = [p for p in self.dictionaries if p.suffix.lower() == kind]
         base = stem(path.name).lower().removesuffix("data")  # NSFG: FemRespData, FemRespSetup
-        for dictionary in [*self.dictionaries, *beside]:
+        for dictionary in [*named, *beside]:
             if dictionary.stem.lower().removesuffix("setup").removesuffix("data") == base:
                 return dictionary
-        if len(self.dictionaries) == 1:
-            return self.dictionaries[0]
+        if len(named) == 1:
+            return named[0]
         data = [p for p in path.parent.iterdir() if ending(p.name) == ".dat"]
         return beside[0] if len(beside) == 1 and data == [path] else None
 
 
 def _wanted(name: str) -> bool:
-    known = ending(name) in (*_DATA, ".dct", ".zip", ".sas7bcat") or name == MANIFEST
+    known = ending(name) in (*_DATA, *LAYOUTS, ".zip", ".sas7bcat") or name == MANIFEST
     return known and not name.startswith((".", "~$"))
 
 
 def _start(path: Path) -> bytes:
     with path.open("rb") as file:
-        return file.read(16)
+        return file.read(32)
 
 
 def _unread(name: str, form: str) -> FertsqlError:

@@ -19,7 +19,7 @@ from fertsql.sources.folder import damaged
 
 COMPRESSED: dict[bytes, Callable[[Path], Any]] = {
     b"\x1f\x8b": gzip.open,
-    b"BZh91AY": bz2.open,
+    **{b"BZh%d1AY" % level: bz2.open for level in range(1, 10)},
     b"\xfd7zXZ": lzma.open,
 }
 PACKED_ENDINGS = (".gz", ".bz2", ".xz")

@@ -3,6 +3,7 @@
 Conversions work on the distinct values, so their cost and memory barely grow with the rows.
 """
 
+import operator
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -59,6 +60,10 @@ class Column:
         return cls(name, _narrow(codes, len(distinct)), distinct, ordered=ordered)
 
     @classmethod
+    def coded(cls, codes: Array, values: Array) -> Self:
+        return cls("", _narrow(codes, len(values)), values)
+
+    @classmethod
     def joined(cls, parts: Sequence[Self]) -> Self:
         if len(parts) == 1:
             return parts[0]
@@ -78,13 +83,20 @@ class Column:
         """With text trimmed and blanks missing; with `markers`, also NA and its like."""
         if self.values.dtype != object:
             return self
-        values = np.empty(len(self.values), dtype=object)
-        values[:] = [_clean(value, markers) for value in self.values]
+        tidy = [_clean(value, markers) for value in self.values]
+        if all(map(operator.is_, tidy, self.values)):
+            return self
+        values = np.empty(len(tidy), dtype=object)
+        values[:] = tidy
         places, values = pd.factorize(values)
         for at in np.flatnonzero(places < 0) if markers else ():
             if _LETTERED.fullmatch(trim(str(self.values[at]))):
                 places[at] = UNKNOWN
         return self.renumbered(places, values)
+
+    def without_blanks(self, markers: bool) -> Self:
+        """As `cleaned`, but the text that stays is left as it is."""
+        return self.keeping(np.array([_clean(v, markers) is not None for v in self.values], bool))
 
     def counted(self) -> Self:
         """As integers, if every value is one plainly written: ids are too many to treat singly."""

@@ -57,6 +57,17 @@ def detect(path: Path, name: str) -> str:
     return "utf-8-sig"
 
 
+def decode(raw: bytes, encoding: str | None = None) -> str:
+    """A label or a cell of a file that does not say how it is encoded: UTF-8 if it can be."""
+    if encoding:
+        return raw.decode(encoding, "replace")
+    try:
+        return raw.decode()
+    except UnicodeDecodeError as error:
+        cut_off = error.reason == "unexpected end of data" and not raw[: error.start].isascii()
+        return raw[: error.start].decode() if cut_off else raw.decode("cp1252", "replace")
+
+
 def read_text(path: Path, name: str) -> str:
     """All of a small text file, with \\n for its line ends."""
     limits.require(path.stat().st_size, limits.SETTINGS_BYTES, "bytes", name)
@@ -71,7 +82,7 @@ def _unmarked_utf16(block: bytes, name: str) -> str | None:
         return None
     raise FertsqlError(
         f"{name} is neither text nor in a format that fertsql reads. "
-        "Give a Stata, SPSS, SAS, CSV, xlsx, Parquet or fixed-width file."
+        "Give a Stata, SPSS, SAS, R, CSV, xlsx, Parquet or fixed-width file."
     )
 
 

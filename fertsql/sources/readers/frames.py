@@ -1,12 +1,14 @@
 """Tables whose columns have types already: DataFrames and Parquet files."""
 
 from collections.abc import Iterator, Sequence
+from contextlib import closing
 from pathlib import Path
 
 import duckdb
 import numpy as np
 import pandas as pd
 
+from fertsql.backends.duck import DuckDBEngine
 from fertsql.sources.folder import damaged, named, read_parquet
 from fertsql.sources.readers.table import CHUNK_CELLS, Chunk, RawTable
 
@@ -28,14 +30,14 @@ class Frame(RawTable):
 class Parquet(RawTable):
     format = "Parquet"
 
-    def __init__(self, path: Path, name: str) -> None:
-        self._path = path
-        with duckdb.connect() as connection:
-            super().__init__(name, read_parquet(connection, path).columns)
+    def __init__(self, path: Path, name: str, threads: int) -> None:
+        self._path, self._threads = path, threads
+        with closing(DuckDBEngine.start(threads=1)) as engine:
+            super().__init__(name, read_parquet(engine.connection, path).columns)
 
     def chunks(self, positions: Sequence[int]) -> Iterator[Chunk]:
-        with duckdb.connect() as connection:
-            table = read_parquet(connection, self._path)
+        with closing(DuckDBEngine.start(threads=self._threads)) as engine:
+            table = read_parquet(engine.connection, self._path)
             table = table.select(*(named(table, table.columns[at]) for at in positions))
             size = 4 * CHUNK_CELLS // len(positions)
             try:

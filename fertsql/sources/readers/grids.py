@@ -26,6 +26,10 @@ def filled(row: Row) -> list[Any]:
     return [cell for cell in row if cell is not None and str(cell).strip(" \t\xa0\x1a\0\ufeff")]
 
 
+def is_empty(cell: object) -> bool:
+    return not filled([cell]) or is_blank(cell)
+
+
 def find_header(head: Sequence[Row], expected: Expected) -> tuple[int, int]:
     """The position of the row of column names, and how many of them were expected."""
     rows = [filled(row) for row in head]
@@ -60,7 +64,11 @@ class Grid(RawTable):
         header = list(head[self._header_row])
         while not filled(header[-1:]):
             header.pop()
-        super().__init__(name, header)
+        super().__init__(name, self.completed(header, head[self._header_row + 1 :]))
+
+    def completed(self, header: list[Any], body: Sequence[Row]) -> list[Any]:
+        """The header, with a place for any column that the format leaves without a name."""
+        return header
 
     @abstractmethod
     def rows(self) -> Iterator[Row]:
@@ -71,14 +79,21 @@ class Grid(RawTable):
         """How far `rows` has come, from 0 to 1."""
 
     def chunks(self, positions: Sequence[int]) -> Iterator[Chunk]:
-        width, first, done = len(self.header), self._header_row + 2, 0.0
-        rows = islice(self.rows(), first - 1, None)
+        first = self._header_row + 2
+        return self._chunks(islice(self.rows(), first - 1, None), first, 0.0, positions)
+
+    def _chunks(
+        self, rows: Iterator[Row], first: int, done: float, positions: Sequence[int]
+    ) -> Iterator[Chunk]:
+        """Of the rows from number `first` on, when the share `done` has been read before."""
+        width = len(self.header)
         size = max(CHUNK_CELLS // 20 // width, CHUNK_CELLS // 4000, 100)
         batch = list(islice(rows, size))
         while batch:
             following = list(islice(rows, size))
             if len(following) < size:
                 batch, following = self._without_footnotes([*batch, *following], first), []
+                self.last_rows(batch, first)
             numbers = np.arange(first, first + len(batch))
             first += len(batch)
             if set(map(len, batch)) != {width}:
@@ -96,7 +111,7 @@ class Grid(RawTable):
         for position in range(grid.shape[1]):
             cells = grid[empty, position]
             odd = {cell for cell in set(cells) if not str(cell).isdecimal()}
-            blanks = {cell for cell in odd if not filled([cell]) or is_blank(cell)}
+            blanks = {cell for cell in odd if is_empty(cell)}
             empty = empty[np.fromiter(map(blanks.__contains__, cells), bool, len(cells))]
             if not len(empty):
                 break
@@ -115,6 +130,9 @@ class Grid(RawTable):
         if short and not self.pads_rows:
             self.short_rows(short)
         return [[*row[:width], *[None] * (width - len(row))] for row in batch]
+
+    def last_rows(self, batch: Sequence[Row], first: int) -> None:
+        """Look at the end of the table, which starts with row number `first`."""
 
     def short_rows(self, numbers: Sequence[int]) -> None:
         messages.warn(

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from copy import copy
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,7 @@ from fertsql.base.errors import FertsqlError
 from fertsql.base.names import fold, trim
 from fertsql.base.progress import progress
 from fertsql.sources import limits
+from fertsql.sources.paths import Watch
 from fertsql.sources.readers import numerals
 from fertsql.sources.readers.columns import Array, Column, RawColumns, Style
 
@@ -45,6 +47,8 @@ class RawTable(Header, ABC):
     title = ""  # a sheet's name, or a file's without its endings
     home: Path | None = None  # the folder it lies in, perhaps unpacked
     origin: Path | None = None  # the folder, archive or workbook given, if it holds other tables
+    watch = Watch(())  # over its file, from which more columns may be read later
+    verbatim = False  # whether `chunks` must leave text as it is, blanks and all
     titles: Mapping[str, str] = {}  # variable labels, by the header's names
     labels: Mapping[str, Mapping[Any, str]] = {}
 
@@ -52,11 +56,21 @@ class RawTable(Header, ABC):
     def chunks(self, positions: Sequence[int]) -> Iterator[Chunk]:
         """The columns at these ascending positions, some rows at a time."""
 
-    def read(self, keys: Iterable[str], *, most: int | None = None) -> RawColumns:
-        """These columns, by folded name. With `most`, stop soon after so many rows."""
+    def read(
+        self, keys: Iterable[str], *, most: int | None = None, verbatim: bool = False
+    ) -> RawColumns:
+        """These columns, by folded name. With `most`, stop soon after so many rows.
+
+        With `verbatim`, text keeps its blanks and is never taken for a number.
+        """
+        if verbatim and not self.verbatim:
+            table = copy(self)
+            table.verbatim = True
+            return table.read(keys, most=most)
         ordered = sorted(set(keys), key=self.positions.__getitem__)
         for key in self.repeated.intersection(ordered):
             raise FertsqlError(f"{self.name} has two columns named '{key}'. Rename or remove one.")
+        self.watch.require_unchanged()
         rows: list[Array] = []
         parts: dict[str, list[Column]] = {key: [] for key in ordered}
         with progress(f"Reading {self.name}", 1.0) as advance:
@@ -64,7 +78,9 @@ class RawTable(Header, ABC):
                 rows.append(numbers)
                 for key, array in zip(ordered, arrays, strict=True):
                     column = Column.of(self.spelling(key), array)
-                    parts[key].append(column if self.style.typed else column.counted())
+                    parts[key].append(
+                        column if self.style.typed or self.verbatim else column.counted()
+                    )
                 advance(share)
                 if most is not None and sum(map(len, rows)) > most:
                     break
@@ -75,5 +91,6 @@ class RawTable(Header, ABC):
     def _whole(self, key: str, parts: Sequence[Column]) -> Column:
         name = self.spelling(key)
         column = Column.joined(parts or [Column.of(name, np.empty(0))])
-        column = column.cleaned(markers=not self.style.typed)
+        tidy = column.without_blanks if self.verbatim else column.cleaned
+        column = tidy(markers=not self.style.typed)
         return replace(column, labels=self.labels.get(name, {})).take(slice(None))
