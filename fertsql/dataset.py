@@ -131,9 +131,11 @@ class Dataset:
             messages.warn("No woman has a date in sterilization_cmc, so none counts as sterilized.")
             filled.add("sterilization_cmc")
         if missing := unmet(needs, filled):
+            absent = [name for name in schema.tables_needed(needs) if not self.has(name)]
             raise UnsupportedError(
                 f"{what} needs {listing(missing)}, for which these data have no values.",
-                "Use a file that has them, or name the survey's own variables with --mapping.",
+                " ".join(schema.REGISTRY[name].advice for name in absent).strip()
+                or "Use a file that has them, or name the survey's own variables with --mapping.",
             )
         if "first_union_cmc" in names and (undated := self.audit.counts["undated_unions"]):
             messages.warn(
