@@ -2,12 +2,13 @@
 
 import inspect
 from collections.abc import Callable, Sequence
-from contextlib import closing
+from contextlib import ExitStack, closing
 from functools import wraps
 from typing import Annotated, Any, Concatenate, ParamSpec, Self, TypeVar
 
 import pandas as pd
 
+from fertsql import audit
 from fertsql.analyses.contraception.prevalence import prevalence
 from fertsql.analyses.fertility.asfr import asfr
 from fertsql.analyses.fertility.marital import marital
@@ -150,18 +151,28 @@ def open(
     ] = None,
     threads: Annotated[int | None, "The number of threads to use."] = None,
     memory: Annotated[str | None, "The memory to aim for, such as '2GB'."] = None,
+    skip_undated: Annotated[
+        bool, "Leave out pregnancies that have no date, with a warning of how many they are."
+    ] = False,
 ) -> Survey:
     """Open a survey for analysis. With `engine`, `data` names the schema that holds its tables."""
-    with messages.overheard() as said:
+    with messages.overheard() as said, ExitStack() as on_failure:
         if engine is None:
-            opened = _locally(data, preset, mapping, threads, memory)
+            tables, source = _locally(data, preset, mapping, threads, memory)
         else:
             from fertsql.sources.warehouse import connect
 
-            opened = connect(
+            tables, source = connect(
                 engine, data, preset=preset, mapping=mapping, threads=threads, memory=memory
             )
-    return Survey(Dataset(*opened, threads=threads, opening=said, inputs=[*data, mapping, engine]))
+        on_failure.callback(source.close)
+        on_failure.callback(tables.engine.close)
+        if skip_undated:
+            audit.skip_undated(tables)
+            source.audit = None  # the saved one counted them
+        on_failure.pop_all()
+    inputs = [*data, mapping, engine]
+    return Survey(Dataset(tables, source, threads=threads, opening=said, inputs=inputs))
 
 
 def _locally(
