@@ -1,0 +1,83 @@
+"""What the analyses of the calendar need to know of it first: its months, states and reasons."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from fertsql.base import messages
+from fertsql.base.errors import UnsupportedError
+from fertsql.compiler.query import Query
+from fertsql.numeric.arrays import Bools, Ints
+from fertsql.schema.calendar import REASONS
+from fertsql.tabulate import kit
+
+_DHS_REASONS = REASONS[:7]
+_NSFG_REASONS = (*REASONS[:2], *REASONS[7:])
+
+
+@dataclass(frozen=True)
+class Reach:
+    """How many of the request's women have a calendar with each first month and interview."""
+
+    first: Ints
+    interview: Ints
+    women: Ints
+
+    @classmethod
+    def find(cls, request: kit.Request) -> "Reach":
+        """Also say how many women have no calendar."""
+        found = request.survey.fetch(Query("calendar_reach", where=request.where), remember=True)
+        absent = found["calendar_cmc"].isna()
+        if absent.all():
+            raise UnsupportedError(
+                "None of the chosen women has a calendar.", "Choose other women with --where."
+            )
+        if absent.any():
+            women = int(found["unweighted_women"][absent].sum())
+            messages.warn(f"Women with no calendar are left out: {women:,}.")
+        columns = ("calendar_cmc", "interview_cmc", "unweighted_women")
+        return cls(*(found[name][~absent].to_numpy(np.int64) for name in columns))
+
+    def share(self, chosen: Bools) -> Any:
+        """The proportion of the women that are chosen, along the last axis."""
+        return (chosen @ self.women) / self.women.sum()
+
+
+def states(survey: kit.Dataset) -> dict[int, str]:
+    """By their numbers in calendar_states.sql."""
+    found = survey.fetch(Query("calendar_states"), remember=True)
+    return dict(zip(map(int, found["state_number"]), found["state"], strict=True))
+
+
+def _reasons_found(survey: kit.Dataset) -> set[str]:
+    return set(survey.fetch(Query("calendar_reasons"), remember=True)["end_reason"]) & {*REASONS}
+
+
+def reasons(survey: kit.Dataset) -> list[str]:
+    """The survey's list of reasons, whole, so that its columns do not depend on the sample."""
+    if not (found := _reasons_found(survey)):
+        return []
+    nsfg = found - set(_DHS_REASONS)
+    dhs = found - set(_NSFG_REASONS) or not nsfg
+    listed = {*(_DHS_REASONS if dhs else ()), *(_NSFG_REASONS if nsfg else ())}
+    return [reason for reason in REASONS if reason in listed]
+
+
+def follows_nsfg_rules(survey: kit.Dataset) -> bool:
+    return "no_sex" in _reasons_found(survey)
+
+
+def note_nsfg_limits(request: kit.Request, *, of_episodes: bool = True) -> None:
+    if not follows_nsfg_rules(request.survey):
+        return
+    request.attrs["nsfg"] = True
+    messages.note(
+        "Abortions are under-reported in the NSFG, so failure is below the published rates, "
+        "which correct for that."
+    )
+    if of_episodes:
+        messages.note(
+            "A month without sex ends an episode here, so discontinuation is not comparable with "
+            "that of the DHS."
+        )

@@ -1,0 +1,138 @@
+"""Births and exposure by the state that they are credited to, on one of three clocks."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fertsql.analyses.contraception import calendar_facts
+from fertsql.analyses.contraception.calendar_facts import Reach
+from fertsql.analyses.contraception.method_groups import Groups, MethodRows, restaged
+from fertsql.analyses.sterilization import parity_tables
+from fertsql.analyses.sterilization.clocks import CLOCKS, MARRIED
+from fertsql.base import messages
+from fertsql.base.errors import FertsqlError, UnsupportedError
+from fertsql.numeric import life_tables
+from fertsql.numeric.arrays import Floats, total
+from fertsql.numeric.unit_sums import LEFT_OUT
+from fertsql.schema.requirements import CLOCK_NEEDS
+from fertsql.tabulate import coverage, kit, windows
+from fertsql.tabulate.bins import whole_number
+from fertsql.tabulate.regrouping import stage_values
+
+WHAT = "Births averted by method"
+_DEFAULT_MONTHS = (36, 24, 12)
+_LEAD_MONTHS = 10  # as in calendar_women.sql
+_PARITIES = 100  # a stage of credited_changes.sql is this times the state's number, plus the parity
+_FEW = 0.05
+_LAST_YEAR = {"union": 25, "age": 50}
+
+
+@dataclass(frozen=True)
+class CreditedCells:
+    """The sums `births` and `exposure` have the axes period, parity and bin; only the parity clock
+    has more than one parity. `active_months` and the like have the state before the parity: each
+    method, and then non-use.
+    """
+
+    tabulation: kit.Tabulation
+    methods: MethodRows
+    clock: str
+    bins: kit.Bins
+
+    def per_woman(self, rates: Floats) -> Floats:
+        """The births of a woman who lives through these rates, whose last two axes go."""
+        if self.clock != "parity":
+            return life_tables.total_rate(rates[..., 0, :], self.bins.edges)[..., 0]
+        ratios = life_tables.progressed(rates, self.bins.edges)[..., -1]
+        return total(life_tables.births_by_order(ratios))[..., 0]
+
+
+def tabulate(
+    survey: kit.Dataset,
+    options: Mapping[str, Any],
+    clock: str,
+    bins: kit.Bins,
+    max_parity: int | None,
+    group: Groups,
+) -> CreditedCells:
+    request = _request(survey, options, clock)
+    methods = MethodRows.find(survey, group)
+    names = ("active_months", "inactive_months", "active_births", "inactive_births")
+    sums = {name: kit.Sum(name, bins) for name in ("births", "exposure", *names)}
+    found = kit.tabulate(request, "credited_changes", sums, staged=True, factors=True, clock=clock)
+    coverage.require_exposure(found, "exposure", "woman" if clock == "age" else MARRIED)
+    number, parity = np.divmod(stage_values(found), _PARITIES)
+    count = parity_tables.parity_count(found, max_parity) if clock == "parity" else 1
+    row_of = {**methods.row, "none": len(methods.names)}
+    states = calendar_facts.states(survey)
+    row = np.array([row_of.get(states.get(int(each), ""), LEFT_OUT) for each in number])
+    unknown = np.array([states.get(int(each)) == "unknown" for each in number])
+    _warn_of_unknown(found, unknown)
+    whole = np.where((number == 0) & (parity < count), parity, LEFT_OUT)
+    parts = np.where((row != LEFT_OUT) & (parity < count), row * count + parity, LEFT_OUT)
+    shape = (len(methods.names) + 1, count)
+    arranged = {}
+    for name in sums:
+        place, axes = (parts, shape) if name in names else (whole, (count,))
+        arranged[name] = restaged(found.sums.pop(name), place, axes)
+    stages = pd.RangeIndex(count) if clock == "parity" else None
+    return CreditedCells(replace(found, sums=arranged, stages=stages), methods, clock, bins)
+
+
+def clock_bins(
+    clock: str, width: int | None, max_years: int | None, intervals: kit.EdgesLike | None
+) -> kit.Bins:
+    if clock == "parity":
+        return parity_tables.interval_bins(intervals)
+    first = CLOCKS[clock].first_year
+    last = _LAST_YEAR[clock] if max_years is None else max_years
+    return CLOCKS[clock].bins(
+        5 if width is None else whole_number(width, "--width", 1, 100),
+        whole_number(last, "--max-years", first + 1, 100),
+    )
+
+
+def _request(survey: kit.Dataset, options: Mapping[str, Any], clock: str) -> kit.Request:
+    """By default the window is the longest that the calendars allow."""
+    needs = ["calendar", *CLOCK_NEEDS[clock]]
+    request = kit.Request.parse(survey, options, WHAT, months=_DEFAULT_MONTHS[0], needs=needs)
+    reach = Reach.find(request)
+    room = reach.interview - reach.first - _LEAD_MONTHS
+    fitting = [months for months in _DEFAULT_MONTHS if reach.share(room < months) <= _FEW]
+    if not windows.window_options(options):
+        months = (fitting or _DEFAULT_MONTHS[-1:])[0]
+        if months != _DEFAULT_MONTHS[0]:
+            request = kit.Request.parse(survey, options, WHAT, months=months, needs=needs)
+            messages.note(f"The calendar is short, so the window is the last {months} months.")
+    for window in request.windows:
+        cut = np.minimum(window.farthest, reach.interview - window.first_cmc) > room
+        rule = f"starts less than {_LEAD_MONTHS} months after the calendar does"
+        if reach.share(cut) > 0.5:
+            raise (FertsqlError if room.max() > 0 else UnsupportedError)(
+                f"The window ({window.period}) {rule}, so the method at conception is not known "
+                "for its first births.",
+                f"These calendars allow --months {room.min()} at most."
+                if room.min() > 0
+                else "Choose a later window, or women with longer calendars.",
+            )
+        if cut.any():
+            messages.warn(
+                f"For {reach.women[cut].sum():,} women the window ({window.period}) {rule}. They "
+                "are observed only from then on."
+            )
+    return request
+
+
+def _warn_of_unknown(found: kit.Tabulation, unknown: Any) -> None:
+    active, inactive, months = (
+        found.sums[name].counts for name in ("active_months", "inactive_months", "exposure")
+    )
+    share = 1 - (active + inactive)[:, :, ~unknown].sum() / months.sum()
+    if share > _FEW:
+        messages.warn(
+            f"The state is unknown in {share:.0%} of the months. They count as neither use nor "
+            "non-use, so the births averted are too few."
+        )

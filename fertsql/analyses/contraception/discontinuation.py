@@ -1,0 +1,106 @@
+"""Discontinuation, failure and switching, from life tables of the calendar's episodes."""
+
+from typing import Annotated, Any, Unpack
+
+import numpy as np
+import pandas as pd
+
+from fertsql.analyses.contraception import calendar_facts
+from fertsql.analyses.contraception.episode_tables import MONTHS, Episodes, LifeTables
+from fertsql.analyses.contraception.method_groups import Groups, with_all
+from fertsql.base import messages
+from fertsql.base.errors import listing
+from fertsql.compiler import catalog
+from fertsql.numeric import decrements
+from fertsql.numeric.arrays import Floats
+from fertsql.tabulate import kit
+from fertsql.tabulate.bins import whole_number
+
+# The terminal has room for these reasons.
+_MAIN = ("failure", "to_conceive", "side_effects", "no_sex", "switched")
+
+
+@kit.analysis
+def discontinuation(
+    survey: kit.Dataset,
+    *,
+    duration: Annotated[int | None, "The months of use to follow. Default: 12."] = None,
+    single_decrement: Annotated[
+        bool | None, "Give each reason as if there were no other. They then do not add up."
+    ] = None,
+    curve: Annotated[bool | None, "Give every month up to `duration`, and not only it."] = None,
+    group: Groups = None,
+    **options: Unpack[kit.Options],
+) -> pd.DataFrame:
+    """The per cent of episodes of use that end within `duration` months, by method and reason.
+
+    Returns one row per method and one for `all`, with `any_reason` and its standard error, a column
+    for each reason, and `switched`. The window ends three months before each interview; by default
+    it holds months 3 to 62.
+    """
+    declared = catalog.parameters()["duration"]
+    last = whole_number(
+        declared.default if duration is None else duration, "--duration", *declared.range
+    )
+    request = kit.Request.parse(
+        survey, options, "Discontinuation", months=MONTHS, needs=["calendar"]
+    )
+    if not (reasons := calendar_facts.reasons(survey)):
+        messages.warn("The calendar holds no reasons for stopping, so failure is not known.")
+    episodes = Episodes.tabulate(request, group, last, [*reasons, "other", "switched"])
+    if reasons and "other" not in reasons and episodes.tabulation.headcount("other"):
+        reasons.append("other")  # endings with no reason
+    endings = [*reasons, "switched"]
+    months = np.arange(last) if curve else np.array([last - 1])
+
+    def statistic(totals: kit.Totals) -> kit.Estimates:
+        tables = LifeTables.of(totals)
+        staying = tables.staying[..., months]
+        scale = 100 + 0 * staying  # null where the table is
+        weights = tables.per_episode
+        if not single_decrement:
+            weights = weights * np.nan_to_num(decrements.entering(tables.staying))
+
+        def stopped(ended: Floats) -> Any:
+            if single_decrement:
+                return 1 - decrements.continuing(ended * weights)[..., months]
+            if curve:
+                return (ended * weights).cumsum(axis=-1)
+            return np.einsum("...m,...m->...", ended, weights)[..., None]
+
+        shares = {name: scale * stopped(with_all(totals[name])) for name in endings}
+        return {"any_reason": 100 * (1 - staying), **shares}
+
+    def cases(totals: kit.Totals, name: str = "episodes") -> Floats:
+        return with_all(totals.unweighted(name)).repeat(len(months), axis=-1)
+
+    def counts(totals: kit.Totals) -> dict[str, Any]:
+        return {
+            "flag": request.thin.flags(cases(totals)),
+            "unweighted_episodes": cases(totals).astype(np.int64),
+            "unweighted_at_risk": with_all(totals.unweighted("at_risk"))[..., months].astype(int),
+            "unknown_start": cases(totals, "unknown_start").astype(np.int64),
+        }
+
+    names = episodes.names
+    table = kit.estimate(
+        episodes.tabulation,
+        statistic,
+        rows={"method": np.repeat(names, len(months)), "duration": np.tile(months + 1, len(names))},
+        headline="any_reason",
+        counts=counts,
+        limits={name: kit.Proportion(cases, 100) for name in ("any_reason", *endings)},
+    )
+    table = table[~table["method"].isin(episodes.unseen)]
+    if len(short := table["method"][table["any_reason"].isna()].unique()):
+        messages.note(
+            f"Some rates are empty, because no episode is observed in one of the first {last} "
+            f"months of use: {listing(short, 5)}.",
+            "--group joins methods.",
+        )
+    labels = ["method", *["duration"] * bool(curve)]
+    result = kit.present(request, table, ["any_reason", "se", *endings, "flag"], labels)
+    result.attrs["detail"] += [name for name in endings if name not in _MAIN]
+    result.attrs["headings"] = {"any_reason": "any", "to_conceive": "conceive"}
+    result.attrs.update(reasons=reasons, single_decrement=bool(single_decrement))
+    return result

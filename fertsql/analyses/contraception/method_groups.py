@@ -1,0 +1,125 @@
+"""The rows of a table by method: single methods, or the groups that the user asks for."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Annotated
+
+import numpy as np
+import pandas as pd
+
+from fertsql.analyses.contraception import calendar_facts
+from fertsql.base import messages
+from fertsql.base.errors import FertsqlError, UnsupportedError, choose, listing
+from fertsql.numeric.arrays import Floats, Ints
+from fertsql.numeric.unit_sums import LEFT_OUT, UnitSums
+from fertsql.schema.calendar import NOT_USE, STATES
+from fertsql.tabulate import kit
+
+Groups = Annotated[
+    str | Sequence[str] | Mapping[str, str | Sequence[str]] | None,
+    "Methods to join in one row: 'NAME=METHOD,METHOD', a dict of such lists, or one of modern, "
+    "traditional, reversible, long_acting and sterilization.",
+]
+
+ALL, ANY = "all", "any_method"
+TRADITIONAL = ("periodic_abstinence", "withdrawal", "abstinence", "other_traditional")
+_STANDARD = tuple(state for state in dict.fromkeys(STATES) if state not in NOT_USE)
+_STERILIZATION = ("female_sterilization", "male_sterilization")
+_MODERN = tuple(m for m in _STANDARD if m not in (*TRADITIONAL, "other", "unknown_method"))
+
+
+@dataclass(frozen=True)
+class MethodRows:
+    names: list[str]
+    row: Mapping[str, int]  # of each method in the calendar
+
+    @classmethod
+    def find(cls, survey: kit.Dataset, group: Groups = None) -> "MethodRows":
+        found = set(calendar_facts.states(survey).values()) - set(NOT_USE)
+        if not found:
+            raise UnsupportedError(
+                "The calendar records no use of any method.",
+                "Some DHS calendars hold only births and pregnancies. Use a survey whose calendar "
+                "has methods.",
+            )
+        known = [*_STANDARD, *sorted(found - set(_STANDARD))]
+        name_of = {method: method for method in known if method in found}
+        grouped: dict[str, str] = {}
+        for name, members in _parsed(group, known).items():
+            for method in (method for method in members if method in found):
+                if grouped.setdefault(method, name) != name:
+                    raise FertsqlError(
+                        f"{method} is in two groups, {grouped[method]} and {name}.",
+                        "Ask for each of them in a run of its own.",
+                    )
+            if not found.intersection(members):
+                messages.warn(f"Nobody used any method of the group {name}, so it has no row.")
+        for name in {*grouped.values()} & {ALL, ANY, *(found - grouped.keys())}:
+            raise FertsqlError(f"Another row is already called {name}.", "Rename the group.")
+        name_of |= grouped
+        names = list(dict.fromkeys(name_of.values()))
+        return cls(names, {method: names.index(name) for method, name in name_of.items()})
+
+    def arranged(self, cells: kit.Tabulation, *others: str) -> kit.Tabulation:
+        """From stages that are methods to one stage for each row. `others` lose that axis."""
+        assert cells.stages is not None
+        place = np.array([self.row.get(stage, LEFT_OUT) for stage in cells.stages], dtype=np.int64)
+        sums = {
+            name: restaged(sums, 0 * place, ())
+            if name in others
+            else restaged(sums, place, (len(self.names),))
+            for name, sums in cells.sums.items()
+        }
+        return replace(cells, sums=sums, stages=pd.Index(self.names))
+
+    def unseen(self, cells: kit.Tabulation, *names: str) -> list[str]:
+        """The rows with nothing in these sums, in any subgroup or period."""
+        counts = [cells.sums[name].counts for name in names]
+        return [
+            row for at, row in enumerate(self.names) if not any(c[:, :, at].any() for c in counts)
+        ]
+
+
+def restaged(sums: UnitSums, place: Ints, shape: tuple[int, ...]) -> UnitSums:
+    """Move each stage to its `place` in the flattened `shape`, in every period."""
+    periods = np.arange(sums.shape[0])[:, None]
+    row = np.where(place == LEFT_OUT, LEFT_OUT, periods * int(np.prod(shape)) + place)
+    return sums.with_rows(row.reshape(1, -1), (len(periods), *shape))
+
+
+def with_all(cells: Floats) -> Floats:
+    """Put the sum over the methods in front of them. They lie on the third axis."""
+    return np.concatenate([cells.sum(axis=2, keepdims=True), cells], axis=2)
+
+
+def _parsed(group: Groups, known: Sequence[str]) -> dict[str, list[str]]:
+    ready = {
+        "modern": _MODERN,
+        "traditional": TRADITIONAL,
+        "reversible": [method for method in known if method not in _STERILIZATION],
+        "long_acting": ("iud", "implant"),
+        "sterilization": _STERILIZATION,
+    }
+    pairs: list[tuple[str, str | Sequence[str]]] = []
+    if isinstance(group, Mapping):
+        pairs += group.items()
+    else:
+        for text in [group] if isinstance(group, str) else group or ():
+            name, equals, members = str(text).partition("=")
+            if equals:
+                pairs.append((name, members))
+                continue
+            for part in name.split(","):
+                if (word := part.strip().lower().replace("-", "_")) not in ready:
+                    raise FertsqlError(
+                        f"Cannot read the group '{text}'.",
+                        f"Write it as larc=iud,implant, or name one of: {listing(ready)}.",
+                    )
+                pairs.append((word, ready[word]))
+    groups: dict[str, list[str]] = {}
+    for label, listed in pairs:
+        if not (name := str(label).strip()) or name in groups:
+            raise FertsqlError("Each group needs a name of its own.", "Write larc=iud,implant.")
+        methods = listed.split(",") if isinstance(listed, str) else listed
+        groups[name] = [choose("method in --group", method, known) for method in methods]
+    return groups
