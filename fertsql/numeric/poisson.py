@@ -60,6 +60,12 @@ class Model:
         ages = used[:, used.any(axis=0)]
         return cls(used, basis, design @ basis, (ages / ages.sum(axis=0)).T @ design)
 
+    @property
+    def centre(self) -> Floats:
+        """A row of the design amid the cells that are used."""
+        middle: Floats = self.typical.sum(axis=0) / max(len(self.typical), 1)
+        return middle
+
     def determines(self, contrasts: Floats) -> Bools:
         """Which of these differences between rows of the design have an estimate."""
         left = contrasts - contrasts @ self.basis @ self.basis.T

@@ -83,7 +83,7 @@ class Design:
 
 
 def staged_by_covariates(fine: kit.Tabulation, by: int) -> tuple[kit.Tabulation, list[Factor]]:
-    """Keep the first `by` columns as subgroups, and make a stage of each combination of the rest."""
+    """Keep the first `by` columns as subgroups, and stage each combination of the rest."""
     request = fine.request
     subgroups, group = request.subgroups.widened(request.survey, by)
     frame = request.subgroups.levels.frame.iloc[:, by:]
@@ -92,8 +92,10 @@ def staged_by_covariates(fine: kit.Tabulation, by: int) -> tuple[kit.Tabulation,
     _warn_of_missing(frame, years)
     if not kept.any():
         raise UnsupportedError("No woman has a value of every covariate.", "Use fewer with --on.")
-    alone = [request.subgroups.of(request.survey, (key,), frame.loc[kept, [key.column]]).levels
-             for key in request.subgroups.keys[by:]]
+    alone = [
+        request.subgroups.of(request.survey, (key,), frame.loc[kept, [key.column]]).levels
+        for key in request.subgroups.keys[by:]
+    ]
     codes = np.zeros((kept.sum(), len(alone)), dtype=np.int64)
     for at, levels in enumerate(alone):
         codes[:, at] = levels.locate(frame.iloc[kept, [at]])
@@ -152,11 +154,11 @@ def _chosen(factors: Sequence[Factor], given: Mapping[str, str] | kit.Names) -> 
         if not split or (factor := by_name.get(name.lower())) is None:
             raise FertsqlError(
                 f"Cannot read --reference '{text}'.",
-                f"Write COLUMN=LEVEL, with one of these columns: {listing(f.name for f in factors)}.",
+                f"Write COLUMN=LEVEL, with one of: {listing(f.name for f in factors)}.",
             )
         alike = [at for at, own in enumerate(factor.levels) if own.lower() == level.lower()]
         if not alike:
-            raise FertsqlError(*unknown_name(f"level of {name}", level, factor.levels).args)
+            raise unknown_name(f"level of {name}", level, factor.levels)
         chosen[factor.name] = factor.levels.index(level) if level in factor.levels else alike[0]
     return chosen
 

@@ -86,7 +86,9 @@ def rate_ratios(
         raise UnsupportedError("There are no births in the window.", "Take a longer one.")
     if trend:
         factors = designs.with_trend(factors, cells, [str(cut[1]) for cut in calendar.cuts], knots)
-    factors = designs.with_references(factors, reference, births.ravel() if trend else births.sum(0))
+    factors = designs.with_references(
+        factors, reference, births.ravel() if trend else births.sum(0)
+    )
     regression = _Regression(cells, Design(factors), bins, bool(trend))
     regression.warn()
     table = kit.estimate(
@@ -180,9 +182,9 @@ class _Regression:
             model, has_ratio, has_tfr = self._model(totals, at)
             fit = model.fit(births[:, at], exposure[:, at])
             logs[:, at] = np.where(has_ratio, fit.effects(design.contrasts), np.nan)
-            level = np.where(has_tfr, fit.beta @ design.profiles.T, np.nan)
-            settled = 0 * fit.effects(design.profiles - model.typical[:1].sum(axis=0))
-            tfrs[:, at] = np.exp(level + settled) * (fit.rates @ np.diff(self.bins.edges))[:, None]
+            known = has_tfr & ~np.isnan(fit.effects(design.profiles - model.centre))
+            relative = np.exp(np.where(known, fit.beta @ design.profiles.T, np.nan))
+            tfrs[:, at] = relative * (fit.rates @ np.diff(self.bins.edges))[:, None]
         seen = self._observed(totals["births"], totals["exposure"])
         logs[~(seen & seen[..., design.references[design.owner]])] = np.nan
         lost = ~seen[..., design.references]
@@ -200,7 +202,7 @@ class _Regression:
         }
 
     def _flags(self, totals: kit.Totals) -> Any:
-        """For each row, the first of the `_FAULTS` that it has, or else whether it is a reference."""
+        """For each row, the first of the `_FAULTS` that it has, or that it is a reference."""
         births, exposure = totals.unweighted("births"), totals.unweighted("exposure")
         seen, references = self._observed(births, exposure), self.design.references
         rows = np.arange(len(self.design.owner))
