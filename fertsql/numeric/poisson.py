@@ -47,10 +47,10 @@ class Model:
         model = cls._on(design, (exposure > 0) & born.any(axis=0))
         # Where no finite beta is best, the search drives some cells with no births towards zero.
         ones = (born * 1.0)[None], (model.used * 1.0)[None]
-        beta, last = model._newton(np.zeros((1, model.basis.shape[1])), *ones)
+        beta, last = model.newton(np.zeros((1, model.basis.shape[1])), *ones)
         if np.abs(last).max(initial=0) < _SETTLED:
             return model
-        relative, rates = model._fitted(beta, *ones)
+        relative, rates = model.fitted(beta, *ones)
         return cls._on(design, model.used & (born | (relative.T * rates > _SETTLED)))
 
     @classmethod
@@ -85,7 +85,7 @@ class Model:
         """
         births, exposure = (np.maximum(cells, 0) * self.used for cells in (births, exposure))
         mean = births.mean(axis=0, keepdims=True), exposure.mean(axis=0, keepdims=True)
-        start, _ = self._newton(np.zeros((1, self.basis.shape[1])), *mean)
+        start, _ = self.newton(np.zeros((1, self.basis.shape[1])), *mean)
         inverse = np.linalg.inv(self._curvature(start, *mean))[0]
         beta, step = start.repeat(len(births), axis=0), np.zeros((len(births), start.shape[1]))
         margins = births.sum(axis=2), births.sum(axis=1)
@@ -96,11 +96,11 @@ class Model:
                 break
         if (slow := np.abs(step).max(axis=1, initial=0) >= _CONVERGED).any():
             again = start.repeat(slow.sum(), axis=0)
-            beta[slow], step[slow] = self._newton(again, births[slow], exposure[slow])
-        rates = self._fitted(beta, births, exposure)[1]
+            beta[slow], step[slow] = self.newton(again, births[slow], exposure[slow])
+        rates = self.fitted(beta, births, exposure)[1]
         return Fit(beta @ self.basis.T, rates, step @ self.basis.T)
 
-    def _newton(self, beta: Floats, births: Floats, exposure: Floats) -> tuple[Floats, Floats]:
+    def newton(self, beta: Floats, births: Floats, exposure: Floats) -> tuple[Floats, Floats]:
         """The best beta and the last step, which stays long where there is no best."""
         margins, step = (births.sum(axis=2), births.sum(axis=1)), np.zeros(beta.shape)
         for _ in range(_FULL_STEPS):
@@ -112,7 +112,8 @@ class Model:
                 break
         return beta, step
 
-    def _fitted(self, beta: Floats, births: Floats, exposure: Floats) -> tuple[Floats, Floats]:
+    def fitted(self, beta: Floats, births: Floats, exposure: Floats) -> tuple[Floats, Floats]:
+        """Each cell's exp(x . beta), and the rates by age that go with it."""
         relative = np.exp(beta @ self.terms.T)
         return relative, ratio(births.sum(axis=1), (relative[:, None] @ exposure)[:, 0], 0.0)
 
@@ -123,7 +124,7 @@ class Model:
         return score
 
     def _curvature(self, beta: Floats, births: Floats, exposure: Floats) -> Floats:
-        relative, rates = self._fitted(beta, births, exposure)
+        relative, rates = self.fitted(beta, births, exposure)
         information = _information(self.terms, exposure * relative[..., None] * rates[:, None])
         ridge = 1e-13 * births.sum(axis=(1, 2)) + 1e-100  # for a replicate that loses a level
         kept: Floats = information + ridge[:, None, None] * np.eye(self.terms.shape[1])

@@ -35,7 +35,7 @@ def averted(
     """
     request, tables = each_family(survey, Plan.parse(measure, options), _totals)
     shown = ["actual", "without_sterilization", "births_averted", "se", "ci_low", "ci_high"]
-    if any(table["flag"].notna().any() for table in tables):
+    if not request.difference and any(table["flag"].notna().any() for table in tables):
         shown = ["actual", "births_averted", "se", "ci_low", "ci_high", "flag"]
     return present(request, tables, shown, labels=["measure"])
 
