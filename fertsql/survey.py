@@ -156,9 +156,25 @@ def open(
     ] = False,
 ) -> Survey:
     """Open a survey for analysis. With `engine`, `data` names the schema that holds its tables."""
+    how: dict[str, Any] = {"preset": preset, "mapping": mapping, "engine": engine}
+    return open_for(data, threads=threads, memory=memory, skip_undated=skip_undated, **how)
+
+
+def open_for(
+    data: Sequence[PathLike | pd.DataFrame],
+    likely: Sequence[str] = (),
+    *,
+    preset: str | None = None,
+    mapping: PathLike | None = None,
+    engine: Any = None,
+    threads: int | None = None,
+    memory: str | None = None,
+    skip_undated: bool = False,
+) -> Survey:
+    """`open`. The columns that the texts `likely` name are read in the file's first pass."""
     with messages.overheard() as said, ExitStack() as on_failure:
         if engine is None:
-            tables, source = _locally(data, preset, mapping, threads, memory)
+            tables, source = _locally(data, likely, preset, mapping, threads, memory)
         else:
             from fertsql.sources.warehouse import connect
 
@@ -177,6 +193,7 @@ def open(
 
 def _locally(
     data: Sequence[PathLike | pd.DataFrame],
+    likely: Sequence[str],
     preset: str | None,
     mapping: PathLike | None,
     threads: int | None,
@@ -184,7 +201,9 @@ def _locally(
 ) -> tuple[SurveyTables, Source]:
     engine = DuckDBEngine.start(threads=threads, memory=memory)
     try:
-        source = opening.load(engine.connection, data, preset=preset, mapping=mapping)
+        source = opening.load(
+            engine.connection, data, preset=preset, mapping=mapping, likely=likely
+        )
         return SurveyTables(engine), source
     except BaseException:
         engine.close()

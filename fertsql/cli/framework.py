@@ -27,6 +27,7 @@ HISTORIES = "Pregnancy histories"
 MODELS = "Models from published figures"
 DATA = "Data, SQL and reports"
 _PANELS = (FERTILITY, STERILIZATION, HISTORIES, MODELS, DATA)
+_NAMING_COLUMNS = ("by", "where", "strata", "psu", "on")
 _OUTPUTS = ("out", "plot")
 
 STATUS = (options.subgroups, options.design, options.comparison)
@@ -94,9 +95,10 @@ def survey_command(
 
 def open_survey(data: Sequence[str], given: dict[str, Any]) -> "Survey":
     """Open DATA, taking the options that say how out of `given`."""
-    import fertsql
+    from fertsql.survey import open_for
 
-    return fertsql.open(*data, **_take(given, *OPENING))
+    likely = [str(given[name]) for name in _NAMING_COLUMNS if given.get(name)]
+    return open_for(data, likely, **_take(given, *OPENING))
 
 
 @contextmanager
