@@ -106,7 +106,7 @@ def present(
     table = tables if isinstance(tables, pd.DataFrame) else pd.concat(tables)
     table = table.sort_values(["_group", "_period"], kind="stable", ignore_index=True)
     _warn_of_few_units(request, table)
-    values = table.drop(columns=["_group", "_period", "_baseline"]).astype({"df": "Int64"})
+    values = table.drop(columns=["_group", "_period", "_baseline"])
     front = [name for name in (*labels, *shown) if name in values]
     rest = sorted(
         values.columns.difference(front, sort=False),

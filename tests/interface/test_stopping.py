@@ -64,7 +64,7 @@ def test_a_write_protected_file_is_left_as_it_is(tmp_path):
 
 def test_a_folder_with_a_write_protected_table_is_left_as_it_is(tmp_path):
     source, out = tmp_path / "source", tmp_path / "out"
-    builders.folder(source, [builders.woman([1390])])
+    builders.folder(source, builders.woman([1390]))
     assert run("import", source, "--out", out).exit_code == 0
     (out / "women.parquet").chmod(0o444)
     assert "write-protected" in refusal("import", source, "--out", out)

@@ -89,7 +89,7 @@ def test_linearized_is_the_textbook_variance_of_a_ratio():
     expected = np.sqrt((residuals.var() * residuals.size()).sum())
     row = survey(*women).tfr(se="linearized").iloc[0]
     assert row["se"] == approx(5 * expected, rel=1e-7)
-    assert row["ci_high"] - row["tfr"] == approx(1.959964 * row["se"])
+    assert row["ci_high"] - row["tfr"] == approx(3.182446 * row["se"])  # t on 5 - 2 degrees
 
 
 def se_with(strata, units=range(6)):
