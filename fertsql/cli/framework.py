@@ -3,7 +3,7 @@
 import inspect
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -21,12 +21,16 @@ if TYPE_CHECKING:
 
 Function = Callable[..., Any]
 
+START = "Start here"
+_FIRST = ("report", "tfr", "averted-by-method", "averted", "check", "import")
 FERTILITY = "Fertility"
 STERILIZATION = "Sterilization and births averted"
+CONTRACEPTION = "Contraceptive methods"
 HISTORIES = "Pregnancy histories"
+MORTALITY = "Mortality"
 MODELS = "Models from published figures"
 DATA = "Data, SQL and reports"
-_PANELS = (FERTILITY, STERILIZATION, HISTORIES, MODELS, DATA)
+_PANELS = (START, FERTILITY, CONTRACEPTION, STERILIZATION, MORTALITY, HISTORIES, MODELS, DATA)
 _NAMING_COLUMNS = ("by", "where", "strata", "psu", "on")
 _OUTPUTS = ("out", "plot")
 
@@ -127,7 +131,9 @@ def build_app(commands: Sequence[Command]) -> typer.Typer:
         epilog=_epilog(["tfr example --by residence", "averted example", "tfr ZZIR62FL.DTA"]),
     )
     app.callback()(_root)
-    for entry in sorted(commands, key=lambda entry: _PANELS.index(entry.panel)):
+    first = [replace(c, panel=START) for name in _FIRST for c in commands if c.name == name]
+    others = [entry for entry in commands if entry.name not in _FIRST]
+    for entry in sorted(first + others, key=lambda entry: _PANELS.index(entry.panel)):
         epilog = _epilog(entry.examples)
         app.command(entry.name, rich_help_panel=entry.panel, epilog=epilog)(entry.run)
     return app
