@@ -9,6 +9,10 @@ from typing import Annotated, Any, Concatenate, ParamSpec, Self, TypeVar
 import pandas as pd
 
 from fertsql import audit
+from fertsql.analyses.contraception.acceptor_profile import acceptor_profile
+from fertsql.analyses.contraception.averted_by_method import averted_by_method
+from fertsql.analyses.contraception.discontinuation import discontinuation
+from fertsql.analyses.contraception.method_use import method_use
 from fertsql.analyses.contraception.prevalence import prevalence
 from fertsql.analyses.fertility.asfr import asfr
 from fertsql.analyses.fertility.marital import marital
@@ -123,6 +127,10 @@ class Survey:
 
     mortality = _method(mortality)
 
+    discontinuation = _method(discontinuation)
+    method_use = _method(method_use)
+    averted_by_method = _method(averted_by_method)
+    acceptor_profile = _method(acceptor_profile)
     check = _method(check)
     report = _method(report)
 
