@@ -5,8 +5,13 @@ keys      the subgroup and period columns in front
 labels    the further columns that name a row, such as age_start
 detail    columns that the terminal table leaves out unless asked
 windows, difference   the periods, and the key that differences were taken over
+headline  the main estimate, whose errors are in se, ci_low and ci_high
+headings  shorter names of columns, for the terminal table
+covariance   true if the result is a covariance matrix
+where     the condition on the women, as it was typed; otherwise absent
+same_ages the highest age that every period keeps, if periods are cut to the same ages
 denominator   which women are counted, in words, where the analysis lets the user choose
-thin      true if a warning says that some figures rest on few cases; otherwise absent
+thin      true if a message says that some figures rest on few cases; otherwise absent
 notes, warnings
 """
 

@@ -47,8 +47,10 @@ def draw(
     result: "pd.DataFrame", target: Path | BinaryIO | None = None, suffix: str = ".png"
 ) -> "Figure":
     """The figure, saved to `target` while the style still applies."""
-    from fertsql.plots import registry, style
+    from fertsql.plots import registry, style, words
 
+    if result.attrs.get("covariance"):
+        raise FertsqlError("A covariance matrix has no plot.", "Drop --covariance, or --plot.")
     drawing = registry.drawing_for(result)
     with style.applied():
         figure = style.new_figure()
@@ -58,6 +60,8 @@ def draw(
             raise FertsqlError(
                 f"Cannot draw this result without {error}.", "Pass it as the analysis returned it."
             ) from error
+        if chosen := words.women(result):
+            style.footnote(figure, chosen, figure.get_supxlabel().replace("\n", " "))
         if target is not None:
             figure.savefig(target, format=suffix[1:], metadata=dict(_FORMATS[suffix]))
         style.warn_of_boxes(figure)

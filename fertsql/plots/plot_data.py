@@ -12,7 +12,7 @@ from matplotlib.lines import Line2D
 from fertsql.base.errors import FertsqlError
 from fertsql.plots import style, words
 
-_THIN = ("thin", "very thin")
+_THIN = ("thin", "very thin", "truncated")
 _MOST_TOGETHER = 5  # subgroups that share a panel when they could be split among several
 _FEW_PANELS = 8
 
@@ -54,6 +54,7 @@ def points(
         "window": _window(result),
         "unmarked": unmarked(result),
         "across": 2 if len(outer) > 1 and result[outer[-1]].nunique() == 2 else 3,
+        "truncated": "flag" in result and bool((result["flag"] == "truncated").any()),
         "totals": "thin_bins" in result,
     }
     return table
@@ -85,12 +86,13 @@ def finish(
     known = table["y"].notna()
     some = "some bins rest" if table.attrs["totals"] else "the figure rests"
     window = table.attrs["window"]
+    cut = ", or on only some of its ages" if table.attrs.get("truncated") else ""
     style.footnote(
         figure,
         f"{words.capital(window)}." if window else "",
         remark,
         f"{intervals}: 95% intervals." if intervals and table["low"].notna().any() else "",
-        f"Hollow: {some} on few women." if (table["thin"] & known).any() else "",
+        f"Hollow: {some} on few women{cut}." if (table["thin"] & known).any() else "",
         "\N{DAGGER} Some bins have no women, and add nothing." if table["partial"].any() else "",
         table.attrs["unmarked"],
         "\N{MULTIPLICATION SIGN} No estimate." if not known.all() else "",

@@ -77,10 +77,12 @@ def periods(result: pd.DataFrame) -> str:
     return listing(map(period, result.attrs.get("windows", ())), 4)
 
 
-def condition(result: pd.DataFrame) -> str:
-    """A sentence that says which women --where kept, or nothing."""
-    where = result.attrs.get("where")
-    return f"Only women with {text(where)}." if where else ""
+def women(result: pd.DataFrame) -> str:
+    """Sentences that say which women --where and --same-ages kept, or nothing."""
+    where, oldest = result.attrs.get("where"), result.attrs.get("same_ages")
+    said = [f"Only women with {text(where)}."] if where else []
+    said += [f"Each period has women aged up to {oldest}."] if oldest else []
+    return " ".join(said)
 
 
 def span(start: float, end: float) -> str:

@@ -25,7 +25,7 @@ from fertsql.dataset import Dataset
 from fertsql.report.origin import scrub
 from fertsql.report.plain import plain
 from fertsql.tabulate.options import WindowOptions
-from fertsql.tabulate.windows import counted_back, in_time_order, of_options
+from fertsql.tabulate.windows import counted_back, earliest_first, in_time_order, of_options
 
 _USED = (tfr, check, asfr, trend, ppr, prevalence, sterilized, timing, averted, change, decompose)
 _ANALYSES: dict[str, Any] = {function.__name__: function for function in _USED}
@@ -64,9 +64,8 @@ def _plan(survey: Dataset, options: Mapping[str, Any]) -> dict[str, dict[str, An
     status = {name: options[name] for name in options if name not in WindowOptions.__annotations__}
     window = dict(options)
     windows = in_time_order(of_options(options, 1))
-    periods = [each.period for each in windows]
-    if len(periods) > 1 and not counted_back(windows[0]):
-        window["period"] = periods
+    if len(windows) > 1:
+        window |= earliest_first(windows)
     plan = {
         "tfr": window,
         "check": {},
@@ -78,13 +77,11 @@ def _plan(survey: Dataset, options: Mapping[str, Any]) -> dict[str, dict[str, An
         "timing": status | {"variable": "age"},
         "averted": window,
     }
-    if len(periods) > 1:
-        ends: dict[str, Any] = {"period": [periods[0], periods[-1]]}
-        if counted_back(windows[0]):  # edges leave no gap, so these are the two latest
-            earlier, later = windows[-2:]
-            months = (later.nearest, later.farthest, earlier.farthest)
-            ends = {"years_before": [edge // 12 for edge in months]}
-        plan |= {"change": status | ends, "decompose": status | ends}
+    if len(windows) > 1:
+        # Years before the interview leave no gap, so there the two latest are compared.
+        pair = [windows[-2 if counted_back(windows[0]) else 0], windows[-1]]
+        ends = status | earliest_first(pair) | {"same_ages": options.get("same_ages")}
+        plan |= {"change": ends, "decompose": ends}
     return plan
 
 

@@ -41,7 +41,8 @@ class Origin:
         parts = ["fertsql", "report", *map(_last_part, data)]
         for name, value in _public(options).items():
             for each in value if isinstance(value, list) else [value]:
-                parts += [f"--{name}", str(each)]
+                flag = ("no-" if each is False else "") + name.replace("_", "-")
+                parts += [f"--{flag}"] if isinstance(each, bool) else [f"--{flag}", str(each)]
         return cls._of(survey, shlex.join(parts))
 
     @classmethod

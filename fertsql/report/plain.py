@@ -3,6 +3,7 @@
 import re
 
 from fertsql.plots import words
+from fertsql.tabulate.conditions import CHOSEN
 
 _NAMES = {
     "first_union_cmc": "the date of first union",
@@ -23,5 +24,7 @@ _NAME_OR_PERIOD = re.compile(rf"\b(?:{'|'.join(_WORDS)}|\d{{4}}[-\d]*:\d{{4}}(?:
 
 
 def plain(text: str) -> str:
-    """The text with its columns, measures and periods in words."""
+    """The text with its columns, measures and periods in words. A condition stays as typed."""
+    if text.startswith(CHOSEN):
+        return text
     return _NAME_OR_PERIOD.sub(lambda found: _WORDS.get(found[0]) or words.period(found[0]), text)

@@ -13,6 +13,7 @@ from fertsql.report.document import Document, Exhibit, Section
 from fertsql.report.findings import Finding, facts
 from fertsql.report.origin import Origin
 from fertsql.report.sentences import counted, joined
+from fertsql.tabulate.conditions import CHOSEN
 
 # Each section's anchor, title and introduction, and the title of each analysis in it.
 _OUTLINE = [
@@ -110,9 +111,15 @@ def compose(
         ("Command", origin.command),
         ("Version", f"fertsql {__version__}"),
     ]
-    stated = assumptions.listed(survey, found, options, everywhere)
+    stated = assumptions.listed(
+        survey, found, options, [n for n in everywhere if not n.startswith(CHOSEN)]
+    )
     caveats = _caveats(key, sections)
-    return Document(origin, _sample(survey), key, caveats, sections, stated, about)
+    sample = _sample(survey)
+    if chosen := [note for note in everywhere if note.startswith(CHOSEN)]:
+        sample += f" {chosen[0]} The checks of the data are of all the women."
+        key = [*chosen, *key]
+    return Document(origin, sample, key, caveats, sections, stated, about)
 
 
 def _exhibit(method: str, title: str, found: Finding, everywhere: list[str]) -> Exhibit:

@@ -1,6 +1,7 @@
 """Results in plain sentences, each figure with its interval."""
 
 from collections.abc import Iterable, Mapping
+from math import nan
 from typing import Any
 
 import pandas as pd
@@ -9,7 +10,12 @@ from fertsql.plots import words
 
 INCOMPLETE = "\N{DAGGER}"
 HEADLINES = {"union_simple": "ever-married woman", "age_simple": "woman"}
-CAUTIONS = {"thin": "few women", "very thin": "very few women", "empty": "no women"}
+CAUTIONS = {
+    "thin": "few women",
+    "very thin": "very few women",
+    "empty": "no women",
+    "truncated": "only some of these ages",
+}
 _INTERVAL = "95% interval "
 _MOST_NAMED = 4
 _PERCENT: dict[str, Any] = {"decimals": 0, "unit": "%", "scale": 100}
@@ -26,7 +32,7 @@ def counted(count: int, one: str, many: str, none: str = "") -> str:
 
 def bounds(row: Any, column: str) -> tuple[float, float]:
     low, high = words.interval(row, column)
-    return row[low], row[high]
+    return (nan, nan) if pd.isna(row[low]) or pd.isna(row[high]) else (row[low], row[high])
 
 
 def figure(row: Any, column: str, decimals: int = 2, unit: str = "", scale: float = 1) -> str:
@@ -210,4 +216,5 @@ def _latest(result: pd.DataFrame) -> pd.DataFrame:
 
 def _between(result: pd.DataFrame) -> str:
     before, after = map(words.period, result.attrs["windows"])
-    return f"From {before} to {after}"
+    oldest = result.attrs.get("same_ages")
+    return f"From {before} to {after}" + (f", among women aged up to {oldest}" if oldest else "")

@@ -68,11 +68,20 @@ class Calendar:
         months: int,
         needs: Iterable[Need] = (),
         traits: Traits | None = None,
+        ages_matter: bool = True,
     ) -> "Calendar":
         """`months` is the default window when no years are asked for."""
         if years is None:
             return cls(
-                Request.parse(survey, options, what, months=months, needs=needs, traits=traits)
+                Request.parse(
+                    survey,
+                    options,
+                    what,
+                    months=months,
+                    needs=needs,
+                    traits=traits,
+                    ages_matter=ages_matter,
+                )
             )
         edges, asked, needs = year_edges(years), asked_windows(options), list(needs)
         survey.require(what, needs)
@@ -95,6 +104,8 @@ class Calendar:
                 "Choose years before them.",
             )
         windows.note_cuts(asked, interviews)
+        if months and options.get("difference") == PERIOD and options.get("same_ages") is None:
+            options = {**options, "same_ages": True}
         request = Request.parse(survey, options, what, windows=pieces, needs=needs, traits=traits)
         return cls(request, asked, cuts)
 

@@ -1,7 +1,7 @@
 """Fetch a step's rows a batch at a time, and keep them small: by series, with keys as numbers."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -30,8 +30,9 @@ class CellRows:
 def fetch_rows(request: Request, query: Query, *, staged: bool) -> CellRows:
     batches: dict[str, list[Columns]] = {name: [] for name in query.series}
     met: list[tuple[pd.Index[Any], list[Columns]]] = []
-    for frame in request.survey.batches(query):
+    for first, frame in _frames(request, query):
         columns = _keys(request, frame) | _values(frame)
+        columns["outer"] = columns["outer"] + np.int32(first)
         if staged:
             columns["stage"], stages = pd.factorize(frame["stage"], use_na_sentinel=False)
         parts = _by_series(columns, frame["series_number"].to_numpy(dtype=np.int64), query.series)
@@ -47,6 +48,13 @@ def fetch_rows(request: Request, query: Query, *, staged: bool) -> CellRows:
         for part in batch:
             part["outer"] = part["outer"] * np.int32(len(every)) + place[part.pop("stage")]
     return CellRows(batches, every)
+
+
+def _frames(request: Request, query: Query) -> Iterator[tuple[int, pd.DataFrame]]:
+    """Each batch, with the position of the first window of its query."""
+    for first, windows, where in request.selections:
+        for frame in request.survey.batches(replace(query, windows=windows, where=where)):
+            yield first, frame
 
 
 def _keys(request: Request, frame: pd.DataFrame) -> Columns:

@@ -11,12 +11,15 @@ from fertsql.compiler.query import Query
 from fertsql.dataset import Dataset
 from fertsql.numeric.arrays import Bools, Floats, Ints
 from fertsql.tabulate import windows
+from fertsql.tabulate.age_range import AgeRange
 from fertsql.tabulate.bins import Bins
 from fertsql.tabulate.request import Request
 from fertsql.tabulate.tabulation import Tabulation
 from fertsql.tabulate.totals import Totals
 
 _MOST = 4
+_SLIGHT = 0.1  # thin bins that hold less of the cases than this do not change a conclusion
+_FULL_RANGE = 44  # a sample that reaches this age lacks little of its women's fertility
 
 
 def require_exposure(tabulation: Tabulation, name: str, who: str = "woman") -> None:
@@ -41,15 +44,36 @@ def warn_of_gaps(tabulation: Tabulation, name: str, *, summed: bool, whose: str 
     assert bins is not None
     years = tabulation.sums[name].counts / 12
     effect = "add nothing to the total" if summed else "have no rate"
-    if where := places(request, bins, years == 0):
+    if where := places(request, bins, (years == 0) & ~_out_of_range(request, bins, years, summed)):
         messages.say_at("warning", f"No {whose}exposure at {{}}. Such bins {effect}.", where)
     warn_of_few(request, bins, years, request.thin.high, f"unweighted {whose}woman-years")
     empty = years == 0
     if summed and not request.difference and (empty != empty[:, :1]).any():
         messages.warn(
             "The periods' totals cover different bins, so they are not comparable as they stand.",
-            "--difference period compares them over the bins that they share.",
+            "--same-ages, or --difference period, compares them over the same ages.",
         )
+
+
+def _out_of_range(request: Request, bins: Bins, years: Floats, summed: bool) -> Bools:
+    """The ages that are empty by design, by period and bin. They get a note and no warning."""
+    beyond = np.zeros((request.periods, len(bins.starts)), dtype=bool)
+    if bins.noun != "ages" or years.all():
+        return beyond
+    ages = AgeRange.of(request.survey)
+    youngest, oldest = ages.span
+    if oldest >= _FULL_RANGE and bins.starts[-1] > oldest:
+        beyond |= bins.starts > oldest
+        messages.note(
+            f"The survey is of women aged {youngest} to {oldest}, so older ages have no rate and "
+            "add nothing to totals."
+        )
+    if request.same_ages and (request.difference or not summed):
+        beyond |= bins.starts > request.same_ages.years
+    for period, window in enumerate(request.windows):
+        if windows.counted_back(window) and not summed:
+            beyond[period] |= bins.edges[:-1] > (ages.oldest(window) or 0)
+    return beyond
 
 
 def warn_of_few(request: Request, bins: Bins | None, counts: Floats, least: int, unit: str) -> None:
@@ -66,7 +90,8 @@ def warn_of_few(request: Request, bins: Bins | None, counts: Floats, least: int,
         groups = np.flatnonzero(few.any(axis=(1, 2))).tolist()
         figures, where = "Some figures{}", listing(map(request.place, groups), _MOST, "")
     wider = "Use wider bins or a longer window." if request.windows else "Use wider classes."
-    request.warn_thin(figures, where, least, unit, wider)
+    slight = ((counts * few).sum(axis=-1) <= _SLIGHT * counts.sum(axis=-1)).all()
+    request.warn_thin(figures, where, least, unit, wider, slight=slight and not request.difference)
 
 
 def birth_range(survey: Dataset) -> tuple[int, int]:
@@ -75,36 +100,19 @@ def birth_range(survey: Dataset) -> tuple[int, int]:
     return int(months.iloc[:, 0].min()), int(months.iloc[:, 0].max())
 
 
-def warn_of_truncation(request: Request, bins: Bins, general: Bins | None = None) -> None:
-    """Older ages are not observed in earlier periods. Say where that cuts a bin or the GFR."""
-    interviews = request.survey.audit.interviews
-    for window in request.windows:
-        if window.last_cmc >= interviews[0][0] - 12:
-            continue
-        oldest = (window.last_cmc - birth_range(request.survey)[0]) // 12
-        cut = (bins.starts <= oldest) & (oldest < bins.ends - 1)
-        effects = [f"the rate at {bins.name(cut)} is that of its youngest women"] * bool(cut.any())
-        if general and oldest < general.ends[-1] - 1:
-            effects.append("the GFR lacks the older women and is too high")
-        if effects:
-            messages.warn(
-                f"In {window.period} no woman is over {oldest}, so {', and '.join(effects)}.",
-                "`fertsql change` compares periods over the same ages.",
-            )
-
-
 def gap_counts(request: Request, unweighted_years: Floats) -> dict[str, Ints]:
     """The columns empty_bins and thin_bins of a total over the last axis."""
     thin = request.thin.among(unweighted_years)
     return {"empty_bins": (unweighted_years == 0).sum(axis=-1), "thin_bins": thin.sum(axis=-1)}
 
 
-def places(request: Request, bins: Bins, chosen: Bools) -> str:
-    """Name the chosen bins, which have the axes subgroup, period and bin."""
+def places(request: Request, bins: Bins, chosen: Bools, *, grouped: bool = True) -> str:
+    """Name the chosen bins, whose axes are subgroup (one, unless `grouped`), period and bin."""
     if chosen.any() and (chosen == chosen[0, 0]).all():
         return bins.name(chosen[0, 0])
     found = np.argwhere(chosen.any(axis=-1))
-    return listing((bins.name(chosen[g, p]) + request.place(g, p) for g, p in found), _MOST, "; ")
+    named = (bins.name(chosen[g, p]) + request.place(g if grouped else None, p) for g, p in found)
+    return listing(named, _MOST, "; ")
 
 
 def cell_counts(

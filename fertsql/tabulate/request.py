@@ -1,7 +1,7 @@
 """The options that the analyses share, checked and turned into a request."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from fertsql.base import messages
@@ -11,12 +11,15 @@ from fertsql.dataset import Dataset
 from fertsql.schema.requirements import Need
 from fertsql.tabulate import windows as windowing
 from fertsql.tabulate.conditions import chosen_women
+from fertsql.tabulate.outcomes import warn_of_outcomes
 from fertsql.tabulate.population import Population
+from fertsql.tabulate.same_ages import SameAges, warn_of_cohorts
 from fertsql.tabulate.sampling import Sampling, find_sampling
 from fertsql.tabulate.subgroups import Subgroups, Traits
 from fertsql.tabulate.thinness import Thin
 
 PERIOD = "period"
+_SECOND_PERIOD = "--same-ages needs two or more, from --period or --years-before."
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,7 @@ class Request:
     attrs: dict[str, Any] = field(default_factory=dict)  # for the result: see base/results.py
     covariance: bool = False
     where: Condition | None = None
+    same_ages: SameAges | None = None
 
     @classmethod
     def parse(
@@ -44,12 +48,14 @@ class Request:
         needs: Iterable[Need] = (),
         denominators: Sequence[str] = (),
         traits: Traits | None = None,
+        ages_matter: bool = True,
     ) -> "Request":
         """Check the data against the `needs` of the analysis `what`, and then the options.
 
         With `months`, the default window, it takes `Options`; otherwise `StatusOptions`, and any
         `windows` that the analysis has made for itself. With `denominators`, the defaults in
-        order of preference, it takes `PopulationOptions` too.
+        order of preference, it takes `PopulationOptions` too. Unless `ages_matter`, periods are
+        listed with no warning that their women differ in age.
         """
         if months:
             windows = windowing.of_options(options, months)
@@ -63,7 +69,7 @@ class Request:
         if where := chosen_women(survey, options.get("where")):
             attrs["where"] = where.text
         subgroups = Subgroups.find(survey, options.get("by"), where, traits)
-        return cls(
+        request = cls(
             survey,
             subgroups,
             tuple(windows),
@@ -75,6 +81,39 @@ class Request:
             covariance=bool(options.get("covariance")),
             where=where,
         )
+        if windows:
+            warn_of_outcomes(request.breakdown)
+        same = options.get("same_ages")
+        if same not in (None, True, False):
+            raise FertsqlError(f"same_ages is True or False, not {same!r}.")
+        if same or (same is None and months and request.difference == PERIOD):
+            return request.on_same_ages()
+        if months and ages_matter and request.periods > 1:
+            SameAges.find(survey, windows, request.breakdown).caution(chosen=same is not None)
+        return request
+
+    def on_same_ages(self) -> "Request":
+        """With only the women in each period who are no older than those of the earliest."""
+        if self.periods == 1:
+            messages.note("There is one period, so all the women are kept.", _SECOND_PERIOD)
+            return self
+        same = SameAges.find(self.survey, self.windows, self.breakdown)
+        if not same.gap:
+            return self
+        same.note()
+        warn_of_cohorts(self.breakdown)
+        self.attrs["same_ages"] = same.years
+        return replace(self, same_ages=same)
+
+    @property
+    def selections(self) -> list[tuple[int, tuple[Window, ...], Condition | None]]:
+        """Runs of windows that have the same women: the first one's position, and the condition."""
+        if self.same_ages is None:
+            return [(0, self.windows, self.where)]
+        return [
+            (at, (window,), self.same_ages.condition(window).joined(self.where))
+            for at, window in enumerate(self.windows)
+        ]
 
     @property
     def breakdown(self) -> tuple[Key, ...]:
@@ -91,18 +130,30 @@ class Request:
         """The number of sampling units, if standard errors are wanted."""
         return len(self.sampling.units) if self.sampling else None
 
-    def place(self, group: int, period: int | None = None) -> str:
+    def place(self, group: int | None, period: int | None = None) -> str:
         """' (v025=urban, 1971:1975)' for a message, or nothing if there is only one such place."""
-        parts = self.subgroups.describe(group)
+        parts = [] if group is None else self.subgroups.describe(group)
         if period is not None and self.periods > 1:
-            parts.append(self.windows[period].period)
+            parts.append(windowing.named(self.windows[period]))
         return f" ({', '.join(parts)})" if parts else ""
 
-    def warn_thin(self, figures: str, place: str, fewest: int, cases: str, advice: str) -> None:
-        """Warn, and mark the result. `figures` has {} for the place, as in 'Rates at {}'."""
+    def warn_thin(
+        self,
+        figures: str,
+        place: str,
+        fewest: int,
+        cases: str,
+        advice: str,
+        *,
+        slight: bool = False,
+    ) -> None:
+        """Warn, and mark the result. `figures` has {} for the place, as in 'Rates at {}'.
+
+        If they are a `slight` part of the result, it is only a note.
+        """
         self.attrs["thin"] = True
         fact = f"{figures} are unreliable: each rests on fewer than {fewest:,} {cases}."
-        messages.say_at("warning", fact, place, advice)
+        messages.say_at("note" if slight else "warning", fact, place, advice)
 
 
 def _difference(given: str | None, subgroups: Subgroups, windows: Sequence[Window]) -> str | None:

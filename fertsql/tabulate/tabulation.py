@@ -115,7 +115,7 @@ def _query(
     if request.windows:
         given["since_cmc"] = windows.first_month(request.windows, request.survey.audit.interviews)
     keys = (*request.subgroups.keys, *(sampling.keys if sampling else ()))
-    return Query(step, given, keys, request.windows, stand_ins, series=series, where=request.where)
+    return Query(step, given, keys, request.windows, stand_ins, series=series)
 
 
 def _part(batch: Columns, fine: Ints, bins: Bins | None) -> Part:

@@ -1,7 +1,7 @@
 """Windows of observation: the months or years before each interview, or calendar periods."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -79,24 +79,45 @@ def _as_years(text: str) -> str | None:
 
 
 def years_before(given: EdgesLike) -> tuple[Window, ...]:
-    """The window 0-4 is the months 1 to 60 before the interview. A lone 5 means that one."""
-    edges = [0, given] if isinstance(given, int) else given
-    edges = f"0,{edges}" if isinstance(edges, str) and edges.strip().isdecimal() else edges
-    return tuple(
+    """The window 0-4 is the months 1 to 60 before the interview. A lone 5 means that one.
+
+    Falling edges, as in 10,5,0, put the earliest window first.
+    """
+    parts = [part.strip() for part in ",".join(map(str, _items(given))).split(",")]
+    numbers = [int(part) for part in parts] if all(map(str.isdecimal, parts)) else []
+    falling = len(numbers) > 1 and numbers == sorted(set(numbers), reverse=True)
+    asked = [0, *numbers] if len(numbers) == 1 else numbers[::-1] if falling else ",".join(parts)
+    found = [
         Window(
             f"{start}-{end - 1}" if end > start + 1 else str(start),
-            -EVER,
-            EVER,
-            12 * start + 1,
-            12 * end,
+            nearest=12 * start + 1,
+            farthest=12 * end,
         )
-        for start, end in pairwise(parse_edges(edges, "--years-before", 0, LAST_MONTH // 12))
-    )
+        for start, end in pairwise(parse_edges(asked, "--years-before", 0, LAST_MONTH // 12))
+    ]
+    return tuple(found[::-1] if falling else found)
+
+
+def _items(given: object) -> Iterable[object]:
+    return given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+
+
+def earliest_first(windows: Sequence[Window]) -> dict[str, Any]:
+    """The option that asks for these windows in the order of time."""
+    ordered = in_time_order(windows)
+    if counted_back(ordered[0]):
+        return {"years_before": [*(w.farthest // 12 for w in ordered), ordered[-1].nearest // 12]}
+    return {"period": [window.period for window in ordered]}
 
 
 def counted_back(window: Window) -> bool:
     """Whether it is a window of --years-before."""
     return window.first_cmc == -EVER and window.period[:1].isdecimal()
+
+
+def named(window: Window) -> str:
+    """For messages, in which a bare 5-9 could be taken for ages."""
+    return f"years {window.period} before the interview" if counted_back(window) else window.period
 
 
 def window_options(options: Mapping[str, Any]) -> list[str]:

@@ -7,7 +7,7 @@ WITH changed AS (
 ),
 
 unions AS (
-    SELECT count(first_union_cmc) AS known FROM women
+    SELECT count(first_union_cmc) AS known FROM every_woman
 ),
 
 pivoted AS (

@@ -3,7 +3,7 @@
 -- if no woman has a date of first union.
 -- Parameters: none.
 WITH unions AS (
-    SELECT count(first_union_cmc) AS known FROM women
+    SELECT count(first_union_cmc) AS known FROM every_woman
 )
 
 SELECT

@@ -7,7 +7,7 @@ WITH asked AS (
         count(pregnant) AS pregnancy,
         count(months_pregnant) AS duration,
         count(first_union_cmc) AS unions
-    FROM women
+    FROM every_woman
 ),
 
 told AS (

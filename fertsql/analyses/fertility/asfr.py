@@ -17,5 +17,5 @@ def asfr(
     Returns one row per age group, with the `rate`, its standard error, and the births and woman-
     years behind it. The default window is the 36 months before each interview.
     """
-    request = kit.Request.parse(survey, options, "asfr", months=kit.AGE_MONTHS)
+    request = kit.Request.parse(survey, options, "asfr", months=kit.AGE_MONTHS, ages_matter=False)
     return rate_table(fertility(request, "age", kit.age_bins(ages), summed=False), "age")

@@ -7,7 +7,7 @@ import pandas as pd
 
 from fertsql.base.errors import FertsqlError
 from fertsql.compiler import catalog
-from fertsql.tabulate import coverage, kit
+from fertsql.tabulate import coverage, kit, truncation
 from fertsql.tabulate.bins import LAST_MONTH
 
 _GFR_FIRST_AGE = 15
@@ -46,7 +46,8 @@ def fertility(
     coverage.warn_of_gaps(tabulation, "exposure", summed=summed)
     if clock != "union":
         general = sums.get("general_exposure")
-        coverage.warn_of_truncation(request, bins, general.bins if general else None)
+        truncation.warn_of_old_ends(tabulation)
+        truncation.warn_of_truncation(request, bins, general.bins if general else None)
     return tabulation
 
 
@@ -54,8 +55,7 @@ def cell_rates(cells: kit.Tabulation, rows: Mapping[str, Any]) -> pd.DataFrame:
     """Each cell's rate per woman-year, with what stands behind it. Finish with `present`."""
 
     def counts(totals: kit.Totals) -> dict[str, Any]:
-        found = coverage.cell_counts(totals)
-        return found | {"flag": cells.request.thin.flags(found["unweighted_person_years"])}
+        return coverage.cell_counts(totals) | {"flag": truncation.flags(cells, totals)}
 
     def statistic(totals: kit.Totals) -> kit.Estimates:
         return {"rate": 12 * totals.rate("births", "exposure")}

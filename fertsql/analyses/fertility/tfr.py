@@ -27,7 +27,9 @@ def tfr(
     """
     bins = kit.age_bins(ages)
     general = general_sums(gfr_max_age)
-    request = kit.Request.parse(survey, options, "The TFR", months=kit.AGE_MONTHS)
+    request = kit.Request.parse(
+        survey, options, "The TFR", months=kit.AGE_MONTHS, ages_matter=False
+    )
 
     def statistic(totals: kit.Totals) -> kit.Estimates:
         rates = totals.rate("births", "exposure")

@@ -45,7 +45,7 @@ def wanted_tfr(
     rules = {"non_numeric": rule, "convention": choice("convention", convention)}
     needs = ["ideal_children", WHOLE_HISTORY]
     request = kit.Request.parse(
-        survey, options, "The wanted TFR", months=kit.AGE_MONTHS, needs=needs
+        survey, options, "The wanted TFR", months=kit.AGE_MONTHS, ages_matter=False, needs=needs
     )
     note_if_no_deaths(survey)
     sums = {

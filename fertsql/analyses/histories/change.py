@@ -53,9 +53,8 @@ def change(
     reach = {study.names[at]: seen[side == at].any(axis=0) for at in (0, 1)}
     bins = comparable_bins(asked, reach)
     q0 = correction.q0_by_period(2, 1 + study.controlled) if correction.q0 else None
-    schedule, cells = CorrectedRates.tabulate(
-        study.request, bins, gfr_max_age, since, correction, q0
-    )
+    tabulated = study.of_same_ages(bins, options.get("same_ages"))
+    schedule, cells = CorrectedRates.tabulate(tabulated, bins, gfr_max_age, since, correction, q0)
     cells = study.arrange(cells)
     check_coverage(cells, bins)
 

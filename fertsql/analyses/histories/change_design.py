@@ -15,6 +15,7 @@ from fertsql.numeric.arrays import Ints
 from fertsql.numeric.unit_sums import LEFT_OUT
 from fertsql.schema.requirements import Need
 from fertsql.tabulate import kit, windows
+from fertsql.tabulate.age_range import AgeRange
 from fertsql.tabulate.bins import LAST_MONTH, whole_number
 from fertsql.tabulate.regrouping import as_periods
 from fertsql.tabulate.request import PERIOD
@@ -33,6 +34,7 @@ class Study:
     compared: kit.Request
     group: Ints  # where each subgroup of `request` goes
     period: Ints  # and each of its periods
+    prospective: bool
 
     @classmethod
     def parse(
@@ -64,7 +66,7 @@ class Study:
                 )
             choose("key for --difference", difference, own)
         spans = _windows(options, prospective=rounds is not None)
-        asked = {**options, "by": [*by, *added]}
+        asked = {**options, "by": [*by, *added], "same_ages": None}
         request = kit.Request.parse(survey, asked, "change", windows=spans, needs=needs)
         windows.note_cuts(spans, survey.audit.interviews)
         frame = request.subgroups.levels.frame
@@ -81,7 +83,8 @@ class Study:
             names += [f"{name}, control" for name in names]
         subgroups, group = request.subgroups.widened(survey, len(own))
         sides = tuple(Window(name) for name in names)
-        return cls(request, replace(request, subgroups=subgroups, windows=sides), group, period)
+        compared = replace(request, subgroups=subgroups, windows=sides)
+        return cls(request, compared, group, period, rounds is not None)
 
     @property
     def names(self) -> list[str]:
@@ -90,6 +93,15 @@ class Study:
     @property
     def controlled(self) -> bool:
         return self.compared.periods > 2
+
+    def of_same_ages(self, bins: kit.Bins, asked: bool | None) -> kit.Request:
+        """`request`, on the same ages if asked or if the earlier period cuts one of the `bins`."""
+        request = self.request
+        if self.prospective:
+            return request
+        if asked is None:
+            asked = AgeRange.of(request.survey).truncated(request.windows[0], bins)[1].any()
+        return request.on_same_ages() if asked else request
 
     def arrange(self, tabulation: kit.Tabulation) -> kit.Tabulation:
         return as_periods(tabulation, self.compared, self.group, self.period)

@@ -9,7 +9,7 @@ from fertsql.analyses.histories.exposure_start import Start
 from fertsql.analyses.histories.options import StartColumn
 from fertsql.base import messages
 from fertsql.numeric.arrays import ratio
-from fertsql.tabulate import coverage, kit
+from fertsql.tabulate import coverage, kit, truncation
 from fertsql.tabulate.calendar_years import Calendar
 from fertsql.tabulate.options import Years
 from fertsql.tabulate.shares import share
@@ -46,6 +46,7 @@ def conceptions(
     calendar.require_exposure(cells)
     if not calendar.cuts:
         coverage.warn_of_gaps(cells, "exposure", summed=False)
+    truncation.warn_of_old_ends(cells)
 
     def statistic(totals: kit.Totals) -> kit.Estimates:
         pregnant = totals.rate("pregnant", "exposure")
@@ -65,7 +66,7 @@ def conceptions(
             "pregnant_years": totals["pregnant"] / 12,
             "not_pregnant_years": (totals["exposure"] - totals["pregnant"]) / 12,
             "unweighted_person_years": unweighted,
-            "flag": request.thin.flags(unweighted),
+            "flag": truncation.flags(cells, totals),
         }
 
     rows = {"age_start": bins.starts, "age_end": bins.ends}

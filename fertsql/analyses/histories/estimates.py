@@ -9,7 +9,7 @@ from fertsql.analyses.histories.corrected_rates import CORRECTION, CorrectedRate
 from fertsql.analyses.histories.corrections import ESTIMATES, Correction
 from fertsql.analyses.histories.exposure_start import Start
 from fertsql.analyses.histories.options import CorrectedOptions, StartColumn
-from fertsql.tabulate import coverage, kit
+from fertsql.tabulate import coverage, kit, truncation
 from fertsql.tabulate.options import GfrMaxAge
 
 
@@ -31,10 +31,14 @@ def estimates(
     bins, correction = kit.age_bins(ages), Correction.parse(options, "high")
     since = Start.parse(survey, start)
     needs = [*correction.needs, *since.needs]
-    request = kit.Request.parse(survey, options, CORRECTION, months=kit.AGE_MONTHS, needs=needs)
+    request = kit.Request.parse(
+        survey, options, CORRECTION, months=kit.AGE_MONTHS, ages_matter=False, needs=needs
+    )
     schedule, cells = CorrectedRates.tabulate(request, bins, gfr_max_age, since, correction)
     coverage.require_exposure(cells, "exposure")
     coverage.warn_of_gaps(cells, "exposure", summed=True)
+    truncation.warn_of_old_ends(cells)
+    truncation.warn_of_truncation(request, bins)
     rows = schedule.rows
 
     def counts(totals: kit.Totals) -> dict[str, Any]:

@@ -12,7 +12,7 @@ from fertsql.analyses.histories.options import StartColumn
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError, choose
 from fertsql.compiler import catalog
-from fertsql.tabulate import kit, windows
+from fertsql.tabulate import kit, truncation, windows
 from fertsql.tabulate.calendar_years import (
     Calendar,
     asked_windows,
@@ -84,8 +84,10 @@ def lexis(
         calendar = Calendar.parse(survey, given, what, years, months=0, needs=needs)
         cells = since.tabulate(calendar.request, "birth_fate_changes", sums)
     calendar.require_exposure(cells)
+    if not cohort:
+        truncation.warn_of_old_ends(cells)
     shown = ["births", "person_years", "rate", "se", "unweighted_person_years", "flag"]
-    result = calendar.present(_rates(cells, rows), shown, list(rows))
+    result = calendar.present(_rates(cells, rows, single=ages is None), shown, list(rows))
     hide_single_ends(result, "age_start")
     if cohort:
         hide_single_ends(result, "cohort")
@@ -133,13 +135,14 @@ def _by_cohort(
     }
 
 
-def _rates(cells: kit.Tabulation, rows: dict[str, Any]) -> pd.DataFrame:
+def _rates(cells: kit.Tabulation, rows: dict[str, Any], *, single: bool) -> pd.DataFrame:
+    """Cells of `single` years are thin in any survey, so their flags and a note are enough."""
     request, table = cells.request, cell_rates(cells, rows)
     years = cells.sums["exposure"].counts / 12
     if thin := int(request.thin.among(years).sum()):
         where, cases = f"{thin:,} of {(years > 0).sum():,} cells", "unweighted woman-years"
         advice = "Group them with --years and --ages."
-        request.warn_thin("Rates in {}", where, request.thin.high, cases, advice)
+        request.warn_thin("Rates in {}", where, request.thin.high, cases, advice, slight=single)
     return table[table["rate"].notna()]
 
 

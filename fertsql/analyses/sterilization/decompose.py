@@ -10,7 +10,7 @@ from fertsql.analyses.sterilization.measures import Family, MeasureOptions, Meas
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError
 from fertsql.numeric.arrays import total
-from fertsql.tabulate import kit
+from fertsql.tabulate import kit, windows
 
 
 @kit.analysis
@@ -21,17 +21,22 @@ def decompose(
 
     Returns one row per bin or parity, and then the total, with the `change` in births per woman and
     its parts `due_to_sterilization` and `due_to_other_fertility`. The default measures are
-    union_simple and parity.
+    union_simple and parity. Unless `same_ages` is false, both periods have women of the same ages.
     """
-    periods = options.get("period")
-    if isinstance(periods, str | int) or len(periods or ()) != 2:
+    with messages.capture():  # they are said when the request is parsed
+        asked = windows.of_options(options, kit.OTHER_MONTHS)
+    if len(asked) != 2:
         raise FertsqlError(
             "decompose compares two periods. Give --period twice, the earlier first, "
-            "as in --period 1979-08:1984-07 --period 1984-08:1989-07."
+            "as in --period 1979-08:1984-07 --period 1984-08:1989-07, or --years-before 0:10:5."
         )
+    if windows.counted_back(asked[0]):
+        options["years_before"] = windows.earliest_first(asked)["years_before"]
+    if options.get("same_ages") is None:
+        options["same_ages"] = True
     plan = Plan.parse(measure or ["union_simple", "parity"], options)
     request, tables = each_family(survey, plan, _decompositions, optional=not measure)
-    first, second = (window.period for window in request.windows)
+    first, second = map(windows.named, request.windows)
     messages.note(f"Changes are in births per woman, from {first} to {second}.")
     shown = ["change", "se", "due_to_sterilization", "due_to_other_fertility"]
     return kit.present(request, tables, shown, labels=["measure", "span"])
