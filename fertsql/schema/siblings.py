@@ -26,5 +26,11 @@ _PROBLEMS = {
     "unknown_sibling_value": Problem("siblings whose sex or death_timing is not a standard value"),
 }
 _ROW = "One row per child of the woman's mother, living or dead, apart from the woman herself."
+_ADVICE = (
+    "Give a DHS women's file with the sibling history (mm1, mm2, mm4 and mm8), or name the "
+    "survey's own variables under [siblings] in a --mapping. To try it out, use `example-calendar`."
+)
 
-TABLE = Declaration("siblings", _ROW, _COLUMNS, "numbered", "sibling_errors", _PROBLEMS)
+TABLE = Declaration(
+    "siblings", _ROW, _COLUMNS, "numbered", "sibling_errors", _PROBLEMS, advice=_ADVICE
+)

@@ -4,6 +4,7 @@
 SELECT
     woman_id,
     end_cmc,
+    sex,
     CASE
         WHEN coalesce(alive, age_at_death_months IS NULL) THEN 'living'
         WHEN age_at_death_months >= 12 THEN 'died_later'

@@ -1,5 +1,5 @@
 -- Deaths and months lived by the children of `lives`, by their age, through the engine.
--- One row per change, as in cell_changes; the series are 'exposure' and the fates of child_fates.
+-- One row per change, as in cell_changes; the series are 'exposure' and the fates of child_lives.
 -- Parameters: the `bins`.
 WITH events AS (
     SELECT

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from fertsql.analyses.fertility import rates
+from fertsql.analyses.spacing.postpartum import SPAN_MONTHS
 from fertsql.analyses.sterilization.clocks import MARRIED, cohort_request, state_cells
 from fertsql.base import messages
 from fertsql.base.errors import UnsupportedError
@@ -32,8 +33,6 @@ NEEDS: dict[str, tuple[str, ...]] = {
 }
 _USERS = ("user_amenorrheic", "user_menstruating", "user_status_unknown")
 _PAST = ("midpoint", "conception")
-# The months that each stage of amenorrhea_counts.sql spans; half of the interview's has passed.
-_SPANS = np.array([1.5, *[2.0] * 17])
 _FEW_WOMEN = 50
 
 _Part = tuple[kit.Tabulation, Callable[[kit.Totals], kit.Estimates]]
@@ -233,7 +232,7 @@ def _amenorrhea(request: kit.Request) -> _Part:
         "status_unknown": kit.Sum("unknown"),
     }
     cells = kit.tabulate(request, "amenorrhea_counts", sums, staged=True)
-    cells = classed(cells, np.arange(len(_SPANS) + 1))
+    cells = classed(cells, np.arange(len(SPAN_MONTHS) + 1))
     text = "Recent births whose mother has no amenorrheic are left out of mean amenorrhea"
     _warn_of(cells, "status_unknown", text)
     _warn_of_groups(
@@ -244,7 +243,7 @@ def _amenorrhea(request: kit.Request) -> _Part:
         "--amenorrhea replaces it.",
     )
     return cells, lambda totals: {
-        "amenorrhea": total(totals.rate("amenorrheic", "deliveries")[..., 0] * _SPANS)
+        "amenorrhea": total(totals.rate("amenorrheic", "deliveries")[..., 0] * SPAN_MONTHS)
     }
 
 

@@ -71,6 +71,8 @@ def whole_history(
         list[str] | None,
         option("Only a calendar window, as 1984-08:1989-07 or 1971:1975. Repeatable.", "FROM:TO"),
     ] = None,
+    years_before: options.YearsBefore = None,
+    same_ages: options.SameAges = None,
 ) -> None: ...
 
 
@@ -87,6 +89,8 @@ def two_periods(
         list[str] | None,
         option("A calendar window, as 1984-08:1989-07 or 1971:1975. Give two.", "FROM:TO"),
     ] = None,
+    years_before: options.YearsBefore = None,
+    same_ages: options.SameAges = None,
 ) -> None: ...
 
 
@@ -184,25 +188,12 @@ def losses(years: Years = None, ages: Ages = None, start: Start = None) -> None:
     """Miscarriages, induced abortions and stillbirths, by age."""
 
 
-@survey_command(HISTORIES, "mortality example", "mortality example --years 1975:1990:5 --cohort")
-def mortality(
-    years: Years = None,
-    ages: Annotated[
-        str | None, option("Edges of the mother's age at the birth. Default: all as one.", "EDGES")
-    ] = None,
-    cohort: Annotated[
-        bool, option("Follow the children born in the window to the interview.", None, "--cohort")
-    ] = False,
-) -> None:
-    """Neonatal, infant, child and under-five mortality, per 1,000."""
-
-
 @survey_command(HISTORIES, "conceptions example", "conceptions example --start union")
 def conceptions(years: Years = None, ages: Ages = None, start: Start = None) -> None:
     """Conceptions, premarital pregnancy, and time pregnant and not, by age."""
 
 
-@survey_command(HISTORIES, "pregnancy-dates example --out dates.csv", groups=())
+@survey_command(HISTORIES, "pregnancy-dates example --out dates.csv", groups=(options.condition,))
 def pregnancy_dates(start: FirstExposure = None) -> None:
     """List each pregnancy with its dates of conception and end."""
 

@@ -1,0 +1,109 @@
+"""Stillbirths and deaths in the first week of life."""
+
+from typing import Any, Unpack
+
+import pandas as pd
+
+from fertsql.analyses import few_cases
+from fertsql.analyses.histories import missing_data
+from fertsql.analyses.mortality.mortality import MotherAges
+from fertsql.base import messages
+from fertsql.base.errors import UnsupportedError
+from fertsql.schema.requirements import MOTHERS_ONLY
+from fertsql.tabulate import kit
+from fertsql.tabulate.regrouping import classed
+from fertsql.tabulate.shares import share
+
+_LIVE = ("early_death", "undated_death", "other_birth")
+_SUMS = {
+    "deaths": kit.Sum(("stillbirth", "early_death")),
+    "stillbirths": kit.Sum("stillbirth"),
+    "early_deaths": kit.Sum("early_death"),
+    "undated": kit.Sum("undated_death"),
+    "uncovered": kit.Sum("uncovered"),
+    "live_births": kit.Sum(_LIVE),
+    "all_births": kit.Sum((*_LIVE, "stillbirth")),
+}
+# Each rate's numerator and denominator.
+_RATES = {
+    "perinatal": ("deaths", "all_births"),
+    "stillbirth": ("stillbirths", "all_births"),
+    "early_neonatal": ("early_deaths", "live_births"),
+}
+
+
+@kit.analysis
+def perinatal(
+    survey: kit.Dataset, *, ages: MotherAges = None, **options: Unpack[kit.Options]
+) -> pd.DataFrame:
+    """Stillbirths and deaths at 0-6 days, per 1,000 stillbirths and live births.
+
+    They are those of months 0-59 before the interview. If the pregnancies hold no losses, the
+    stillbirths come from the contraceptive calendar.
+    """
+    mothers = None if ages is None else kit.age_bins(ages)
+    source, need = _stillbirth_source(survey)
+    needs = [need, "alive", "age_at_death_days", MOTHERS_ONLY]
+    request = kit.Request.parse(
+        survey,
+        options,
+        "Perinatal mortality",
+        months=kit.OTHER_MONTHS,
+        needs=needs,
+        ages_matter=False,
+    )
+    cells = kit.tabulate(
+        request,
+        "perinatal_counts",
+        _SUMS,
+        staged=mothers is not None,
+        staged_by="mother_age" if mothers else "nothing",
+        stillbirths_from=source,
+    )
+    rows = {}
+    if mothers:
+        cells = classed(cells, mothers.edges // 12)
+        rows = {"age_start": mothers.starts, "age_end": mothers.ends}
+    _report_gaps(cells)
+    few_cases.require_any(cells, "all_births", "birth")
+
+    def statistic(totals: kit.Totals) -> kit.Estimates:
+        return {name: 1000 * share(totals, *sums) for name, sums in _RATES.items()}
+
+    def counts(totals: kit.Totals) -> dict[str, Any]:
+        found = {name: totals[name] for name in ("stillbirths", "early_deaths")}
+        found |= few_cases.counts(totals, "all_births")
+        return found | {"flag": request.thin.flags(totals.unweighted("all_births"))}
+
+    few_cases.warn(cells, "all_births", request.thin.high)
+    limits = {name: kit.Proportion(whole, per=1000) for name, (_, whole) in _RATES.items()}
+    shown = ["perinatal", "se", "ci_low", "ci_high", "stillbirth", "early_neonatal", "flag"]
+    return kit.finished(cells, statistic, shown, rows=rows, counts=counts, limits=limits)
+
+
+def _stillbirth_source(survey: kit.Dataset) -> tuple[str, str]:
+    """The table that has the stillbirths, and the need that asks for them."""
+    if missing_data.has_losses(survey):
+        return "pregnancies", "outcome"
+    if survey.has("calendar.outcome"):
+        messages.note("The stillbirths are those of the contraceptive calendar.")
+        return "calendar", "calendar.outcome"
+    raise UnsupportedError(
+        "Perinatal mortality needs stillbirths, and these data record none.",
+        "Use a file with a pregnancy history (the column outcome) or with a contraceptive "
+        "calendar, such as a DHS individual recode with vcal_1.",
+    )
+
+
+def _report_gaps(cells: kit.Tabulation) -> None:
+    if count := cells.headcount("uncovered"):
+        messages.warn(
+            "Births in months that the mother's calendar does not cover are left out, as "
+            f"stillbirths are not known then: {count:,}.",
+            "Use a window that lies within the calendar.",
+        )
+    if count := cells.headcount("undated"):
+        say = messages.warn if 20 * count > cells.headcount("deaths") else messages.note
+        say(f"Deaths with no age in days are not counted as in the first week: {count:,}.")
+    if cells.headcount("all_births") and not cells.headcount("stillbirths"):
+        messages.warn("No stillbirth is recorded in the window, so the rate may be too low.")

@@ -1,0 +1,1 @@
+"""When births come: first births, the intervals between births, and the months after one."""

@@ -1,0 +1,73 @@
+"""The months between births, as DHS reports give them."""
+
+from itertools import pairwise
+from typing import Any, Unpack
+
+import numpy as np
+import pandas as pd
+
+from fertsql.analyses import few_cases
+from fertsql.analyses.mortality.child_traits import TRAITS, trait_needs
+from fertsql.numeric import life_tables
+from fertsql.numeric.arrays import ratio
+from fertsql.schema.requirements import MOTHERS_ONLY, WHOLE_HISTORY
+from fertsql.tabulate import kit
+from fertsql.tabulate.options import WindowOptions
+
+_LONGEST = 240  # birth_interval_counts.sql puts longer intervals here
+_MONTHS = kit.Bins(tuple(range(_LONGEST + 2)), "months", unit=1)
+_CLOSED = _MONTHS.edges[:-1]
+_EDGES = (0, 18, 24, 36, 48, 60, _LONGEST + 1)
+CLASSES = {
+    "percent_under_18": "<18",
+    "percent_18_23": "18-23",
+    "percent_24_35": "24-35",
+    "percent_36_47": "36-47",
+    "percent_48_59": "48-59",
+    "percent_60_over": "60+",
+}
+
+
+class IntervalOptions(kit.StatusOptions, WindowOptions, total=False):
+    """For a count of the births in a window."""
+
+
+@kit.analysis
+def birth_intervals(survey: kit.Dataset, **options: Unpack[IntervalOptions]) -> pd.DataFrame:
+    """The median months since the birth before, and the percent of births in each class of them.
+
+    It is of the births in months 0-59 before the interview, apart from first births. `by` also
+    takes the child's birth_order, mother_age, preceding_sex and preceding_alive.
+    """
+    needs = [WHOLE_HISTORY, MOTHERS_ONLY, *trait_needs(survey, options)]
+    request = kit.Request.parse(
+        survey, options, "Birth intervals", months=kit.OTHER_MONTHS, needs=needs, traits=TRAITS
+    )
+    sums = {"lengths": kit.Sum("births", _MONTHS), "births": kit.Sum("births")}
+    cells = kit.tabulate(request, "birth_interval_counts", sums)
+    few_cases.require_any(cells, "births", "second or later birth")
+
+    def counts(totals: kit.Totals) -> dict[str, Any]:
+        return few_cases.counts(totals, "births")
+
+    limits: kit.Limits = {"median_months": kit.Median(_CLOSED)}
+    limits |= dict.fromkeys(CLASSES, kit.Proportion("births", per=100))
+    table = kit.estimate(cells, _spacing, headline="median_months", counts=counts, limits=limits)
+    few_cases.warn(cells, "births")
+    if request.subgroups.keys and not request.difference:  # such as first births, by birth order
+        table = table[table.groupby("_group")["unweighted_births"].transform("sum") > 0]
+    shown = ["median_months", "se", "ci_low", "ci_high", *CLASSES, "flag"]
+    result = kit.present(request, table, shown)
+    result.attrs["headings"] = {name: f"%{heading}" for name, heading in CLASSES.items()}
+    return result
+
+
+def _spacing(totals: kit.Totals) -> kit.Estimates:
+    shares = ratio(totals["lengths"], totals["births"])
+    shorter = shares.cumsum(axis=-1)[..., :-1]
+    percents = (100 * shares[..., a:b].sum(axis=-1, keepdims=True) for a, b in pairwise(_EDGES))
+    return {
+        "median_months": life_tables.median_time(shorter, _CLOSED)[..., np.newaxis],
+        "_median_months": shorter,
+        **dict(zip(CLASSES, percents, strict=True)),
+    }

@@ -1,0 +1,129 @@
+"""Amenorrhea, abstinence and insusceptibility after a birth, by current status.
+
+The groups, their smoothing and their midpoints follow the DHS Program's indicator programs for
+surveys dated in months (DHS-Indicators-Stata, chapter 5).
+"""
+
+from typing import Annotated, Any, Unpack
+
+import numpy as np
+import pandas as pd
+
+from fertsql.analyses import few_cases
+from fertsql.base import messages
+from fertsql.base.errors import UnsupportedError
+from fertsql.numeric import life_tables
+from fertsql.numeric.arrays import Floats, or_zero, ratio
+from fertsql.schema.requirements import MOTHERS_ONLY
+from fertsql.tabulate import coverage, kit
+from fertsql.tabulate.regrouping import classed
+from fertsql.tabulate.thinness import FEW_WOMEN
+
+STATUSES = ("amenorrheic", "abstaining", "insusceptible")  # the stages of postpartum_counts.sql
+SPANS = kit.Bins((0, 36), "months since the birth", unit=1).every(2)
+# The months that each span holds: half of the month of interview has passed.
+SPAN_MONTHS = np.array([1.5, *[2.0] * 17])
+_MIDPOINTS = SPAN_MONTHS.cumsum() - SPAN_MONTHS / 2
+_KNOTS: Any = np.append(0, _MIDPOINTS)
+
+
+@kit.analysis
+def postpartum(
+    survey: kit.Dataset,
+    *,
+    by_month: Annotated[bool, "Give the percent in each status by months since the birth."] = False,
+    **options: Unpack[kit.StatusOptions],
+) -> pd.DataFrame:
+    """Median and mean months of amenorrhea, abstinence and insusceptibility after a birth.
+
+    They come from the mothers' status at the interview, for the births of the last 36 months.
+    """
+    needs = [("amenorrheic", "abstaining"), MOTHERS_ONLY]
+    request = kit.Request.parse(survey, options, "Postpartum status", needs=needs)
+    first, end = (0 if survey.has("amenorrheic") else 1), (3 if survey.has("abstaining") else 1)
+    statuses = STATUSES[first : 2 if first else end]
+    if len(statuses) == 1:
+        messages.note(f"The data say only who is {statuses[0]}, so the other rows are left out.")
+    sums = {
+        "still": kit.Sum("still", SPANS),
+        "births": kit.Sum(("still", "resumed"), SPANS),
+        "unknown": kit.Sum("unknown"),
+    }
+    cells = kit.tabulate(request, "postpartum_counts", sums, staged=True)
+    cells = classed(cells, np.arange(first, first + len(statuses) + 1))
+    if not cells.headcount("births"):
+        raise UnsupportedError("No mother with a birth in the last 36 months has a known status.")
+    if unknown := int(cells.sums["unknown"].counts.sum(axis=(0, 1)).max()):
+        say = (
+            messages.warn
+            if 50 * unknown * len(statuses) > cells.headcount("births")
+            else messages.note
+        )
+        say(f"Births whose mother's status is not known are left out of it: up to {unknown:,}.")
+    return (_by_month if by_month else _durations)(cells, statuses)
+
+
+def _by_month(cells: kit.Tabulation, statuses: tuple[str, ...]) -> pd.DataFrame:
+    few_cases.warn(cells, "births")
+    rows = {
+        "status": np.repeat(statuses, len(SPANS.starts)),
+        "months_start": np.tile(SPANS.starts, len(statuses)),
+        "months_end": np.tile(SPANS.ends, len(statuses)),
+    }
+    return kit.finished(
+        cells,
+        lambda totals: {"percent": 100 * ratio(totals["still"], totals["births"])},
+        ["percent", "se", "ci_low", "ci_high", "births", "flag"],
+        rows=rows,
+        counts=lambda totals: few_cases.counts(totals, "births"),
+        limits={"percent": kit.Proportion("births", per=100)},
+    )
+
+
+def _durations(cells: kit.Tabulation, statuses: tuple[str, ...]) -> pd.DataFrame:
+    def counts(totals: kit.Totals) -> dict[str, Any]:
+        cases = totals.unweighted("births")
+        return {
+            "births": totals["births"].sum(axis=-1),
+            "unweighted_births": cases.sum(axis=-1).astype(np.int64),
+            "flag": FEW_WOMEN.flags(3 * cases.mean(axis=-1)),
+        }
+
+    smoothed = 3 * cells.sums["births"].counts.mean(axis=-1)
+    cases = "unweighted births in six months"
+    coverage.warn_of_few(cells.request, None, smoothed, FEW_WOMEN.high, cases)
+    result = kit.finished(
+        cells,
+        _median_and_mean,
+        ["median_months", "se", "ci_low", "ci_high", "mean_months", "mean_months_se", "flag"],
+        rows={"status": statuses},
+        counts=counts,
+        limits={"median_months": kit.Median(_KNOTS), "mean_months": kit.POSITIVE},
+    )
+    if result[["median_months", "mean_months"]].isna().any(axis=None):
+        messages.note(
+            "A duration is left empty where some months have no births, and a median also where "
+            "over half of the mothers still have the status after 36 months."
+        )
+    return result
+
+
+def _median_and_mean(totals: kit.Totals) -> kit.Estimates:
+    still, births = totals["still"], totals["births"]
+    births = np.where(totals.rate("births", "births", shared=False) > 0, births, 0.0)
+    ended = 1 - ratio(_smoothed(still), _smoothed(births))
+    median = life_tables.median_time(or_zero(ended), _KNOTS)
+    after_gap = (np.isnan(ended) & (median[..., None] >= _KNOTS[:-1])).any(axis=-1)
+    # The printed means are the area under the curve plus the time to its first midpoint.
+    mean = _MIDPOINTS[0] + (ratio(still, births) * SPAN_MONTHS).sum(axis=-1)
+    return {
+        "median_months": np.where(after_gap, np.nan, median),
+        "_median_months": or_zero(ended),
+        "mean_months": mean,
+    }
+
+
+def _smoothed(sums: Floats) -> Floats:
+    """Each span with its two neighbours; the first and the last stand alone."""
+    inner = sums[..., :-2] + sums[..., 1:-1] + sums[..., 2:]
+    return np.concatenate([sums[..., :1], inner, sums[..., -1:]], axis=-1)

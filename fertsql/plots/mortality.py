@@ -1,0 +1,63 @@
+"""Drawings of child, perinatal and adult mortality."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from fertsql.plots import words
+from fertsql.plots.curves import binned, curves
+from fertsql.plots.dot_plot import dots
+from fertsql.plots.fertility import by_bin
+from fertsql.plots.histories import yearly
+from fertsql.plots.plot_data import points
+from fertsql.plots.registry import draws
+
+_DEATHS = {"Neonatal": "neonatal", "Infant": "infant", "Child": "child", "Under five": "under_five"}
+_PERINATAL = {
+    "Perinatal": "perinatal",
+    "Stillbirths": "stillbirth",
+    "Deaths at 0-6 days": "early_neonatal",
+}
+_MOTHER_AGE = "Mother's age at the birth (years)"
+
+
+@draws("mortality")
+def mortality(result: pd.DataFrame, figure: Figure) -> None:
+    title, unit, labels = "Child mortality", "Deaths per 1,000 children", result.attrs["labels"]
+    if "age_start" in labels:
+        by_bin(figure, yearly(result), _DEATHS, title, unit, clock=_MOTHER_AGE)
+    elif "year" in labels:
+        x, ticks = binned(result["year"], result["year_end"])
+        table = points(result, _DEATHS, x=x, clock="Calendar year")
+        curves(figure, table, title, unit, ticks=ticks, whiskers=True)
+    else:
+        dots(figure, _one_row_each(result, _DEATHS), title, unit, decimals=0)
+
+
+@draws("perinatal")
+def perinatal(result: pd.DataFrame, figure: Figure) -> None:
+    title, unit = "Perinatal mortality", "Deaths per 1,000 births"
+    if "age_start" in result.attrs["labels"]:
+        by_bin(figure, result, _PERINATAL, title, unit, clock=_MOTHER_AGE)
+    else:
+        dots(figure, _one_row_each(result, _PERINATAL), title, unit, decimals=0)
+
+
+@draws("adult_mortality")
+def adult_mortality(result: pd.DataFrame, figure: Figure) -> None:
+    title, sexes = "Adult mortality", [words.capital(sex) for sex in result["sex"]]
+    if "age_start" in result.attrs["labels"]:
+        x, ticks = binned(result["age_start"], result["age_end"])
+        table = points(result, {"": "rate"}, x=x, line=sexes, clock="Sibling's age (years)")
+        curves(figure, table, title, "Deaths per 1,000 years lived", ticks=ticks)
+    else:
+        unit = "Deaths before age 50, per 1,000 who reach age 15"
+        dots(figure, points(result, {"": "q35_15"}, row=sexes), title, unit, decimals=0)
+
+
+def _one_row_each(result: pd.DataFrame, rates: Mapping[str, str]) -> pd.DataFrame:
+    """The rates that have a value; with none, `points` refuses the first."""
+    known = {name: rate for name, rate in rates.items() if result[rate].notna().any()} or rates
+    parts = [points(result, {"": rate}, row=name) for name, rate in known.items()]
+    return pd.concat(parts, ignore_index=True)

@@ -1,0 +1,36 @@
+"""Drawings of birth intervals, first births and postpartum status."""
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from fertsql.plots import words
+from fertsql.plots.curves import curves
+from fertsql.plots.dot_plot import dots
+from fertsql.plots.plot_data import points, varying
+from fertsql.plots.registry import draws
+
+
+@draws("birth_intervals")
+def birth_intervals(result: pd.DataFrame, figure: Figure) -> None:
+    rows = [name or "All births" for name in words.subgroups(result, varying(result), named=True)]
+    table = points(result, {"": "median_months"}, keys=[], row=rows)
+    dots(figure, table, "Birth intervals", "Median months since the birth before", decimals=1)
+
+
+@draws("first_birth")
+def first_birth(result: pd.DataFrame, figure: Figure) -> None:
+    rows = [f"Ages {span}" for span in map(words.span, result["age_start"], result["age_end"])]
+    table = points(result, {"": "median_age"}, row=rows)
+    dots(figure, table, "Age at first birth", "Median age (years)", decimals=1)
+
+
+@draws("postpartum")
+def postpartum(result: pd.DataFrame, figure: Figure) -> None:
+    title, statuses = "Status after a birth", [words.capital(name) for name in result["status"]]
+    if "months_start" in result.attrs["labels"]:
+        x = (result["months_start"] + result["months_end"] - 1) / 2
+        table = points(result, {"": "percent"}, x=x, line=statuses, clock="Months since the birth")
+        curves(figure, table, title, "Mothers who have the status (%)")
+    else:
+        table = points(result, {"Median": "median_months", "Mean": "mean_months"}, row=statuses)
+        dots(figure, table, title, "Months", decimals=1)

@@ -1,0 +1,28 @@
+-- perinatal_events with the stillbirths of the contraceptive calendar. A live birth before the
+-- mother's calendar opens is 'uncovered', as a stillbirth at that time would not be known.
+-- One row per child.
+-- Parameters: none.
+WITH openings AS (
+    SELECT
+        woman_id,
+        min(start_cmc) AS opening_cmc
+    FROM calendar
+    WHERE state <> 'unknown'
+    GROUP BY woman_id
+)
+
+SELECT
+    births.woman_id,
+    births.end_cmc,
+    CASE WHEN births.end_cmc >= openings.opening_cmc THEN births.series ELSE 'uncovered' END
+        AS series
+FROM perinatal_events AS births
+LEFT JOIN openings ON births.woman_id = openings.woman_id
+WHERE births.series <> 'stillbirth'
+UNION ALL
+SELECT
+    woman_id,
+    end_cmc,
+    'stillbirth' AS series
+FROM calendar_pregnancies
+WHERE outcome = 'stillbirth'
