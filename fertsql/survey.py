@@ -16,6 +16,7 @@ from fertsql.analyses.contraception.method_use import method_use
 from fertsql.analyses.contraception.prevalence import prevalence
 from fertsql.analyses.fertility.asfr import asfr
 from fertsql.analyses.fertility.marital import marital
+from fertsql.analyses.fertility.rate_ratios import rate_ratios
 from fertsql.analyses.fertility.tfr import tfr
 from fertsql.analyses.fertility.tmfr import tmfr
 from fertsql.analyses.fertility.wanted_tfr import wanted_tfr
@@ -28,9 +29,15 @@ from fertsql.analyses.histories.losses import losses
 from fertsql.analyses.histories.pregnancy_dates import pregnancy_dates
 from fertsql.analyses.histories.status import status
 from fertsql.analyses.histories.trend import trend
+from fertsql.analyses.mortality.adult_mortality import adult_mortality
 from fertsql.analyses.mortality.mortality import mortality
+from fertsql.analyses.mortality.perinatal import perinatal
 from fertsql.analyses.quality.check import check
+from fertsql.analyses.spacing.birth_intervals import birth_intervals
+from fertsql.analyses.spacing.first_birth import first_birth
+from fertsql.analyses.spacing.postpartum import postpartum
 from fertsql.analyses.sterilization.averted import averted
+from fertsql.analyses.sterilization.before_sterilization import before_sterilization
 from fertsql.analyses.sterilization.children import children
 from fertsql.analyses.sterilization.decompose import decompose
 from fertsql.analyses.sterilization.ppr import ppr
@@ -131,6 +138,13 @@ class Survey:
     method_use = _method(method_use)
     averted_by_method = _method(averted_by_method)
     acceptor_profile = _method(acceptor_profile)
+    adult_mortality = _method(adult_mortality)
+    perinatal = _method(perinatal)
+    birth_intervals = _method(birth_intervals)
+    first_birth = _method(first_birth)
+    postpartum = _method(postpartum)
+    rate_ratios = _method(rate_ratios)
+    before_sterilization = _method(before_sterilization)
     check = _method(check)
     report = _method(report)
 
