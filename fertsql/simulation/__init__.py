@@ -44,7 +44,9 @@ def simulate(
         "its measures holds.",
     ] = "realistic",
     selection: Annotated[
-        float, "From 0 to 3. Above 0, more fecund women are more likely to be sterilized."
+        float,
+        "From 0 to 3. Above 0, more fecund women are more likely to be sterilized and, with "
+        "`calendar`, to use any other method.",
     ] = 0.0,
     programme_effect: Annotated[
         float | None,
@@ -59,6 +61,14 @@ def simulate(
         "Leave children who died before their first birthday out of the histories. The truth "
         "still counts them.",
     ] = False,
+    calendar: Annotated[
+        bool, "Add a contraceptive calendar of 72 months, and each method's true births averted."
+    ] = False,
+    siblings: Annotated[
+        bool, "Add the women's siblings, and the days at death of newborn children."
+    ] = False,
+    threads: Annotated[int | None, "The number of threads to use in writing `out`."] = None,
+    memory: Annotated[str | None, "The memory to aim for in writing `out`, such as '2GB'."] = None,
 ) -> Simulation:
     """Simulate a survey of women aged 15-49. The same options give the same survey."""
     women = options.whole("women", women, 1, 100_000_000)
@@ -74,11 +84,14 @@ def simulate(
         programme_effect=options.number("programme_effect", programme_effect or 0, 1),
         programme_start=options.programme_month(programme_start, programme_effect, first_interview),
         omit_infant_deaths=bool(omit_infant_deaths),
+        calendar=bool(calendar),
+        siblings=bool(siblings),
     )
     if out is None:
-        parts = zip(*_batches(settings), strict=True)
-        return Simulation(Tables(*(pd.concat(part, ignore_index=True) for part in parts)))
-    write(_batches(settings), settings, out)
+        parts = zip(Tables._fields, zip(*_batches(settings), strict=True), strict=True)
+        drawn = {name: pd.concat(p, ignore_index=True) for name, p in parts if p[0] is not None}
+        return Simulation(Tables(**drawn))
+    write(_batches(settings), settings, out, threads, memory)
     return Simulation(out)
 
 

@@ -10,8 +10,10 @@ from dataclasses import dataclass, fields
 import numpy as np
 from numpy.random import Generator
 
-from fertsql.numeric.arrays import Bools, Ints
+from fertsql.numeric.arrays import Bools, Floats, Ints
 from fertsql.schema import OUTCOMES
+from fertsql.schema.calendar import REASONS
+from fertsql.simulation.contraception import FAILURE, NONE, Choices
 from fertsql.simulation.draws import by_calendar, by_duration, chance, wait
 from fertsql.simulation.sample import Women
 from fertsql.simulation.settings import NEVER
@@ -33,7 +35,8 @@ _FAILURE_FACTOR = 0.08
 _USE_TREND = by_calendar({1960: -1.8, 1972: -1.3, 1980: -0.78, 1989: 0.0, 2010: 0.7})
 _USE_BY_STAGE = np.array([-1.3, 0.1, 0.42])
 _REVIEW_HAZARD = np.array([1 / 18, 1 / 24, 1 / 48])
-_TWINS = 0.009
+_SELECTION = 0.5  # probits of use for a standard deviation of fecundity, at a selection of 1
+TWINS = 0.009
 _INFANT_MORTALITY = (0.045, 0.075)  # urban, rural
 _CHILD_MORTALITY = 0.02
 
@@ -73,19 +76,40 @@ class Histories:
     using: Bools  # a reversible method, in her last spell before the interview
 
 
-def draw_histories(rng: Generator, women: Women) -> Histories:
-    size = len(women)
-    changes = np.stack(
+def _changes(women: Women) -> Ints:
+    """The month in which each phase of her unions ends."""
+    return np.stack(
         [
             women.first_union - _COURTSHIP_MONTHS,
             women.first_union,
             women.separation,
             women.second_union,
-            np.full(size, NEVER),
+            np.full(len(women), NEVER),
         ]
     )
-    fecundability = _FECUNDABILITY * np.exp(_FECUNDABILITY_SPREAD * women.fecundity)
+
+
+def _fecundability(women: Women) -> Floats:
+    return _FECUNDABILITY * np.exp(_FECUNDABILITY_SPREAD * women.fecundity)
+
+
+def chance_of_conceiving(women: Women, month: Ints, protection: Floats | float = 1.0) -> Floats:
+    """For each woman in this month of hers, if she is neither pregnant nor amenorrheic."""
+    phase = (_changes(women)[:-1] <= month).sum(axis=0)
+    hazard = _fecundability(women) * _COITAL_FACTOR[phase] * protection
+    age = month - women.birth
+    able = (age >= _FIRST_AGE) & (month < np.minimum(women.sterility, women.medical))
+    return np.asarray(-np.expm1(-hazard) * _AGE_FACTOR[age] * able)
+
+
+def draw_histories(
+    rng: Generator, women: Women, choices: Choices | None = None, selection: float = 0.0
+) -> Histories:
+    """Without `choices` all reversible methods are alike, and `selection` does not touch them."""
+    size, changes, fecundability = len(women), _changes(women), _fecundability(women)
     inclination = 0.55 * women.modernity + rng.normal(0, 0.5, size)
+    if choices:
+        inclination += _SELECTION * selection * women.fecundity
     children = np.zeros(size, dtype=np.int64)  # those who survive infancy
     completed = np.full(size, NEVER)
     using = np.zeros(size, dtype=bool)
@@ -99,13 +123,21 @@ def draw_histories(rng: Generator, women: Women) -> Histories:
         stage = np.where(limiting, 2, children[who] > 0)
         urge = inclination[who] + _USE_TREND[now] + _USE_BY_STAGE[stage]
         uses = _PARTNERED[phase] & (urge > rng.normal(0, 0.7, count))
-        using[who] = uses
 
         stop = np.minimum(changes[phase, who], now + 1 + wait(rng, _REVIEW_HAZARD[stage], count))
         stop = np.where(phase == 0, changes[0, who], stop)
-        hazard = fecundability[who] * _COITAL_FACTOR[phase] * np.where(uses, _FAILURE_FACTOR, 1)
-        month = now + wait(rng, hazard, count)
-        now = np.minimum(month + 1, stop)
+        protection = np.where(uses, _FAILURE_FACTOR, 1)
+        if choices:
+            state = choices.choose(who, uses)
+            uses, protection, quits = state != NONE, FAILURE[state], now + choices.patience(state)
+            stop = np.minimum(stop, quits)
+        using[who] = uses
+        month = now + wait(rng, fecundability[who] * _COITAL_FACTOR[phase] * protection, count)
+        start, now = now, np.minimum(month + 1, stop)
+        if choices:
+            reason = np.where(limiting, REASONS.index("other"), REASONS.index("to_conceive"))
+            reason[now == changes[phase, who]] = REASONS.index("other_fertility")
+            choices.record(who, start, now, state, now == quits, reason)
 
         # The hazard above is that of the most fecund ages; other ages let some chances pass.
         tried = np.flatnonzero((month < stop) & (month <= women.interview[who]))
@@ -113,7 +145,9 @@ def draw_histories(rng: Generator, women: Women) -> Histories:
         fertile = month[tried] < women.sterility[who[tried]]
         rows = tried[fertile & chance(rng, age_factor, len(tried))]
         mothers = who[rows]
-        new = _pregnancies(rng, women, mothers, month[rows], ~limiting[rows], uses[rows])
+        if choices:
+            choices.conceived(mothers)
+        new = draw_pregnancies(rng, women, mothers, month[rows], ~limiting[rows], uses[rows])
         now[rows] = new.end + new.amenorrhea + 1
 
         twins = _second_twins(rng, women, new)
@@ -134,7 +168,7 @@ def draw_histories(rng: Generator, women: Women) -> Histories:
     return Histories(joined.take(order), completed, using)
 
 
-def _pregnancies(
+def draw_pregnancies(
     rng: Generator, women: Women, mothers: Ints, conception: Ints, wanted: Bools, failure: Bools
 ) -> Pregnancies:
     size = len(mothers)
@@ -159,7 +193,7 @@ def _pregnancies(
 
 
 def _second_twins(rng: Generator, women: Women, first: Pregnancies) -> Pregnancies:
-    twins = first.take((first.outcome == LIVE) & chance(rng, _TWINS, len(first)))
+    twins = first.take((first.outcome == LIVE) & chance(rng, TWINS, len(first)))
     twins.death_age[:] = _death_ages(rng, women, twins.woman)
     return twins
 

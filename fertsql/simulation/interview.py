@@ -10,6 +10,9 @@ from numpy.typing import NDArray
 
 from fertsql import schema
 from fertsql.numeric.arrays import Bools, Ints
+from fertsql.simulation import calendars, kin
+from fertsql.simulation.contraception import STATES, STERILIZED, Choices
+from fertsql.simulation.counterfactuals import changed_births
 from fertsql.simulation.draws import chance
 from fertsql.simulation.histories import LIVE, Histories, Pregnancies, draw_histories
 from fertsql.simulation.operations import draw_operations
@@ -28,7 +31,8 @@ CATEGORIES: dict[str, Sequence[str]] = {
 NULLABLE = {
     **dict.fromkeys(["first_union_cmc", "sterilization_cmc", "medical_cmc"], "Int32"),
     **dict.fromkeys(["ideal_children", "months_pregnant", "age_at_death_months"], "Int32"),
-    **dict.fromkeys(["wants_more", "last_birth_wanted", "alive"], "boolean"),
+    **dict.fromkeys(["age_at_death_days", "death_cmc"], "Int32"),
+    **dict.fromkeys(["wants_more", "last_birth_wanted", "alive", "external_cause"], "boolean"),
 }
 _METHOD_MIX = {
     "iud": 0.34,
@@ -40,7 +44,11 @@ _METHOD_MIX = {
     "injectable": 0.02,
     "other_traditional": 0.02,
 }
+_METHOD_OF_STATE = np.array(
+    [schema.METHODS.index(s if s in schema.METHODS else "none") for s in STATES]
+)
 _MONTHS_TO_NOTICE_STERILITY = 48
+_ABSTINENCE_MONTHS = 2  # after a birth, on average; it is reported, and delays no conception
 
 
 class Tables(NamedTuple):
@@ -48,11 +56,15 @@ class Tables(NamedTuple):
     pregnancies: pd.DataFrame
     true_women: pd.DataFrame
     true_births: pd.DataFrame
+    calendar: pd.DataFrame | None = None
+    true_method_births: pd.DataFrame | None = None
+    siblings: pd.DataFrame | None = None
 
 
 def draw_batch(rng: Generator, settings: Settings, units: Units, first: int, size: int) -> Tables:
     women = draw_women(rng, units, first, size)
-    histories = draw_histories(rng, women)
+    choices = Choices(rng, women.interview) if settings.calendar else None
+    histories = draw_histories(rng, women, choices, settings.selection)
     noticed = np.maximum(women.sterility, women.first_union) + _MONTHS_TO_NOTICE_STERILITY
     infecund = np.minimum(noticed, women.medical) <= women.interview
     satisfied = histories.completed <= women.interview
@@ -91,12 +103,30 @@ def draw_batch(rng: Generator, settings: Settings, units: Units, first: int, siz
         "wanted": every.wanted[born],
         "dies_in_infancy": every.death_age[born] < 12,
     }
-    return Tables(
+    tables = Tables(
         _women_table(settings, units, women, ids, answers),
         _pregnancies_table(every.take(reported), ids, male[reported], alive[reported]),
         pd.DataFrame(true_women),
         pd.DataFrame(true_births),
     )
+    if choices:
+        months = calendars.Months.of(women, choices.spells, operation)
+        told = months.with_pregnancies(every.take(exists & ~averted & ~omitted))
+        current = np.where(sterilized, STERILIZED, told.state[:, -1])
+        tables.women["method"] = _text("method", _METHOD_OF_STATE[current])
+        last_birth = every.latest(reported & born, every.end, size, -NEVER)
+        abstaining = women.interview - last_birth < rng.gamma(3, _ABSTINENCE_MONTHS / 3, size)
+        tables.women["abstaining"] = abstaining & ~tables.women["pregnant"]
+        lived = every.take(~averted)
+        changes = changed_births(
+            rng, settings, women, months, lived, exists[~averted], histories.completed, ids
+        )
+        tables = tables._replace(calendar=told.table(ids), true_method_births=changes)
+    if settings.siblings:
+        deaths = tables.pregnancies["age_at_death_months"]
+        tables.pregnancies["age_at_death_days"] = kin.days_at_death(rng, deaths)
+        tables = tables._replace(siblings=kin.siblings(rng, women, ids))
+    return tables
 
 
 def _prevented(rng: Generator, settings: Settings, women: Women, every: Pregnancies) -> Bools:

@@ -46,6 +46,16 @@ class Simulation:
         return self._table("pregnancies")
 
     @cached_property
+    def calendar(self) -> pd.DataFrame:
+        """The survey's contraceptive calendar, if it was simulated with one."""
+        return self._table("calendar")
+
+    @cached_property
+    def siblings(self) -> pd.DataFrame:
+        """The survey's siblings, if it was simulated with them."""
+        return self._table("siblings")
+
+    @cached_property
     def true_women(self) -> pd.DataFrame:
         """Each woman's `fecundity` (a standard score), `wants_no_more` and `medical_cmc`."""
         return self._table("true_women")
@@ -85,11 +95,28 @@ class Simulation:
         tally = self._tally(truth.tally_sterilization, _window(months, period, OTHER_MONTHS))
         return truth.averted(tally, max_parity)
 
+    @spelled_out
+    def true_averted_by_method(
+        self,
+        months: Annotated[int | None, "How many months before each interview. Default: 36."] = None,
+        period: Period = None,
+    ) -> pd.DataFrame:
+        """Total fertility as it is, and if a method had not protected its users in the calendar.
+
+        One row for each method, and for `all`, on each of the clocks age and union.
+        """
+        tally = self._tally(truth.tally_methods, _window(months, period, AGE_MONTHS))
+        return truth.averted_by_method(tally)
+
     def _table(self, name: str) -> pd.DataFrame:
-        if isinstance(self._source, Tables):
-            table: pd.DataFrame = getattr(self._source, name)
-            return table
-        return storage.read_table(self._source, name)
+        source, table = self._source, None
+        if isinstance(source, Tables):
+            table = getattr(source, name)
+        elif (source / f"{name}.parquet").is_file():
+            table = storage.read_table(source, name)
+        if table is None:
+            raise FertsqlError(f"This simulation has no {name}.", f"Simulate it with `{name}`.")
+        return table
 
     def _tally(self, count: Callable[[Tables, Window], truth.Tally], span: Window) -> truth.Tally:
         total: truth.Tally = {}

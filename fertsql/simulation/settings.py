@@ -32,6 +32,8 @@ class Settings:
     programme_effect: float
     programme_start: int | None
     omit_infant_deaths: bool
+    calendar: bool
+    siblings: bool
 
 
 def default_units(women: int) -> int:

@@ -10,8 +10,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from fertsql.base.errors import FertsqlError
 from fertsql.compiler.inputs import Window
 from fertsql.numeric.arrays import Bools, Floats, Ints
+from fertsql.simulation.contraception import CALENDAR_MONTHS
+from fertsql.simulation.counterfactuals import WORLDS
 from fertsql.simulation.interview import Tables
 from fertsql.simulation.settings import NEVER
 
@@ -20,6 +23,7 @@ Tally = dict[str, Floats]
 _MONTHS = 600
 PARITIES = 40
 _YEARS = {"union": (0, 30), "last_wanted": (0, 25), "age": (15, 50)}
+_METHOD_EDGES = {"age": np.arange(180, 601, 60), "union": np.arange(0, 301, 60)}
 _PARITY_EDGES = np.array([*range(0, 36, 3), *range(36, 60, 6), 60, 72, 84, 120])
 _LEAST_PARITY_YEARS = 75
 
@@ -107,6 +111,40 @@ def averted(tally: Tally, max_parity: int | None) -> pd.DataFrame:
     return result.assign(births_averted=result["without_sterilization"] - result["actual"])
 
 
+def tally_methods(tables: Tables, window: Window) -> Tally:
+    """For each clock, the tally of the world as it is, then what each of `WORLDS` adds to it."""
+    changes = tables.true_method_births
+    if changes is None:
+        raise FertsqlError("This simulation has no calendar.", "Simulate it with `calendar`.")
+    happened = tables.true_births[tables.true_births["fate"] != "averted"]
+    actual = _lives(tables, happened, window, NEVER)
+    opens = _dates(tables.women["interview_cmc"]) - CALENDAR_MONTHS + 1
+    if (actual.start < np.minimum(opens, actual.stop)).any():
+        raise FertsqlError(
+            f"The truth by method is known only in the calendar's {CALENDAR_MONTHS} months.",
+            "Choose a window within them.",
+        )
+    tally = {}
+    for clock, origin in {"age": actual.birth, "union": actual.union}.items():
+        tallies = [_on_clock(actual, origin, origin)]
+        for world in WORLDS:
+            rows = changes[changes["method"] == world]
+            lives = _lives(tables, rows, window, NEVER)
+            tallies.append(_on_clock(lives, origin, origin, times=_dates(rows["births"])))
+        tally[clock] = np.stack(tallies)
+    return tally
+
+
+def averted_by_method(tally: Tally) -> pd.DataFrame:
+    rows = []
+    for clock, edges in _METHOD_EDGES.items():
+        actual, *added = (_total(world, edges) for world in tally[clock])
+        rows += [(clock, w, actual, actual + a, a) for w, a in zip(WORLDS, added, strict=True)]
+    return pd.DataFrame(
+        rows, columns=["clock", "method", "actual", "without_method", "births_averted"]
+    )
+
+
 def _lives(tables: Tables, births: pd.DataFrame, window: Window, last: Ints | int) -> Lives:
     women = tables.women
     interview = _dates(women["interview_cmc"])
@@ -123,11 +161,14 @@ def _lives(tables: Tables, births: pd.DataFrame, window: Window, last: Ints | in
     )
 
 
-def _on_clock(lives: Lives, origin: Ints, entry: Ints, counted: Bools | bool = True) -> Floats:
+def _on_clock(
+    lives: Lives, origin: Ints, entry: Ints, counted: Bools | bool = True, times: Ints | int = 1
+) -> Floats:
     start = np.maximum(lives.start, entry)
     seen = counted & _within(lives.month, start[lives.mother], lives.stop[lives.mother])
     mother = lives.mother[seen]
-    births = np.bincount(lives.month[seen] - origin[mother], lives.weight[mother], _MONTHS)
+    weight = (lives.weight[lives.mother] * times)[seen]
+    births = np.bincount(lives.month[seen] - origin[mother], weight, _MONTHS)
     observed = start < lives.stop
     first, stop = (start - origin)[observed], (lives.stop - origin)[observed]
     return np.stack([births, _exposure(first, stop, lives.weight[observed], _MONTHS)])

@@ -31,7 +31,8 @@ def _simulation(
     selection: Annotated[
         float | None,
         option(
-            "From 0 (default) to 3: how much likelier fecund women are to be sterilized.",
+            "From 0 (default) to 3: how much likelier fecund women are to be sterilized and, with "
+            "--calendar, to use other methods.",
             "X",
             panel=_POPULATION,
         ),
@@ -57,6 +58,14 @@ def _simulation(
             panel=_POPULATION,
         ),
     ] = False,
+    calendar: Annotated[
+        bool, option("Add a contraceptive calendar of 72 months.", None, "--calendar")
+    ] = False,
+    siblings: Annotated[
+        bool, option("Add siblings, and the days at death of newborns.", None, "--siblings")
+    ] = False,
+    threads: Annotated[int | None, option("Threads to use.", "N")] = None,
+    memory: Annotated[str | None, option("Memory to aim for, such as 2GB.", "SIZE")] = None,
 ) -> None: ...
 
 
@@ -64,6 +73,7 @@ def _simulation(
     DATA,
     "simulate --women 20000 --seed 1 --out survey",
     "simulate --regime parity --selection 1 --out selective",
+    "simulate --women 2000 --calendar --out with-calendar",
     groups=[_simulation],
 )
 def simulate(
