@@ -35,7 +35,7 @@ Grid = NDArray[np.int8]
 
 @dataclass(frozen=True)
 class Months:
-    """Grids of women by months. A reason or an outcome stands in the last month, and -1 elsewhere."""
+    """Grids of women by months. A reason or an outcome stands in its last month; -1 is none."""
 
     opens: Ints  # each woman's first month
     state: Grid
