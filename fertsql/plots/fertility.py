@@ -57,7 +57,12 @@ def ppr(result: pd.DataFrame, figure: Figure) -> None:
     table = points(result, with_and_without("ppr"), scale=100, x=result["parity"], clock=clock)
     ticks = {parity: str(parity) for parity in result["parity"]}
     unit = "Women who go on to another birth (%)"
-    curves(figure, table, "Parity progression ratios", unit, ticks=ticks, whiskers=True)
+    curves(figure, table, "Parity progression ratios", unit, ticks=ticks, whiskers=True, remark=_begun(result))
+
+
+def _begun(result: pd.DataFrame) -> str:
+    cohort = result.attrs.get("cohort")
+    return "Intervals begun in this time, followed to the interview." if cohort else ""
 
 
 @draws("progression")
@@ -79,6 +84,7 @@ def progression(result: pd.DataFrame, figure: Figure) -> None:
         f"Parities over {shown['parity'].max()} are not drawn." if len(shown) < len(result) else ""
     )
     unit = "Women who have had the next birth (%)"
-    for axes in curves(figure, table, "Progression to the next birth", unit, remark=cut):
+    remark = f"{_begun(result)} {cut}".strip()
+    for axes in curves(figure, table, "Progression to the next birth", unit, remark=remark):
         last = shown["months"].max()
         axes.set_xticks(range(0, last + 1, 24 if last > 72 else 12 if last > 12 else 3))
