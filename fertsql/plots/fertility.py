@@ -57,7 +57,15 @@ def ppr(result: pd.DataFrame, figure: Figure) -> None:
     table = points(result, with_and_without("ppr"), scale=100, x=result["parity"], clock=clock)
     ticks = {parity: str(parity) for parity in result["parity"]}
     unit = "Women who go on to another birth (%)"
-    curves(figure, table, "Parity progression ratios", unit, ticks=ticks, whiskers=True, remark=_begun(result))
+    curves(
+        figure,
+        table,
+        "Parity progression ratios",
+        unit,
+        ticks=ticks,
+        whiskers=True,
+        remark=_begun(result),
+    )
 
 
 def _begun(result: pd.DataFrame) -> str:

@@ -54,16 +54,11 @@ class ParityTables:
         max_parity: int | None,
         cohort: bool = False,
     ) -> "ParityTables":
-        edges = catalog.default("intervals") if intervals is None else intervals
-        bins = kit.Bins.of_months(edges, "--intervals", "months in parity")
-        if bins.months[0]:
-            raise FertsqlError("--intervals must start at 0, or the earliest births would be lost.")
-        if max_parity is not None:
-            max_parity = whole_number(max_parity, "--max-parity", 0, _HIGHEST_PARITY)
+        bins = interval_bins(intervals)
         sums = clocks.state_sums(bins)
         step = "cohort_parity_changes" if cohort else "sterilization_changes"
         found = clocks.state_cells(request, "parity", sums, clocks.MARRIED, staged=True, step=step)
-        count = _parities_with_enough(found) if max_parity is None else max_parity + 1
+        count = parity_count(found, max_parity)
         tables = cls(classed(found, np.arange(count + 1), using_up=True), bins, range(count))
         tables._warn(cohort)
         return tables
@@ -112,6 +107,21 @@ class ParityTables:
             )
         unit = "unweighted non-sterilized woman-years"
         coverage.warn_of_few(request, parities, years, request.thin.high, unit)
+
+
+def interval_bins(intervals: kit.EdgesLike | None) -> kit.Bins:
+    edges = catalog.default("intervals") if intervals is None else intervals
+    bins = kit.Bins.of_months(edges, "--intervals", "months in parity")
+    if bins.months[0]:
+        raise FertsqlError("--intervals must start at 0, or the earliest births would be lost.")
+    return bins
+
+
+def parity_count(found: kit.Tabulation, max_parity: int | None) -> int:
+    """How many parities get a life table."""
+    if max_parity is None:
+        return _parities_with_enough(found)
+    return whole_number(max_parity, "--max-parity", 0, _HIGHEST_PARITY) + 1
 
 
 def state_counts(totals: kit.Totals) -> dict[str, Any]:

@@ -132,6 +132,27 @@ def decompose(
 
 @survey_command(
     STERILIZATION,
+    "before-sterilization example",
+    "before-sterilization example --by residence --gap 24",
+    groups=(*EXPOSURE, population),
+)
+def before_sterilization(
+    gap: Annotated[
+        int | None,
+        option("Months up to the operation to leave out, with any birth in them. Default 12.", "N"),
+    ] = None,
+    look_back: Annotated[
+        int | None, option("Months before the gap in which she is observed. Default 60.", "N")
+    ] = None,
+) -> None:
+    """Sterilized women's fertility before the operation, over that of similar women.
+
+    The default window is the 120 months before each interview.
+    """
+
+
+@survey_command(
+    STERILIZATION,
     "sterilized example",
     "sterilized example --clock last_wanted --operations all --by residence",
     groups=(*EXPOSURE, population),
