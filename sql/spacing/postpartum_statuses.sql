@@ -30,10 +30,12 @@ asked AS (
         delivered.latest,
         listed.status,
         CAST(floor(delivered.months_ago / 2) AS INTEGER) AS span,
-        CASE listed.status
-            WHEN 'amenorrheic' THEN delivered.amenorrheic
-            WHEN 'abstaining' THEN delivered.abstaining
-            ELSE delivered.amenorrheic OR delivered.abstaining
+        CASE
+            WHEN listed.status = 'amenorrheic' THEN delivered.amenorrheic
+            WHEN listed.status = 'abstaining' THEN delivered.abstaining
+            -- To keep a lone yes while dropping a lone no would overstate the share.
+            WHEN delivered.amenorrheic IS NOT NULL AND delivered.abstaining IS NOT NULL
+                THEN delivered.amenorrheic OR delivered.abstaining
         END AS answer
     FROM ranked_deliveries AS delivered
     CROSS JOIN (VALUES ('amenorrheic'), ('abstaining'), ('insusceptible')) AS listed (status)

@@ -1,5 +1,6 @@
 """Stillbirths and deaths in the first week of life."""
 
+from dataclasses import replace
 from typing import Any, Unpack
 
 import pandas as pd
@@ -8,7 +9,10 @@ from fertsql.analyses import few_cases
 from fertsql.analyses.histories import missing_data
 from fertsql.analyses.mortality.mortality import MotherAges
 from fertsql.base import messages
-from fertsql.base.errors import UnsupportedError
+from fertsql.base.errors import UnsupportedError, listing
+from fertsql.compiler.inputs import Key
+from fertsql.compiler.keys import key_names
+from fertsql.compiler.query import Query
 from fertsql.schema.requirements import MOTHERS_ONLY
 from fertsql.tabulate import kit
 from fertsql.tabulate.regrouping import classed
@@ -64,7 +68,7 @@ def perinatal(
     if mothers:
         cells = classed(cells, mothers.edges // 12)
         rows = {"age_start": mothers.starts, "age_end": mothers.ends}
-    _report_gaps(cells)
+    _report_gaps(cells, source)
     few_cases.require_any(cells, "all_births", "birth")
 
     def statistic(totals: kit.Totals) -> kit.Estimates:
@@ -95,7 +99,7 @@ def _stillbirth_source(survey: kit.Dataset) -> tuple[str, str]:
     )
 
 
-def _report_gaps(cells: kit.Tabulation) -> None:
+def _report_gaps(cells: kit.Tabulation, source: str) -> None:
     if count := cells.headcount("uncovered"):
         messages.warn(
             "Births in months that the mother's calendar does not cover are left out, as "
@@ -107,3 +111,18 @@ def _report_gaps(cells: kit.Tabulation) -> None:
         say(f"Deaths with no age in days are not counted as in the first week: {count:,}.")
     if cells.headcount("all_births") and not cells.headcount("stillbirths"):
         messages.warn("No stillbirth is recorded in the window, so the rate may be too low.")
+    elif column := cells.request.survey.find("survey"):
+        _warn_of_silent_surveys(cells.request, Key(column), source)
+
+
+def _warn_of_silent_surveys(request: kit.Request, survey: Key, source: str) -> None:
+    """In a pool, one survey can lack the stillbirths or the ages in days that the others have."""
+    query = Query("perinatal_counts", {"stillbirths_from": source}, (survey,), request.windows)
+    found = request.survey.fetch(replace(query, where=request.where))
+    series = found.groupby(key_names(1))["series"].agg(set)
+    if silent := [str(name) for name, has in series.items() if {"stillbirth", "early_death"} - has]:
+        messages.warn(
+            "Some surveys record no stillbirth or no death at 0-6 days, so the rate may be too "
+            f"low: {listing(silent, 5)}.",
+            "Give each survey a run of its own.",
+        )

@@ -40,26 +40,26 @@ def postpartum(
     """
     needs = [("amenorrheic", "abstaining"), MOTHERS_ONLY]
     request = kit.Request.parse(survey, options, "Postpartum status", needs=needs)
-    first, end = (0 if survey.has("amenorrheic") else 1), (3 if survey.has("abstaining") else 1)
-    statuses = STATUSES[first : 2 if first else end]
+    statuses = tuple(name for name in STATUSES[:2] if survey.has(name))
     if len(statuses) == 1:
         messages.note(f"The data say only who is {statuses[0]}, so the other rows are left out.")
+    else:
+        statuses = STATUSES
     sums = {
         "still": kit.Sum("still", SPANS),
         "births": kit.Sum(("still", "resumed"), SPANS),
         "unknown": kit.Sum("unknown"),
     }
     cells = kit.tabulate(request, "postpartum_counts", sums, staged=True)
-    cells = classed(cells, np.arange(first, first + len(statuses) + 1))
-    if not cells.headcount("births"):
-        raise UnsupportedError("No mother with a birth in the last 36 months has a known status.")
-    if unknown := int(cells.sums["unknown"].counts.sum(axis=(0, 1)).max()):
-        say = (
-            messages.warn
-            if 50 * unknown * len(statuses) > cells.headcount("births")
-            else messages.note
+    cells = classed(cells, STATUSES.index(statuses[0]) + np.arange(len(statuses) + 1))
+    if not (births := cells.headcount("births") / len(statuses)):
+        raise UnsupportedError(
+            "No mother with a birth in the last 36 months has a known status.",
+            "`fertsql check` shows which columns hold values.",
         )
-        say(f"Births whose mother's status is not known are left out of it: up to {unknown:,}.")
+    if unknown := int(cells.sums["unknown"].counts.sum(axis=(0, 1)).max()):
+        say = messages.warn if 50 * unknown > births else messages.note
+        say(f"Births are left out of a row if the mother's status is not known: {unknown:,}.")
     return (_by_month if by_month else _durations)(cells, statuses)
 
 
