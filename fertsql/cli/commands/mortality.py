@@ -37,3 +37,25 @@ def mortality(
     --by also takes the child's own sex, birth_order, mother_age, preceding_interval,
     preceding_sex and preceding_alive.
     """
+
+
+@survey_command(
+    MORTALITY, "perinatal example-calendar", "perinatal example-calendar --ages 10,20,30,50"
+)
+def perinatal(ages: MotherAges = None) -> None:
+    """Stillbirths and deaths in the first week, per 1,000 births."""
+
+
+@survey_command(
+    MORTALITY, "adult-mortality example-calendar", "adult-mortality example-calendar --by-age"
+)
+def adult_mortality(
+    by_age: Annotated[
+        bool, option("Give the death rates of each five-year age group.", None, "--by-age")
+    ] = False,
+) -> None:
+    """Adult and maternal mortality from sibling histories, by default over 84 months.
+
+    q35_15 is the chance of dying between ages 15 and 50, per 1,000. prmr and mmr are the
+    pregnancy-related and maternal deaths per 100,000 live births.
+    """
