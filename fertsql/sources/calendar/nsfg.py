@@ -36,6 +36,8 @@ _CODES = {
 _STATES = (*_CODES, "pregnant")
 _NONE, _UNKNOWN, _PREGNANT = map(_STATES.index, ("none", "unknown", "pregnant"))
 _METHODS = len(_STATES) - len(NOT_USE)
+_BLANK, _AS_BEFORE = len(_STATES), -1  # on the way to a state
+_SAME_AS_LAST_MONTH = "55"
 _REASONS = (*REASONS, *NOT_ENDED)
 _JANUARY_1999 = 1189
 _MOST_MONTHS = 60
@@ -67,7 +69,10 @@ def read(one: Extract) -> grids.Read:
     month = origin[:, None] + np.arange(width)
     state = np.column_stack([_state(raw, keys) for keys in mentions[:width]])
     unasked = ~(grids.numbers(raw, "cmstrtmc")[:, None] <= month)
-    state = np.where(state > _UNKNOWN, np.where(unasked, _NONE, _UNKNOWN), state)
+    state = np.where(state == _BLANK, np.where(unasked, _NONE, _UNKNOWN), state)
+    for at in np.flatnonzero((state == _AS_BEFORE).any(axis=0)):
+        before = state[:, at - 1] if at else _UNKNOWN
+        state[:, at] = np.where(state[:, at] == _AS_BEFORE, before, state[:, at])
     had_sex = np.column_stack([grids.numbers(raw, key) == 1 for key in sex[:width]])
     pregnancies = Pregnancies.read(one, origin, width)
     if pregnancies:
@@ -94,13 +99,14 @@ def _columns(month: int, early: bool) -> tuple[list[str], str]:
 
 
 def _state(raw: RawColumns, keys: list[str]) -> Array:
-    """One month's state for each woman. A blank month is beyond every state that has a code."""
-    state = np.full(len(raw), len(_CODES), dtype=np.int8)
+    """One month's state for each woman."""
+    state = np.full(len(raw), _BLANK, dtype=np.int8)
     ranks = {str(code): rank for rank, codes in enumerate(_CODES.values()) for code in codes}
+    ranks[_SAME_AS_LAST_MONTH] = _AS_BEFORE
     for column in (raw.columns[key] for key in keys if key in raw.columns):
-        found = np.array([ranks.get(token(value), -1) for value in column.values], dtype=np.int8)
-        raw.refuse(column, found < 0, "is not a code of NSFG's method history. Export its codes.")
-        state = np.minimum(state, column.spread(found, len(_CODES)))
+        found = np.array([ranks.get(token(v), _BLANK) for v in column.values], dtype=np.int8)
+        raw.refuse(column, found == _BLANK, "is not a code of the method history. Export codes.")
+        state = np.minimum(state, column.spread(found, _BLANK))
     return state
 
 
@@ -156,7 +162,7 @@ def _with_pregnancies(
     began = np.where(pregnancies.last_earlier >= began, pregnancies.last_earlier + 1, began)
     frame = _table(runs, episodes, state, origin, began)
     at, episode = (runs.woman, runs.last), _within(runs, episodes)
-    reason = _reasons(episodes, state, sex, pregnancies)[episode]
+    reason = _reasons(episodes, state, active, pregnancies)[episode]
     reason = np.where(runs.last < episodes.last[episode], _REASONS.index("ongoing"), reason)
     used = state[at] < _METHODS
     return frame.assign(
@@ -179,7 +185,7 @@ def _credited(state: Array, pregnancies: Pregnancies) -> Array:
     return credited
 
 
-def _reasons(episodes: Runs, state: Array, sex: Mask, pregnancies: Pregnancies) -> Array:
+def _reasons(episodes: Runs, state: Array, active: Mask, pregnancies: Pregnancies) -> Array:
     """Why each episode ended: the first reason that fits."""
     waiting = np.zeros(state.shape, dtype=bool)  # unbroken non-use leads to a sought conception
     later = np.zeros(len(state), dtype=bool)
@@ -198,7 +204,7 @@ def _reasons(episodes: Runs, state: Array, sex: Mask, pregnancies: Pregnancies) 
         ("ongoing", following == OUTSIDE),
         ("lost", following == _UNKNOWN),
         ("switch", following < _METHODS),
-        ("no_sex", ~episodes.after(sex, False)),
+        ("no_sex", ~episodes.after(active, False)),
     ]
     codes = [_REASONS.index(reason) for reason, _ in cases]
     return np.select([fits for _, fits in cases], codes, _REASONS.index("other_stop"))

@@ -60,6 +60,7 @@ class Pregnancies:
             said: Mask = np.any([grids.numbers(raw, key) == 1 for key in keys], axis=0)
             return said
 
+        conceived = conceptions(~np.isnan(conception))
         pregnant = grids.painted(shape, woman, conception + 1, last)
         outcome = np.full(shape, -1, dtype=np.int8)
         for code, ours in reversed(_OUTCOME_CODES.items()):
@@ -70,8 +71,8 @@ class Pregnancies:
         earlier = np.full(len(origin), np.nan)
         np.fmax.at(earlier, woman[last < 0], ended[last < 0])
         return cls(
-            conceptions(~np.isnan(conception)),
-            conceptions(says("stopduse", "whatmeth01")),
+            conceived,
+            conceived & ~conceptions(~says("stopduse", "whatmeth01")),
             conceptions(says("whystopd", "resnouse")),
             pregnant,
             outcome,
