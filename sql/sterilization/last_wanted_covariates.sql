@@ -32,5 +32,5 @@ dates AS (
 SELECT
     woman_id,
     floor((last_wanted_cmc - birth_cmc) / 12) AS age_at_last_wanted,
-    floor((last_wanted_cmc - first_union_cmc) / 12) AS duration_at_last_wanted
+    floor((last_wanted_cmc - first_union_cmc) / 12) AS union_to_last_wanted
 FROM dates
