@@ -13,7 +13,7 @@ from fertsql.base import messages
 from fertsql.base.errors import FertsqlError, UnsupportedError, listing
 from fertsql.numeric.arrays import Bools, Floats
 from fertsql.numeric.poisson import Model
-from fertsql.tabulate import calendar_years, coverage, kit, windows
+from fertsql.tabulate import calendar_years, coverage, kit, truncation, windows
 from fertsql.tabulate.bins import whole_number
 from fertsql.tabulate.regrouping import unstaged
 from fertsql.tabulate.subgroups import column_texts, covariate
@@ -244,7 +244,8 @@ class _Regression:
         pooled = kit.Tabulation(request, self.cells.asked, {"exposure": exposure})
         coverage.warn_of_gaps(pooled, "exposure", summed=True)
         if not self.trend:
-            coverage.warn_of_truncation(request, self.bins)
+            truncation.warn_of_old_ends(pooled)
+            truncation.warn_of_truncation(request, self.bins)
 
 
 def _present(request: kit.Request, table: pd.DataFrame, design: Design) -> pd.DataFrame:

@@ -9,6 +9,7 @@ from fertsql.analyses.sterilization.clocks import synthetic_proportions
 from fertsql.analyses.sterilization.families import bin_counts, each_family, present, side_by_side
 from fertsql.analyses.sterilization.measures import (
     CRUDE,
+    RELATIVE,
     ClockFamily,
     Family,
     MeasureOptions,
@@ -35,8 +36,9 @@ def averted(
     """
     request, tables = each_family(survey, Plan.parse(measure, options), _totals)
     shown = ["actual", "without_sterilization", "births_averted", "se", "ci_low", "ci_high"]
-    if not request.difference and any(table["flag"].notna().any() for table in tables):
-        shown = ["actual", "births_averted", "se", "ci_low", "ci_high", "flag"]
+    flagged = not request.difference and any(table["flag"].notna().any() for table in tables)
+    if flagged or RELATIVE in tables[0]:  # make room for the further column
+        shown = ["actual", "births_averted", "se", "ci_low", "ci_high", *["flag"] * flagged]
     return present(request, tables, shown, labels=["measure"])
 
 
