@@ -1,28 +1,17 @@
-"""Import a simulated DHS women's recode of India's size, and report time and peak memory.
+"""Write large simulated survey files for the benchmarks."""
 
-    python benchmarks/large_import.py [--women 700000] [--columns 5000]
-
-The Stata file (about 3.6 GB) is made in a temporary folder and deleted afterwards. The time is
-also given as a ratio to that of pyreadstat reading a single column. Exits 1 above 2 GB.
-"""
-
-import argparse
-import os
-import subprocess
-import sys
-import tempfile
-import time
 from pathlib import Path
 
+import duckdb
 import numpy as np
 import pandas as pd
 
-LIMIT_GB = 2.0
+from fertsql.base.resources import EXAMPLE
+
 BLOCK = 2_000
 SLOTS = 20
 ID_WIDTH = 15
 MISSING = {"int8": 101, "int16": 32741}  # how Stata writes "."
-ONE_COLUMN = "import pyreadstat, sys; pyreadstat.read_dta(sys.argv[1], usecols=['v008'])"
 
 
 def block_of_women(columns: int) -> pd.DataFrame:
@@ -80,34 +69,22 @@ def write_stata(path: Path, women: int, columns: int) -> None:
             file.write(records[: women - first].tobytes())
 
 
-def measure(*arguments: object) -> tuple[float, float]:
-    """The seconds and peak gigabytes of a Python process."""
-    start = time.perf_counter()
-    process = subprocess.Popen([sys.executable, *map(str, arguments)], stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        sys.exit(f"failed: {arguments}")
-    unit = 1 if sys.platform == "darwin" else 1024
-    return time.perf_counter() - start, usage.ru_maxrss * unit / 1e9
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
-    parser.add_argument("--women", type=int, default=700_000)
-    parser.add_argument("--columns", type=int, default=5_000)
-    given = parser.parse_args()
-    with tempfile.TemporaryDirectory() as scratch:
-        file, out = Path(scratch, "IAIR7.DTA"), Path(scratch, "survey")
-        write_stata(file, given.women, given.columns)
-        print(
-            f"{given.women:,} women, {given.columns:,} columns, {file.stat().st_size / 1e9:.1f} GB"
-        )
-        floor, _ = measure("-c", ONE_COLUMN, file)
-        seconds, peak = measure("-m", "fertsql", "import", file, "--out", out)
-    print(f"one column with pyreadstat: {floor:.1f} s")
-    print(f"fertsql import: {seconds:.1f} s ({seconds / floor:.1f} times), peak {peak:.2f} GB")
-    sys.exit(peak > LIMIT_GB)
-
-
-if __name__ == "__main__":
-    main()
+def write_csv(folder: Path, women: int) -> None:
+    """A survey folder as women.csv and pregnancies.csv: the example, repeated with new ids."""
+    folder.mkdir()
+    size = len(duckdb.read_parquet(str(EXAMPLE / "women.parquet")))
+    for table in ("women", "pregnancies"):
+        duckdb.sql(
+            """
+            SELECT stored.* REPLACE (copy * $size + woman_id AS woman_id)
+            FROM range($copies) AS copies (copy), read_parquet($file) AS stored
+            WHERE copy * $size + woman_id <= $women
+            ORDER BY 1
+            """,
+            params={
+                "size": size,
+                "copies": women // size + 1,
+                "file": str(EXAMPLE / f"{table}.parquet"),
+                "women": women,
+            },
+        ).write_csv(str(folder / f"{table}.csv"))
