@@ -14,8 +14,8 @@ ID_WIDTH = 15
 MISSING = {"int8": 101, "int16": 32741}  # how Stata writes "."
 
 
-def block_of_women(columns: int) -> pd.DataFrame:
-    """Both histories of DHS-8 and every variable of the preset; the rest is padding."""
+def block_of_women(columns: int, histories: str) -> pd.DataFrame:
+    """The histories (b for births, p for pregnancies) and the preset's variables, then padding."""
     random = np.random.default_rng(1)
 
     def draw(low: int, high: int, kind: str = "int8") -> np.ndarray:
@@ -48,14 +48,14 @@ def block_of_women(columns: int) -> pd.DataFrame:
             kind = "int16" if number in (3, 7) else "int8"
             filled = (children >= slot) & (value is not None)
             column = np.where(filled, 0 if value is None else value, MISSING[kind]).astype(kind)
-            table |= {f"{history}{number}_{slot:02}": column for history in "bp"}
+            table |= {f"{history}{number}_{slot:02}": column for history in histories}
     padding = draw(0, 9)
     return pd.DataFrame(table | {f"s{n}": padding for n in range(columns - len(table))})
 
 
-def write_stata(path: Path, women: int, columns: int) -> None:
+def write_stata(path: Path, women: int, columns: int, histories: str = "bp") -> None:
     """Let pandas write the header, then repeat one block of records with new ids."""
-    block = block_of_women(columns)
+    block = block_of_women(columns, histories)
     zeros = {name: np.zeros(1, kind) for name, kind in block.dtypes.iloc[2:].items()}
     sample = pd.concat([block.iloc[:1, :2], pd.DataFrame(zeros)], axis=1)
     sample.to_stata(path, write_index=False, version=114, byteorder="<")

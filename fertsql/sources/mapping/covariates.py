@@ -10,7 +10,7 @@ import pandas as pd
 
 from fertsql.base.errors import FertsqlError
 from fertsql.sources.readers import numerals
-from fertsql.sources.readers.columns import Array, Column, RawColumns, as_text
+from fertsql.sources.readers.columns import Array, Column, RawColumns, as_text, lines
 
 _EXACT = 2**53
 _PADDED = re.compile(r"0\d+|\d{16,}")  # codes such as 007, which are not quantities
@@ -45,7 +45,7 @@ def key(raw: RawColumns, column: Column) -> "pd.Series":
     if not len(column.values) or not np.isnan(numerals.number(column.values[0])):
         numbers = numerals.parse(raw, column, whole=True)
         whole = (numbers == np.round(numbers)) & (np.abs(numbers) < _EXACT)
-        if whole.all() and len(np.unique(numbers)) == len(_spellings(column.values)):
+        if whole.all() and len(pd.unique(numbers)) == len(_spellings(column.values)):
             return integers(column.spread(numbers, np.nan), np.int64)
     return text(column, [as_text(value) for value in column.values])
 
@@ -80,6 +80,8 @@ def _labelled(column: Column, codes: list[Any], order: Array) -> "tuple[pd.Serie
 def _spellings(values: Array) -> Any:
     """The distinct values, where 7, 7.0 and '7' are one but '07' is another."""
     if values.dtype != object:
+        return values
+    if "." not in (lines(values.tolist()) or "."):
         return values
     return {as_text(value).removesuffix(".0") for value in values}
 

@@ -24,6 +24,7 @@ MISSING = re.compile(r"\.[a-z]?|NA|N/A|n/a|<NA>|NaN|nan|NaT|NULL|null|#N/A|#NULL
 _LETTERED = re.compile(r"\.[a-z]")
 # The codes of a cell with no value: an empty one, and one that its file declares missing.
 EMPTY, UNKNOWN = -1, -2
+_MANY = 1_000
 _INTEGERS = re.compile(r"(?:(?:[1-9][0-9]{0,14}|0) )++")
 
 
@@ -83,8 +84,12 @@ class Column:
         """With text trimmed and blanks missing; with `markers`, also NA and its like."""
         if self.values.dtype != object:
             return self
-        tidy = [_clean(value, markers) for value in self.values]
-        if all(map(operator.is_, tidy, self.values)):
+        texts = self.values.tolist()
+        if _ordinary(texts, markers):
+            tidy: list[object] = list(map(str.strip, texts))
+        else:
+            tidy = [_clean(value, markers) for value in texts]
+        if all(map(operator.is_, tidy, texts)):
             return self
         values = np.empty(len(tidy), dtype=object)
         values[:] = tidy
@@ -126,7 +131,7 @@ class Column:
         """These rows, forgetting the values that they do not use."""
         taken = replace(self, codes=self.codes[rows])
         used = np.zeros(len(self.values) + 2, dtype=bool)
-        used[taken.codes] = True
+        used[taken.codes.astype(np.intp)] = True
         return taken.keeping(used[:-2])
 
     def keeping(self, kept: Mask, others: int | Array = EMPTY) -> Self:
@@ -161,6 +166,8 @@ class RawColumns:
 
     def take(self, rows: Array, names: Sequence[str] | None = None) -> Self:
         chosen = self.columns if names is None else names
+        if np.array_equal(rows, np.arange(len(self))):
+            return replace(self, columns={name: self.columns[name] for name in chosen})
         columns = {name: self.columns[name].take(rows) for name in chosen}
         return replace(self, rows=self.rows[rows], columns=columns)
 
@@ -189,6 +196,24 @@ def as_text(value: object) -> str:
     if isinstance(value, float | np.floating) and float(value).is_integer():
         return str(int(value))
     return str(value)
+
+
+def lines(values: Sequence[Any]) -> str | None:
+    """Texts as one, each ending in a line break, to be searched at once. None if they are not."""
+    try:
+        text = "\n".join(values) + "\n"
+    except TypeError:
+        return None
+    return text if text.count("\n") == len(values) else None
+
+
+def _ordinary(values: Sequence[Any], markers: bool) -> bool:
+    """Whether they are many, and need no more than to lose the spaces around them."""
+    text = lines(values) if len(values) > _MANY else None
+    if text is None or not text.isascii() or not text.replace("\n", "").isprintable():
+        return False
+    odd = rf"\n *+(?:=|(?:{MISSING.pattern})? *\n)" if markers else r"\n *+\n"
+    return not re.search(odd, "\n" + text)
 
 
 def _clean(value: object, markers: bool) -> object:

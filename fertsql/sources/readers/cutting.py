@@ -49,6 +49,18 @@ def decoded(cells: Column, decode: Callable[[bytes], object]) -> Column:
     return cells.renumbered(*pd.factorize(values))
 
 
+def as_ascii(cells: Column, special: bytes) -> Column | None:
+    """The column as text, at once, if it is ASCII and no cell starts with a `special`."""
+    values = cells.values.tolist()
+    joined = b"\n" + b"\n".join(values)
+    if not joined.isascii() or b"\0" in joined or any(b"\n%c" % c in joined for c in special):
+        return None
+    texts = np.array(joined.decode().split("\n")[1:], dtype=object)
+    if len(texts) != len(values):
+        return None
+    return Column("", cells.codes, texts).keeping(texts != "")
+
+
 def counted(cells: Column) -> Column | None:
     """As `Column.counted`, for byte strings. None unless every cell is empty or a plain integer."""
     if cells.values.dtype.kind != "S":

@@ -40,7 +40,8 @@ def detect(path: Path, name: str) -> str:
         decoder = codecs.getincrementaldecoder("utf-8")()
         try:
             while block:
-                decoder.decode(block)
+                if not block.isascii() or decoder.getstate()[0]:
+                    decoder.decode(block)
                 block = file.read(_BLOCK)
         except UnicodeDecodeError:
             text = block.decode(errors="replace")

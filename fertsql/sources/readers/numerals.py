@@ -9,7 +9,7 @@ from numbers import Real
 import numpy as np
 
 from fertsql.base import messages
-from fertsql.sources.readers.columns import MISSING, Array, Column, Mask, RawColumns
+from fertsql.sources.readers.columns import MISSING, Array, Column, Mask, RawColumns, lines
 
 
 def _pattern(decimal: str, group: str) -> re.Pattern[str]:
@@ -23,6 +23,8 @@ _UNGROUP = {
     ".": str.maketrans("", "", ", '’"),  # noqa: RUF001
     ",": str.maketrans(",", ".", ". '’"),  # noqa: RUF001
 }
+_PLAIN_LINES = re.compile(r"(?:-?[0-9]++(?:\.[0-9]++)?(?:e-[0-9]++)?\n)++")
+_DECIMAL_POINT = re.compile(r"\.(?![0-9]{3}[e\n])")  # as it cannot mark thousands
 _PERCENTAGE = re.compile(r"([+-]?[\d.,]+)\s*[%\uff05\u066a]")
 _DASHES = {"-", "--", "..", "...", "\u2013", "\u2014"}
 
@@ -75,6 +77,9 @@ def parse(raw: RawColumns, column: Column, *, whole: bool = False) -> Array:
     One decimal mark holds for the whole column. With `whole`, 1,390 can only be 1390.
     """
     if column.values.dtype.kind in "iuf":
+        return column.values.astype(float)
+    text = lines(column.values.tolist()) or ""
+    if _PLAIN_LINES.fullmatch(text) and ("." not in text or _DECIMAL_POINT.search(text)):
         return column.values.astype(float)
     point = np.array([number(value) for value in column.values], dtype=float)
     if not any(isinstance(v, str) and ("," in v or "." in v) for v in column.values):

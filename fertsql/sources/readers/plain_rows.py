@@ -84,7 +84,10 @@ class Splitter:
 
     def _column(self, cells: Column) -> Column:
         numbers = None if self.verbatim else cutting.counted(cells)
-        return numbers or cutting.decoded(cells, self._text)
+        if numbers:
+            return numbers
+        plain = cutting.as_ascii(cells, b'" ')
+        return plain or cutting.decoded(cells, self._text)
 
     def _text(self, raw: bytes) -> str:
         if raw.startswith(b'"'):

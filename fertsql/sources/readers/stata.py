@@ -1,11 +1,13 @@
 """Stata files. Their records are of one width, so a column is a stride through the bytes."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
+from io import BufferedReader
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from fertsql.sources.folder import damaged
 from fertsql.sources.readers import conventions, cutting
@@ -14,8 +16,8 @@ from fertsql.sources.readers.encoding import decode
 from fertsql.sources.readers.stata_layout import Layout
 from fertsql.sources.readers.table import Chunk, RawTable
 
-CHUNK_BYTES = 2**25  # of the columns asked for
-_BLOCK = 2**20  # of whole records
+CHUNK_BYTES = 2**26  # of the columns asked for
+_BLOCK = 2**19
 # For each type, the number that stands for "." and the step from there to .a, .b and so on.
 _MISSING = {
     "i1": (101, 1),
@@ -47,38 +49,54 @@ class Stata(RawTable):
 
     def chunks(self, positions: Sequence[int]) -> Iterator[Chunk]:
         layout = self._layout
-        edges = np.cumsum([0, *(kind.itemsize for kind in layout.types)])
-        wanted = np.concatenate([np.arange(edges[at], edges[at + 1]) for at in positions])
         kind = np.dtype([(str(at), layout.types[at]) for at in positions])
-        block = np.empty((max(_BLOCK // edges[-1], 1), edges[-1]), dtype=np.uint8)
-        size = max(CHUNK_BYTES // len(wanted), 1)
+        size = max(CHUNK_BYTES // kind.itemsize, 1)
         with self._path.open("rb") as file:
             file.seek(layout.start)
             for done in range(0, layout.rows, size):
-                kept = np.empty((min(size, layout.rows - done), len(wanted)), dtype=np.uint8)
-                for row in range(0, len(kept), len(block)):
-                    part = block[: len(kept) - row]
-                    if file.readinto(part.data) < part.size:
-                        raise damaged(self.name, EOFError("it ends too early"))
-                    part.take(wanted, axis=1, out=kept[row : row + len(part)], mode="clip")
-                records = kept.view(kind).ravel()
-                columns = [self._column(at, records[str(at)]) for at in positions]
-                yield done + 1 + np.arange(len(kept)), columns, len(kept) / layout.rows
+                count, row = min(size, layout.rows - done), 0
+                cells = {at: np.empty(count, layout.types[at]) for at in positions}
+                for narrow in self._narrowed(file, positions, count):
+                    records = narrow.view(kind).ravel()
+                    for at in positions:
+                        cells[at][row : row + len(records)] = records[str(at)]
+                    row += len(records)
+                columns = [self._column(at, cells.pop(at)) for at in positions]
+                yield done + 1 + np.arange(count), columns, count / layout.rows
+
+    def _narrowed(
+        self, file: BufferedReader, positions: Sequence[int], rows: int
+    ) -> Iterator[Array]:
+        """The next records with only these columns' bytes, in parts that fit the cache."""
+        edges = np.cumsum([0, *(kind.itemsize for kind in self._layout.types)])
+        wanted = np.concatenate([np.arange(edges[at], edges[at + 1]) for at in positions])
+        block = np.empty((_BLOCK // edges[-1] + 1, edges[-1]), dtype=np.uint8)
+        narrow = np.empty((_BLOCK // len(wanted) + 1, len(wanted)), dtype=np.uint8)
+        for done in range(0, rows, len(narrow)):
+            kept = narrow[: rows - done]
+            for row in range(0, len(kept), len(block)):
+                part = block[: len(kept) - row]
+                if file.readinto(part.data) < part.size:
+                    raise damaged(self.name, EOFError("it ends too early"))
+                part.take(wanted, axis=1, out=kept[row : row + len(part)], mode="clip")
+            yield kept
 
     def _column(self, position: int, cells: Array) -> Column:
         if cells.dtype.kind in "SV":
             return self._texts(cells)
-        column = Column.of("", cells.astype(cells.dtype.newbyteorder("=")))
+        spread, numbers = _distinct(cells.astype(cells.dtype.newbyteorder("="), copy=False))
         empty, step = _MISSING[cells.dtype.str[1:]]
-        column = replace(column, values=column.values.astype(float))
-        column = column.keeping((column.values != empty) & np.isfinite(column.values))
-        if (declared := column.values > empty).any():
+        # What each distinct number means is settled first, so the rows are gone through once.
+        meant = Column.of("", numbers.astype(float))
+        meant = meant.keeping((meant.values != empty) & np.isfinite(meant.values))
+        if (declared := meant.values > empty).any():
             # Labels know .a to .z by the numbers that they have in a long.
-            values = column.values.copy()
+            values = meant.values.copy()
             values[declared] = (values[declared] - empty) / step + _MISSING["i4"][0]
             labels = self.labels.get(self.header[position], {})
-            column = conventions.declaring(replace(column, values=values), declared, labels)
-        return conventions.dated(column, self.format, self._layout.formats[position])
+            meant = conventions.declaring(replace(meant, values=values), declared, labels)
+        meant = conventions.dated(meant, self.format, self._layout.formats[position])
+        return replace(meant, codes=spread(meant.codes))
 
     def _texts(self, cells: Array) -> Column:
         width = cells.itemsize
@@ -86,7 +104,8 @@ class Stata(RawTable):
         found = cutting.Block(cells.tobytes()).cells(starts, np.full(len(cells), width))
         if cells.dtype.kind == "V":
             return cutting.decoded(found, lambda key: self._long_texts.get(key.ljust(8, b"\0")))
-        return cutting.decoded(found, lambda raw: self._decode(raw.partition(b"\0")[0]))
+        plain = cutting.as_ascii(found, b"")
+        return plain or cutting.decoded(found, lambda raw: self._decode(raw.partition(b"\0")[0]))
 
     @cached_property
     def _long_texts(self) -> dict[bytes, str]:
@@ -95,3 +114,17 @@ class Stata(RawTable):
                 return self._layout.long_texts(file)
         except (ValueError, OverflowError) as error:
             raise damaged(self.name, error) from error
+
+
+def _distinct(cells: Array) -> tuple[Callable[[Array], Array], Array]:
+    """The distinct numbers, after a function that spreads one entry for each over the rows."""
+    if cells.itemsize > 2:
+        codes, numbers = pd.factorize(cells, use_na_sentinel=False)
+        return lambda entries: entries.take(codes), numbers
+    slots = cells.view(f"u{cells.itemsize}").astype(np.intp)  # few enough for a table of them all
+    present = np.zeros(256**cells.itemsize, dtype=bool)
+    present[slots] = True
+    places = (np.cumsum(present) - 1).clip(0)
+    return lambda entries: entries.take(places).take(slots), np.flatnonzero(present).astype(
+        cells.dtype
+    )

@@ -93,4 +93,5 @@ class RawTable(Header, ABC):
         column = Column.joined(parts or [Column.of(name, np.empty(0))])
         tidy = column.without_blanks if self.verbatim else column.cleaned
         column = tidy(markers=not self.style.typed)
-        return replace(column, labels=self.labels.get(name, {})).take(slice(None))
+        column = replace(column, labels=self.labels.get(name, {}))
+        return column.take(slice(None)) if column.ordered else column  # a level may be unused
