@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
-from typing import Literal, NamedTuple
+from typing import Literal
 
 from sqlglot import exp
 
@@ -11,19 +11,10 @@ from fertsql import schema
 from fertsql.compiler import constants
 from fertsql.compiler.assembly import stored
 from fertsql.compiler.keys import key_names
+from fertsql.compiler.window import EVER as EVER
+from fertsql.compiler.window import Window as Window
 
 _NUMBERS = ("integer", "double")
-EVER = 100_000  # more months than any history has
-
-
-class Window(NamedTuple):
-    """Months from first_cmc to last_cmc that lie `nearest` to `farthest` before an interview."""
-
-    period: str
-    first_cmc: int = -EVER
-    last_cmc: int = EVER
-    nearest: int = 1
-    farthest: int = EVER
 
 
 @dataclass(frozen=True)

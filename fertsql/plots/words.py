@@ -33,6 +33,9 @@ _METHODS = {
     "other_methods": "Any but female sterilization",
     "other_efficient": "Modern, not female sterilization",
     "iud": "IUD",
+    "lam": "Lactational amenorrhea",
+    "patch_ring": "Patch or ring",
+    "foam_jelly": "Foam or jelly",
 }
 _MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
@@ -61,8 +64,8 @@ def period(window: Any) -> str:
     given = text(window)
     if last := re.fullmatch(r"last (\d+) months", given):
         return f"the {last[1]} months before the interview"
-    if re.fullmatch(r"\d\d?(-\d\d?)?", given):
-        return f"{classes(given)} {'year' if given == '1' else 'years'} before the interview"
+    if back := re.fullmatch(r"(?:years )?(\d\d?(?:-\d\d?)?)(?: before the interview)?", given):
+        return f"{classes(back[1])} {'year' if back[1] == '1' else 'years'} before the interview"
     try:
         span = calendar_period(given)
     except FertsqlError:  # another kind of window, or a value of the user's own column `period`

@@ -29,6 +29,8 @@ from fertsql.tabulate.windows import counted_back, earliest_first, in_time_order
 
 _USED = (tfr, check, asfr, trend, ppr, prevalence, sterilized, timing, averted, change, decompose)
 _ANALYSES: dict[str, Any] = {function.__name__: function for function in _USED}
+AVERTED_CHANGE = "the change in births averted"  # it has a sentence, and no table
+_ANALYSES[AVERTED_CHANGE] = averted
 # With subgroups, the key results still speak of all women.
 _ALSO_OVERALL = ("tfr", "trend", "change", "prevalence", "averted")
 
@@ -82,6 +84,9 @@ def _plan(survey: Dataset, options: Mapping[str, Any]) -> dict[str, dict[str, An
         pair = [windows[-2 if counted_back(windows[0]) else 0], windows[-1]]
         ends = status | earliest_first(pair) | {"same_ages": options.get("same_ages")}
         plan |= {"change": ends, "decompose": ends}
+        if survey.has("sterilization_cmc"):
+            measure = "union_simple" if survey.has("first_union_cmc") else "age_simple"
+            plan[AVERTED_CHANGE] = ends | {"by": None, "measure": measure, "difference": "period"}
     return plan
 
 

@@ -10,7 +10,7 @@ from fertsql.dataset import Dataset
 from fertsql.plots import words
 from fertsql.report import assumptions, result_tables, sentences
 from fertsql.report.document import Document, Exhibit, Section
-from fertsql.report.findings import Finding, facts
+from fertsql.report.findings import AVERTED_CHANGE, Finding, facts
 from fertsql.report.origin import Origin
 from fertsql.report.sentences import counted, joined
 from fertsql.tabulate.conditions import CHOSEN
@@ -94,6 +94,8 @@ def compose(
         for method, title in titles.items()
         if method in found
     }
+    if AVERTED_CHANGE in found and (changed := found[AVERTED_CHANGE].result) is not None:
+        parts["averted"].sentences[1:1] = sentences.averted_change(changed)
     quality = _quality(found["check"], origin)
     for part in (parts[method] for method in ("trend", "change") if method in parts):
         if _DISPLACED in quality.warnings and not part.reason:

@@ -144,6 +144,15 @@ def averted(result: pd.DataFrame) -> list[str]:
     return said
 
 
+def averted_change(result: pd.DataFrame) -> list[str]:
+    """Like for like, which the figures of each period, set side by side, are not."""
+    return [
+        f"{_between(result)}, the births averted "
+        f"{_movement(row, 'births_averted', ' per ' + HEADLINES[row['measure']], 2)}."
+        for row in _known(result, "births_averted")
+    ]
+
+
 def decomposition(result: pd.DataFrame) -> list[str]:
     rows = result[(result["span"] == "total") & (result["measure"] == "union_simple")]
     names = words.subgroups(rows, words.keys(rows), named=True)

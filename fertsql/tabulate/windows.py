@@ -11,7 +11,7 @@ from fertsql.base import messages
 from fertsql.base.errors import FertsqlError
 from fertsql.base.months import cmc, iso_month, month_name
 from fertsql.compiler import catalog
-from fertsql.compiler.inputs import EVER, Window
+from fertsql.compiler.window import EVER, Window
 from fertsql.tabulate.bins import LAST_MONTH, EdgesLike, parse_edges, whole_number
 
 MOST_PERIODS = 200

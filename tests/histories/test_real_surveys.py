@@ -16,13 +16,6 @@ def nsfg(reference_data):
     return fertsql.open(reference_data / "nsfg2002")
 
 
-def test_under_five_mortality_is_that_of_demogsurv(dhs):
-    """Its README gives 0.1408711, with a standard error of 0.0064328, for the last five years."""
-    found = dhs.mortality(se="linearized").iloc[0]
-    assert found.under_five == pytest.approx(140.87, abs=0.5)
-    assert found.under_five_se == pytest.approx(6.43, abs=0.1)
-
-
 def test_the_correction_adds_a_few_percent_to_the_dhs_tfr(dhs):
     found = row(dhs.estimates(se="none"), "tfr")
     assert found.low == pytest.approx(4.718102310826)

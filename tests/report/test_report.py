@@ -85,7 +85,7 @@ def test_every_copy_of_a_simulated_folder_stays_simulated(tmp_path):
     assert run("load", repaired, "--schema", "survey", "--engine", store).exit_code == 0
     for data, engine in ((imported, None), (repaired, None), ("survey", store)):
         with fertsql.open(data, engine=engine) as opened:
-            assert Origin.of_call(opened, {}).simulated
+            assert Origin.of_call(dataset_of(opened), {}).simulated
 
 
 def test_the_library_reports_what_was_said_on_opening():

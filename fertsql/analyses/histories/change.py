@@ -6,7 +6,12 @@ import numpy as np
 import pandas as pd
 
 from fertsql.analyses.histories.change_design import Study
-from fertsql.analyses.histories.comparable_ages import ages_seen, check_coverage, comparable_bins
+from fertsql.analyses.histories.comparable_ages import (
+    ages_seen,
+    check_coverage,
+    comparable_bins,
+    warn_of_cut_bins,
+)
 from fertsql.analyses.histories.corrected_rates import CorrectedRates
 from fertsql.analyses.histories.corrections import Correction
 from fertsql.analyses.histories.exposure_start import Start
@@ -52,8 +57,10 @@ def change(
     side = np.where(study.period == LEFT_OUT, LEFT_OUT, study.period % 2)
     reach = {study.names[at]: seen[side == at].any(axis=0) for at in (0, 1)}
     bins = comparable_bins(asked, reach)
-    q0 = correction.q0_by_period(2, 1 + study.controlled) if correction.q0 else None
     tabulated = study.of_same_ages(bins, options.get("same_ages"))
+    if not tabulated.same_ages:
+        warn_of_cut_bins(bins, reach)
+    q0 = correction.q0_by_period(2, 1 + study.controlled) if correction.q0 else None
     schedule, cells = CorrectedRates.tabulate(tabulated, bins, gfr_max_age, since, correction, q0)
     cells = study.arrange(cells)
     check_coverage(cells, bins)

@@ -71,7 +71,7 @@ class Study:
         windows.note_cuts(spans, survey.audit.interviews)
         frame = request.subgroups.levels.frame
         period = np.tile(np.arange(len(spans)), (len(frame), 1))
-        names = [span.period for span in spans]
+        names = [windows.named(span) for span in spans]
         if rounds:
             first, second = _in_time_order(survey, rounds)
             side = (frame[rounds] == second).to_numpy(dtype=np.int64)[:, None]

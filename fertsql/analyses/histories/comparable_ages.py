@@ -27,16 +27,18 @@ def comparable_bins(asked: kit.Bins | None, seen: Mapping[str, Bools]) -> kit.Bi
 
     `seen` has the single ages of each period.
     """
-    oldest = {name: int(np.flatnonzero(ages).max(initial=-1)) for name, ages in seen.items()}
-    bins, reach, furthest = asked or kit.age_bins(None), min(oldest.values()), max(oldest.values())
-    earliest = listing((name for name, age in oldest.items() if age == reach), 3)
-    cause = f"In {earliest} no woman is over {reach}"
+    bins, (reach, furthest, cause) = asked or kit.age_bins(None), _reach(seen)
     whole = tuple(edge for edge in bins.months if edge <= 12 * (reach + 1))
     shared = np.flatnonzero(np.all(list(seen.values()), axis=0))
     would_remain = len(whole) > 1 and ((12 * shared >= whole[0]) & (12 * shared < whole[-1])).any()
     if asked is None and reach < furthest and whole != bins.months and would_remain:
         bins = replace(bins, months=whole)
         messages.note(f"{cause}, so only {bins.name()} are compared.", "--ages sets others.")
+    return bins
+
+
+def warn_of_cut_bins(bins: kit.Bins, seen: Mapping[str, Bools]) -> None:
+    reach, furthest, cause = _reach(seen)
     cut = (bins.starts <= reach) & (reach < np.minimum(bins.ends - 1, furthest))
     if cut.any():
         remedy = f"End --ages at {bins.starts[cut][0]} to avoid that." if not cut[0] else ""
@@ -45,7 +47,14 @@ def comparable_bins(asked: kit.Bins | None, seen: Mapping[str, Bools]) -> kit.Bi
             "their rate, the TFR and above all the GFR, usually towards a decline.",
             remedy,
         )
-    return bins
+
+
+def _reach(seen: Mapping[str, Bools]) -> tuple[int, int, str]:
+    """The oldest age that every period sees, the oldest that any sees, and the first in words."""
+    oldest = {name: int(np.flatnonzero(ages).max(initial=-1)) for name, ages in seen.items()}
+    reach = min(oldest.values())
+    earliest = listing((name for name, age in oldest.items() if age == reach), 3)
+    return reach, max(oldest.values()), f"In {earliest} no woman is over {reach}"
 
 
 def check_coverage(cells: kit.Tabulation, bins: kit.Bins) -> None:

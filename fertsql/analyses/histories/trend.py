@@ -6,7 +6,12 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
-from fertsql.analyses.histories.comparable_ages import ages_seen, check_coverage, comparable_bins
+from fertsql.analyses.histories.comparable_ages import (
+    ages_seen,
+    check_coverage,
+    comparable_bins,
+    warn_of_cut_bins,
+)
 from fertsql.analyses.histories.corrected_rates import CorrectedRates
 from fertsql.analyses.histories.corrections import Correction
 from fertsql.analyses.histories.exposure_start import Start
@@ -56,7 +61,9 @@ def trend(
     note_cuts(spans[-1:], survey.audit.interviews)
     seen = ages_seen(request, since).max(axis=0)
     asked = None if ages is None else kit.age_bins(ages)
-    bins = comparable_bins(asked, {s.period: a for s, a in zip(spans, seen, strict=True)})
+    reached = {span.period: at for span, at in zip(spans, seen, strict=True)}
+    bins = comparable_bins(asked, reached)
+    warn_of_cut_bins(bins, reached)
     schedule, cells = CorrectedRates.tabulate(request, bins, gfr_max_age, since, correction)
     check_coverage(cells, bins)
     names = schedule.rows["measure"][len(bins.starts) :][::-1]
