@@ -15,6 +15,11 @@ from fertsql.compiler.window import EVER as EVER
 from fertsql.compiler.window import Window as Window
 
 _NUMBERS = ("integer", "double")
+# Derived covariates with steps of their own, which are joined only when they are asked for.
+_OWN_STEPS = {
+    **dict.fromkeys(("age_at_last_wanted", "union_to_last_wanted"), "last_wanted_covariates"),
+    **dict.fromkeys(("sex_composition", "sex_of_last_child"), "sex_covariates"),
+}
 
 
 @dataclass(frozen=True)
@@ -105,18 +110,23 @@ def survey_inputs(
     return {**inputs, "women": women}
 
 
+def derived_step(column: str) -> str:
+    """The step, with one row per woman, that gives a derived covariate."""
+    return _OWN_STEPS.get(column, "derived_covariates")
+
+
 def _with_derived(named: Sequence[tuple[Key, str]]) -> exp.Select:
-    women = (
-        exp.select("plain_women.*")
-        .from_("plain_women")
-        .join(
-            "derived_covariates(women := own_women) AS derived",
-            on="plain_women.woman_id = derived.woman_id",
+    women = exp.select("plain_women.*").from_("plain_women")
+    for step in dict.fromkeys(derived_step(key.column) for key, _ in named):
+        women = women.join(
+            f"{step}(women := own_women) AS {step}",
+            on=f"plain_women.woman_id = {step}.woman_id",
             dialect="duckdb",
         )
-    )
     for key, name in named:
-        value = exp.cast(exp.column(key.column, "derived"), "INT")
+        step = derived_step(key.column)
+        value: exp.Expr = exp.column(key.column, step)
+        value = value if step == "sex_covariates" else exp.cast(value, "INT")
         women.select(_classified(key, value, name), copy=False)
     return women
 

@@ -26,6 +26,7 @@ MEASURES = {
     "age_simple": "Age, simple",
     "age_synthetic": "Age, synthetic",
     "parity": "Parity progression",
+    "union_crude": "Union duration, crude",
 }
 _METHODS = {
     "sterilized": "Sterilized (has had the operation)",

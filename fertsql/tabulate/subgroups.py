@@ -14,7 +14,7 @@ from fertsql.compiler.inputs import Condition, Key
 from fertsql.compiler.query import Query
 from fertsql.dataset import Dataset
 from fertsql.numeric.arrays import Ints
-from fertsql.schema.requirements import WHOLE_HISTORY
+from fertsql.schema.requirements import LAST_WANTED, WHOLE_HISTORY, Need
 from fertsql.tabulate.bins import parse_edges
 from fertsql.tabulate.known_columns import KnownColumns
 from fertsql.tabulate.levels import Levels
@@ -23,8 +23,8 @@ from fertsql.tabulate.options import Names, listed
 MOST_SUBGROUPS = 10_000
 _LARGEST_EDGE = 10**9
 
-# The columns of derived_covariates.sql: default class edges, and what each one needs.
-DERIVED: dict[str, tuple[Sequence[int], Sequence[str]]] = {
+# The derived covariates: default class edges (none for text), and what each one needs.
+DERIVED: dict[str, tuple[Sequence[int], Sequence[Need]]] = {
     "age": (range(15, 55, 5), ()),
     "birth_year": (range(1900, 2105, 5), ()),
     "duration": (range(0, 35, 5), ["first_union_cmc"]),
@@ -33,6 +33,10 @@ DERIVED: dict[str, tuple[Sequence[int], Sequence[str]]] = {
     "parity": (range(7), [WHOLE_HISTORY]),
     "living_children": (range(7), [WHOLE_HISTORY]),
     "births_first_five_years": (range(5), ["first_union_cmc", WHOLE_HISTORY]),
+    "age_at_last_wanted": ((18, 20, 25, 30, 35), LAST_WANTED),
+    "union_to_last_wanted": ((5, 10, 15, 20), LAST_WANTED),
+    "sex_composition": ((), ["sex", WHOLE_HISTORY]),
+    "sex_of_last_child": ((), ["sex", WHOLE_HISTORY]),
 }
 
 
@@ -160,7 +164,9 @@ def covariate(survey: KnownColumns, text: str) -> Key:
         raise unknown_column(survey, name, DERIVED)
     default_edges, needs = DERIVED[derived]
     survey.require(f"The covariate {derived}", needs)
-    if derived == "living_children":
+    if edges and not default_edges:
+        raise FertsqlError(f"{derived} does not hold numbers, so it has no classes. Drop '='.")
+    if derived in ("living_children", "sex_composition"):
         note_if_no_deaths(survey)
     return Key(derived, "derived", tuple(edges or default_edges))
 

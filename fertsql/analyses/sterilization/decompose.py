@@ -5,7 +5,7 @@ from typing import Unpack
 import numpy as np
 import pandas as pd
 
-from fertsql.analyses.sterilization.families import each_family, side_by_side
+from fertsql.analyses.sterilization.families import each_family, present, side_by_side
 from fertsql.analyses.sterilization.measures import Family, MeasureOptions, Measures, Plan
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError
@@ -39,7 +39,7 @@ def decompose(
     first, second = map(windows.named, request.windows)
     messages.note(f"Changes are in births per woman, from {first} to {second}.")
     shown = ["change", "se", "due_to_sterilization", "due_to_other_fertility"]
-    return kit.present(request, tables, shown, labels=["measure", "span"])
+    return present(request, tables, shown, labels=["measure", "span"])
 
 
 def _decompositions(family: Family) -> pd.DataFrame:
