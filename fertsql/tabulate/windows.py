@@ -10,8 +10,8 @@ import numpy as np
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError
 from fertsql.base.months import cmc, iso_month, month_name
+from fertsql.base.window import EVER, Window
 from fertsql.compiler import catalog
-from fertsql.compiler.window import EVER, Window
 from fertsql.tabulate.bins import LAST_MONTH, EdgesLike, parse_edges, whole_number
 
 MOST_PERIODS = 200
