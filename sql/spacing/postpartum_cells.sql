@@ -8,7 +8,7 @@ SELECT
     2 * span AS months_start,
     2 * span + 2 AS months_end,
     sum(weight) AS births,
-    100 * sum(CASE WHEN still THEN weight ELSE 0 END) / nullif(sum(weight), 0) AS percent,
+    100 * sum(CASE WHEN still THEN weight ELSE 0 END) / nullif(sum(weight), 0) AS percent_still,
     count(*) AS unweighted_births
 FROM postpartum_statuses
 WHERE still IS NOT NULL

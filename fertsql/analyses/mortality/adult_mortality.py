@@ -5,7 +5,6 @@ from typing import Annotated, Any, Unpack
 import numpy as np
 import pandas as pd
 
-from fertsql.analyses.fertility import rates
 from fertsql.base import messages
 from fertsql.compiler.query import Query
 from fertsql.numeric import life_tables
@@ -42,9 +41,9 @@ def adult_mortality(
     what = "Adult mortality"
     survey.require(what, ["siblings"])
     needs = ["siblings.sex", "siblings.birth_cmc", "siblings.death_cmc"]
-    request = kit.Request.parse(
-        survey, options, what, months=_MONTHS, needs=needs, ages_matter=False
-    )
+    # Siblings of every age are seen in every period, so older women need not be left out.
+    asked = {**options, "same_ages": options.get("same_ages") or False}
+    request = kit.Request.parse(survey, asked, what, months=_MONTHS, needs=needs, ages_matter=False)
     causes = _causes(survey)
     sums = {
         "deaths": kit.Sum((*_RELATED, "unknown_timing", "other_cause"), AGES),
@@ -143,7 +142,7 @@ def _summary(cells: kit.Tabulation, causes: list[str]) -> pd.DataFrame:
     standard = {"women": kit.Sum("women", AGES)}
     cells = cells.beside(kit.tabulate(request, "present_age_counts", standard, factors=True))
     if causes:
-        cells = cells.beside(rates.fertility(request, "age", AGES, summed=True))
+        cells = cells.beside(_fertility(request))
 
     def statistic(totals: kit.Totals) -> kit.Estimates:
         shares = ratio(totals["women"], totals["women"].sum(axis=-1, keepdims=True))
@@ -177,6 +176,17 @@ def _summary(cells: kit.Tabulation, causes: list[str]) -> pd.DataFrame:
         messages.note("q35_15 is left empty where no sibling is observed in some age group.")
     result.attrs["headings"] = dict(_HEADINGS)
     return result
+
+
+def _fertility(request: kit.Request) -> kit.Tabulation:
+    sums = {name: kit.Sum(name, AGES) for name in ("births", "exposure")}
+    cells = kit.tabulate(request, "fertility_changes", sums, factors=True, clock="age")
+    if where := coverage.places(request, AGES, cells.sums["exposure"].counts == 0):
+        messages.warn(
+            f"The women's own fertility is not observed at {where}. It counts as zero in the "
+            "ratios and the lifetime risk."
+        )
+    return cells
 
 
 def _adjusted(by_age: Floats, shares: Floats) -> Floats:

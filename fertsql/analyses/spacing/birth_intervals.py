@@ -18,13 +18,13 @@ _LONGEST = 240  # birth_interval_counts.sql puts longer intervals here
 _MONTHS = kit.Bins(tuple(range(_LONGEST + 2)), "months", unit=1)
 _CLOSED = _MONTHS.edges[:-1]
 _EDGES = (0, 18, 24, 36, 48, 60, _LONGEST + 1)
-CLASSES = {
-    "percent_under_18": "<18",
-    "percent_18_23": "18-23",
-    "percent_24_35": "24-35",
-    "percent_36_47": "36-47",
-    "percent_48_59": "48-59",
-    "percent_60_over": "60+",
+_CLASSES = {
+    "percent_under_18": "%<18",
+    "percent_18_23": "%18-23",
+    "percent_24_35": "%24-35",
+    "percent_36_47": "%36-47",
+    "percent_48_59": "%48-59",
+    "percent_60_over": "%60+",
 }
 
 
@@ -51,14 +51,14 @@ def birth_intervals(survey: kit.Dataset, **options: Unpack[IntervalOptions]) -> 
         return few_cases.counts(totals, "births")
 
     limits: kit.Limits = {"median_months": kit.Median(_CLOSED)}
-    limits |= dict.fromkeys(CLASSES, kit.Proportion("births", per=100))
+    limits |= dict.fromkeys(_CLASSES, kit.Proportion("births", per=100))
     table = kit.estimate(cells, _spacing, headline="median_months", counts=counts, limits=limits)
     few_cases.warn(cells, "births")
     if request.subgroups.keys and not request.difference:  # such as first births, by birth order
         table = table[table.groupby("_group")["unweighted_births"].transform("sum") > 0]
-    shown = ["median_months", "se", "ci_low", "ci_high", *CLASSES, "flag"]
+    shown = ["median_months", "se", "ci_low", "ci_high", *_CLASSES, "flag"]
     result = kit.present(request, table, shown)
-    result.attrs["headings"] = {name: f"%{heading}" for name, heading in CLASSES.items()}
+    result.attrs["headings"] = {"median_months": "median", **_CLASSES}
     return result
 
 
@@ -69,5 +69,5 @@ def _spacing(totals: kit.Totals) -> kit.Estimates:
     return {
         "median_months": life_tables.median_time(shorter, _CLOSED)[..., np.newaxis],
         "_median_months": shorter,
-        **dict(zip(CLASSES, percents, strict=True)),
+        **dict(zip(_CLASSES, percents, strict=True)),
     }

@@ -100,6 +100,10 @@ def _durations(cells: kit.Tabulation, statuses: tuple[str, ...]) -> pd.DataFrame
         counts=counts,
         limits={"median_months": kit.Median(_KNOTS), "mean_months": kit.POSITIVE},
     )
+    messages.note(
+        "As in DHS reports, each mean is 0.75 months more than the sum of the months spent in the "
+        "status."
+    )
     if result[["median_months", "mean_months"]].isna().any(axis=None):
         messages.note(
             "A duration is left empty where some months have no births, and a median also where "

@@ -22,7 +22,7 @@ def birth_intervals() -> None:
 
 @survey_command(
     FERTILITY,
-    "first-birth example --by education",
+    "first-birth example --by residence",
     "first-birth example --ages 20:50:5",
     groups=STATUS,
 )
