@@ -40,6 +40,7 @@ _BLANK, _AS_BEFORE = len(_STATES), -1  # on the way to a state
 _SAME_AS_LAST_MONTH = "55"
 _REASONS = (*REASONS, *NOT_ENDED)
 _JANUARY_1999 = 1189
+_UNKNOWN_DATES = 9000  # and over
 _MOST_MONTHS = 60
 _MENTIONS = (1, 2, 3, 4)
 _MONTHS_BEFORE = ("mc1mons1", "mc1mons2", "mc1mons3")
@@ -68,7 +69,8 @@ def read(one: Extract) -> grids.Read:
             )
     month = origin[:, None] + np.arange(width)
     state = np.column_stack([_state(raw, keys) for keys in mentions[:width]])
-    unasked = ~(grids.numbers(raw, "cmstrtmc")[:, None] <= month)
+    asked_from = grids.numbers(raw, "cmstrtmc")[:, None]
+    unasked = np.isnan(asked_from) | ((month < asked_from) & (asked_from < _UNKNOWN_DATES))
     state = np.where(state == _BLANK, np.where(unasked, _NONE, _UNKNOWN), state)
     for at in np.flatnonzero((state == _AS_BEFORE).any(axis=0)):
         before = state[:, at - 1] if at else _UNKNOWN
@@ -78,7 +80,8 @@ def read(one: Extract) -> grids.Read:
     if pregnancies:
         state[pregnancies.pregnant] = _PREGNANT
     state = np.where(month <= interviews[:, None], state, OUTSIDE).astype(np.int8)
-    began = np.minimum(_reported_start(raw, origin), origin)
+    # No reported start is before her birth or after the first month.
+    began = np.clip(_reported_start(raw, origin), grids.floats(one.women, "birth_cmc"), origin)
     if pregnancies:
         part = _with_pregnancies(state, had_sex, origin, began, pregnancies)
     else:
@@ -116,7 +119,7 @@ def _reported_start(raw: RawColumns, origin: Array) -> Array:
     months = np.full(len(raw), np.nan)
     for key in _MONTHS_BEFORE:
         months = np.where(np.isnan(months), grids.numbers(raw, key), months)
-    return np.where(months < 995, origin - months, np.where(date < 9000, date, np.nan))
+    return np.where(months < 995, origin - months, np.where(date < _UNKNOWN_DATES, date, np.nan))
 
 
 def _table(runs: Runs, episodes: Runs, state: Array, origin: Array, began: Array) -> pd.DataFrame:
@@ -175,12 +178,13 @@ def _with_pregnancies(
 
 
 def _credited(state: Array, pregnancies: Pregnancies) -> Array:
-    """Each month's own state, but in a pregnancy the state at conception."""
+    """Each month's own state, but in a pregnancy that credited in the month of conception."""
     credited = state.copy()
     carried = np.full(len(state), _UNKNOWN, dtype=np.int8)
     for month, own in enumerate(state.T):
         credited[:, month] = np.where(own == _PREGNANT, carried, own)
-        at_conception = np.where(pregnancies.denied[:, month] | (own == _PREGNANT), _NONE, own)
+        denied = pregnancies.denied[:, month] & (own < _METHODS)
+        at_conception = np.where(denied, _NONE, credited[:, month])
         carried = np.where(pregnancies.conceived[:, month], at_conception, carried)
     return credited
 
@@ -195,7 +199,7 @@ def _reasons(episodes: Runs, state: Array, active: Mask, pregnancies: Pregnancie
     at, following = (episodes.woman, episodes.last), episodes.after(state)
     conceived = pregnancies.conceived[at]
     cases = [
-        ("failure", conceived & ~pregnancies.denied[at]),
+        ("failure", pregnancies.undenied[at]),
         (
             "to_conceive",
             np.where(conceived, pregnancies.sought[at], episodes.after(waiting, False)),

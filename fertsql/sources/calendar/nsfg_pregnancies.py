@@ -32,6 +32,7 @@ class Pregnancies:
 
     conceived: Mask
     denied: Mask  # she says that she was using no method then
+    undenied: Mask  # both hold if she gives two pregnancies of one month different answers
     sought: Mask
     pregnant: Mask  # the months after a conception
     outcome: Array  # a position in OUTCOMES, in a pregnancy's last month
@@ -60,7 +61,7 @@ class Pregnancies:
             said: Mask = np.any([grids.numbers(raw, key) == 1 for key in keys], axis=0)
             return said
 
-        conceived = conceptions(~np.isnan(conception))
+        denied = says("stopduse", "whatmeth01")
         pregnant = grids.painted(shape, woman, conception + 1, last)
         outcome = np.full(shape, -1, dtype=np.int8)
         for code, ours in reversed(_OUTCOME_CODES.items()):
@@ -71,8 +72,9 @@ class Pregnancies:
         earlier = np.full(len(origin), np.nan)
         np.fmax.at(earlier, woman[last < 0], ended[last < 0])
         return cls(
-            conceived,
-            conceived & ~conceptions(~says("stopduse", "whatmeth01")),
+            conceptions(~np.isnan(conception)),
+            conceptions(denied),
+            conceptions(~denied),
             conceptions(says("whystopd", "resnouse")),
             pregnant,
             outcome,
