@@ -61,3 +61,13 @@ SELECT
     CAST(same_as AS TEXT) AS same_as
 FROM same_histories
 WHERE $check_family IN ('all', 'histories')
+UNION ALL
+SELECT
+    problem,
+    'oddity' AS severity,
+    woman_id,
+    end_cmc,
+    months,
+    CAST(NULL AS TEXT) AS same_as
+FROM odd_calendars
+WHERE $check_family = 'calendar'

@@ -5,19 +5,27 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
-from fertsql import schema
+from fertsql.analyses.contraception.calendar_facts import Reach
 from fertsql.analyses.histories import missing_data
 from fertsql.analyses.histories.exposure_start import Start
 from fertsql.analyses.histories.options import StartColumn
 from fertsql.base import messages
 from fertsql.base.errors import UnsupportedError
+from fertsql.base.months import iso_month
 from fertsql.compiler.query import Query
 from fertsql.tabulate import coverage, kit
 from fertsql.tabulate.calendar_years import Calendar
 from fertsql.tabulate.options import Years
 from fertsql.tabulate.shares import share
 
-_KINDS = {"miscarriages": "miscarriage", "abortions": "abortion", "stillbirths": "stillbirth"}
+Kinds = dict[str, tuple[str, ...]]  # each column's outcomes
+
+_KINDS: Kinds = {f"{kind}s": (kind,) for kind in ("miscarriage", "abortion", "stillbirth")}
+# A DHS calendar does not tell miscarriages from abortions.
+_CALENDAR_KINDS: Kinds = {
+    "early_losses": ("miscarriage", "abortion", "termination"),
+    "stillbirths": ("stillbirth",),
+}
 _FEW_PREGNANCIES = 25
 
 
@@ -32,32 +40,35 @@ def losses(
 ) -> pd.DataFrame:
     """Losses per 1,000 woman-years and per 1,000 pregnancies. One row per age group.
 
-    A twin delivery is one pregnancy. `years` cuts the table into calendar years.
+    A twin delivery is one pregnancy. `years` cuts the table into calendar years. If the
+    pregnancies hold no losses, those of the contraceptive calendar are used.
     """
     bins, since = kit.age_bins(ages), Start.parse(survey, start)
     survey.require("losses")
-    if not missing_data.has_losses(survey):
-        raise UnsupportedError(
-            "These data record no pregnancy losses: a birth history lists live births only.",
-            "Use a pregnancy history, or name its outcome variable with --mapping.",
-        )
-    needs = ["outcome", *since.needs]
+    in_history = missing_data.has_losses(survey)
+    outcomes = _KINDS if in_history else _calendar_kinds(survey)
+    needs = ["outcome" if in_history else "calendar.outcome", *since.needs]
     calendar = Calendar.parse(
         survey, options, "losses", years, months=kit.OTHER_MONTHS, needs=needs
     )
     request = calendar.request
-    _report_outcomes(survey)
+    if in_history:
+        _report_outcomes(survey)
+    else:
+        _report_calendar(request)
+    lost = tuple(dict.fromkeys(kind for kinds in outcomes.values() for kind in kinds))
     sums = {
         "exposure": kit.Sum("exposure", bins),
-        "pregnancies": kit.Sum(schema.OUTCOMES, bins),
-        "losses": kit.Sum(tuple(_KINDS.values()), bins),
-        **{name: kit.Sum(outcome, bins) for name, outcome in _KINDS.items()},
+        "pregnancies": kit.Sum(("live_birth", *lost), bins),
+        "losses": kit.Sum(lost, bins),
+        **{name: kit.Sum(series, bins) for name, series in outcomes.items()},
     }
-    cells = since.tabulate(request, "outcome_changes", sums)
+    step = "outcome_changes" if in_history else "calendar_outcome_changes"
+    cells = since.tabulate(request, step, sums)
     calendar.require_exposure(cells)
     ended = cells.sums["pregnancies"].counts
     coverage.warn_of_few(request, bins, ended, _FEW_PREGNANCIES, "unweighted pregnancies")
-    kinds = ("losses", *_KINDS)
+    kinds = ("losses", *outcomes)
     shares = [f"{name}_per_1000" for name in kinds]
 
     def statistic(totals: kit.Totals) -> kit.Estimates:
@@ -84,9 +95,42 @@ def losses(
     return calendar.present(table, shown, list(rows))
 
 
+def _calendar_kinds(survey: kit.Dataset) -> Kinds:
+    found = set()
+    if survey.has("calendar.outcome"):
+        found = set(survey.fetch(Query("calendar_outcomes"), remember=True)["outcome"])
+    if found <= {"live_birth"}:
+        raise UnsupportedError(
+            "These data record no pregnancy losses: a birth history lists live births only.",
+            "Use a pregnancy history, or name its outcome variable with --mapping. A DHS women's "
+            "file with its calendar (vcal_1) will do as well.",
+        )
+    return (
+        _KINDS
+        if found & {"miscarriage", "abortion"} and "termination" not in found
+        else _CALENDAR_KINDS
+    )
+
+
+def _report_calendar(request: kit.Request) -> None:
+    messages.note(
+        "The data have no pregnancy history, so the pregnancies are those of the contraceptive "
+        "calendar. A loss of unstated kind is a stillbirth from the seventh month on."
+    )
+    reach = Reach.find(request)
+    earliest = np.min(
+        [np.maximum(reach.interview - w.farthest, w.first_cmc) for w in request.windows], axis=0
+    )
+    if (earliest < reach.first).any():
+        messages.warn(
+            "The window reaches back beyond the calendar, and only the calendar's months count. "
+            f"They start in {iso_month(int(reach.first.min()))} at the earliest."
+        )
+
+
 def _report_outcomes(survey: kit.Dataset) -> None:
     found = survey.fetch(Query("outcome_counts"), remember=True)
-    if absent := [name for name, kind in _KINDS.items() if kind not in set(found["outcome"])]:
+    if absent := [name for name, (kind,) in _KINDS.items() if kind not in set(found["outcome"])]:
         messages.warn(
             f"The data record no {' and no '.join(absent)} at all. The survey may not tell them "
             "from other losses, so do not read those zeros as rates."

@@ -1,6 +1,6 @@
 """The checks on single rows: their names, what each looks for and the columns it needs."""
 
-from collections.abc import Iterable
+from collections.abc import Collection
 from typing import NamedTuple
 
 from fertsql import schema
@@ -17,7 +17,32 @@ class Check(NamedTuple):
     needs: tuple[Need, ...] = ()
 
 
-def row_checks(optional_tables: Iterable[str] = ()) -> dict[str, Check]:
+_CALENDAR = {
+    name: Check(ODDITY, "calendar", what, tuple(needs))
+    for name, what, *needs in [
+        ("no_calendar", "women with no calendar"),
+        ("calendar_gap", "stretches of months that are missing from a calendar"),
+        ("birth_not_in_calendar", "deliveries in a month in which the calendar shows none"),
+        (
+            "birth_not_in_history",
+            "births of the calendar that are not in the birth history",
+            "calendar.outcome",
+        ),
+        (
+            "failure_without_pregnancy",
+            "failures of a method that no pregnancy follows",
+            "calendar.end_reason",
+        ),
+        (
+            "other_current_method",
+            "women whose calendar does not end with their current method",
+            "method",
+        ),
+    ]
+}
+
+
+def row_checks(optional_tables: Collection[str] = ()) -> dict[str, Check]:
     """The audit's errors, those of these optional tables, then the oddities."""
     errors = {}
     for table in (None, *optional_tables):
@@ -25,7 +50,7 @@ def row_checks(optional_tables: Iterable[str] = ()) -> dict[str, Check]:
             need = problem.column or problem.falsifies
             needs = (need,) if need else ()
             errors[name] = Check(ERROR, "errors", problem.what, needs)
-    return errors | _oddities()
+    return errors | _oddities() | (_CALENDAR if "calendar" in optional_tables else {})
 
 
 def _oddities() -> dict[str, Check]:
