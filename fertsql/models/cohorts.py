@@ -10,9 +10,10 @@ import pandas as pd
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError
 from fertsql.base.results import analysis
+from fertsql.models.continuation import lookup
 from fertsql.models.inputs import Range, several
-from fertsql.models.methods import Method, displaced_use, own_method, parse_method
-from fertsql.models.options import Otherwise, PotentialOptions, Substitution
+from fertsql.models.methods import Lookup, Method, displaced_use, own_method, parse_method
+from fertsql.models.options import Continuation, Otherwise, PotentialOptions, Share, Substitution
 from fertsql.models.schedules import load_schedule
 from fertsql.numeric import acceptors as model
 from fertsql.numeric.arrays import ratio
@@ -33,10 +34,10 @@ def acceptors(
         str | Sequence[str] | None, '"sterilization" (the default), "iud", "pill" or "START,RATE".'
     ] = None,
     start: Annotated[
-        float | None, "The proportion of acceptors who start. Default: the method's, or else 1."
+        Share, "The proportion of acceptors who start. Default: the method's, or else 1."
     ] = None,
     discontinuation: Annotated[
-        float | None, "The yearly rate of stopping. Without `method`, it defines a method."
+        Share, "The yearly rate of stopping. Without `method`, it defines a method."
     ] = None,
     years: Annotated[
         int | None, "How many years to follow. Default: to the end of childbearing."
@@ -47,10 +48,12 @@ def acceptors(
     base_age: Annotated[Age | None, "The age that they compare with. Default: each row's."] = None,
     otherwise: Otherwise = None,
     substitution: Substitution = None,
+    continuation: Continuation = None,
     **options: Unpack[PotentialOptions],
 ) -> pd.DataFrame:
     """Births averted per 1,000 acceptors (Nortman 1980): a row per age, method and year."""
-    methods = _methods(method, start, discontinuation)
+    named = lookup(continuation)
+    methods = _methods(method, start, discontinuation, named)
     fertility, shares = load_schedule(**options)
     groups = list(dict.fromkeys(fertility.group(each, "--age") for each in several(age)))
     if not groups:
@@ -58,9 +61,10 @@ def acceptors(
     left = max(map(fertility.years_left, groups))
     horizon = left if years is None else int(_YEARS.check("--years", years))
     rates = fertility.potential(horizon)
-    displaced = displaced_use(otherwise, substitution, horizon)
+    displaced = displaced_use(otherwise, substitution, horizon, named)
     indexed = base is not None or base_age is not None
-    standard = parse_method(_DEFAULT_METHOD if base is None else base, "--base")
+    base = _DEFAULT_METHOD if base is None else base
+    standard = parse_method(base, "--base", named) if indexed else None
     base_group = None if base_age is None else fertility.group(base_age, "--base-age")
 
     def cohort(group: int, chosen: Method) -> pd.DataFrame:
@@ -77,7 +81,7 @@ def acceptors(
             rows["net_births_averted"] = (use - displaced) * rates[group]
             rows["cumulative_net_births_averted"] = rows["net_births_averted"].cumsum()
         other = group if base_group is None else base_group
-        if indexed:
+        if standard:
             reference = standard.use(horizon) * rates[other]
             rows["index"] = 100 * ratio(averted.cumsum(), reference.cumsum())
             rows["break_even"] = ratio(standard.use(horizon), use)
@@ -89,6 +93,11 @@ def acceptors(
         rows["start"] = chosen.start
         rows["discontinuation"] = chosen.discontinuation
         rows["mean_duration"] = model.mean_duration(chosen.start, chosen.discontinuation)
+        if continuation is not None:
+            rows["failures"] = 10 * chosen.failure_rate * chosen.use_within(horizon)
+            rows["failure_rate"] = chosen.failure_rate
+            rows["acceptors_median_age"] = chosen.median_age
+            rows["acceptors_living_children"] = chosen.living_children
         return rows
 
     if any(each.discontinuation == 0 for each in methods):
@@ -96,9 +105,11 @@ def acceptors(
     result = pd.concat([cohort(*pair) for pair in product(groups, methods)], ignore_index=True)
     result.attrs["labels"] = ["age", "method", "year"]
     result.attrs["detail"] = ["start", "discontinuation", "mean_duration"]
+    if continuation is not None:
+        result.attrs["detail"] += ["months", *result.loc[:, "failure_rate":]]
     if len(methods) == 1:
         result.attrs["detail"] += ["method"]
-    if indexed:
+    if standard:
         aged = "the same age" if base_group is None else f"ages {fertility.label(base_group)}"
         result.attrs["base"] = f"{standard.name} at {aged}"
         result.attrs["detail"] += ["potential_fertility", "births_averted"]
@@ -137,11 +148,11 @@ def potential(
 
 
 def _methods(
-    method: str | Sequence[str] | None, start: float | None, discontinuation: float | None
+    method: str | Sequence[str] | None, start: Share, discontinuation: Share, named: Lookup
 ) -> list[Method]:
-    methods = [parse_method(text, "--method") for text in several(method)]
+    methods = [parse_method(text, "--method", named) for text in several(method)]
     if start is None and discontinuation is None:
-        return list(dict.fromkeys(methods)) or [parse_method(_DEFAULT_METHOD, "--method")]
+        return list(dict.fromkeys(methods)) or [parse_method(_DEFAULT_METHOD, "--method", named)]
     if not methods and discontinuation is None:
         raise FertsqlError(
             "--start needs --discontinuation, the rate per year (0 for none), or a --method."
@@ -153,6 +164,8 @@ def _methods(
             usual.discontinuation if discontinuation is None else discontinuation,
             ("--start", "--discontinuation"),
         )
-        named = usual.name.isidentifier()  # not START,RATE
-        changed.append(own._replace(name=f"{usual.name} {own.name}") if named else own)
+        if usual.name.isidentifier():  # not START,RATE
+            name = f"{usual.name} {own.name}"
+            own = usual._replace(name=name, start=own.start, discontinuation=own.discontinuation)
+        changed.append(own)
     return list(dict.fromkeys(changed))

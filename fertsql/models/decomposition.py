@@ -30,7 +30,16 @@ _SHOWN = (
 )
 # The survey's figures that `excess` gives beside its steps.
 _BEHIND = ("tmfr", "amenorrhea", "overlap", "failures")
-# Those whose standard errors the terminal table has room for.
+# What the terminal table shows of a survey.
+_MAIN = ("tfr", "tfr_se", "prevalence", "predicted_tfr", "effectiveness", "total_fecundity")
+_INDICES = ("cm", "ci", "cc")
+_HEADINGS = {
+    "observed_tfr": "observed",
+    "predicted_tfr": "predicted",
+    "explained_order_free": "order_free",
+    "total_fecundity": "fecundity",
+}
+# Those whose standard errors stand beside them.
 _MEASURED = ("tfr", "prevalence", "midpoint_prevalence", *_BEHIND, "failure_rate")
 
 
@@ -65,6 +74,8 @@ def excess(
     if result["explained"].isna().all():
         unused = [name for name in result.columns if name.startswith("explained")]
         result.attrs["detail"] = [*result.attrs.get("detail", ()), *unused]
+    if found.measured:
+        result.attrs["headings"] = _HEADINGS
     result.attrs["line"] = list(lines.total)
     return result
 
@@ -107,5 +118,8 @@ def proximate(
     result = found.table(
         lambda known: {k: v for k, v in statistic(known).items() if k in kept}, {}, shown
     )
+    if found.measured:
+        result.attrs["detail"] += [name for name in shown if name not in (*_MAIN, *_INDICES)]
+        result.attrs["headings"] = _HEADINGS
     result.attrs["line"] = list(lines.total)
     return result

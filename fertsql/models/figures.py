@@ -47,7 +47,7 @@ RANGES = {
 # Where confidence intervals are cut.
 LIMITS = {name: (0.0, 100.0 if valid is PERCENT else np.inf) for name, valid in RANGES.items()}
 # Only a survey or a method mix gives these.
-DERIVED = ("conception_sterilized", "mix_effectiveness")
+DERIVED = ("conception_sterilized", "mix_effectiveness", "observed_failure_rate")
 MONTHS = Range(1, 600, "months", whole=True)
 
 _BUNDLED = {"brazil-1986": "curtis_diamond_table1"}
@@ -75,7 +75,7 @@ def checked(arguments: Mapping[str, object]) -> dict[str, float]:
         if arguments.get(name) is not None:
             given[name] = valid.check(flag(name), arguments[name])
             if valid is PERCENT:
-                doubt_proportion(flag(name), given[name])
+                doubt_proportion(flag(name), given[name], arguments[name])
     return given
 
 
@@ -124,7 +124,7 @@ def mix_effectiveness(mix: str | Mapping[str, float | str]) -> float:
         if own:
             what = f"The effectiveness of '{name}' in --mix"
             standards.append(PERCENT.check(what, own))
-            doubt_proportion(what, standards[-1])
+            doubt_proportion(what, standards[-1], own)
         else:
             known = standard_effectiveness()
             standards.append(known[choose("method in --mix", name, known)])

@@ -11,7 +11,6 @@ import pandas as pd
 from fertsql.base import messages, resources
 from fertsql.base.errors import FertsqlError, listing
 from fertsql.base.files import PathLike
-from fertsql.sources.small_tables import numbers, read_table
 
 if TYPE_CHECKING:  # a model that is given no survey starts sooner without these
     from fertsql.dataset import Dataset
@@ -32,8 +31,8 @@ class Range(NamedTuple):
     def check(self, what: str, value: object) -> float:
         """`value` as a number, or a refusal that gives the range."""
         try:
-            if self.hundred_percent and isinstance(value, str) and value.endswith("%"):
-                number = float(value[:-1]) / (100 / self.hundred_percent)
+            if self.hundred_percent and isinstance(value, str) and value.rstrip().endswith("%"):
+                number = float(value.rstrip()[:-1]) / (100 / self.hundred_percent)
             else:
                 number = float(value)  # type: ignore[arg-type]
         except (TypeError, ValueError):
@@ -56,9 +55,9 @@ def flag(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
-def doubt_proportion(what: str, percent: float) -> None:
-    """Warn of a percentage so small that it may be a proportion."""
-    if 0 < percent < 1:
+def doubt_proportion(what: str, percent: float, written: object = "") -> None:
+    """Warn of a percentage so small that it may be a proportion, unless `written` with its sign."""
+    if 0 < percent < 1 and "%" not in str(written):
         messages.warn(
             f"{what} is a percentage, so {percent:g} is read as {percent:g}%.",
             f"If you mean {100 * percent:g}%, give {100 * percent:g}.",
@@ -89,6 +88,8 @@ class Sheet:
     """A user's table, whose complaints name the table, the row and the column."""
 
     def __init__(self, table: TableLike, what: str, columns: Iterable[str]) -> None:
+        from fertsql.sources.small_tables import read_table
+
         self.what = what if isinstance(table, pd.DataFrame) else f"{what} '{table}'"
         self.frame = read_table(table, expected=tuple(columns))
 
@@ -121,6 +122,8 @@ class Sheet:
 
     def numbers(self, column: str, valid: Range, *, blanks: bool = False) -> np.ndarray:
         """With `blanks`, empty cells are NaN, and so is a whole column that is absent."""
+        from fertsql.sources.small_tables import numbers
+
         if blanks and column not in self:
             return np.full(len(self.frame), np.nan)
         name, scale = self.require(column), valid.hundred_percent

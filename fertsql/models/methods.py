@@ -1,5 +1,7 @@
 """Contraceptive methods as the acceptor model sees them: a start and a discontinuation rate."""
 
+import math
+from collections.abc import Callable
 from functools import cache
 from typing import NamedTuple
 
@@ -7,7 +9,7 @@ import numpy as np
 
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError, unknown_name
-from fertsql.base.names import fold
+from fertsql.base.names import trim
 from fertsql.models.inputs import Range, published
 from fertsql.numeric import acceptors as model
 from fertsql.numeric.arrays import Floats
@@ -16,7 +18,7 @@ START = Range(0, 1, "the proportion of acceptors who start; 0.98 for 98%", hundr
 DISCONTINUATION = Range(0, 5, "a rate per year; 0.25 for 25%", hundred_percent=1)
 _SUBSTITUTION = Range(0, 1, "a proportion of acceptors", hundred_percent=1)
 _STERILIZATIONS = ("sterilisation", "vasectomy", "tubal_ligation", "tubectomy")
-_SYNONYMS = {
+SYNONYMS = {
     **dict.fromkeys(_STERILIZATIONS, "sterilization"),
     **{f"{sex}_sterili{z}ation": "sterilization" for sex in ("male", "female") for z in "sz"},
     **dict.fromkeys(("pills", "oral", "orals"), "pill"),
@@ -28,9 +30,21 @@ class Method(NamedTuple):
     name: str
     start: float
     discontinuation: float
+    # Only a survey gives these.
+    failure_rate: float = math.nan  # pregnancies per 100 years of use
+    median_age: float = math.nan
+    living_children: float = math.nan
 
     def use(self, years: int) -> Floats:
         return model.use_by_year(self.start, self.discontinuation, years)
+
+    def use_within(self, years: int) -> Floats:
+        return model.use_within_years(self.start, self.discontinuation, years)
+
+
+def label(name: object) -> str:
+    """Names are one method if they differ only in case, spaces and hyphens: pill+ is not pill."""
+    return "_".join(trim(str(name)).casefold().replace("-", " ").split())
 
 
 @cache
@@ -39,9 +53,13 @@ def _named() -> dict[str, Method]:
     return {row[0]: Method(*row) for row in rows.itertuples(index=False)}
 
 
-def named_method(name: str, remedy: str) -> Method:
+# From a method's name, and the remedy if it is unknown.
+Lookup = Callable[[str, str], Method]
+
+
+def printed(name: str, remedy: str) -> Method:
     known = _named()
-    key = _SYNONYMS.get(fold(name), fold(name))
+    key = SYNONYMS.get(label(name), label(name))
     if key not in known:
         raise FertsqlError(str(unknown_name("method", name, known)), remedy)
     return known[key]
@@ -61,19 +79,21 @@ def doubt_discontinuation(what: str, rate: float) -> None:
         )
 
 
-def parse_method(text: str, what: str) -> Method:
+def parse_method(text: str, what: str, named: Lookup) -> Method:
     """A method by name, or as 'START,RATE'."""
     parts = str(text).split(",")
     if len(parts) == 2:
         return own_method(parts[0], parts[1], (f"The start in {what}", f"The rate in {what}"))
-    return named_method(text, f"Or give {what} as START,RATE, such as 0.9,0.25.")
+    return named(text, f"Or give {what} as START,RATE, such as 0.9,0.25.")
 
 
-def displaced_use(otherwise: str | None, substitution: float | None, years: int) -> Floats:
+def displaced_use(
+    otherwise: str | None, substitution: float | str | None, years: int, named: Lookup
+) -> Floats:
     """The use that acceptors would have had anyway, by year since acceptance."""
     if otherwise is None:
         if substitution is not None:
             raise FertsqlError("--substitution needs --otherwise, the method that is replaced.")
         return np.zeros(years)
     share = 1 if substitution is None else _SUBSTITUTION.check("--substitution", substitution)
-    return share * parse_method(otherwise, "--otherwise").use(years)
+    return share * parse_method(otherwise, "--otherwise", named).use(years)

@@ -10,19 +10,27 @@ from fertsql.tabulate.options import Ages, SampleOptions
 if TYPE_CHECKING:
     from fertsql.survey import Survey
 
+# A percentage or a proportion: a number, or text with its sign, as "53%".
+Share = float | str | None
+
 Data = Annotated[
     "Survey | PathLike | Sequence[PathLike] | None",
     "A survey, open or by its path, to take the figures from. A figure that you give replaces "
     "the survey's own.",
 ]
 FertilityMonths = Annotated[int, "How many months before the survey the fertility rates cover."]
+Continuation = Annotated[
+    "Survey | PathLike | None",
+    "A survey with a contraceptive calendar. Its continuation of each method replaces Nortman's, "
+    "and its failure rates add the column `failures`.",
+]
 Otherwise = Annotated[
     str | None,
     'The method that acceptors would have used without the programme: a name or "START,RATE". '
     "It adds the net births averted.",
 ]
 Substitution = Annotated[
-    float | None, "The proportion of acceptors who would have used `otherwise`. Default: 1."
+    Share, "The proportion of acceptors who would have used `otherwise`. Default: 1."
 ]
 
 
@@ -49,25 +57,30 @@ class FigureOptions(SampleOptions, total=False):
     """The figures of a population, and how to measure them in a survey."""
 
     ages: Ages
+    calendar: Annotated[
+        bool | None,
+        "Take prevalence, now and in the past, and failure by method from the survey's "
+        "contraceptive calendar.",
+    ]
     regions: Annotated[
         TableLike | None,
         "A file or DataFrame with a row for each region, and columns named as these keywords. "
         '"brazil-1986" is the table of Curtis and Diamond.',
     ]
     tfr: Annotated[float | None, "The total fertility rate."]
-    prevalence: Annotated[float | None, "The percentage of married women who use a method."]
-    midpoint_prevalence: Annotated[float | None, "Prevalence at the middle of `months`."]
+    prevalence: Annotated[Share, "The percentage of married women who use a method."]
+    midpoint_prevalence: Annotated[Share, "Prevalence at the middle of `months`."]
     tmfr: Annotated[float | None, "The total marital fertility rate."]
     amenorrhea: Annotated[float | None, "The mean months of amenorrhea after a birth."]
-    overlap: Annotated[float | None, "The percentage of users who are amenorrheic."]
-    sterilized: Annotated[float | None, "The percentage of married women who are sterilized."]
+    overlap: Annotated[Share, "The percentage of users who are amenorrheic."]
+    sterilized: Annotated[Share, "The percentage of married women who are sterilized."]
     midpoint_sterilized: Annotated[
-        float | None, "The percentage sterilized at the midpoint, to work out prevalence then."
+        Share, "The percentage sterilized at the midpoint, to work out prevalence then."
     ]
     earlier_prevalence: Annotated[
-        float | None, "Prevalence in an earlier survey, to interpolate that at the midpoint."
+        Share, "Prevalence in an earlier survey, to interpolate that at the midpoint."
     ]
-    earlier_sterilized: Annotated[float | None, "The percentage sterilized in the earlier survey."]
+    earlier_sterilized: Annotated[Share, "The percentage sterilized in the earlier survey."]
     earlier_months: Annotated[float | None, "The months from the earlier survey to this one."]
     coefficients: Annotated[
         str | Sequence[float] | None,
@@ -78,22 +91,20 @@ class FigureOptions(SampleOptions, total=False):
 class ProximateOptions(FigureOptions, total=False):
     """With the figures behind failure rates and the Bongaarts indices."""
 
-    failures: Annotated[
-        float | None, "The percentage of marital births conceived while using a method."
-    ]
+    failures: Annotated[Share, "The percentage of marital births conceived while using a method."]
     marital_rate: Annotated[float | None, "Marital births per 1,000 woman-years."]
-    conception_prevalence: Annotated[float | None, "Prevalence nine months before the midpoint."]
+    conception_prevalence: Annotated[Share, "Prevalence nine months before the midpoint."]
     live_share: Annotated[
-        float | None, "The proportion of conceptions that end in a live birth. Default: 0.83."
+        Share, "The proportion of conceptions that end in a live birth. Default: 0.83."
     ]
     fecundability: Annotated[
-        float | None, "Users' monthly chance of conceiving with no method. Default: 0.10."
+        Share, "Users' monthly chance of conceiving with no method. Default: 0.10."
     ]
     mix: Annotated[
         str | Mapping[str, float | str] | None,
         'The share of each method, as {"pill": 17, "iud": 2} or "pill=17,iud=2".',
     ]
     effectiveness: Annotated[
-        float | None, "In percent. By default it follows from `failures`, or else from `mix`."
+        Share, "In percent. By default it follows from `failures`, or else from `mix`."
     ]
     abortion_rate: Annotated[float | None, "Induced abortions per woman."]

@@ -2,28 +2,30 @@
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from fertsql.analyses.contraception import model_inputs
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError, UnsupportedError, listing
-from fertsql.dataset import Dataset
 from fertsql.models import figures as checks
 from fertsql.models.figures import Figures
 from fertsql.models.inputs import flag, opened
 from fertsql.models.options import Data
-from fertsql.tabulate.estimation import estimate, present
-from fertsql.tabulate.intervals import Symmetric
 from fertsql.tabulate.options import SampleOptions
+
+if TYPE_CHECKING:  # a model that is given no survey starts sooner without these
+    from fertsql.analyses.contraception.model_inputs import Measured
+    from fertsql.dataset import Dataset
 
 # From figures of any shape to results with one more axis, the rows.
 Statistic = Callable[[Figures], Figures]
 
 # The option that makes up for a figure which a survey lacks, where it has another name.
 _STAND_INS = {"midpoint_sterilized": "midpoint_prevalence"}
+# The figures that a calendar makes needless. `prevalence` is still read, for its method mix.
+_FROM_CALENDAR = ("prevalence", "midpoint_sterilized", "failures")
 
 
 @dataclass(frozen=True)
@@ -32,7 +34,7 @@ class Populations:
     figures: Figures  # an entry each, NaN where unknown
     months: int
     given: Mapping[str, float] = field(default_factory=dict)
-    measured: model_inputs.Measured | None = None
+    measured: "Measured | None" = None
 
     def require(self, name: str, words: str) -> None:
         """Refuse to go on without a figure. A survey's thin subgroups only get a warning."""
@@ -65,15 +67,17 @@ class Populations:
             result.attrs.update(keys=list(self.names.columns), labels=list(rows), detail=[])
             return result
 
-        table = estimate(
+        from fertsql.tabulate import kit
+
+        table = kit.estimate(
             measured.tabulation,
             lambda totals: statistic(_merged(measured.figures(totals), self.given)),
             rows=rows,
             headline=headline,
-            limits={name: Symmetric(*ends) for name, ends in checks.LIMITS.items()},
+            limits={name: kit.Symmetric(*ends) for name, ends in checks.LIMITS.items()},
         )
         request = measured.tabulation.request
-        result = present(request, table, shown, labels=list(rows))
+        result = kit.present(request, table, shown, labels=list(rows))
         if request.sampling is None:
             result.attrs["detail"] += [name for name in shown if name.endswith("_se")]
         return result
@@ -96,8 +100,8 @@ def describe(
     if arguments.get("mix") is not None:
         given["mix_effectiveness"] = checks.mix_effectiveness(arguments["mix"])
     if data is None:
-        for name in (*SampleOptions.__annotations__, "ages"):
-            if arguments.get(name) is not None:
+        for name in (*SampleOptions.__annotations__, "ages", "calendar"):
+            if arguments.get(name) not in (None, False):
                 raise FertsqlError(
                     f"{flag(name)} applies to a survey.", "Name one as DATA, or leave it out."
                 )
@@ -107,11 +111,22 @@ def describe(
     if arguments.get("regions") is not None:
         raise FertsqlError("Give either a survey (DATA) or --regions, not both.")
 
+    from fertsql.analyses.contraception import calendar_inputs, model_inputs
+
     asked = [name for name in wanted if name not in given and _STAND_INS.get(name) not in given]
+    from_calendar = _FROM_CALENDAR if arguments.get("calendar") else ()
+    if from_calendar and "earlier_prevalence" in given:
+        raise FertsqlError(
+            "--calendar and --earlier-prevalence both set prevalence at the midpoint.",
+            "Give only one of them.",
+        )
+    asked = [name for name in asked if name not in from_calendar or name == "prevalence"]
     # Few surveys ask about abortion, and total_fecundity has its own note.
     quiet = {*optional, "abortion_rate", *["midpoint_sterilized"] * ("earlier_prevalence" in given)}
     with opened(data) as survey:
-        _report_gaps(survey, [name for name in asked if name not in quiet], required)
+        _report_gaps(
+            survey, [name for name in asked if name not in {*quiet, *from_calendar}], required
+        )
         measured = model_inputs.measure(
             survey,
             asked,
@@ -120,6 +135,8 @@ def describe(
             options={name: arguments.get(name) for name in SampleOptions.__annotations__},
             standards=checks.standard_effectiveness(),
         )
+        if from_calendar:
+            measured = calendar_inputs.with_calendar(measured, months, arguments.get("ages"))
     names = measured.tabulation.request.subgroups.levels.frame.reset_index(drop=True)
     found = measured.by_subgroup()
     figures = _merged(found, given)
@@ -132,7 +149,9 @@ def describe(
     return Populations(names, figures, months, given, measured)
 
 
-def _report_gaps(survey: Dataset, figures: Sequence[str], required: Collection[str]) -> None:
+def _report_gaps(survey: "Dataset", figures: Sequence[str], required: Collection[str]) -> None:
+    from fertsql.analyses.contraception import model_inputs
+
     gaps = {name: found for name in figures if (found := model_inputs.lacking(survey, name))}
     columns = listing(dict.fromkeys(column for found in gaps.values() for column in found))
     fact = f"The survey has no values in these columns: {columns}."
@@ -149,5 +168,5 @@ def _merged(measured: Figures, given: Mapping[str, float]) -> Figures:
     """Every figure in the shape of the survey's: given, else measured, else NaN."""
     shape = measured["tfr"].shape
     known: dict[str, Any] = {**measured, **given}
-    names = (*checks.RANGES, *checks.DERIVED)
+    names = (*checks.RANGES, *checks.DERIVED, *measured)
     return {name: np.broadcast_to(known.get(name, np.nan), shape) for name in names}

@@ -9,11 +9,11 @@ import pandas as pd
 
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError, choose
-from fertsql.base.names import fold
 from fertsql.base.results import analysis
 from fertsql.models import methods
+from fertsql.models.continuation import lookup
 from fertsql.models.inputs import COUNT, PERCENT, Range, Sheet, TableLike, doubt_proportion, several
-from fertsql.models.options import Otherwise, PotentialOptions, Substitution
+from fertsql.models.options import Continuation, Otherwise, PotentialOptions, Substitution
 from fertsql.models.schedules import PotentialFertility, load_schedule
 from fertsql.numeric import acceptors as model
 from fertsql.numeric.arrays import Floats, ratio
@@ -22,6 +22,7 @@ Breakdown = Literal["age", "method"]
 
 _YEAR = Range(1900, 2200, "a calendar year", whole=True)
 _COLUMNS = ("year", "age", "method", "acceptors", "percent", "start", "discontinuation")
+_CURVE = ["start", "discontinuation", "failure_rate"]
 _LATE_SHARE = {"even": 0.5, "january": 0.0}
 
 
@@ -46,6 +47,7 @@ def programme(
     ] = "even",
     otherwise: Otherwise = None,
     substitution: Substitution = None,
+    continuation: Continuation = None,
     **options: Unpack[PotentialOptions],
 ) -> pd.DataFrame:
     """Births averted by a programme (Nortman 1980): a row per calendar year.
@@ -59,19 +61,24 @@ def programme(
     late = _LATE_SHARE[choose("timing", timing, _LATE_SHARE)]
     fertility, shares = load_schedule(**options)
     tables = {"": table} if versus is None else {"": table, "versus_": versus}
-    rows = pd.concat(_read(each, fertility, shares).assign(mix=mix) for mix, each in tables.items())
-    rows["method"] = rows["method"].groupby(rows["method"].map(fold).to_numpy()).transform("first")
+    named = lookup(continuation)
+    rows = pd.concat(
+        _read(each, fertility, shares, named).assign(mix=mix) for mix, each in tables.items()
+    )
+    rows["method"] = (
+        rows["method"].groupby(rows["method"].map(methods.label).to_numpy()).transform("first")
+    )
     first = int(rows["year"].min())
     last = int((rows["year"] + rows["age"].map(fertility.years_left)).max()) - (late == 0)
     if until is not None:
         last = int(_YEAR._replace(low=first).check("--until", until))
     calendar = np.arange(first, last + 1)
     rates = fertility.potential(len(calendar))
-    displaced = methods.displaced_use(otherwise, substitution, len(calendar))
+    displaced = methods.displaced_use(otherwise, substitution, len(calendar), named)
 
     def tally(part: pd.DataFrame, prefix: str) -> dict[str, Floats]:
-        accepted, gross, net = np.zeros((3, len(calendar)))
-        for _, cohorts in part.groupby(["age", "start", "discontinuation"]):
+        accepted, gross, net, failed = np.zeros((4, len(calendar)))
+        for _, cohorts in part.groupby(["age", *_CURVE], dropna=False):
             one = cohorts.iloc[0]
             counts = cohorts.groupby("year")["acceptors"].sum().reindex(calendar, fill_value=0)
             yearly, potential = counts.to_numpy(float), rates[one["age"]] / 1000
@@ -79,10 +86,15 @@ def programme(
             accepted += yearly
             gross += model.by_calendar_year(yearly, use * potential, late)[: len(calendar)]
             net += model.by_calendar_year(yearly, (use - displaced) * potential, late)[: len(net)]
+            lived = model.use_within_years(one["start"], one["discontinuation"], len(calendar))
+            failures = lived * one["failure_rate"] / 100
+            failed += model.by_calendar_year(yearly, failures, late)[: len(calendar)]
         columns = {"acceptors": accepted, "births_averted": gross}
         columns["cumulative_births_averted"] = gross.cumsum()
         if otherwise is not None:
             columns |= {"net_births_averted": net, "cumulative_net_births_averted": net.cumsum()}
+        if continuation is not None:
+            columns["failures"] = failed
         return {prefix + name: values for name, values in columns.items()}
 
     frames = []
@@ -110,7 +122,9 @@ def _names(tables: list[TableLike]) -> list[str]:
     return names if len(set(names)) == len(tables) else ["programme", "versus"][: len(tables)]
 
 
-def _read(table: TableLike, fertility: PotentialFertility, shares: Floats | None) -> pd.DataFrame:
+def _read(
+    table: TableLike, fertility: PotentialFertility, shares: Floats | None, named: methods.Lookup
+) -> pd.DataFrame:
     """A row per row of the table, with its age as a group of the schedule."""
     sheet = Sheet(table, "the table of acceptors", _COLUMNS)
     years = sheet.numbers("year", _YEAR).astype(int)
@@ -128,8 +142,8 @@ def _read(table: TableLike, fertility: PotentialFertility, shares: Floats | None
     else:
         counts = sheet.numbers("acceptors", COUNT)
     rows = pd.DataFrame({"year": years, "age": groups, "method": names, "acceptors": counts})
-    rows["start"], rows["discontinuation"] = _continuation(sheet, names)
-    if repeats := pd.DataFrame([years, ages, map(fold, names)]).T.duplicated().sum():
+    rows[_CURVE] = np.column_stack(_continuation(sheet, names, named))
+    if repeats := pd.DataFrame([years, ages, map(methods.label, names)]).T.duplicated().sum():
         messages.note(
             f"In {sheet.what}, {repeats:,} of the rows repeat a year, age and method; "
             "they are added together."
@@ -156,15 +170,21 @@ def _weighted(sheet: Sheet, shares: Floats) -> Floats:
     return np.asarray(10 * percent * shares)
 
 
-def _continuation(sheet: Sheet, names: list[str]) -> tuple[Floats, Floats]:
-    """Each row's start and discontinuation: its own, else its named method's."""
+def _continuation(
+    sheet: Sheet, names: list[str], named: methods.Lookup
+) -> tuple[Floats, Floats, Floats]:
+    """Each row's start and discontinuation, its own or else its named method's, and the failure
+    rate of a method that was looked up.
+    """
     starts = sheet.numbers("start", methods.START, blanks=True)
     rates = sheet.numbers("discontinuation", methods.DISCONTINUATION, blanks=True)
+    failures = np.full(len(names), np.nan)
     for row, name in enumerate(names):
         if np.isnan(starts[row]) or np.isnan(rates[row]):
             remedy = f"Or give 'start' and 'discontinuation' in {sheet.row(row)}."
-            usual = methods.named_method(name, remedy)
+            usual = named(name, remedy)
+            failures[row] = usual.failure_rate
             starts[row] = usual.start if np.isnan(starts[row]) else starts[row]
             rates[row] = usual.discontinuation if np.isnan(rates[row]) else rates[row]
     methods.doubt_discontinuation("'discontinuation'", rates.max())
-    return starts, rates
+    return starts, rates, failures

@@ -8,7 +8,6 @@ from typing import Unpack
 import numpy as np
 import pandas as pd
 
-from fertsql.analyses.contraception.model_inputs import non_sterilized_rates
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError, choose, listing
 from fertsql.models.inputs import (
@@ -112,6 +111,8 @@ def _schedule(options: PotentialOptions) -> PotentialFertility:
     if table is not None:
         edges, own_rates, own_sterile = _read_schedule(table)
     elif survey is not None:
+        from fertsql.analyses.contraception.model_inputs import non_sterilized_rates
+
         with opened(survey) as data:
             edges, own_rates = non_sterilized_rates(data)
     nearest = np.clip(np.searchsorted(ages, edges[:-1], side="right") - 1, 0, len(rates) - 1)

@@ -23,10 +23,20 @@ def use_by_year(start: float, discontinuation: float, years: int) -> Floats:
     since acceptors are not pregnant and would have waited to conceive.
     """
     opens = np.arange(years, dtype=np.float64) - GESTATION_YEARS
+    use = _use_in_year_from(np.maximum(opens, 0), start, discontinuation)
+    use[:1] = 0
+    return use
+
+
+def use_within_years(start: float, discontinuation: float, years: int) -> Floats:
+    """Years of use per acceptor within each of years 1 to `years`."""
+    return _use_in_year_from(np.arange(years, dtype=np.float64), start, discontinuation)
+
+
+def _use_in_year_from(opens: Floats, start: float, discontinuation: float) -> Floats:
     # The integral of exp(-rt) over one year; expm1 keeps it exact as r approaches 0.
     within = -np.expm1(-discontinuation) / discontinuation if discontinuation > 0 else 1.0
-    use: Floats = start * within * np.exp(-discontinuation * np.maximum(opens, 0))
-    use[:1] = 0
+    use: Floats = start * within * np.exp(-discontinuation * opens)
     return use
 
 

@@ -207,7 +207,10 @@ def decompose(figures: Mapping[str, Floats], lines: Regressions) -> dict[str, Fl
 
 
 def indicators(figures: Mapping[str, Floats], lines: Regressions) -> dict[str, Floats]:
-    """Everything else that the figures imply. Indices use the midpoint's prevalence if known."""
+    """Everything else that the figures imply. Indices use the midpoint's prevalence if known.
+
+    A calendar's figures for single methods, named FIGURE_of_METHOD, are passed on.
+    """
     tfr, now, midpoint = figures["tfr"], figures["prevalence"], figures["midpoint_prevalence"]
     use = first_known(midpoint, now)
     active = active_prevalence(use, figures["overlap"])
@@ -217,7 +220,9 @@ def indicators(figures: Mapping[str, Floats], lines: Regressions) -> dict[str, F
     exposed = first_known(figures["conception_prevalence"], now)
     live = first_known(figures["live_share"], LIVE_SHARE)
     failure = conception_rate(share, rate, exposed, live)
-    measured = effectiveness(failure, first_known(figures["fecundability"], FECUNDABILITY))
+    failure = np.where(np.isnan(share), figures["observed_failure_rate"], failure)
+    fecundability = first_known(figures["fecundability"], FECUNDABILITY)
+    measured = effectiveness(failure, fecundability)
     best = first_known(figures["effectiveness"], measured, figures["mix_effectiveness"])
 
     cm = marriage_index(tfr, figures["tmfr"])
@@ -242,4 +247,10 @@ def indicators(figures: Mapping[str, Floats], lines: Regressions) -> dict[str, F
         "cc": cc,
         "ca": ca,
         "total_fecundity": divide(tfr, cm * ci * cc * first_known(ca, 1)),
+        **{name: values for name, values in figures.items() if "_of_" in name},
+        **{
+            name.replace("failure_rate", "effectiveness", 1): effectiveness(rates, fecundability)
+            for name, rates in figures.items()
+            if name.startswith("failure_rate_of_")
+        },
     }

@@ -23,14 +23,16 @@ _UNITS = {
     "per_year_of_use": "Births averted per year of use",
 }
 _MATCHED = {"union": "years since first union", "age": "age", "parity": "parity and time in it"}
-_RANGE = "#C9DCEA"
+_SURE, _RANGE = "#A9CBE3", "#DDEAF3"
 
 
 @draws("averted_by_method")
 def averted_by_method(result: pd.DataFrame, figure: Figure) -> None:
-    matched = f"Women are matched on {_MATCHED[result.attrs['clock']]}."
+    who = words.capital(result.attrs["denominator"])
+    matched = f"{who}, matched on {_MATCHED[result.attrs['clock']]}."
+    result, against = _comparisons(result)
     if words.compared(result) or result["births_averted"].isna().all():
-        names, lines = result["method"].map(words.name), result["comparison"].map(_AGAINST)
+        names, lines = result["method"].map(words.name), result["comparison"].map(against)
         table = plot_data.points(result, {"": "births_averted"}, row=names, line=lines)
         dots(figure, table, _TITLE, _UNITS["births_averted"], decimals=2, remark=matched)
         return
@@ -57,20 +59,30 @@ def averted_by_method(result: pd.DataFrame, figure: Figure) -> None:
         names = [style.label(words.name(name), 26) for name in order]
         axes.set_yticks(range(len(order)), names if at % across == 0 else [""] * len(order))
         axes.set_ylim(len(order) - 0.5, -0.5)
-    figure.suptitle(_TITLE, x=0.01, ha="left", fontsize=14)
+    # The second line leaves room for a legend of three.
+    figure.suptitle(_TITLE + "\n" * (len(looks) > 2), x=0.01, ha="left", fontsize=14)
     handles = [Line2D([], [], **look) for look in looks.values()]
-    labels = [_AGAINST[name] for name in comparisons]
-    panels[0].legend(handles, labels, loc="lower right", fontsize=9, frameon=True, edgecolor="none")
+    labels = [against[name] for name in comparisons]
+    figure.legend(handles, labels, loc="upper right", fontsize=9, labelspacing=0.25, borderpad=0.1)
     window = "" if "period" in keys else words.periods(result)
     style.footnote(
         figure,
         f"{words.capital(window)}." if window else "",
         matched,
-        "A bar spans the comparisons." if len(looks) > 1 else "",
+        "The pale end of a bar spans the comparisons." if len(looks) > 1 else "",
         "Lines: 95% intervals." if result["se"].notna().any() else "",
         "Hollow: few years of use." if _thin(single).any() else "",
         "The NSFG misses many abortions." if result.attrs.get("nsfg") else "",
     )
+
+
+def _comparisons(result: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, str]]:
+    """The rows to draw, and the name of each comparison. Two that are the same are drawn once."""
+    if result.attrs["records_sex"]:
+        return result, _AGAINST
+    if result.attrs["clock"] != "age" and (result["comparison"] == "nonusers").any():
+        result = result[result["comparison"] != "active_nonusers"]
+    return result, _AGAINST | {"active_nonusers": "Against ever-married non-users"}
 
 
 def _span(values: "pd.Series[float]") -> str:
@@ -80,7 +92,7 @@ def _span(values: "pd.Series[float]") -> str:
 
 def _total(rows: pd.DataFrame, column: str) -> str:
     whole = rows[column][rows["method"] == "all"].dropna()
-    return _UNITS[column] + (f" (all methods: {_span(whole)})" if len(whole) else "")
+    return _UNITS[column] + (f"\nAll methods together: {_span(whole)}" if len(whole) else "")
 
 
 def _thin(rows: pd.DataFrame) -> "pd.Series[bool]":
@@ -94,6 +106,8 @@ def _ranges(
     low, high = words.interval(rows, column)
     for method, own in rows.groupby("method"):
         y, values = order.index(str(method)), own[column]
+        nearest = np.clip(0, values.min(), values.max())
+        axes.barh(y, nearest, 0.62, color=_SURE, zorder=1.4)
         axes.barh(y, values.max() - values.min(), 0.62, values.min(), color=_RANGE, zorder=1.5)
         axes.annotate(
             _span(values),
@@ -109,9 +123,9 @@ def _ranges(
         own = rows[rows["comparison"] == comparison]
         place = own["method"].map(order.index) + (at - (len(looks) - 1) / 2) * 0.5 / len(looks)
         axes.hlines(place, own[low], own[high], look["color"], linewidth=1.1)
-        axes.plot(own[column], place, gid="estimate", clip_on=False, **look)
+        axes.plot(own[column], place, gid="estimate", **look)
         thin = _thin(own)
-        axes.plot(own[column][thin], place[thin], gid="thin", mfc="white", clip_on=False, **look)
+        axes.plot(own[column][thin], place[thin], gid="thin", mfc="white", **look)
 
 
 def _frame(axes: Axes, rows: pd.DataFrame, column: str) -> None:

@@ -78,8 +78,9 @@ def _curves(result: pd.DataFrame, figure: Figure, unit: str, remark: str) -> Non
 def _reasons(result: pd.DataFrame, figure: Figure, title: str, unit: str, remark: str) -> None:
     plot_data.points(result, {"": "any_reason"})  # refuses a result with nothing in it
     known = result[result["any_reason"].notna()]
-    order = list(known.groupby("method")["any_reason"].mean().sort_values().index[::-1])
-    order.sort(key=lambda method: method != "all")
+    order = list(
+        known.groupby("method", sort=False)["unweighted_episodes"].sum().nlargest(len(known)).index
+    )
     reasons = [reason for reason in _REASONS if reason in result.attrs["reasons"]]
     parts = _panels(known)
     panels = style.panels(figure, [place for place, _ in parts], columns=2, share=False)

@@ -11,14 +11,16 @@ from fertsql.analyses.contraception.method_groups import Groups, with_all
 from fertsql.base import messages
 from fertsql.base.errors import listing
 from fertsql.numeric import decrements, life_tables
-from fertsql.numeric.arrays import Floats, ratio
+from fertsql.numeric.arrays import Floats, or_zero, ratio
 from fertsql.schema.requirements import WHOLE_HISTORY
 from fertsql.tabulate import kit
 from fertsql.tabulate.subgroups import note_if_no_deaths
 
+CAPPED = "Users stop faster in the second year than in the first"
 _YEAR, _FOLLOWED = 12, 24
 # Single years where a median can lie. The two ends hold all other ages.
 _AGES = kit.Bins((0, *range(12 * 14, 12 * 50 + 1, 12), 1200), "ages")
+_YEARS = _AGES.edges // 12
 
 
 @kit.analysis
@@ -46,8 +48,8 @@ def acceptor_profile(
     )
 
     def statistic(totals: kit.Totals) -> kit.Estimates:
-        each = decrements.reciprocal(with_all(totals["acceptors"]))
-        each = each * np.where(with_all(totals.unweighted("acceptors")) > 0, 1, np.nan)
+        known = np.where(with_all(totals.unweighted("acceptors")) > 0, 1, np.nan)
+        each = known * decrements.reciprocal(with_all(totals["acceptors"]))
         younger = with_all(totals["by_age"]).cumsum(axis=-1) * each
         tables = LifeTables.of(totals)
         one, two = tables.staying[..., _YEAR - 1], tables.staying[..., _FOLLOWED - 1]
@@ -55,7 +57,7 @@ def acceptor_profile(
         using = decrements.entering(tables.staying)
         failures = (using * with_all(totals["failure"]) * tables.per_episode).sum(axis=-1)
         return {
-            "median_age": life_tables.median_time(younger, _AGES.edges // 12),
+            "median_age": known[..., 0] * or_zero(life_tables.median_time(younger, _YEARS)),
             "_median_age": younger,
             "living_children": (with_all(totals["children"]) * each)[..., 0],
             "start": start,
@@ -84,20 +86,25 @@ def acceptor_profile(
         headline="median_age",
         counts=counts,
         limits={
-            "median_age": kit.Median(_AGES.edges // 12),
+            "median_age": kit.Median(_YEARS),
             "start": kit.Symmetric(0, 1),
             **dict.fromkeys(("living_children", "discontinuation", "failure_rate"), kit.POSITIVE),
             **dict.fromkeys(("continuing_12", "continuing_24"), kit.Proportion(cases, 100)),
         },
     )
     table = table[~table["method"].isin(episodes.unseen)]
-    capped = table["continuing_12"] ** 2 > 100 * table["continuing_24"] + 1e-9
-    if not request.difference and (capped := capped & table["start"].notna()).any():
+    if not request.difference and (capped := is_capped(table)).any():
         messages.note(
-            "More stop in the second year than in the first, so start is taken as 1 and the rate "
-            f"is that of both years: {listing(table['method'][capped].unique(), 5)}."
+            f"{CAPPED}, so start is taken as 1 and the rate is that of both years: "
+            f"{listing(table['method'][capped].unique(), 5)}."
         )
     shown = ["median_age", "living_children", "start", "discontinuation", "failure_rate", "flag"]
     result = kit.present(request, table, shown, labels=["method"])
     result.attrs["headings"] = {"living_children": "children", "failure_rate": "failure"}
     return result
+
+
+def is_capped(rows: Any) -> Any:
+    """Whether the curve through the two proportions would start above 1."""
+    one, two = rows["continuing_12"], rows["continuing_24"]
+    return (two > 0) & (one**2 > 100 * two + 1e-9)

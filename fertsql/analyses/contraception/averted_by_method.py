@@ -9,14 +9,16 @@ import pandas as pd
 from fertsql.analyses.contraception import calendar_facts, credited_cells
 from fertsql.analyses.contraception.credited_cells import CreditedCells
 from fertsql.analyses.contraception.method_groups import ALL, Groups, with_all
+from fertsql.analyses.sterilization.clocks import MARRIED
 from fertsql.analyses.sterilization.parity_tables import Intervals, MaxParity
 from fertsql.base import messages
-from fertsql.base.errors import choose, listing
+from fertsql.base.errors import choose
 from fertsql.numeric import decrements
 from fertsql.numeric.arrays import Floats, ratio
 from fertsql.schema.requirements import CLOCK_NEEDS
 from fertsql.tabulate import coverage, kit, windows
 from fertsql.tabulate.options import listed
+from fertsql.tabulate.population import WHO
 from fertsql.tabulate.totals import View
 
 Clock = Literal["union", "age", "parity"]
@@ -81,8 +83,10 @@ def averted_by_method(
     _warn(cells, comparisons)
     table = _estimates(cells, comparisons)
     table = _ranked(table, compared=bool(request.difference))
-    _note_range(request, table, comparisons)
     request.attrs["clock"] = name
+    request.attrs["denominator"] = WHO["all" if name == "age" else "ever_married"]
+    request.attrs["records_sex"] = survey.has("calendar.active")
+    _note_range(request, table, comparisons)
     shown = ["births_averted", "se", "per_year_of_use", "rank", "flag"]
     return kit.present(request, table, shown, labels=["method", "comparison"])
 
@@ -213,13 +217,19 @@ def _warn(cells: CreditedCells, comparisons: Sequence[str]) -> None:
 
 def _note_range(request: kit.Request, table: pd.DataFrame, comparisons: Sequence[str]) -> None:
     found = table["births_averted"][table["method"] == ALL]
-    against = listing((_WHO[name] for name in comparisons), 3, " and ")
-    whole = len(found) == len(comparisons) > 1 and not request.difference and found.notna().all()
+    against = " and ".join(_WHO[name] for name in comparisons)
+    woman = "woman" if request.attrs["clock"] == "age" else MARRIED
+    said = f"Births averted are per {woman}, against {against}."
+    if len(found) == len(comparisons) and not request.difference and found.notna().all():
+        span = " to ".join(dict.fromkeys(f"{end:.2f}" for end in (found.min(), found.max())))
+        said = f"All methods together avert {span} births per {woman}, against {against}."
     messages.note(
-        f"All methods avert {found.min():.2f} to {found.max():.2f} births per woman, against "
-        f"{against}. Read the result as a range and a ranking: the standard errors leave out the "
-        "doubt about whom users resemble."
-        if whole
-        else f"Users are given the birth rates of {against}. The standard errors leave out the "
-        "doubt about whom they resemble."
+        f"{said} The comparison matters more than the standard errors, so read the result as a "
+        "range and a ranking."
     )
+    if set(_DEFAULT) <= set(comparisons) and woman == MARRIED and not request.attrs["records_sex"]:
+        messages.note(
+            "This calendar does not record sex, so every month since first union counts as "
+            "active, and the two comparisons with non-users agree.",
+            "For a range, try --clock age and --comparison others.",
+        )

@@ -50,6 +50,21 @@ def states(survey: kit.Dataset) -> dict[int, str]:
     return dict(zip(map(int, found["state_number"]), found["state"], strict=True))
 
 
+def records(survey: kit.Dataset, state: str) -> bool:
+    """Whether any run is in this state."""
+    found = survey.fetch(Query("calendar_states"), remember=True)
+    return bool(found["recorded"][found["state"] == state].any())
+
+
+def require_non_use(survey: kit.Dataset, what: str) -> None:
+    if not records(survey, "none"):
+        raise UnsupportedError(
+            f"{what} needs the months of non-use, and the calendar records none.",
+            "If it lists only episodes of use, give its length as `months = N` under [calendar] "
+            "in a --mapping. The gaps then count as non-use.",
+        )
+
+
 def _reasons_found(survey: kit.Dataset) -> set[str]:
     return set(survey.fetch(Query("calendar_reasons"), remember=True)["end_reason"]) & {*REASONS}
 

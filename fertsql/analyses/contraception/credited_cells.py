@@ -58,12 +58,19 @@ def tabulate(
     max_parity: int | None,
     group: Groups,
 ) -> CreditedCells:
-    request = _request(survey, options, clock)
     methods = MethodRows.find(survey, group)
+    calendar_facts.require_non_use(survey, WHAT)
+    request = _request(survey, options, clock)
     names = ("active_months", "inactive_months", "active_births", "inactive_births")
     sums = {name: kit.Sum(name, bins) for name in ("births", "exposure", *names)}
     found = kit.tabulate(request, "credited_changes", sums, staged=True, factors=True, clock=clock)
     coverage.require_exposure(found, "exposure", "woman" if clock == "age" else MARRIED)
+    if found.headcount("births") and not calendar_facts.records(survey, "pregnant"):
+        raise UnsupportedError(
+            f"{WHAT} needs the months of pregnancy, and the calendar records none, so no birth "
+            "can be credited to the method at its conception.",
+            "Use a survey that dates its conceptions to the month.",
+        )
     number, parity = np.divmod(stage_values(found), _PARITIES)
     count = parity_tables.parity_count(found, max_parity) if clock == "parity" else 1
     row_of = {**methods.row, "none": len(methods.names)}

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Unpack
 import numpy as np
 import pandas as pd
 
+from fertsql.analyses.contraception import calendar_facts
 from fertsql.analyses.contraception.calendar_facts import Reach
 from fertsql.analyses.contraception.method_groups import ANY, Groups, MethodRows, with_all
 from fertsql.base import messages
@@ -42,6 +43,7 @@ def method_use(
     error. Pregnant women, and those whose state is unknown, count among the women.
     """
     request = kit.Request.parse(survey, options, "Use by month", needs=["calendar"])
+    calendar_facts.require_non_use(survey, "Use by month")
     first_age, end_age = _age_range(ages)
     reach = Reach.find(request)
     methods = MethodRows.find(survey, group)

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from fertsql import schema
+from fertsql.analyses.contraception.method_groups import TRADITIONAL
 from fertsql.base import messages
 from fertsql.base.errors import choose, listing
 from fertsql.schema.requirements import Need
@@ -19,8 +20,7 @@ from fertsql.tabulate.thinness import FEW_WOMEN
 STERILIZED = "sterilized"
 _FEMALE = "female_sterilization"
 _NOT_ASKED, _NONE = "", "none"
-_TRADITIONAL = ("periodic_abstinence", "withdrawal", "other_traditional")
-_MODERN = [name for name in schema.METHODS if name not in (_NONE, *_TRADITIONAL)]
+_MODERN = [name for name in schema.METHODS if name not in (_NONE, *TRADITIONAL)]
 _SUMS = {name: kit.Sum(name) for name in ("women", "all_women", STERILIZED)}
 
 

@@ -41,13 +41,21 @@ def _fertility(
 ) -> None: ...
 
 
+def _continuation(
+    continuation: Annotated[
+        str | None,
+        option("Take each method's continuation and failure from this survey's calendar.", "DATA"),
+    ] = None,
+) -> None: ...
+
+
 def _net(
     otherwise: Annotated[
         str | None,
         option(f"The method that couples would have used: {_METHODS}.", "METHOD", panel=_NET),
     ] = None,
     substitution: Annotated[
-        float | None,
+        str | None,
         option("The proportion who would have used it. Default 1.", "SHARE", panel=_NET),
     ] = None,
 ) -> None: ...
@@ -58,7 +66,8 @@ def _net(
     "acceptors --age 30 --start 0.98 --discontinuation 0.02 --years 5",
     "acceptors --age 20 --age 25 --method iud --method pill --base-age 30 --years 5",
     "acceptors --age 35 --otherwise pill",
-    groups=[_net, _fertility],
+    "acceptors --age 25 --method injectable --continuation example-calendar --years 5",
+    groups=[_continuation, _net, _fertility],
 )
 def acceptors(
     age: Annotated[
@@ -68,12 +77,12 @@ def acceptors(
         list[str] | None, option(f"{_METHODS}. Default sterilization. Repeatable.", "NAME")
     ] = None,
     start: Annotated[
-        float | None,
+        str | None,
         option("The proportion of acceptors who start use. Default: the method's, or 1.", "A"),
     ] = None,
     discontinuation: Annotated[
-        float | None,
-        option("The rate of stopping per year, such as 0.25. Default: the method's.", "R"),
+        str | None,
+        option("The rate of stopping per year, such as 0.25 or 25%. Default: the method's.", "R"),
     ] = None,
     years: Annotated[
         int | None, option("Years to follow. Default: to the end of childbearing.", "N")
@@ -120,7 +129,7 @@ def _programme(
     MODELS,
     "programme acceptors.xlsx --by method --plot births.png",
     "programme plan_a.csv --versus plan_b.csv --until 2035",
-    groups=[_programme, _net, _fertility],
+    groups=[_programme, _continuation, _net, _fertility],
 )
 def programme(
     table: Annotated[

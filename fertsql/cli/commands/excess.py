@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 Number = float | None
+Share = str | None  # which may have a per cent sign
 Data = Annotated[
     list[str] | None,
     typer.Argument(
@@ -35,14 +36,14 @@ def _failure_option(help: str, metavar: str = "PERCENT") -> Any:
 def _figures(
     tfr: Annotated[Number, option("The total fertility rate.", "BIRTHS")] = None,
     prevalence: Annotated[
-        Number, option("Married women using contraception: 53 for 53%.", "PERCENT")
+        Share, option("Married women using contraception: 53, or 53%.", "PERCENT")
     ] = None,
     midpoint_prevalence: Annotated[
-        Number, option("The same at the middle of the TFR's period.", "PERCENT")
+        Share, option("The same at the middle of the TFR's period.", "PERCENT")
     ] = None,
     tmfr: Annotated[Number, option("The total marital fertility rate.", "BIRTHS")] = None,
     amenorrhea: Annotated[Number, option("Mean postpartum amenorrhea.", "MONTHS")] = None,
-    overlap: Annotated[Number, option("Users who are amenorrheic.", "PERCENT")] = None,
+    overlap: Annotated[Share, option("Users who are amenorrheic.", "PERCENT")] = None,
     regions: Annotated[
         str | None,
         option("A row per region, with columns named as these options; or brazil-1986.", "FILE"),
@@ -59,13 +60,22 @@ def _figures(
         ),
     ] = None,
     ages: options.Ages = None,
-    sterilized: Annotated[Number, _midpoint_option("Married women sterilized now.")] = None,
-    midpoint_sterilized: Annotated[Number, _midpoint_option("The same at the midpoint.")] = None,
+    calendar: Annotated[
+        bool | None,
+        option(
+            "Take prevalence, now and at the midpoint, and failure by method from the survey's "
+            "contraceptive calendar.",
+            None,
+            "--calendar",
+        ),
+    ] = None,
+    sterilized: Annotated[Share, _midpoint_option("Married women sterilized now.")] = None,
+    midpoint_sterilized: Annotated[Share, _midpoint_option("The same at the midpoint.")] = None,
     earlier_prevalence: Annotated[
-        Number, _midpoint_option("Prevalence of all methods in an earlier survey.")
+        Share, _midpoint_option("Prevalence of all methods in an earlier survey.")
     ] = None,
     earlier_sterilized: Annotated[
-        Number, _midpoint_option("Married women sterilized in that survey.")
+        Share, _midpoint_option("Married women sterilized in that survey.")
     ] = None,
     earlier_months: Annotated[
         Number, _midpoint_option("Months from that survey to this.", "N")
@@ -75,26 +85,26 @@ def _figures(
 
 def _failure(
     failures: Annotated[
-        Number, _failure_option("Marital births conceived while using a method.")
+        Share, _failure_option("Marital births conceived while using a method.")
     ] = None,
     marital_rate: Annotated[
         Number, _failure_option("Marital births per 1,000 woman-years.", "RATE")
     ] = None,
     conception_prevalence: Annotated[
-        Number, _failure_option("Prevalence nine months before the midpoint.")
+        Share, _failure_option("Prevalence nine months before the midpoint.")
     ] = None,
     live_share: Annotated[
-        Number, _failure_option("Conceptions that end in a live birth. Default 0.83.", "SHARE")
+        Share, _failure_option("Conceptions that end in a live birth. Default 0.83.", "SHARE")
     ] = None,
     fecundability: Annotated[
-        Number, _failure_option("Monthly chance of conceiving unprotected. Default 0.10.", "SHARE")
+        Share, _failure_option("Monthly chance of conceiving unprotected. Default 0.10.", "SHARE")
     ] = None,
     mix: Annotated[
         str | None,
         _failure_option("Each method's share, as sterilization=25,pill=17,other=11.", "LIST"),
     ] = None,
     effectiveness: Annotated[
-        Number, _failure_option("Default: from --failures, else from --mix.")
+        Share, _failure_option("Default: from --failures, else from --mix.")
     ] = None,
     abortion_rate: Annotated[
         Number, _failure_option("Induced abortions per woman.", "TOTAL")
@@ -110,6 +120,7 @@ _SURVEY = (options.subgroups, options.design, *OPENING)
     "excess --tfr 5.5 --prevalence 53 --midpoint-prevalence 43.6 --tmfr 8.6 --amenorrhea 3.7",
     "excess --regions brazil-1986 --plot regions.png",
     "excess example",
+    "excess example-calendar --calendar",
     groups=[_figures, *_SURVEY],
 )
 def excess(data: Data = None, **given: Any) -> "pd.DataFrame":

@@ -1,0 +1,74 @@
+"""Each method's continuation and failure, as a survey's calendar shows them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from fertsql.base import messages
+from fertsql.base.errors import FertsqlError, unknown_name
+from fertsql.base.files import PathLike
+from fertsql.models.inputs import opened
+from fertsql.models.methods import SYNONYMS, Lookup, Method, label, printed
+from fertsql.models.options import Continuation
+
+if TYPE_CHECKING:
+    from fertsql.survey import Survey
+
+
+def lookup(continuation: Continuation) -> Lookup:
+    """Nortman's methods, or those of a survey."""
+    return printed if continuation is None else _SurveyMethods.measure(continuation)
+
+
+@dataclass(frozen=True)
+class _SurveyMethods:
+    rows: dict[str, Any]  # of acceptor_profile, by the method's label
+
+    @classmethod
+    def measure(cls, data: "Survey | PathLike | Iterable[PathLike]") -> "_SurveyMethods":
+        from fertsql.analyses.contraception.acceptor_profile import (
+            CAPPED,
+            acceptor_profile,
+            is_capped,
+        )
+
+        with opened(data) as survey:
+            with messages.capture() as said:
+                single = acceptor_profile(survey, se="none")
+            with messages.capture():
+                joined = acceptor_profile(survey, se="none", group="sterilization")
+        for message in said:
+            if not message.fact.startswith(CAPPED):  # said below, of the methods in use
+                messages.send(message)
+        table = pd.concat([single, joined[joined["method"] == "sterilization"]])
+        table["remark"] = is_capped(table).map({True: f" {CAPPED}, so a is taken as 1.", False: ""})
+        return cls({label(row["method"]): row for _, row in table.iterrows()})
+
+    def __call__(self, name: str, remedy: str) -> Method:
+        key = label(name) if label(name) in self.rows else label(name).replace("isation", "ization")
+        if key not in self.rows and (key := SYNONYMS.get(key, key)) not in self.rows:
+            raise FertsqlError(str(unknown_name("method in the survey", name, self.rows)), remedy)
+        row = self.rows[key]
+        if pd.isna(row["start"]):
+            raise FertsqlError(
+                f"In the survey nobody is seen to use {key} for two years, so its continuation "
+                "is not known.",
+                remedy,
+            )
+        if pd.notna(row["flag"]):
+            messages.warn(
+                f"The figures for {key} are unreliable: the survey has only "
+                f"{row['unweighted_acceptors']:,} acceptors of it."
+            )
+        messages.note(
+            f"In the survey, {key} has a = {row['start']:.3f} and "
+            f"r = {row['discontinuation']:.3f}.{row['remark']} Its acceptors have a median age of "
+            f"{row['median_age']:.1f} and {row['living_children']:.1f} living children."
+        )
+        return Method(
+            row["method"],
+            *map(float, row[["start", "discontinuation", "failure_rate"]]),
+            *map(float, row[["median_age", "living_children"]]),
+        )
