@@ -8,7 +8,7 @@ from contextlib import contextmanager
 import pandas as pd
 
 from fertsql import schema
-from fertsql.audit import Audit, TableAudit, refuse_errors
+from fertsql.audit import Audit, TableAudit, refuse_errors, refuse_withheld
 from fertsql.backends.survey_tables import SurveyTables
 from fertsql.base import messages
 from fertsql.base.errors import UnsupportedError, listing
@@ -126,6 +126,7 @@ class Dataset:
         self.audit.enforce(names)
         for table in schema.tables_needed(needs):
             refuse_errors(self.table_audit(table).errors, {table, *names}, table)
+        refuse_withheld(self.source.refusals, names)
         filled = {name for name in names if self.has(name)}
         if "sterilization_cmc" in names - filled and "sterilization_cmc" in self.women_columns:
             messages.warn("No woman has a date in sterilization_cmc, so none counts as sterilized.")

@@ -11,6 +11,14 @@ from fertsql.base.errors import FertsqlError
 from fertsql.sources.manifest import OPTIONAL, repeat_warnings, saved_warnings
 
 
+class Labels(list[str]):
+    """A column's labels in order, with the numeric code of each that has one."""
+
+    def __init__(self, texts: Iterable[str], codes: Mapping[str, float]) -> None:
+        super().__init__(texts)
+        self.codes = dict(codes)
+
+
 class Source:
     """A survey, readable as `women` and `pregnancies` in the connection that it was loaded into.
 
@@ -21,6 +29,8 @@ class Source:
     Attributes:
         description: What to call it in messages and reports: file names, not whole paths.
         labels: For each loaded column with value labels, the labels in the order of their codes.
+        refusals: By standard column, or MOTHERS_ONLY: the cause and the remedy with which the
+            analyses that need it are refused.
         simulated: Whether `fertsql simulate` made any of the data. Every copy keeps this.
         audit: The audit saved with a survey folder, if its files are unchanged since.
     """
@@ -28,10 +38,16 @@ class Source:
     def __init__(self, description: str) -> None:
         self.description = description
         self.labels: dict[str, list[str]] = {}
+        self.refusals: dict[str, list[str]] = {}
         self.simulated = False
         self.audit: dict[str, Any] | None = None
         self._saved: list[Mapping[str, Any]] = []  # what manifests say of optional tables
         self._loaded: dict[str, tuple[exp.Expr | None, list[messages.Message]]] = {}
+
+    @property
+    def codes(self) -> dict[str, dict[str, float]]:
+        """For each column whose labels stand for numbers, the number of each label."""
+        return {name: own.codes for name, own in self.labels.items() if isinstance(own, Labels)}
 
     @property
     def unloaded(self) -> Sequence[str]:
@@ -69,7 +85,9 @@ class Source:
         self.simulated |= manifest.get("source") == "simulated" or manifest.get("simulated") is True
         self._saved.append(manifest.get(OPTIONAL, {}))
         repeat_warnings(manifest)
-        return dict(manifest.get("labels", {}))
+        self.refusals |= manifest.get("refusals", {})
+        labels, codes = manifest.get("labels", {}), manifest.get("codes", {})
+        return {n: Labels(texts, codes[n]) if n in codes else texts for n, texts in labels.items()}
 
     def manifest(self, opening: Iterable[messages.Message]) -> dict[str, Any]:
         """The manifest for a copy, given what was said as the data were opened."""
@@ -79,6 +97,8 @@ class Source:
             "source": self.description,
             "simulated": self.simulated,
             "labels": self.labels,
+            "codes": self.codes,
+            "refusals": self.refusals,
             **saved_warnings(opening),
             OPTIONAL: {name: saved_warnings(said) for name, said in held.items()},
         }

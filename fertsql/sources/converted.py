@@ -13,7 +13,7 @@ from fertsql.base.errors import FertsqlError, choose, listing
 from fertsql.base.files import PathLike
 from fertsql.base.names import fold
 from fertsql.sources import extraction, pooling
-from fertsql.sources.base import Source
+from fertsql.sources.base import Labels, Source
 from fertsql.sources.detection import Mappings, find_surveys
 from fertsql.sources.folder import create_table
 from fertsql.sources.mapping.parsing import OWN
@@ -65,6 +65,7 @@ class Converted(Source):
             for extract in self.extracts:
                 manifest = reader.manifests.get(extract.found.women.home or Path(), {})
                 extract.labels |= self.heed(manifest)
+                self.refusals |= extract.refusals
             self._store(("women", "pregnancies"))
         except BaseException:
             self.close()
@@ -95,6 +96,8 @@ class Converted(Source):
         """Convert an optional table. None unless every survey has rows of it."""
         for plan in self._plans:
             extraction.add_table(plan, self.extracts, name)
+        for extract in self.extracts:
+            self.refusals |= extract.refusals
         return pooling.pool_optional(self.extracts, name)
 
     def _read_table(self, name: str) -> exp.Expr | None:
@@ -117,6 +120,9 @@ class Converted(Source):
             if len(self.extracts) > 1
             else (only.women, only.tables["pregnancies"], only.labels)
         )
+        for name, texts in self.labels.items() if len(self.extracts) > 1 else ():
+            if codes := _shared_codes(name, self.extracts):
+                self.labels[name] = Labels(texts, codes)
         whole_ids = all(frame["woman_id"].dtype.kind == "i" for frame in (women, pregnancies))
         whole_ids |= pregnancies.empty and women["woman_id"].dtype.kind == "i"
         self._text_ids = not whole_ids
@@ -155,6 +161,17 @@ def open_tables(data: Data, reader: Reader) -> list[list[RawTable]]:
             table.origin = path.resolve()
         groups.append(tables)
     return groups
+
+
+def _shared_codes(name: str, extracts: Sequence[extraction.Extract]) -> dict[str, float]:
+    """The codes of a pooled column. Empty if a code or a label means two things."""
+    pairs: set[tuple[str, float]] = set()
+    for extract in (extract for extract in extracts if name in extract.women):
+        if not isinstance(labels := extract.labels.get(name), Labels):
+            return {}
+        pairs.update(labels.codes.items())
+    codes = dict(sorted(pairs))
+    return codes if len(set(codes.values())) == len(pairs) else {}
 
 
 def _beside(path: Path, wanted: Callable[[Path], bool]) -> list[Path]:

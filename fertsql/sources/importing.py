@@ -14,7 +14,7 @@ from fertsql.base.files import PathLike
 from fertsql.base.months import iso_month
 from fertsql.base.results import analysis
 from fertsql.schema import kind_of
-from fertsql.schema.requirements import NEEDS, unmet
+from fertsql.schema.requirements import MOTHERS_ONLY, NEEDS, unmet
 from fertsql.sources.converted import Converted
 from fertsql.sources.extraction import Extract
 from fertsql.sources.folder import require_replaceable, write_folder
@@ -50,13 +50,16 @@ def import_survey(
             manifest = source.manifest(said)
             manifest |= {"surveys": surveys, "notes": messages.texts(said, "note")}
             columns = {table: connection.table(table).columns for table in tables}
+            mothers_only = MOTHERS_ONLY in source.refusals
         del source  # its frames are as large as the tables
         audit, errors = write_folder(connection, out, manifest=manifest)
-    for doubt in audit.doubts():
+    for doubt in audit.doubts(mothers_suffice=mothers_only):
         messages.warn(*doubt)
     for what, cases in errors.items():
         messages.warn(f"The data have {what}: {cases:,}.", "See `fertsql check`.")
-    return pd.DataFrame(_report(surveys, columns), columns=["section", "item", "detail"])
+    return pd.DataFrame(
+        _report(surveys, columns, mothers_only), columns=["section", "item", "detail"]
+    )
 
 
 def _record(name: str, extract: Extract) -> dict[str, Any]:
@@ -78,7 +81,7 @@ def _record(name: str, extract: Extract) -> dict[str, Any]:
 
 
 def _report(
-    surveys: Sequence[dict[str, Any]], columns: dict[str, list[str]]
+    surveys: Sequence[dict[str, Any]], columns: dict[str, list[str]], mothers_only: bool
 ) -> Iterator[tuple[str, str, str]]:
     for survey in surveys:
         section = "Detected" + (f" in {survey['name']}" if len(surveys) > 1 else "")
@@ -106,4 +109,6 @@ def _report(
             yield "Missing", table, ", ".join(absent)
     for name, needs in NEEDS.items():
         lacking = unmet(needs, schema.needs_met(columns))
+        if mothers_only and not name.startswith("child mortality"):
+            lacking = ["all women"]
         yield "Analyses", name, f"no: needs {', '.join(lacking)}" if lacking else "yes"

@@ -68,9 +68,12 @@ def repeat_warnings(saved: Mapping[str, Any]) -> None:
 
 def _well_formed(part: Any) -> bool:
     """Of a manifest, or of its entry for an optional table."""
-    keys = ("labels", "advice", OPTIONAL)
+    keys = ("labels", "codes", "refusals", "advice", OPTIONAL)
     if not isinstance(part, dict) or not all(isinstance(part.get(key, {}), dict) for key in keys):
         return False
     lists = [*part.get("labels", {}).values(), part.get("warnings", []), part.get("files", [])]
     texts = all(isinstance(one, list) and all(isinstance(t, str) for t in one) for one in lists)
-    return texts and all(map(_well_formed, part.get(OPTIONAL, {}).values()))
+    refusals, codes = part.get("refusals", {}).values(), part.get("codes", {}).values()
+    pairs = all(isinstance(one, list) and list(map(type, one)) == [str, str] for one in refusals)
+    coded = all(isinstance(c, dict) and set(map(type, c.values())) <= {int, float} for c in codes)
+    return texts and pairs and coded and all(map(_well_formed, part.get(OPTIONAL, {}).values()))

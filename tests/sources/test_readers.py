@@ -382,3 +382,12 @@ def test_a_folder_that_changes_or_loses_a_table(tmp_path):
     (out / "manifest.json").unlink()
     with pytest.raises(FertsqlError, match="has no birth history"):
         fertsql.open(out)
+
+
+def test_codes_of_labels_survive_import_and_pooling_unless_they_clash(tmp_path):
+    for name, regions in {"a": {1: "north", 2: "south"}, "b": {1: "east", 2: "west"}}.items():
+        labels = {"v024": regions, "v025": {1: "urban", 2: "rural"}}
+        frame = dhs(v024=[1, 2], v025=[2, 1])
+        pyreadstat.write_dta(frame, tmp_path / f"{name}.dta", variable_value_labels=labels)
+    fertsql.import_survey(tmp_path / "a.dta", tmp_path / "b.dta", out=tmp_path / "both")
+    assert Loaded(tmp_path / "both").source.codes == {"v025": {"urban": 1, "rural": 2}}

@@ -82,7 +82,6 @@ def test_a_mapping_settles_the_code_page(tmp_path):
         ("1101", "unknown", r"column birth_cmc, row 3: 'unknown' is not a date"),
         ("1.25", "heavy", r"column weight, row 3: 'heavy' is not a number"),
         ("1.25", "inf", r"column weight, row 3: 'inf' is not a number"),
-        ("false", "2", r"column in_union, row 3: '2' is not a value for in_union"),
         ("0.5", "0,5", r"row 2: '1390' stands beyond the 7 named columns"),
         ("Bogotá", '"Bogotá', "quotation mark"),
         (",false,Nariño,\n", "", "row 3.*cut short"),
@@ -134,8 +133,18 @@ def test_words_for_outcomes_and_methods():
     assert loaded.births["outcome"] == ["live_birth", "stillbirth"]
     with pytest.raises(FertsqlError, match="column outcome, row 2: 'twins' is not a value"):
         Loaded(women, births.assign(outcome=["live_birth", "twins"]))
-    with pytest.raises(FertsqlError, match=r"column method, row 1: '0'.*is not a value"):
-        Loaded(*own(method=[0, 6]))
+    assert "column method, row 1: '0'" in Loaded(*own(method=[0, 6])).warnings
+
+
+def test_an_odd_value_in_an_optional_column_is_named_in_a_warning(tmp_path):
+    loaded = Loaded(write(tmp_path / "a.csv", CLEAN.replace("false", "2")))
+    assert "column in_union, row 3: '2'" in loaded.warnings
+
+
+def test_a_no_break_space_makes_no_group_of_its_own():
+    assert (
+        Loaded(*own(region=["Upper\xa0East", "Upper East"])).women["region"] == ["Upper East"] * 2
+    )
 
 
 def test_a_small_table_with_everything_at_once(tmp_path):

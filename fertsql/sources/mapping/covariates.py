@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from fertsql.base.errors import FertsqlError
+from fertsql.sources.base import Labels
 from fertsql.sources.readers import numerals
 from fertsql.sources.readers.columns import Array, Column, RawColumns, as_text, lines
 
@@ -74,7 +75,8 @@ def _labelled(column: Column, codes: list[Any], order: Array) -> "tuple[pd.Serie
         f"{label} ({as_text(code)})" if uses[label] > 1 else label
         for label, code in zip(texts, codes, strict=True)
     ]
-    return text(column, texts), [texts[at] for at in order]
+    numbers = {t: float(c) for t, c in zip(texts, codes, strict=True) if isinstance(c, float)}
+    return text(column, texts), Labels((texts[at] for at in order), numbers)
 
 
 def _spellings(values: Array) -> Any:

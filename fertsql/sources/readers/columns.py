@@ -221,7 +221,7 @@ def _clean(value: object, markers: bool) -> object:
         value = value.decode(errors="replace")
     if not isinstance(value, str):
         return value
-    text = trim(value)
+    text = trim(value).replace("\xa0", " ")
     if markers and text.startswith('="') and text.endswith('"'):  # keeps zeros in a spreadsheet
         text = text[2:-1]
     return None if not text or (markers and MISSING.fullmatch(text)) else text

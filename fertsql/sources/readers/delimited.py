@@ -14,7 +14,15 @@ from fertsql.base import messages
 from fertsql.base.errors import FertsqlError
 from fertsql.sources.readers import encoding as encodings
 from fertsql.sources.readers.columns import Style
-from fertsql.sources.readers.grids import HEAD_ROWS, Expected, Grid, Row, filled, find_header
+from fertsql.sources.readers.grids import (
+    HEAD_ROWS,
+    TOTALS,
+    Expected,
+    Grid,
+    Row,
+    filled,
+    find_header,
+)
 from fertsql.sources.readers.plain_rows import Splitter
 from fertsql.sources.readers.table import Chunk
 
@@ -24,6 +32,7 @@ BLOCK_BYTES = 2**22
 TAIL_BYTES = 2**16  # where footnotes and totals may stand
 SMALL_BYTES = 2**20
 _ASCII_SAFE = re.compile(r"(?i)utf.?8(.sig)?|cp(125\d|850|874)|mac.roman|latin.?1|iso.?8859.\d+")
+_TOTAL_ROW = re.compile(rb"(?i)\n\W*(%s)\b" % "|".join(TOTALS).replace("_", ".").encode())
 _TELLING_ROWS = 20
 
 
@@ -115,9 +124,12 @@ class Delimited(Grid):
             )
 
     def _body_start(self) -> int | None:
-        """The byte after the header, if each row up to there is one line."""
+        """The byte after the header. None if rows there span lines, or a total must be checked."""
         with self._path.open("rb") as file:
             lines = [file.readline(_LONGEST_LINE) for _ in range(self._header_row + 1)]
+            file.seek(max(self._path.stat().st_size - TAIL_BYTES, 0))
+            if _TOTAL_ROW.search(file.read()):
+                return None
         simple = (
             x.endswith(b"\n") and b"\r" not in x[:-2] and not x.count(b'"') % 2 for x in lines
         )

@@ -44,7 +44,13 @@ class Parquet(RawTable):
                 total = len(table)
                 for done in range(0, total, size):
                     frame = table.limit(size, done).df()
-                    columns = [column for _, column in frame.items()]
+                    columns = [_in_utc(column) for _, column in frame.items()]
                     yield done + 1 + np.arange(len(frame)), columns, len(frame) / total
             except duckdb.Error as error:
                 raise damaged(self.name, error) from error
+
+
+def _in_utc(column: "pd.Series") -> "pd.Series":
+    """Parquet keeps no zone, and DuckDB would give moments in this computer's."""
+    zoned = isinstance(column.dtype, pd.DatetimeTZDtype)
+    return column.dt.tz_convert("UTC") if zoned else column

@@ -18,6 +18,7 @@ Row = Sequence[Any]
 Expected = Callable[[str], bool]  # whether a folded name is one that the caller looks for
 
 HEAD_ROWS = 60
+TOTALS = ("total", "totals", "grand_total", "sum")
 _SUMMED_ROWS = 5_000
 _FOOTNOTE = re.compile(r"(?i)\s*(#|\*|```|(sources?|notes?|fuente|fonte|notas?)\b|\(\d+ rows)")
 
@@ -45,7 +46,7 @@ def find_header(head: Sequence[Row], expected: Expected) -> tuple[int, int]:
 
 def _totals(rows: Sequence[Row]) -> bool:
     """Whether the last row is called a total, and is the sum of the others in some column."""
-    if fold(filled(rows[-1])[0]) not in ("total", "totals", "grand_total", "sum"):
+    if fold(filled(rows[-1])[0]) not in TOTALS:
         return False
     for column, mark in product(zip_longest(*rows), ".,"):
         *parts, last = (number(str(cell).strip(), mark) for cell in column)
