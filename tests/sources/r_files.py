@@ -56,6 +56,13 @@ def sequence(first, count):
     return numbers(238) + listed + reals(count, first, 1) + NULL
 
 
+def compiled_function():
+    """function() g(), as R keeps it once it has been called."""
+    call = numbers(6) + NULL + numbers(0) + symbol("g") + numbers(0) + NULL
+    code = numbers(21, 1) + integers(12, 1) + numbers(2) + call + numbers(14) + reals(1)
+    return numbers(3 | 1 << 10, 253) + NULL + code
+
+
 def listing(members, **attributes):
     return vector(19, list(members.values()), {"names": texts(*members), **attributes})
 

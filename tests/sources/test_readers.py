@@ -158,6 +158,7 @@ def test_letters_in_text_files_are_unknown(tmp_path):
             for display in ("MOYR8", "EDATE10", "JDATE7", "WKYR10", "DATETIME20")
         ),
         ("xpt", "MONYY7.", 20565, APRIL),
+        ("xpt", "DATEFMT.", 1396, 1396),
         ("xpt", "DATETIME20.", 20565 * 86400, APRIL),
     ],
 )
@@ -252,13 +253,19 @@ def test_two_frames_in_an_r_workspace_or_a_list(tmp_path):
         name: r.tibble(**{key: r.integers(*column) for key, column in frame.items()})
         for name, frame in zip(("women", "pregnancies"), own(), strict=True)
     }
-    (tmp_path / "a.RData").write_bytes(bz2.compress(r.rda(n=r.reals(2), **frames), 1))
+    (tmp_path / "a.RData").write_bytes(bz2.compress(r.rda(f=r.compiled_function(), **frames), 1))
     (tmp_path / "a.rds").write_bytes(r.rds(r.listing(frames)))
     for name in ("a.RData", "a.rds"):
         assert Loaded(tmp_path / name).births == {"woman_id": [1], "end_cmc": [1390]}
     (tmp_path / "a.rds").write_bytes(r.rds(r.reals(1)))
     with pytest.raises(FertsqlError, match="holds no data frame"):
         Loaded(tmp_path / "a.rds")
+
+
+def test_r_files_beside_a_survey_are_passed_over(tmp_path):
+    csv(tmp_path / "survey.csv", dhs())
+    (tmp_path / "results.rds").write_bytes(r.rds(r.reals(1)))
+    assert Loaded(tmp_path).births["end_cmc"] == [1390]
 
 
 @pytest.mark.parametrize("mark", " \t,")

@@ -29,7 +29,7 @@ _R = (".rds", ".rda", ".rdata")
 _TEXT = (".csv", ".tsv", ".tab")
 LAYOUTS = (".dct", ".do")  # of fixed-width files
 # Of the same data in several formats, the first is read.
-_DATA = (".parquet", *_STATISTICAL, *_R, *_TEXT, ".xlsx", ".xlsm", ".dat", ".txt")
+_DATA = (".parquet", *_STATISTICAL, *_TEXT, ".xlsx", ".xlsm", ".dat", *_R, ".txt")
 _SIGNATURES = {
     b"<stata_dta>": ".dta",
     b"$FL2": ".sav",
@@ -91,7 +91,7 @@ class Reader:
         data = [path for path in paths if _wanted(path.name) and ending(path.name) in _DATA]
         data = [path for path in data if stem(path.name) not in _TRUTH]
         named = [path for path in data if stem(path.name).lower() in schema.REGISTRY]
-        if {stem(path.name).lower() for path in named} >= set(schema.TABLES):
+        if own := {stem(path.name).lower() for path in named} >= set(schema.TABLES):
             data = named
         for path in paths:
             if path.name == MANIFEST:
@@ -101,9 +101,18 @@ class Reader:
         best: dict[tuple[Path, str], Path] = {}
         for path in sorted(data, key=lambda path: _DATA.index(ending(path.name))):
             best.setdefault((path.parent, stem(path.name).lower()), path)
-        archives = [p for p in paths if ending(p.name) == ".zip" and _wanted(p.name) and not data]
-        tables = []
-        for path in [*sorted(best.values(), key=paths.index), *archives]:
+        archives = [p for p in paths if ending(p.name) == ".zip" and _wanted(p.name)]
+        archives = archives if all(ending(path.name) in _R for path in data) else []
+        tables: list[RawTable] = []
+        saved = [path for path in best.values() if ending(path.name) in _R]
+        found = [*sorted(set(best.values()) - set(saved), key=paths.index), *archives]
+        for path in [*found, *saved]:
+            if (
+                path in saved[:1]
+                and not own
+                and any(self.expected(k) for t in tables for k in t.positions)
+            ):
+                break  # R files beside a survey's own are copies and results of it
             try:
                 tables += self.tables(path, depth)
             except FertsqlError:

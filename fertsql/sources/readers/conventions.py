@@ -16,23 +16,23 @@ _INAPPLICABLE = re.compile(
     r"|non (applicable|concern[ée]e?)|sans objet|(valid|legitimate) skip)\b"
 )
 _EPOCHS = {"Stata": "1960-01-01", "SAS": "1960-01-01", "SPSS": "1582-10-14", "R": "1970-01-01"}
-# What a number counts, by the start of its display format. The first that fits holds.
+# What a number counts, by its display format. In SAS, users name formats too, such as DATEFMT.
 _UNITS = {
     "Stata": {
-        "%-?t?d": "days",
-        "%-?t[cC]": "milliseconds",
-        "%-?tw": "weeks",
-        "%-?tm": "months",
-        "%-?tq": "quarters",
-        "%-?th": "halves",
+        "%-?t?d.*": "days",
+        "%-?t[cC].*": "milliseconds",
+        "%-?tw.*": "weeks",
+        "%-?tm.*": "months",
+        "%-?tq.*": "quarters",
+        "%-?th.*": "halves",
     },
-    "SPSS": {"[AEJS]?DATE|MOYR|QYR|WKYR|YMDHMS": "seconds"},
+    "SPSS": {"[AEJS]?DATE|DATETIME|MOYR|QYR|WKYR|YMDHMS": "seconds"},
     "SAS": {
-        "DATETIME|DATEAMPM|DT|MDYAMPM|NLDATM|(B|E|IS)8601D[NTXZ]": "seconds",
-        "DATE|DDMMYY|MMDDYY|YYMM|MMYY|MONYY|YYMON|YYQ|JULIAN|NLDATE|WEEKDAT|WORDDAT|EURDF(DD|DE|MY)"
-        "|(B|E|IS)8601DA": "days",
+        "DATETIME|DATEAMPM|DT(DATE|MONYY|WKDATX)|MDYAMPM|NLDATM|(B|E|IS)8601D[NTXZ]": "seconds",
+        "DATE|(DDMMYY|MMDDYY|YYMMDD|YYMM|MMYY)[BCDNPS]?|MONYY|YYMON|JULIAN|NLDATE"
+        "|(WEEK|WORD)DAT[EX]|EURDF(DD|DE|MY)|(B|E|IS)8601DA": "days",
     },
-    "R": {"Date": "days", "POSIX": "seconds"},
+    "R": {"Date": "days", "POSIXct": "seconds"},
 }
 _SECONDS = {"days": 86_400, "seconds": 1, "milliseconds": 0.001}
 _FARTHEST = 5e10  # seconds from the epoch; beyond lie numbers that Python holds as no date
@@ -50,7 +50,8 @@ def declaring(column: Column, declared: Mask, labels: Mapping[Any, str]) -> Colu
 
 def dated(column: Column, program: str, display: str) -> Column:
     """The column as dates, if the program would display it so."""
-    units = (unit for start, unit in _UNITS[program].items() if re.match(start, display))
+    name = display.rstrip("0123456789.")  # without its width
+    units = (unit for names, unit in _UNITS[program].items() if re.fullmatch(names, name))
     unit, numbers = next(units, None), column.values
     if unit is None or numbers.dtype.kind not in "if":
         return column

@@ -16,6 +16,7 @@ MISSING_INTEGER = -(2**31)
 
 _SYMBOL, _ENVIRONMENT, _TEXT, _BYTECODE, _POINTER, _WEAK, _S4 = 1, 4, 9, 21, 22, 23, 25
 _COMPACT, _REFERENCE = 238, 255
+_WITH_ATTRIBUTES, _SHARED_AGAIN, _SHARED = (239, 240), 243, 244  # within byte code
 _ARRAYS = {LOGICAL: ">i4", INTEGER: ">i4", REAL: ">f8", 15: ">c16", 24: "u1"}
 _PAIRS = (2, 3, 5, 6, 17)  # pair lists, functions, promises, calls and dots
 _CONSTANTS = (
@@ -99,7 +100,9 @@ class Parser:
         if kind in (LIST, 20):
             return [self._object() for _ in range(self._length())]
         if kind == _BYTECODE:
-            raise NotImplementedError("it holds compiled functions")
+            self._integer()
+            self._skip_bytecode()
+            return ()
         parts = {_ENVIRONMENT: 4, _POINTER: 2, _WEAK: 0, _S4: 0}
         if kind not in parts:
             raise ValueError(f"it holds an object of the unknown type {kind}")
@@ -117,6 +120,30 @@ class Parser:
         if (last := self._object(flags)).kind not in _CONSTANTS:
             found.data.append(("", last))
         return found
+
+    def _skip_bytecode(self) -> None:
+        """Of a function, which a saved workspace may hold beside the data."""
+        self._object()
+        for _ in range(self._length()):
+            if (kind := self._integer()) == _BYTECODE:
+                self._skip_bytecode()
+            else:
+                self._skip_constant(kind)
+
+    def _skip_constant(self, kind: int) -> None:
+        while kind in (2, 6, *_WITH_ATTRIBUTES, _SHARED):  # a pair list or a call
+            if kind == _SHARED:
+                self._integer()
+                kind = self._integer()
+            if kind in _WITH_ATTRIBUTES:
+                self._object()
+            self._object()
+            self._skip_constant(self._integer())
+            kind = self._integer()
+        if kind == _SHARED_AGAIN:
+            self._integer()
+        else:
+            self._object()
 
     def _compact(self) -> RObject:
         """A vector that R 3.5 and later keep in a short form, such as 1:1000."""

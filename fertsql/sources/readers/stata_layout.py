@@ -73,7 +73,8 @@ class Layout:
             self._bytes(self._number(4))
         self.start = self.file.tell() + 4
         self.file.seek(self._require_records())
-        while self.file.tell() < self._size:
+        while (at := self.file.tell()) < self._size and self.file.read(64).strip(b"\0\x1a \r\n"):
+            self.file.seek(at)
             self._read_labels()
 
     def _read_tagged(self) -> None:
@@ -138,7 +139,7 @@ class Layout:
         yield from np.frombuffer(self._bytes(4 * count), kind).tolist()
 
     def _texts(self, count: int, size: int) -> list[str]:
-        return [self._text(self._bytes(size)) for _ in range(count)]
+        return list(map(self._text, np.frombuffer(self._bytes(size * count), f"S{size}").tolist()))
 
     def _text(self, raw: bytes) -> str:
         return self.decode(raw.partition(b"\0")[0])
