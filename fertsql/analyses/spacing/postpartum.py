@@ -14,7 +14,7 @@ from fertsql.base import messages
 from fertsql.base.errors import UnsupportedError
 from fertsql.numeric import life_tables
 from fertsql.numeric.arrays import Floats, or_zero, ratio
-from fertsql.schema.requirements import MOTHERS_ONLY
+from fertsql.schema.requirements import MOTHERS_ONLY, Need
 from fertsql.tabulate import coverage, kit
 from fertsql.tabulate.regrouping import classed
 from fertsql.tabulate.thinness import FEW_WOMEN
@@ -38,7 +38,7 @@ def postpartum(
 
     They come from the mothers' status at the interview, for the births of the last 36 months.
     """
-    needs = [("amenorrheic", "abstaining"), MOTHERS_ONLY]
+    needs: list[Need] = [("amenorrheic", "abstaining"), MOTHERS_ONLY]
     request = kit.Request.parse(survey, options, "Postpartum status", needs=needs)
     statuses = tuple(name for name in STATUSES[:2] if survey.has(name))
     if len(statuses) == 1:
