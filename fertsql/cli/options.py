@@ -174,6 +174,12 @@ def running(
         str | None,
         _grouped("Input", "Run on PostgreSQL, Spark or a DuckDB file; DATA is the schema.", "URL"),
     ] = None,
+    skip_undated: Annotated[
+        bool | None,
+        _grouped(
+            "Input", "Leave out births that have no date, and count them.", None, "--skip-undated"
+        ),
+    ] = None,
     threads: Annotated[int | None, _grouped("Input", "Threads to use.", "N")] = None,
     memory: Annotated[
         str | None,

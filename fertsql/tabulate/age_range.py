@@ -49,6 +49,11 @@ class AgeRange:
         ages = last - self.rows["first_birth_cmc"].to_numpy(np.int64)
         return int(ages[seen].max()) if seen.any() else None
 
+    def youngest(self, window: Window) -> int:
+        """The lowest age in months in the last month of a window in which someone is observed."""
+        first, last = self._months(window)
+        return int((last - self.rows["last_birth_cmc"].to_numpy(np.int64))[first <= last].min())
+
     def truncated(self, window: Window, bins: Bins) -> tuple[Bools, Bools]:
         """The age groups seen mostly at their old end, and those seen mostly at their young end."""
         first, last = self._months(window)

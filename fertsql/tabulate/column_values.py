@@ -118,8 +118,8 @@ class ColumnValues:
     @cached_property
     def _codes(self) -> dict[str, float]:
         """A value that has no label is held as its code."""
-        source = self.known.source if isinstance(self.known, Dataset) else None
-        given = getattr(source, "codes", {}).get(self.key.column, {})
+        known = self.known
+        given = known.source.codes.get(self.key.column, {}) if isinstance(known, Dataset) else {}
         # Without the file's codes, the label '2' among other labels need not be the code 2.
         if not given and any(as_number(value) is None for value in self._held):
             return {}

@@ -87,18 +87,24 @@ class Request:
         if same not in (None, True, False):
             raise FertsqlError(f"same_ages is True or False, not {same!r}.")
         if same or (same is None and months and request.difference == PERIOD):
-            return request.on_same_ages()
+            return request.on_same_ages(asked=bool(same))
         if months and ages_matter and request.periods > 1:
             SameAges.find(survey, windows, request.breakdown).caution(chosen=same is not None)
         return request
 
-    def on_same_ages(self) -> "Request":
+    def on_same_ages(self, *, asked: bool) -> "Request":
         """With only the women in each period who are no older than those of the earliest."""
         if self.periods == 1:
             messages.note("There is one period, so all the women are kept.", _SECOND_PERIOD)
             return self
         same = SameAges.find(self.survey, self.windows, self.breakdown)
         if not same.gap:
+            return self
+        if not same.possible:
+            cause = "The periods have no women of the same ages in their last months."
+            if asked:
+                raise FertsqlError(cause, "Choose closer periods, or give --no-same-ages.")
+            messages.warn(f"{cause} All the women are kept, so the periods differ by age too.")
             return self
         same.note()
         warn_of_cohorts(self.breakdown)

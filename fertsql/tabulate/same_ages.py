@@ -24,6 +24,7 @@ class SameAges:
     """For each survey, or under None for all, each window's highest age in months."""
 
     oldest: dict[str | None, dict[Window, int]]
+    possible: bool  # whether every window that has women would keep some
 
     @classmethod
     def find(cls, survey: Dataset, windows: Sequence[Window], keys: Sequence[Key]) -> "SameAges":
@@ -31,12 +32,17 @@ class SameAges:
         ranges: dict[str | None, AgeRange] = {}
         if _SURVEY in keys:
             ranges.update(AgeRange.by(survey, _SURVEY).items())
-        return cls(
-            {
-                name: {w: age for w in windows if (age := ages.oldest(w)) is not None}
-                for name, ages in (ranges or {None: AgeRange.of(survey)}).items()
-            }
+        ranges = ranges or {None: AgeRange.of(survey)}
+        oldest = {
+            name: {w: age for w in windows if (age := ages.oldest(w)) is not None}
+            for name, ages in ranges.items()
+        }
+        kept = (
+            ranges[name].youngest(window) <= min(ages.values())
+            for name, ages in oldest.items()
+            for window in ages
         )
+        return cls(oldest, all(kept))
 
     @property
     def limits(self) -> dict[str | None, int]:

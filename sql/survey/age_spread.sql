@@ -15,6 +15,7 @@ SELECT
     interview_cmc,
     age,
     count(*) AS cases,
-    min(birth_cmc) AS first_birth_cmc
+    min(birth_cmc) AS first_birth_cmc,
+    max(birth_cmc) AS last_birth_cmc
 FROM aged
 GROUP BY subgroup, interview_cmc, age

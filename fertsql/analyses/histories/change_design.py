@@ -99,9 +99,8 @@ class Study:
         request = self.request
         if self.prospective:
             return request
-        if asked is None:
-            asked = AgeRange.of(request.survey).truncated(request.windows[0], bins)[1].any()
-        return request.on_same_ages() if asked else request
+        cut = asked is None and AgeRange.of(request.survey).truncated(request.windows[0], bins)[1]
+        return request.on_same_ages(asked=bool(asked)) if asked or np.any(cut) else request
 
     def arrange(self, tabulation: kit.Tabulation) -> kit.Tabulation:
         return as_periods(tabulation, self.compared, self.group, self.period)
