@@ -222,8 +222,8 @@ def test_compared_subgroups_share_the_highest_parity():
     large = [woman([1370, 1371], first_union_cmc=1340, area="b")] * 31
     assert survey(*small).ppr(se="none")["parity"].tolist() == [0, 1]
     both = survey(*small, *large).ppr(by="area", se="none")
-    assert both["parity"].tolist() == [0, 0]
-    assert "parity 1 has fewer than 75 unweighted woman-years (area=b)" in both.attrs["warnings"][0]
+    assert both["parity"].tolist() == [0, 1, 0, 1]  # the group that cannot bear it cuts no other
+    assert any("area=b" in text for text in both.attrs["warnings"])
 
 
 def test_periods_are_compared_over_the_bins_that_they_share():

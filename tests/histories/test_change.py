@@ -40,11 +40,13 @@ def test_retrospective_errors_are_those_of_the_difference(example):
         assert (found.change, found.se) == pytest.approx((expected[name], expected[se]))
     found = row(result, "gfr")
     assert found.se != pytest.approx(np.hypot(found.before_se, found.after_se), rel=0.02)
-    assert "only the youngest women of ages 45-49" in said(result)
+    assert "women of the same ages" in said(result)
+    uncut = example.change(period=PERIODS, ages="15:50:5", same_ages=False, se="none")
+    assert "only the youngest women of ages 45-49" in said(uncut)
 
 
 def test_by_default_only_age_groups_seen_whole_are_compared(example):
-    result = example.change(period=["1977:1979", "1986:1988"], se="none")
+    result = example.change(period=["1977:1979", "1986:1988"], same_ages=False, se="none")
     assert (row(result, "tfr").age_start, row(result, "tfr").age_end) == (15, 40)
     assert "only ages 15-39 are compared" in said(result)
     late = example.tfr(period="1986:1988", ages="15:40:5", se="none")["tfr"][0]
@@ -52,7 +54,7 @@ def test_by_default_only_age_groups_seen_whole_are_compared(example):
 
 
 def test_ages_that_one_period_lacks_leave_both_totals(example):
-    options = {"period": ["1970:1972", "1986:1988"], "se": "none"}
+    options = {"period": ["1970:1972", "1986:1988"], "same_ages": False, "se": "none"}
     result, shared = (
         example.change(ages="15:50:5", **options),
         example.change(ages="15:35:5", **options),

@@ -261,4 +261,15 @@ def test_real_surveys(tmp_path, reference_data):
     with fertsql.open(reference_data / "nsfg2002") as nsfg:
         book = sheets(nsfg.report(out=tmp_path / "nsfg.xlsx"))
     assert len(book["Births averted by each measure"]) == 7
-    assert "No exposure at ages 45-49" in said(book, "Cautions")
+    assert "The survey is of women aged 15 to 44" in said(book, "Cautions")
+
+
+def test_the_report_states_its_women_and_compares_the_same_ages(tmp_path):
+    out = tmp_path / "rural.xlsx"
+    command = "report example --se none --years-before 0:10:5 --same-ages --out"
+    assert run(command, out, "--where", "residence = 'rural'").exit_code == 0
+    book = pd.read_excel(out, sheet_name=None)
+    key = " ".join(book["Key results"]["text"])
+    assert "Only the women with residence = 'rural' are included" in key
+    assert "among women aged up to 44, the births averted" in key
+    assert "--years-before 0:10:5 --same-ages" in " ".join(book["About"]["text"])

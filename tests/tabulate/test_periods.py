@@ -127,3 +127,12 @@ def test_ranges_and_lists_as_typed():
         age_bins("15-20,20-25")
     with pytest.raises(FertsqlError, match="--months and --years-before both"):
         windows.of_options({"months": 12, "years_before": "0,5"}, 36)
+
+
+def test_periods_with_no_ages_in_common_keep_their_women_with_a_warning():
+    with survey(woman([1330, 1390])) as opened:
+        both = {"period": ["2010:2012", "2015"], "se": "none"}
+        said = opened.tfr(difference="period", **both).attrs["warnings"]
+        with pytest.raises(FertsqlError, match="no women of the same ages"):
+            opened.tfr(same_ages=True, **both)
+    assert "All the women are kept" in said[0]
