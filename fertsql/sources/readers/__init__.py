@@ -136,7 +136,7 @@ class Reader:
         signed = (form for signature, form in _SIGNATURES.items() if start.startswith(signature))
         form = next(signed, ending(name))
         if stata_layout.version(start):
-            return [Stata(path, name, self.encoding)]
+            return [Stata(path, name, self.encoding, self.threads)]
         if form in _R:
             return list(r_frames(path, name, self.encoding))
         if form == ".zip":

@@ -1,6 +1,8 @@
 """Stata files. Their records are of one width, so a column is a stride through the bytes."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from copy import copy
 from dataclasses import replace
 from functools import cached_property, partial
 from io import BufferedReader
@@ -31,7 +33,8 @@ _MISSING = {
 class Stata(RawTable):
     format = "Stata"
 
-    def __init__(self, path: Path, name: str, encoding: str | None) -> None:
+    def __init__(self, path: Path, name: str, encoding: str | None, threads: int = 1) -> None:
+        self._threads = threads
         self._path, self._decode = path, partial(decode, encoding=encoding)
         try:
             with path.open("rb") as file:
@@ -49,20 +52,26 @@ class Stata(RawTable):
 
     def chunks(self, positions: Sequence[int]) -> Iterator[Chunk]:
         layout = self._layout
-        kind = np.dtype([(str(at), layout.types[at]) for at in positions])
-        size = max(CHUNK_BYTES // kind.itemsize, 1)
-        with self._path.open("rb") as file:
-            file.seek(layout.start)
+        size = max(CHUNK_BYTES // sum(layout.types[at].itemsize for at in positions), 1)
+        with ThreadPoolExecutor(self._threads) as pool:
             for done in range(0, layout.rows, size):
-                count, row = min(size, layout.rows - done), 0
+                count = min(size, layout.rows - done)
                 cells = {at: np.empty(count, layout.types[at]) for at in positions}
-                for narrow in self._narrowed(file, positions, count):
-                    records = narrow.view(kind).ravel()
-                    for at in positions:
-                        cells[at][row : row + len(records)] = records[str(at)]
-                    row += len(records)
-                columns = [self._column(at, cells.pop(at)) for at in positions]
+                edges = np.linspace(0, count, self._threads + 1).astype(int).tolist()
+                list(pool.map(partial(self._fill, cells, done), edges, edges[1:]))
+                columns = list(pool.map(self._column, cells, cells.values()))
                 yield done + 1 + np.arange(count), columns, count / layout.rows
+
+    def _fill(self, cells: Mapping[int, Array], first: int, start: int, stop: int) -> None:
+        """Read a stretch of the columns in `cells`, which begin at the file's row `first`."""
+        kind = np.dtype([(str(at), column.dtype) for at, column in cells.items()])
+        with self._path.open("rb") as file:
+            file.seek(self._layout.start + (first + start) * self._layout.width)
+            for narrow in self._narrowed(file, list(cells), stop - start):
+                records = narrow.view(kind).ravel()
+                for at, column in cells.items():
+                    column[start : start + len(records)] = records[str(at)]
+                start += len(records)
 
     def _narrowed(
         self, file: BufferedReader, positions: Sequence[int], rows: int
@@ -111,7 +120,7 @@ class Stata(RawTable):
     def _long_texts(self) -> dict[bytes, str]:
         try:
             with self._path.open("rb") as file:
-                return self._layout.long_texts(file)
+                return copy(self._layout).long_texts(file)  # another thread may be here too
         except (ValueError, OverflowError) as error:
             raise damaged(self.name, error) from error
 

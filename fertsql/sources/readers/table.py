@@ -71,6 +71,10 @@ class RawTable(Header, ABC):
         for key in self.repeated.intersection(ordered):
             raise FertsqlError(f"{self.name} has two columns named '{key}'. Rename or remove one.")
         self.watch.require_unchanged()
+        if not ordered:
+            raise FertsqlError(
+                f"{self.name} has no named columns.", "Check that it is the right file."
+            )
         rows: list[Array] = []
         parts: dict[str, list[Column]] = {key: [] for key in ordered}
         with progress(f"Reading {self.name}", 1.0) as advance:
