@@ -12,7 +12,7 @@ from fertsql.base import messages
 from fertsql.base.errors import FertsqlError, choose, listing
 from fertsql.base.files import PathLike
 from fertsql.base.names import fold
-from fertsql.sources import extraction, pooling
+from fertsql.sources import extraction, narrowing, pooling
 from fertsql.sources.base import Labels, Source
 from fertsql.sources.detection import Mappings, find_surveys
 from fertsql.sources.folder import create_table
@@ -34,7 +34,8 @@ class Converted(Source):
     """Tables in the connection, to which columns of the women's file can be added later.
 
     With `keep`, the survey's usual covariates and those named are loaded at once. So is any column
-    that a word of the texts in `likely` names, which saves a second pass through the file.
+    that a word of the texts in `likely` names, which saves a second pass through the file. With
+    `rates_only`, a preset gives only the standard columns that rates by age need.
     """
 
     def __init__(
@@ -46,12 +47,15 @@ class Converted(Source):
         mapping: PathLike | None = None,
         keep: Sequence[str] | None = None,
         likely: Sequence[str] = (),
+        rates_only: bool = False,
     ) -> None:
         data = unlisted(data)
         super().__init__(listing(map(_name, data), 4))
         self._connection, self._workspace = connection, Workspace()
         try:
-            mappings = Mappings(preset, mapping)
+            words = {fold(word) for text in likely for word in (text, *re.findall(r"\w+", text))}
+            narrow = rates_only and not narrowing.unread(words)
+            mappings = (narrowing.ForRates if narrow else Mappings)(preset, mapping)
             ((threads,),) = connection.sql("SELECT current_setting('threads')").fetchall()
             threads = min(threads, _MOST_THREADS)
             reader = Reader(self._workspace, mappings.expects, mappings.encoding, threads)
@@ -60,7 +64,7 @@ class Converted(Source):
             self.extracts = [
                 extract
                 for plan in self._plans
-                for extract in extraction.extract(plan, _first_columns(plan, asked, likely))
+                for extract in extraction.extract(plan, _first_columns(plan, asked, words))
             ]
             for extract in self.extracts:
                 manifest = reader.manifests.get(extract.found.women.home or Path(), {})
@@ -185,14 +189,13 @@ def _name(item: PathLike | pd.DataFrame) -> str:
     return "DataFrame" if isinstance(item, pd.DataFrame) else existing(item).resolve().name
 
 
-def _first_columns(plan: Plan, asked: set[str] | None, likely: Sequence[str]) -> dict[str, str]:
+def _first_columns(plan: Plan, asked: set[str] | None, words: set[str]) -> dict[str, str]:
     """The covariates to read along with the standard columns."""
     found, mapping, offered = plan.found, plan.found.mapping, plan.offered()
     whole = mapping.preset == OWN and (len(offered) <= FEW_COLUMNS or bool(found.women.origin))
     if whole and (asked is None or mapping.keep is None):
         return {key: name for key, name in offered.items() if key not in found.women.repeated}
-    words = (word for text in likely for word in (text, *re.findall(r"\w+", text)))
-    keys = set(map(fold, words)) - found.women.repeated
+    keys = words - found.women.repeated
     if asked is not None:
         keys |= asked | plan.feeding() | set(map(fold, mapping.keep or ()))
     return {key: name for key, name in offered.items() if key in keys}

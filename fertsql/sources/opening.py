@@ -32,10 +32,12 @@ def load(
     preset: str | None = None,
     mapping: PathLike | None = None,
     likely: Sequence[str] = (),
+    rates_only: bool = False,
 ) -> Source:
     """Create `women` and `pregnancies` in the connection, from paths or DataFrames.
 
     Words in `likely` that name columns of the women's file have them read in the same pass.
+    With `rates_only`, standard columns that rates by age do not need may be left out.
     """
     data = unlisted(data)
     if len(data) == 1 and isinstance(data[0], str | os.PathLike) and not (preset or mapping):
@@ -45,7 +47,9 @@ def load(
 
     from fertsql.sources.converted import Converted
 
-    return Converted(connection, data, preset=preset, mapping=mapping, likely=likely)
+    return Converted(
+        connection, data, preset=preset, mapping=mapping, likely=likely, rates_only=rates_only
+    )
 
 
 def _converted_table(folder: Path, name: str) -> pd.DataFrame | None:
