@@ -5,4 +5,18 @@ WITH months AS (
     SELECT * FROM bins(edges := $intervals)
 )
 
-SELECT * FROM parity_cells(sterilization_changes := cohort_parity_changes(bins := months))
+SELECT
+    subgroup,
+    period,
+    parity,
+    months_start,
+    months_end,
+    births,
+    person_years,
+    rate,
+    non_sterilized_births,
+    non_sterilized_person_years,
+    rate_without_sterilization,
+    unweighted_person_years
+FROM parity_cells(sterilization_changes := cohort_parity_changes(bins := months))
+ORDER BY subgroup, period, parity, months_start

@@ -11,7 +11,7 @@ from fertsql.base import messages
 from fertsql.base.errors import FertsqlError
 from fertsql.compiler import constants
 from fertsql.compiler.assembly import stored
-from fertsql.compiler.inputs import Key
+from fertsql.compiler.inputs import Key, derived_step
 from fertsql.compiler.query import Query
 from fertsql.tabulate import kit
 from fertsql.tabulate.options import listed
@@ -81,19 +81,22 @@ def terms_relation(survey: kit.Dataset, covariates: Sequence[Covariate]) -> exp.
         term.else_(slot.copy()).as_("term"),
         exp.cast(amount.else_("1"), "DOUBLE").as_("amount"),
     ).from_(women.subquery("stored"))  # type: ignore[attr-defined]
-    if any(found.key.origin == "derived" for found in covariates):
-        derived = exp.table_("derived_covariates", alias="derived")
-        select = select.join(derived, on=woman_id.eq(exp.column("woman_id", "derived")))
+    for step in sorted({_table(found.key) for found in covariates} - {"stored"}):
+        select = select.join(exp.table_(step), on=woman_id.eq(exp.column("woman_id", step)))
     slots = constants.rows_of(([n] for n in range(FIRST + len(covariates))), "slots", ["slot"])
     return select.join(slots, join_type="cross").subquery()
+
+
+def _table(key: Key) -> str:
+    return derived_step(key.column) if key.origin == "derived" else "stored"
 
 
 def _levels(survey: kit.Dataset, key: Key) -> Sequence[Any] | None:
     if key.edges:
         return key.classes
-    if key.origin == "derived":
+    if key.origin == "derived" and DERIVED[key.column][0]:
         return None
-    if survey.women_columns[key.column] in ("integer", "double"):
+    if key.origin == "stored" and survey.women_columns[key.column] in ("integer", "double"):
         _warn_if_codes(survey, key)
         return None
     try:
@@ -124,7 +127,7 @@ def _warn_if_codes(survey: kit.Dataset, key: Key) -> None:
 
 def _coded(found: Covariate) -> tuple[exp.Expr, exp.Expr]:
     """A woman's term and her amount of it, which is null if the covariate is missing."""
-    column = exp.column(exp.to_identifier(found.name, quoted=True), found.key.origin)
+    column = exp.column(exp.to_identifier(found.name, quoted=True), _table(found.key))
     number = exp.cast(column, "DOUBLE")
     finite = exp.Abs(this=number.copy()) < _HUGE
     if found.levels is None:
