@@ -46,7 +46,7 @@ class Model:
         born = births > 0
         model = cls._on(design, (exposure > 0) & born.any(axis=0))
         # Where no finite beta is best, the search drives some cells with no births towards zero.
-        ones = (born * 1.0)[None], (model.used * 1.0)[None]
+        ones = born[None].astype(np.float64), model.used[None].astype(np.float64)
         beta, last = model.newton(np.zeros((1, model.basis.shape[1])), *ones)
         if np.abs(last).max(initial=0) < _SETTLED:
             return model
@@ -55,7 +55,7 @@ class Model:
 
     @classmethod
     def _on(cls, design: Floats, used: Bools) -> "Model":
-        values, vectors = np.linalg.eigh(_information(design, used[None] * 1.0)[0])
+        values, vectors = np.linalg.eigh(_information(design, used[None].astype(np.float64))[0])
         basis = vectors[:, values > _ROUNDING * max(values.max(initial=0), 1)]
         ages = used[:, used.any(axis=0)]
         return cls(used, basis, design @ basis, (ages / ages.sum(axis=0)).T @ design)
@@ -74,8 +74,8 @@ class Model:
 
     def predicts(self, rows: Floats) -> Bools:
         """Which of these rows of the design have an estimate of their rate at every age."""
-        every: Bools = self.determines(rows[:, None] - self.typical).all(axis=-1)
-        return every & self.used.any()
+        every = self.determines(rows[:, None] - self.typical).all(axis=-1)
+        return np.asarray(every & self.used.any())
 
     def fit(self, births: Floats, exposure: Floats) -> Fit:
         """The sums have the axes replicate, cell and age.
@@ -106,7 +106,7 @@ class Model:
         for _ in range(_FULL_STEPS):
             score = self._score(beta, *margins, exposure)[..., None]
             curvature = self._curvature(beta, births, exposure)
-            step = self._limited(np.linalg.solve(curvature, score)[..., 0])
+            step = self._limited(np.linalg.solve(curvature, score)[..., 0].astype(np.float64))
             beta = beta + step
             if np.abs(step).max(initial=0) < _CONVERGED:
                 break

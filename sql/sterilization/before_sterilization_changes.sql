@@ -16,7 +16,7 @@ WITH followed AS (
             100 * floor((birth_cmc - 1) / 60) + least(floor((origin_cmc - birth_cmc) / 36), 10)
             AS INTEGER
         ) AS stage,
-        greatest(first_cmc, coalesce(operation_cmc - $gap - $look_back + 1, first_cmc)) AS first_cmc,
+        greatest(first_cmc, coalesce(operation_cmc - $gap - $look_back + 1, 0)) AS first_cmc,
         least(last_cmc, coalesce(operation_cmc - $gap, last_cmc)) AS last_cmc
     FROM union_clock(cohort := sterilization_cohort)
 ),

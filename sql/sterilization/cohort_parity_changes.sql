@@ -19,6 +19,10 @@ all_time AS (
         100000 AS farthest
 ),
 
+parities AS (
+    SELECT * FROM parity_clock(cohort := sterilization_cohort)
+),
+
 begun AS (
     SELECT
         spans.woman_id,
@@ -33,11 +37,16 @@ begun AS (
         spans.exposure_factor,
         spans.last_wanted_order,
         CAST(1000 * spans.stage + places.place AS INTEGER) AS stage
-    FROM parity_clock(cohort := sterilization_cohort) AS spans
+    FROM parities AS spans
     CROSS JOIN places
     WHERE
         spans.origin_cmc BETWEEN places.first_cmc AND places.last_cmc
         AND spans.interview_cmc - spans.origin_cmc BETWEEN places.nearest AND places.farthest
+),
+
+changes AS (
+    SELECT *
+    FROM sterilization_changes(clock := 'parity', parity_clock := begun, windows := all_time)
 )
 
 SELECT
@@ -50,5 +59,5 @@ SELECT
     changes.carry,
     changes.unweighted,
     changes.unweighted_carry
-FROM sterilization_changes(clock := 'parity', parity_clock := begun, windows := all_time) AS changes
+FROM changes
 INNER JOIN places ON changes.stage % 1000 = places.place

@@ -15,6 +15,10 @@ WITH answers AS (
     FROM women
 ),
 
+wanted AS (
+    SELECT * FROM last_wanted_births(respondents := answers)
+),
+
 dates AS (
     SELECT
         women.woman_id,
@@ -25,8 +29,7 @@ dates AS (
                 THEN coalesce(wanted.last_wanted_cmc, women.first_union_cmc)
         END AS last_wanted_cmc
     FROM women
-    LEFT JOIN last_wanted_births(respondents := answers) AS wanted
-        ON women.woman_id = wanted.woman_id
+    LEFT JOIN wanted ON women.woman_id = wanted.woman_id
 )
 
 SELECT

@@ -3,7 +3,6 @@
 import pytest
 from pytest import approx
 
-import fertsql
 from tests.builders import survey, woman
 
 pytestmark = pytest.mark.filterwarnings("ignore::fertsql.FertsqlWarning")

@@ -129,7 +129,7 @@ def with_trend(
     curve = poisson.natural_spline(times, np.quantile(times, np.linspace(0, 1, count + 1)))
     level = np.maximum(seen.cumsum() - 1, 0).repeat(months.shape[2])  # an unseen year has no cells
     year = Factor(YEAR, np.array(names)[seen].tolist(), level, curve, smooth=True)
-    return [year, *(replace(f, of_cell=np.tile(f.of_cell, len(seen))) for f in factors)]
+    return [year, *(replace(f, of_cell=np.tile(f.of_cell, len(months[0]))) for f in factors)]
 
 
 def with_references(

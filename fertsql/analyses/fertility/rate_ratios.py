@@ -172,7 +172,7 @@ class _Regression:
         smooth = np.array([factor.smooth for factor in self.design.factors])[self.design.owner]
         births, exposure = self._by_level(births), self._by_level(exposure)
         enough = [sums > _RESIDUE * sums.max(axis=-1, keepdims=True) for sums in (exposure, births)]
-        return np.where(smooth, *enough)
+        return np.asarray(np.where(smooth, *enough))
 
     def statistic(self, totals: kit.Totals) -> kit.Estimates:
         design = self.design

@@ -222,9 +222,9 @@ def _note_crude(request: kit.Request) -> None:
     )
 
 
-def _relative_fertility(given: object) -> list[float]:
+def _relative_fertility(given: Any) -> list[float]:
     several = isinstance(given, Iterable) and not isinstance(given, str)
-    values = [] if given is None else list(given) if several else [given]  # type: ignore[call-overload]
+    values = [] if given is None else list(given) if several else [given]
     for k in values:
         if isinstance(k, bool) or not isinstance(k, Real) or not 0 <= float(k) <= _MOST_RELATIVE:
             raise FertsqlError(

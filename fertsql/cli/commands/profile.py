@@ -12,6 +12,7 @@ _CLASSES = "NAME=EDGES sets the classes. Repeatable. Default: all that the data 
 @survey_command(
     STERILIZATION,
     "prevalence example",
+    "prevalence example --by sex_composition --by age_at_last_wanted=25 --method sterilized",
     "prevalence example --method sterilized --by age --denominator ever_married",
     groups=_WOMEN,
 )

@@ -96,6 +96,7 @@ def progression() -> None:
     "averted example",
     f"averted example --measure union_simple --width 5 --max-years 25 {_PERIODS}",
     "averted example --measure parity --relative-fertility 1 --relative-fertility 1.5",
+    "averted example --measure union_crude",
     groups=_AVERTED,
 )
 def averted(
