@@ -57,6 +57,7 @@ from fertsql.dataset import Dataset
 from fertsql.report.report import report
 from fertsql.sources import opening
 from fertsql.sources.base import Source
+from fertsql.tabulate.subgroups import DERIVED
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -185,6 +186,7 @@ def open(
 def open_for(
     data: Sequence[PathLike | pd.DataFrame],
     likely: Sequence[str] = (),
+    only_for: str | None = None,
     *,
     preset: str | None = None,
     mapping: PathLike | None = None,
@@ -193,10 +195,17 @@ def open_for(
     memory: str | None = None,
     skip_undated: bool = False,
 ) -> Survey:
-    """`open`. The columns that the texts `likely` name are read in the file's first pass."""
+    """`open`. The columns that the texts `likely` name are read in the file's first pass.
+
+    If the survey is `only_for` one analysis, columns that it cannot need may be left unread.
+    """
+    derived = any(name in text.lower() for name in DERIVED if DERIVED[name][1] for text in likely)
+    reading = {"likely": likely, "rates_only": only_for in ("tfr", "asfr") and not derived}
     with messages.overheard() as said, ExitStack() as on_failure:
         if engine is None:
-            tables, source = _locally(data, likely, preset, mapping, threads, memory)
+            tables, source = _locally(
+                data, threads, memory, preset=preset, mapping=mapping, **reading
+            )
         else:
             from fertsql.sources.warehouse import connect
 
@@ -215,17 +224,13 @@ def open_for(
 
 def _locally(
     data: Sequence[PathLike | pd.DataFrame],
-    likely: Sequence[str],
-    preset: str | None,
-    mapping: PathLike | None,
     threads: int | None,
     memory: str | None,
+    **reading: Any,
 ) -> tuple[SurveyTables, Source]:
     engine = DuckDBEngine.start(threads=threads, memory=memory)
     try:
-        source = opening.load(
-            engine.connection, data, preset=preset, mapping=mapping, likely=likely
-        )
+        source = opening.load(engine.connection, data, **reading)
         return SurveyTables(engine), source
     except BaseException:
         engine.close()

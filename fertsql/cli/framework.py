@@ -86,7 +86,7 @@ def survey_command(
 
     def register(function: Function) -> Function:
         def call(data: options.Data, **given: Any) -> "pd.DataFrame":
-            with open_survey(data, given) as survey:
+            with open_survey(data, given, function.__name__) as survey:
                 result: pd.DataFrame = getattr(survey, function.__name__)(**given)
             return result
 
@@ -97,12 +97,14 @@ def survey_command(
     return register
 
 
-def open_survey(data: Sequence[str], given: dict[str, Any]) -> "Survey":
+def open_survey(
+    data: Sequence[str], given: dict[str, Any], only_for: str | None = None
+) -> "Survey":
     """Open DATA, taking the options that say how out of `given`."""
     from fertsql.survey import open_for
 
     likely = [str(given[name]) for name in _NAMING_COLUMNS if given.get(name)]
-    return open_for(data, likely, **_take(given, *OPENING))
+    return open_for(data, likely, only_for, **_take(given, *OPENING))
 
 
 @contextmanager
