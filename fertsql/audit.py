@@ -27,9 +27,8 @@ _EARLIER_SHARE = 0.02  # a whole history has far more earlier births for each re
 _UNDATED = ("undated_birth", "undated_loss")
 _REPAIR = "`fertsql check` lists them and can write a repaired copy."
 _OTHER_CALENDAR = (
-    "Are some dates in another calendar, such as the Ethiopian or Nepali, or is the wrong column "
-    "taken for the interview? Give all dates in one calendar, and name it under [survey] in a "
-    "--mapping."
+    "Are some dates only years, or in another calendar such as the Ethiopian or Nepali? Give those "
+    "columns a `format` or a `calendar` in a --mapping, and check the column for the interview."
 )
 TRUNCATED = (
     "Hardly any birth is more than seven years old, so the birth history seems to cover only "

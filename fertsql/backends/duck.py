@@ -110,6 +110,8 @@ def _stored(name: str) -> Stored:
         return "whole" if name.endswith(",0)") else "double"
     if name.endswith(("INT", "INTEGER")):
         return "whole" if "HUGE" in name else "integer"
+    if name == "TIMESTAMP WITH TIME ZONE":
+        return "instant"
     if name == "DATE" or (name.startswith("TIMESTAMP") and not name.endswith("]")):
         return "date"
     plain: dict[str, Stored] = {"FLOAT": "double", "DOUBLE": "double", "BOOLEAN": "boolean"}

@@ -9,7 +9,10 @@ import pandas as pd
 from fertsql.schema import Kind
 
 # How a column is stored. "whole" is a decimal with no places; "unknown" is for tables not seen.
-Stored = Literal["integer", "whole", "double", "boolean", "text", "date", "other", "unknown"]
+# An "instant" is a timestamp that the connection shows in its own time zone.
+Stored = Literal[
+    "integer", "whole", "double", "boolean", "text", "date", "instant", "other", "unknown"
+]
 KINDS: dict[Stored, Kind] = {
     "integer": "integer",
     "whole": "integer",

@@ -56,7 +56,8 @@ _TYPES = {"DOUBLE": "DOUBLE PRECISION", "VARCHAR": "TEXT"}  # DuckDB's names tha
 _STORED: dict[str, Stored] = {
     **dict.fromkeys(("int2", "int4", "int8"), "integer"),
     **dict.fromkeys(("float4", "float8", "numeric"), "double"),
-    **dict.fromkeys(("date", "timestamp", "timestamptz"), "date"),
+    **dict.fromkeys(("date", "timestamp"), "date"),
+    "timestamptz": "instant",
     **dict.fromkeys(("text", "varchar"), "text"),
     "bool": "boolean",
 }

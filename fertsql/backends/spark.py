@@ -42,7 +42,8 @@ T = TypeVar("T")
 _STORED: dict[str, Stored] = {
     **dict.fromkeys(("tinyint", "smallint", "int", "bigint"), "integer"),
     **dict.fromkeys(("float", "double", "decimal"), "double"),
-    **dict.fromkeys(("date", "timestamp", "timestamp_ntz"), "date"),
+    **dict.fromkeys(("date", "timestamp_ntz"), "date"),
+    "timestamp": "instant",
     "boolean": "boolean",
     "string": "text",
 }

@@ -15,7 +15,8 @@ from fertsql.base.names import fold
 from fertsql.sources.mapping import binding
 from fertsql.sources.mapping.binding import History
 from fertsql.sources.mapping.parsing import OWN, PRESETS, MappingFile, preset_mapping
-from fertsql.sources.mapping.rules import SLOT, Rules, Section, SurveyMapping, fold_pattern
+from fertsql.sources.mapping.rules import SLOT, Rules, Section, SurveyMapping, fold_pattern, regex
+from fertsql.sources.modules import Joined, Module
 from fertsql.sources.readers.table import RawTable
 
 _BIRTHS = "pregnancies"
@@ -35,6 +36,12 @@ class Found:
     mapping: SurveyMapping
     women: RawTable
     histories: Mapping[str, History]  # our other tables, by name
+    fallbacks: tuple[History, ...] = ()  # of pregnancies, for a survey that leaves the first empty
+
+    @property
+    def mothers_only(self) -> bool:
+        """Whether the women are known only from the file of their births."""
+        return self.history.table is self.women and not self.history.wide
 
     @property
     def history(self) -> History:
@@ -69,7 +76,7 @@ class Mappings:
         sections = [s for m in map(self._over, PRESETS) for s in (m.women, *m.layouts[_BIRTHS])]
         names = {fold_pattern(n) for s in sections for rule in s.rules() for n in rule.sources}
         names |= {name.removesuffix(f"_{SLOT}") for name in names}
-        return re.compile("|".join(binding.regex(name).pattern for name in sorted(names)))
+        return re.compile("|".join(regex(name).pattern for name in sorted(names)))
 
     def _over(self, preset: str) -> SurveyMapping:
         base = preset_mapping(preset)
@@ -103,6 +110,8 @@ def find_surveys(groups: Sequence[Sequence[RawTable]], mappings: Mappings) -> li
     ]
     women = [t for t in women if not _passed_over(t, tables, own[t].women)]
     if not women:
+        if surveys := _mothers(groups, tables, own, births):
+            return surveys
         _explain_no_women(tables, own, births, mappings)
     paired: dict[RawTable, list[History]] = {table: [] for table in women}
     for table in (table for table in tables if table not in women):
@@ -117,8 +126,17 @@ def find_surveys(groups: Sequence[Sequence[RawTable]], mappings: Mappings) -> li
             paired[mother].append(histories[mother])
     used = {*women, *(history.table for found in paired.values() for history in found)}
     spare = [table for table in tables if table not in used]
-    surveys = [_with_history(table, own[table], paired[table], spare) for table in women]
-    surveys = [_with_optional(found, [*apart, *spare], women, list(own)) for found in surveys]
+    surveys = []
+    for table in women:
+        mapping = own[table]
+        mine = [t for t in (*apart, *spare) if _nearest(t, women, list(own)) is table]
+        modules = [m for t in mine if t in spare and (m := _module(table, t, mapping))]
+        used.update(module.table for module in modules)
+        if modules:
+            messages.note(f"Joined to {table.name}: {listing(m.table.name for m in modules)}.")
+        whole = Joined(table, modules) if modules else table
+        found = _with_history(whole, mapping, paired[table], [t for t in spare if t not in used])
+        surveys.append(_with_optional(found, [t for t in mine if t not in used]))
     used.update(history.table for found in surveys for history in found.histories.values())
     for group in groups:
         if not used.intersection(group):
@@ -126,6 +144,58 @@ def find_surveys(groups: Sequence[Sequence[RawTable]], mappings: Mappings) -> li
     if len(surveys) > 1 and len(groups) == 1:
         messages.note(f"Found {len(surveys)} surveys: {listing(s.women.name for s in surveys)}.")
     return surveys
+
+
+def childless_missing(table: RawTable, mapping: SurveyMapping) -> FertsqlError:
+    which = {"dhs": " (the individual recode, IR)", "mics": " (wm.sav)"}.get(mapping.preset or "")
+    return FertsqlError(
+        f"{table.name} has one row a birth, so childless women are missing from it and any "
+        "fertility rate would be too high.",
+        f"Give the women's file{which or ''} as well. Births alone are enough for `mortality`.",
+    )
+
+
+def _mothers(
+    groups: Sequence[Sequence[RawTable]],
+    tables: Sequence[RawTable],
+    own: Mapping[RawTable, SurveyMapping],
+    births: Sequence[RawTable],
+) -> list[Found]:
+    """With no women's file: the births' files, if they have the mother's id and dates."""
+    if any(t not in births and (detect(t) or _titled(t, own[t].women)) for t in tables):
+        return []
+    surveys = []
+    for group in groups:
+        mine = [table for table in group if table in births and not _lacking(table, own[table])]
+        mapping = own[mine[0]] if len(mine) == 1 else None
+        ids = mapping.women.columns.get("woman_id", ()) if mapping else ()
+        if not (mapping and binding.available(ids, binding.plain(mine[0]))):
+            return []
+        best, *others = _long_histories(mine[0], mapping)
+        surveys.append(Found(mapping, mine[0], {_BIRTHS: best}, tuple(others)))
+    return surveys
+
+
+def _module(women: RawTable, table: RawTable, mapping: SurveyMapping) -> Module | None:
+    """A file that holds one of the optional tables is no module."""
+    layouts = ((name, mapping.layouts[name]) for name in schema.optional_tables())
+    held = any(binding.long_history(name, table, sections) for name, sections in layouts)
+    return None if held or _other_kind(table) else Module.of(women, table, mapping)
+
+
+def _other_kind(table: RawTable) -> str | None:
+    """What a file is, if it is of a known survey but not about women."""
+    kinds = (item for preset in PRESETS for item in preset_mapping(preset).other_files.items())
+    return next((kind for key, kind in kinds if key in table.positions), None)
+
+
+def _long_histories(table: RawTable, mapping: SurveyMapping) -> list[History]:
+    each = (binding.long_history(_BIRTHS, table, [one]) for one in mapping.layouts[_BIRTHS])
+    return [history for history in each if history]
+
+
+def _nearest(table: RawTable, women: Sequence[RawTable], tables: Sequence[RawTable]) -> RawTable:
+    return max(women, key=lambda mother: _closeness(mother, table, tables))
 
 
 def _titled(table: RawTable, section: Section) -> bool:
@@ -161,8 +231,8 @@ def _with_history(
     women: RawTable, mapping: SurveyMapping, separate: Sequence[History], spare: Sequence[RawTable]
 ) -> Found:
     """Take the fullest layout, and of equals the women's file's own."""
-    wide = binding.wide_history(_BIRTHS, women, mapping.layouts[_BIRTHS])
-    histories = [*([wide] if wide else []), *separate]
+    wide = (binding.wide_history(_BIRTHS, women, [one]) for one in mapping.layouts[_BIRTHS])
+    histories = [*filter(None, wide), *separate]
     if not histories:
         _explain_no_history(women, mapping, spare)
     histories.sort(key=lambda history: mapping.layouts[_BIRTHS].index(history.section))
@@ -173,17 +243,15 @@ def _with_history(
                 f"Both {best.table.name} and {other.table.name} hold births for {women.name}. "
                 "Give one births' file with each women's file."
             )
-        if not other.wide:
+        if not other.wide and other.section == best.section:
             messages.note(f"{other.table.name} is not needed: {best.table.name} has the births.")
-    return Found(mapping, women, {_BIRTHS: best})
+    others += [one for long in separate for one in _long_histories(long.table, mapping)[1:]]
+    return Found(mapping, women, {_BIRTHS: best}, tuple(others))
 
 
-def _with_optional(
-    found: Found, spare: Sequence[RawTable], women: Sequence[RawTable], tables: Sequence[RawTable]
-) -> Found:
+def _with_optional(found: Found, mine: Sequence[RawTable]) -> Found:
     """Find each optional table: in a file of its name, in numbered columns, or in a spare file."""
     mapping, histories = found.mapping, dict(found.histories)
-    mine = [t for t in spare if max(women, key=lambda w: _closeness(w, t, tables)) is found.women]
     for name in schema.optional_tables():
         sections = mapping.layouts[name]
         options = [
@@ -213,20 +281,15 @@ def _explain_no_women(
     mappings: Mappings,
 ) -> NoReturn:
     others = [table for table in tables if table not in births]
+    if others and all(map(_other_kind, others)) and len(others) == len(tables):
+        raise FertsqlError(f"{others[0].name} is {_other_kind(others[0])}")
     known = [t for t in others if mappings.preset or mappings.given or detect(t)]
     known = [t for t in others if _titled(t, own[t].women)] or known
     if known and (name := _lacking(known[0], own[known[0]])):
         mapping = own[known[0]]
         raise _missing(known[0], mapping, name, mapping.women.columns.get(name, ()))
     if alone := [table for table in tables if table in births]:
-        raise FertsqlError(
-            f"{alone[0].name} has one row a birth, so childless women are missing from it and any "
-            "rate would be too high. Give the women's file"
-            + {"dhs": " (the individual recode, IR)", "mics": " (wm.sav)"}.get(
-                own[alone[0]].preset or "", ""
-            )
-            + " as well."
-        )
+        raise childless_missing(alone[0], own[alone[0]])
     if not tables:
         raise FertsqlError("No data was given. Name a survey folder or a survey file.")
     raise FertsqlError(

@@ -4,27 +4,26 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
-from fertsql import schema
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError
-from fertsql.base.names import fold
-from fertsql.sources import calendar, histories, review
-from fertsql.sources.detection import Found
+from fertsql.schema.requirements import MOTHERS_ONLY
+from fertsql.sources import appended, calendar, histories, review, women
+from fertsql.sources.appended import Part
+from fertsql.sources.detection import childless_missing
 from fertsql.sources.extracts import Extract
-from fertsql.sources.mapping import approximation, covariates, dates, recoding
+from fertsql.sources.mapping import approximation, dates, recoding
 from fertsql.sources.mapping.binding import History
 from fertsql.sources.mapping.calendars import CALENDARS
-from fertsql.sources.mapping.parsing import OWN
-from fertsql.sources.mapping.rules import Operation, Rule, Rules, SurveyMapping
+from fertsql.sources.mapping.rules import Rule, SurveyMapping
 from fertsql.sources.plans import Plan, date_keys, linking
-from fertsql.sources.readers.columns import Array, RawColumns, Style, as_text
+from fertsql.sources.readers.columns import Array, RawColumns
 from fertsql.sources.readers.table import RawTable
+from fertsql.sources.withholding import withholding
 
 __all__ = ["Extract", "add_table", "extract", "read"]
 
-_DESIGN = ("weight", "stratum", "psu")  # all zeros where a survey did not record them
+Layout = tuple[Plan, RawColumns]  # one way to read the pregnancies, and its columns
 
 
 def read(table: RawTable, keys: Iterable[str], mapping: SurveyMapping) -> RawColumns:
@@ -34,30 +33,86 @@ def read(table: RawTable, keys: Iterable[str], mapping: SurveyMapping) -> RawCol
 def extract(plan: Plan, wanted: Mapping[str, str]) -> list[Extract]:
     """The surveys in the files, usually one, with the `wanted` covariates and no optional table."""
     found, keys = plan.found, plan.women_keys() | set(wanted)
-    raw, births = _read_both(plan, found.history, plan.link, keys)
+    theirs = plan.history_keys(found.history, plan.link)
+    together = found.history.table is found.women
+    raw = read(found.women, keys | theirs if together else keys, found.mapping)
+    births = raw if together else read(found.history.table, theirs, found.mapping)
     order = found.mapping.date_order or dates.shown_order(
         [(raw, plan.women_dates()), (births, date_keys(plan.slots))]
     )
-    kept = np.flatnonzero(histories.selected(raw, plan.filters))
-    if not len(kept):
+    surveys = [(part, _kept(plan, raw, part)) for part in appended.split(plan, raw, births)]
+    if not (surveys := [(part, rows) for part, rows in surveys if len(rows)]):
         raise FertsqlError(f"{raw.file} has no women in it. Check that it is the right file.")
-    extracts = []
-    for name, rows, birth_rows in _surveys(found, raw, births, kept):
-        mine = raw if len(rows) == len(raw) else raw.take(rows)
-        style = {"date_order": order, "calendar": review.calendar(found.mapping, mine)}
-        mine = mine.styled(**style)
-        one = Extract(found, name, rows, mine.style)
-        coarse = _add_women(one, plan, mine)
-        link = plan.link[plan.women["woman_id"].index(one.ids[0])] if plan.link else None
-        theirs = births.take(birth_rows).styled(**style) if link else mine
-        _add_history(one, found.history, theirs, link, coarse, mine.file)
-        for covariate, rules in plan.covariates.items():
-            one.women[covariate], labels = recoding.derive(mine, rules[0])
-            one.labels |= {covariate: labels} if labels else {}
-        one.add_covariates(raw, wanted)
-        review.finish(one, mine)
+    appended.require_named(plan, raw, [replace(part, rows=rows) for part, rows in surveys])
+    layouts, extracts = [(plan, births)], []
+    for part, rows in surveys:
+        one = _survey(plan, raw, part, rows, _layout(layouts, part), order)
+        one.add_covariates(raw, {k: name for k, name in wanted.items() if one.of_mothers(raw, k)})
         extracts.append(one)
     return extracts
+
+
+def _kept(plan: Plan, raw: RawColumns, part: Part) -> Array:
+    mine = raw.take(part.rows, histories.filter_keys(plan.filters))
+    return part.rows[histories.selected(mine, plan.filters, part.name)]
+
+
+def _layout(layouts: list[Layout], part: Part) -> Layout:
+    """The fullest layout that has values for this survey. Each is read once, into `layouts`."""
+    first = layouts[0][0]
+    fallbacks = first.found.fallbacks
+    for at in range(len(fallbacks) + 1 if fallbacks else 0):
+        if at == len(layouts):
+            history = fallbacks[at - 1]
+            plan = Plan.of(replace(first.found, histories={history.name: history}))
+            plan = replace(plan, women=first.women) if history.wide else plan
+            keys = plan.history_keys(history, plan.link)
+            layouts.append((plan, read(history.table, keys, plan.found.mapping)))
+        plan, births = layouts[at]
+        history = plan.found.history
+        if histories.filled(births, part.rows if history.wide else part.rows_in(births), history):
+            return plan, births
+    return layouts[0]
+
+
+def _survey(
+    first: Plan, raw: RawColumns, part: Part, rows: Array, layout: Layout, order: str | None
+) -> Extract:
+    (plan, births), found, mothers = layout, first.found, None
+    history = plan.found.history
+    if found.mothers_only:
+        ids = appended.id_codes(raw.take(part.rows), plan.women["woman_id"])
+        _, firsts, places = np.unique(ids, return_index=True, return_inverse=True)
+        mothers = part.rows[firsts[places]]
+    left_out = np.setdiff1d(part.rows, rows, assume_unique=True)
+    rows = rows if mothers is None else np.intersect1d(rows, mothers)
+    mine = _some(raw, rows)
+    style = {"date_order": order, "calendar": recoding.calendar(found.mapping, mine)}
+    mine = mine.styled(**style)
+    one = Extract(found, part, rows, history, mine.style, mothers=mothers)
+    if found.mothers_only:
+        error = childless_missing(found.women, found.mapping)
+        one.refusals[MOTHERS_ONLY] = [error.cause, error.remedy]
+    coarse = women.add_women(one, plan, mine)
+    link = plan.link[plan.women["woman_id"].index(one.ids[0])] if plan.link else None
+    if one.ids and len(left_out):
+        others = raw.take(left_out, one.ids[0].sources)
+        one.left_out = recoding.recode(others, one.ids[0], "women", "woman_id").astype("str")
+    theirs = mine
+    if link or births is not raw:
+        theirs = _some(births, part.rows_in(births) if link else rows).styled(**style)
+    _add_history(one, history, theirs, link, coarse, raw.file)
+    for covariate, rules in plan.covariates.items():
+        with withholding(one.refusals, "women", covariate):
+            rule = recoding.first_filled(mine, rules) or rules[0]
+            one.women[covariate], labels = recoding.derive(mine, rule)
+            one.labels |= {covariate: labels} if labels else {}
+    review.finish(one, mine, theirs)
+    return one
+
+
+def _some(raw: RawColumns, rows: Array) -> RawColumns:
+    return raw if len(rows) == len(raw) else raw.take(rows)
 
 
 def add_table(plan: Plan, extracts: Iterable[Extract], name: str) -> None:
@@ -72,94 +127,14 @@ def add_table(plan: Plan, extracts: Iterable[Extract], name: str) -> None:
 def _add_mapped(plan: Plan, mine: Sequence[Extract], history: History) -> None:
     found = plan.found
     links = [() if history.wide else linking(found, history, {"woman_id": x.ids})[1] for x in mine]
-    keys = {fold(found.mapping.survey_column or "")}.intersection(found.women.positions)
-    raw, theirs = _read_both(plan, history, sum(links, ()), keys)
-    parts = [one.rows for one in mine] if history.wide else [np.arange(len(theirs))]
-    if keys and not history.wide:
-        kept = np.concatenate([one.rows for one in mine])
-        parts = [rows for _, _, rows in _surveys(found, raw, theirs, kept)]
+    theirs = read(history.table, plan.history_keys(history, sum(links, ())), found.mapping)
+    parts = [one.rows if history.wide else one.part.rows_in(theirs) for one in mine]
     order = mine[0].style.date_order or dates.shown_order(
         [(theirs, date_keys(histories.bind_slots(history)))]
     )
     for one, rows, link in zip(mine, parts, links, strict=True):
-        part = theirs.take(rows).styled(date_order=order, calendar=one.style.calendar)
+        part = _some(theirs, rows).styled(date_order=order, calendar=one.style.calendar)
         _add_history(one, history, part, link[0] if link else None, {}, part.file)
-
-
-def _read_both(
-    plan: Plan, history: History, link: Rules, keys: set[str]
-) -> tuple[RawColumns, RawColumns]:
-    """These columns of the women's file, and those that the history needs."""
-    found, theirs = plan.found, plan.history_keys(history, link)
-    if history.wide:
-        raw = read(found.women, keys | theirs, found.mapping)
-        return raw, raw
-    raw = (
-        read(found.women, keys, found.mapping)
-        if keys
-        else RawColumns("", np.arange(0), {}, Style())
-    )
-    return raw, read(history.table, theirs, found.mapping)
-
-
-def _surveys(
-    found: Found, raw: RawColumns, births: RawColumns, kept: Array
-) -> list[tuple[str | None, Array, Array]]:
-    """Each survey's name and its rows in the two files."""
-    key = fold(found.mapping.survey_column or "")
-    several = key in raw.columns and len(raw.columns[key].take(kept).values) > 1
-    if key not in raw.columns or not (several or key in births.columns):
-        return [(None, kept, np.arange(len(births)))]
-    if key not in births.columns:
-        raise FertsqlError(
-            f"{raw.file} holds several surveys, told apart by {key}, but {births.file} has no "
-            "such column. Add it there."
-        )
-    column, theirs = raw.columns[key], births.columns[key]
-    if strange := set(map(as_text, theirs.values)) - set(map(as_text, column.values)):
-        raise FertsqlError(
-            f"{births.file} holds births of a survey ({key} = {min(strange)}) that {raw.file} "
-            "lacks. Give files of the same survey."
-        )
-    if not several:
-        return [(None, kept, np.arange(len(births)))]
-    names = covariates.covariate(raw, column)[0]
-    for survey in (raw, births):
-        if (unnamed := survey.columns[key].codes < 0).any():
-            raise FertsqlError(
-                f"{survey.file}, column {column.name}, row {survey.rows[unnamed][0]} is empty, "
-                "but must say which of the file's surveys the row belongs to. Fill it in."
-            )
-    surveys: list[tuple[str | None, Array, Array]] = []
-    for code in pd.unique(column.codes[kept]):
-        rows = kept[column.codes[kept] == code]
-        same = np.array([as_text(v) == as_text(column.values[code]) for v in theirs.values], bool)
-        surveys.append((str(names.iloc[rows[0]]), rows, np.flatnonzero(theirs.spread(same, False))))
-    return surveys
-
-
-def _add_women(one: Extract, plan: Plan, raw: RawColumns) -> approximation.Forms:
-    """Returns the dates that are given only as years or ages."""
-    columns = {"woman_id": covariates.integers(np.arange(1.0, len(raw) + 1), np.int64)}
-    used = _chosen(plan, raw)
-    made = {name: str(rule) for name, rule in used.items()}
-    coarse = approximation.coarse(raw, "women", used.items())
-    if plan.operations:
-        dated = [(o, recoding.first_filled(raw, o.date)) for o in plan.operations]
-        rules = [rule for _, rule in dated if rule]
-        reason, date = _sterilization(raw, dated)
-        flags = ", ".join(key for operation in plan.operations for key in operation.when)
-        columns["sterilization_reason"], made = reason, {"sterilization_reason": flags} | made
-        if any(o.date for o in plan.operations) and "sterilization_cmc" not in used:
-            columns["sterilization_cmc"] = date
-            made["sterilization_cmc"] = "earliest of " + ", ".join(map(str, rules))
-            operated = [("sterilization_cmc", rule) for rule in rules]
-            coarse |= approximation.coarse(raw, "women", operated)
-    columns |= {name: recoding.recode(raw, rule, "women", name) for name, rule in used.items()}
-    order = [name for name in schema.WOMEN if name in columns]
-    one.tables["women"] = pd.DataFrame(dict.fromkeys(order) | columns, copy=False)
-    one.rules["women"], one.ids = made, (used["woman_id"],) if "woman_id" in used else ()
-    return coarse
 
 
 def _add_history(
@@ -173,45 +148,23 @@ def _add_history(
     """Add the table, then settle its dates. The women's are settled with the pregnancies'."""
     name = history.name
     ids = recoding.recode(raw, link, name, "woman_id") if link else one.women["woman_id"]
-    frame, used = histories.rows_of(raw, history, ids)
-    shift, first = CALENDARS[one.style.calendar], history is one.found.history
-    women = (
+    if link and one.left_out is not None:
+        texts = ids.astype("str")
+        gone = texts.isin(one.left_out) & ~texts.isin(one.women["woman_id"].astype("str"))
+        if gone.any():
+            messages.note(
+                f"{raw.file}: left out the {gone.sum():,} rows of women who are left out."
+            )
+            raw, ids = raw.take(np.flatnonzero(~gone)), ids[~gone]
+    frame, used = histories.rows_of(raw, history, ids, one.refusals)
+    shift, first = CALENDARS[one.style.calendar], history is one.history
+    hers = (
         one.women if first else one.women.assign(interview_cmc=one.women["interview_cmc"] - shift)
     )
     if coarse := coarse | approximation.coarse(raw, name, used.items()):
-        approximation.place({"women": women, name: frame}, coarse, file)
-    for table in [women, frame] if first else [frame]:
+        approximation.place({"women": hers, name: frame}, coarse, file)
+    for table in [hers, frame] if first else [frame]:
         for column in table.columns[table.columns.str.endswith("_cmc")] if shift else ():
             table[column] += shift
     more = " and so on" if len(history.finders) > 1 else ""
     one.tables[name], one.rules[name] = frame, {c: f"{rule}{more}" for c, rule in used.items()}
-
-
-def _chosen(plan: Plan, raw: RawColumns) -> dict[str, Rule]:
-    """A rule for each column. A preset's column that the survey left empty stays absent."""
-    used = {}
-    for name, rules in plan.women.items():
-        rule = recoding.first_filled(raw, rules, zero_is_empty=name in _DESIGN)
-        asked = plan.found.mapping.preset == OWN or not rules[0].optional
-        if rule or asked or name in schema.REGISTRY["women"].required:
-            used[name] = rule or rules[0]
-            if used[name].note:
-                messages.note(f"{raw.file}: {used[name].note}")
-    return used
-
-
-def _sterilization(
-    raw: RawColumns, operations: Sequence[tuple[Operation, Rule | None]]
-) -> "tuple[pd.Series, pd.Series]":
-    """The first operation listed that she had, unless a later one in the list came earlier."""
-    reason, date = np.full(len(raw), None, dtype=object), np.full(len(raw), np.nan)
-    for operation, rule in operations:
-        had, its_date = recoding.meets(raw, operation.when), np.full(len(raw), np.nan)
-        if rule:
-            rule = replace(rule, when={**rule.when, **operation.when})
-            dated = recoding.recode(raw, rule, "women", "sterilization_cmc")
-            its_date = dated.to_numpy(dtype=float, na_value=np.nan)
-        undated = np.isnan(date) & (reason == operation.flag.value)
-        first = had & (pd.isna(reason) | undated | (its_date < date))
-        reason[first], date[first] = operation.flag.value, its_date[first]
-    return pd.Series(reason, dtype="str").astype("category"), covariates.integers(date)

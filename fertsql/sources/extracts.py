@@ -6,8 +6,11 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from fertsql.base import messages
+from fertsql.base.errors import FertsqlError
+from fertsql.sources.appended import Part
 from fertsql.sources.detection import Found
 from fertsql.sources.mapping import covariates
+from fertsql.sources.mapping.binding import History
 from fertsql.sources.mapping.rules import Rules
 from fertsql.sources.readers.columns import Array, RawColumns, Style
 
@@ -17,8 +20,9 @@ _MOST_GROUPS = 200  # a column with more values is free text, not a breakdown
 @dataclass
 class Extract:
     found: Found
-    name: str | None  # where one file holds several surveys
-    rows: Array  # the women's positions in their file
+    part: Part  # the survey's rows in the women's file, with those that are left out
+    rows: Array  # the women's positions in that file
+    history: History  # the layout that has this survey's pregnancies
     style: Style
     ids: Rules = ()  # the rule that made the women's ids, unless they are row numbers
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)  # optional ones once asked for
@@ -26,6 +30,14 @@ class Extract:
     labels: dict[str, list[str]] = field(default_factory=dict)
     ever_married: bool = False
     refusals: dict[str, list[str]] = field(default_factory=dict)  # as in `Source`
+
+    left_out: "pd.Series | None" = None  # the ids of women whom the mapping does not keep
+    mothers: Array | None = None  # in a births' file: for each row of the part, its mother's first
+
+    @property
+    def name(self) -> str | None:
+        """Where one file holds several surveys."""
+        return self.part.name
 
     @property
     def women(self) -> pd.DataFrame:
@@ -35,10 +47,20 @@ class Extract:
     def pregnancies(self) -> pd.DataFrame:
         return self.tables["pregnancies"]
 
+    def of_mothers(self, raw: RawColumns, key: str) -> bool:
+        """Whether a column is the same in all of a woman's rows."""
+        codes = raw.columns[key].codes
+        return self.mothers is None or bool((codes[self.part.rows] == codes[self.mothers]).all())
+
     def add_covariates(self, raw: RawColumns, names: Mapping[str, str]) -> None:
         """Add the columns with these keys under these names, from the whole women's file."""
         mine, added = raw.take(self.rows, list(names)), {}
         for key, name in names.items():
+            if not self.of_mothers(raw, key):
+                raise FertsqlError(
+                    f"{raw.file}, column {name} differs between the children of one mother.",
+                    "Name a column of the mother's, or one of the child's traits such as sex.",
+                )
             added[name], labels = covariates.covariate(mine, mine.columns[key])
             if labels:
                 self.labels[name] = labels

@@ -12,9 +12,12 @@ from fertsql.base.errors import FertsqlError
 from fertsql.sources import limits
 from fertsql.sources.mapping import binding, recoding
 from fertsql.sources.mapping.binding import Bound, History
-from fertsql.sources.mapping.rules import Condition, Rule, Section
+from fertsql.sources.mapping.rules import Rule, Rules, Section
 from fertsql.sources.readers import numerals
-from fertsql.sources.readers.columns import Array, Mask, RawColumns
+from fertsql.sources.readers.columns import EMPTY, Array, Mask, RawColumns
+from fertsql.sources.withholding import Refusals, withholding
+
+Filters = Mapping[bool, Rules]
 
 _CHILDREN = "children"
 
@@ -36,54 +39,73 @@ def bind_slots(history: History) -> list[Bound]:
     return slots
 
 
-def conditions(section: Section, find: binding.Find) -> dict[bool, Condition]:
+def conditions(section: Section, find: binding.Find) -> Filters:
     """The section's `only` (under True) and `skip` (under False), on a file's own keys."""
     found = {}
     for keeps, options in ((True, section.only), (False, section.skip)):
-        rules = binding.available(tuple(Rule("value", when=when) for when in options), find)
-        if rules:
-            found[keeps] = rules[0].when
+        rules = tuple(Rule("value", when=when, codebooks=section.codebooks) for when in options)
+        found[keeps] = binding.available(rules, find)
     return found
 
 
-def selected(raw: RawColumns, found: Mapping[bool, Condition]) -> Mask:
+def filter_keys(filters: Filters) -> list[str]:
+    return [key for rules in filters.values() for rule in rules for key in rule.when]
+
+
+def selected(raw: RawColumns, filters: Filters, survey: str | None = None) -> Mask:
     """The rows that the mapping keeps, with a note of how many it does not."""
     kept = np.ones(len(raw), dtype=bool)
-    for keeps, condition in found.items():
-        passing = recoding.meets(raw, condition) == keeps
+    for keeps, rules in filters.items():
+        users = rules and rules[0].codebooks is None  # a preset's empty column decides nothing
+        if not (rule := recoding.first_filled(raw, rules) or (rules[0] if users else None)):
+            continue
+        passing = recoding.meets(raw, rule.when, rule.codebooks) == keeps
         if dropped := int((kept & ~passing).sum()):
             reason = " and ".join(
                 f"{name} is {'not ' * keeps}{' or '.join(codes)}"
-                for name, codes in condition.items()
+                for name, codes in rule.when.items()
             )
-            messages.note(f"{raw.file}: left out {dropped:,} rows where {reason}.")
+            place = raw.file + (f" ({survey})" if survey else "")
+            messages.note(f"{place}: left out {dropped:,} rows where {reason}.")
         kept &= passing
     return kept
 
 
+def filled(raw: RawColumns, rows: Array, history: History) -> bool:
+    """Whether these rows have dates in this layout, and outcomes too where it needs them."""
+    first = bind_slots(history)[0]
+    for rules in (first.get(name, ()) for name in ("end_cmc", "outcome")):
+        columns = (raw.columns[key] for rule in rules for key in rule.columns)
+        if rules and not any((column.codes[rows] != EMPTY).any() for column in columns):
+            return False
+    return True
+
+
 def rows_of(
-    raw: RawColumns, history: History, ids: "pd.Series"
+    raw: RawColumns, history: History, ids: "pd.Series", refusals: Refusals
 ) -> tuple[pd.DataFrame, dict[str, Rule]]:
     """Our table, and the rule used for each column. `ids` has the woman of each row."""
     parts, rows, used, lead = [], [], dict[str, Rule](), binding.lead(history.name)
-    for find, bound in zip(history.finders, bind_slots(history), strict=True):
-        rules = _chosen(raw, bound)
+    slots = bind_slots(history)
+    asked = {n for bound in slots for n in bound if recoding.first_filled(raw, bound[n])}
+    padded = history.wide and _padded(raw, _chosen(raw, slots[-1])[lead], history)
+    for find, bound in zip(history.finders, slots, strict=True):
+        rules = {n: r for n, r in _chosen(raw, bound).items() if r.empty is None or n in asked}
         filters = conditions(history.section, find)
         keys = [key for rule in rules.values() for key in rule.sources]
-        keys += [key for condition in filters.values() for key in condition]
-        present = _occupied(raw, rules, history) if history.wide else np.arange(len(raw))
+        keys += filter_keys(filters)
+        present = _occupied(raw, rules, history, padded) if history.wide else np.arange(len(raw))
         present = present[selected(raw.take(present, keys), filters)]
         slot = raw.take(present, keys)
         if history.wide:  # the code for an unused slot is no date, even where the slot is used
             unused = (*rules[lead].missing, *history.section.unused)
             rules[lead] = replace(rules[lead], missing=unused)
-        part = pd.DataFrame(
-            {
-                name: recoding.recode(slot, rules[name], history.name, name)
-                for name in schema.REGISTRY[history.name].columns
-                if name in rules
-            }
-        )
+        columns = {}
+        for name in (name for name in schema.REGISTRY[history.name].columns if name in rules):
+            if name not in refusals or history.name != "pregnancies":
+                with withholding(refusals, history.name, name):
+                    columns[name] = recoding.recode(slot, rules[name], history.name, name)
+        part = pd.DataFrame(columns)
         if _CHILDREN in rules:
             copies = np.repeat(np.arange(len(part)), _children(slot, rules[_CHILDREN], part))
             part, present = part.iloc[copies], present[copies]
@@ -95,14 +117,18 @@ def rows_of(
     if history.wide:
         dates = [frame[lead].to_numpy(float, na_value=np.inf)] if lead.endswith("_cmc") else []
         frame = frame.take(np.lexsort((*dates, mothers))).reset_index(drop=True)
-    used.pop(_CHILDREN, None)
+    if history.name == "pregnancies":
+        frame = frame.drop(columns=[name for name in refusals if name in frame])
+    used = {name: rule for name, rule in used.items() if name in frame}
+    for note in dict.fromkeys(rule.note for rule in used.values() if rule.note):
+        messages.note(f"{raw.file}: {note}")
     return frame, used
 
 
 def last_slot(raw: RawColumns, history: History) -> tuple[str, int]:
     """A wide file's last column of dates, and how many women use it."""
     rules = _chosen(raw, bind_slots(history)[-1])
-    return rules["end_cmc"].columns[0], len(_occupied(raw, rules, history))
+    return rules["end_cmc"].columns[0], len(_occupied(raw, rules, history, True))
 
 
 def stack(parts: Sequence[pd.DataFrame]) -> pd.DataFrame:
@@ -141,15 +167,35 @@ def _chosen(raw: RawColumns, bound: Bound) -> dict[str, Rule]:
     return {name: recoding.first_filled(raw, rules) or rules[0] for name, rules in bound.items()}
 
 
-def _occupied(raw: RawColumns, rules: Mapping[str, Rule], history: History) -> Array:
+def _padded(raw: RawColumns, last: Rule, history: History) -> bool:
+    """Whether a declared missing value fills the numbered columns that a woman does not need."""
+    column = raw.columns[last.columns[0]]
+    padded = bool(column.unknown.any()) and not (column.codes == EMPTY).any()
+    padded = padded and not recoding.holds(column, history.section.unused).any()
+    if padded:
+        messages.warn(
+            f"{raw.file}: no cell of {column.name} is empty, so a date that is declared missing "
+            f"is taken to mark a column that the woman does not need. Undated {history.name} "
+            "may be among them."
+        )
+    return padded
+
+
+def _occupied(raw: RawColumns, rules: Mapping[str, Rule], history: History, padded: bool) -> Array:
     """The rows that use this slot. One with details but no date is kept, to be reported."""
     dated, unused = np.zeros(len(raw), dtype=bool), np.zeros(len(raw), dtype=bool)
     for key in rules[binding.lead(history.name)].columns:
         column = raw.columns[key]
         unused |= column.spread(recoding.holds(column, history.section.unused), False)
         dated |= column.spread(~numerals.blank(column.values), False)
-    for name in {"sex", "alive", "outcome"}.intersection(rules):
-        for column in (raw.columns[key] for key in rules[name].columns):
+        dated |= column.unknown & (not padded)
+    details = {"sex", "alive", "outcome"}
+    if history.name != "pregnancies":
+        details |= set(schema.REGISTRY[history.name].required)
+    ages = rules["age_at_death_months"].columns if "age_at_death_months" in rules else ()
+    for name in details.intersection(rules):
+        # An age at death that is "not applicable" says that a child lives, or that there is none.
+        for column in (raw.columns[key] for key in rules[name].columns if key not in ages):
             # Zeros are how some programs fill the columns that a woman does not need.
             empty = recoding.holds(column, (*rules[name].missing, "0")) | numerals.blank(
                 column.values

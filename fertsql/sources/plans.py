@@ -11,7 +11,7 @@ from fertsql.sources.detection import Found
 from fertsql.sources.mapping import binding
 from fertsql.sources.mapping.binding import Bound, History
 from fertsql.sources.mapping.parsing import OWN
-from fertsql.sources.mapping.rules import Condition, Operation, Rule, Rules, SurveyMapping
+from fertsql.sources.mapping.rules import Operation, Rule, Rules, SurveyMapping
 from fertsql.sources.readers.table import RawTable
 
 
@@ -21,7 +21,7 @@ class Plan:
     women: Bound
     covariates: Bound
     operations: list[Operation]
-    filters: dict[bool, Condition]
+    filters: histories.Filters
     slots: list[Bound]
     link: Rules  # the woman's id in a births' file, in step with the women's rules for it
 
@@ -45,10 +45,10 @@ class Plan:
         )
 
     def women_keys(self) -> set[str]:
-        conditions = [*self.filters.values(), *(operation.when for operation in self.operations)]
         return (
             _keys([self.women, self.covariates, *self._operation_dates()])
-            | {key for condition in conditions for key in condition}
+            | {key for operation in self.operations for key in operation.when}
+            | set(histories.filter_keys(self.filters))
             | _survey_keys(self.found.mapping).intersection(self.found.women.positions)
         )
 
@@ -56,9 +56,15 @@ class Plan:
         filters = [histories.conditions(history.section, find) for find in history.finders]
         return (
             _keys([*histories.bind_slots(history), {"woman_id": link}])
-            | {key for found in filters for condition in found.values() for key in condition}
-            | {fold(self.found.mapping.survey_column or "")}.intersection(history.table.positions)
+            | {key for found in filters for key in histories.filter_keys(found)}
+            | self.telling_keys().intersection(history.table.positions)
         )
+
+    def telling_keys(self) -> set[str]:
+        """The columns that tell apart the surveys in one file."""
+        mapping = self.found.mapping
+        dates = {} if mapping.preset == OWN else {"interview_cmc": self.women["interview_cmc"]}
+        return {fold(mapping.survey_column or ""), *_keys([dates])}
 
     def women_dates(self) -> set[str]:
         return date_keys([self.women, *self._operation_dates()])
@@ -71,7 +77,7 @@ class Plan:
         """For each column that could be a covariate, by key, the name that it would go by."""
         table, own = self.found.women, self.found.mapping.preset == OWN
         taken = set(map(fold, self.covariates))
-        if self.found.history.wide and own:
+        if (self.found.history.wide and own) or self.found.mothers_only:
             taken |= _keys(self.slots)
         return {
             key: table.spelling(key) if own else key

@@ -7,14 +7,17 @@ import numpy as np
 import pandas as pd
 
 from fertsql import schema
+from fertsql.audit import FEWEST
 from fertsql.base import messages
 from fertsql.base.errors import listing
 from fertsql.base.names import fold
 from fertsql.sources.extraction import Extract
 from fertsql.sources.histories import stack
-from fertsql.sources.review import FACTOR
+from fertsql.sources.review import FACTOR, review_pooled
 
 SURVEY = "survey"
+# Columns that a survey cannot leave empty if it asked for them.
+_ALWAYS_SOME = ("weight", "psu", FACTOR, "first_union_cmc", "in_union", "method", "wants_more")
 _LONGEST_NUMBER = 15  # digits of a key that still leave room for the survey's number in front
 
 
@@ -38,6 +41,11 @@ def pool(extracts: Sequence[Extract]) -> tuple[pd.DataFrame, pd.DataFrame, dict[
     women = [extract.women.copy(deep=False) for extract in extracts]
     pregnancies = [extract.tables["pregnancies"].copy(deep=False) for extract in extracts]
     _one_spelling(women)
+    for name, extract, frame in zip(names, extracts, women, strict=True):
+        review_pooled(extract, name)
+        for column in _ALWAYS_SOME if len(frame) >= FEWEST else ():
+            if column in frame and frame[column].isna().all():
+                del frame[column]
     _fill_defaults(extracts, names, women, pregnancies)
     for table, frames in (("women", women), ("pregnancies", pregnancies)):
         _drop_unshared(table, names, frames)

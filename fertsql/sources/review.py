@@ -5,7 +5,7 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
-from fertsql.audit import TELLING_SAMPLE
+from fertsql.audit import TELLING_SAMPLE, TRUNCATED, truncated
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError, listing
 from fertsql.base.months import month_name
@@ -13,36 +13,39 @@ from fertsql.base.names import fold
 from fertsql.sources import histories
 from fertsql.sources.extracts import Extract
 from fertsql.sources.folder import LATEST_INTERVIEW, SAMPLED_ROWS, doubt_losses, doubt_names
-from fertsql.sources.mapping import recoding
+from fertsql.sources.mapping import recoding, standard_codes
 from fertsql.sources.mapping.calendars import CALENDARS
+from fertsql.sources.mapping.dates import FIRST_YEAR
 from fertsql.sources.mapping.parsing import OWN
-from fertsql.sources.mapping.rules import Condition, SurveyMapping
+from fertsql.sources.modules import Joined
 from fertsql.sources.readers import numerals
 from fertsql.sources.readers.columns import Column, RawColumns
+from fertsql.sources.withholding import withholding
 
 FACTOR = "all_women_factor"
+_NO_DATES = (
+    "Name the survey's own date of the operation in a --mapping. `averted --measure union_crude` "
+    "needs no dates."
+)
 _MOST_SEARCHED = 200  # unused columns that are searched for outcomes
 # A whole history tails off: its last column has fewer women than this, or a smaller share of them.
 _CROWD, _CROWDED_SHARE = 20, 0.01
 
 
-def calendar(mapping: SurveyMapping, raw: RawColumns) -> str:
-    if isinstance(mapping.calendar, str):
-        return mapping.calendar
-    return next((name for name, c in mapping.calendar.items() if _any(raw, c)), "gregorian")
-
-
-def finish(extract: Extract, raw: RawColumns) -> None:
+def finish(extract: Extract, raw: RawColumns, births: RawColumns) -> None:
     """Check the dates, settle the all-women factors, and say what could mislead."""
     mapping = extract.found.mapping
     name = raw.file + (f" ({extract.name})" if extract.name else "")
     _review_interviews(extract, name, raw.style.calendar)
+    _review_years(extract, name, raw.style.calendar)
+    _review_modules(extract, name)
     _settle_factors(extract, raw, name)
     children = raw.columns.get(fold(mapping.children_ever_born or ""))
     if children and len(children.values):
-        _compare_children(extract, raw, children, name)
-    elif extract.found.history.wide:
-        _doubt_last_slot(extract, raw, name)
+        with suppress(FertsqlError):  # no result uses the column
+            _compare_children(extract, raw, children, name)
+    elif extract.history.wide:
+        _doubt_last_slot(extract, births, name)
     _note_halves(extract, raw, name)
     weights = [rule.columns[0] for rule in mapping.women.columns.get("weight", ()) if rule.columns]
     if mapping.preset != OWN and weights and "weight" not in extract.women:
@@ -51,7 +54,7 @@ def finish(extract: Extract, raw: RawColumns) -> None:
             "Add that column to the extract.",
         )
     if mapping.preset == OWN:
-        tables = {"women": extract.found.women, "pregnancies": extract.found.history.table}
+        tables = {"women": extract.found.women, "pregnancies": extract.history.table}
         for role, table in tables.items():
             used = " ".join(extract.rules[role].values()).split()
             spare = [key for key in table.positions if key not in used]
@@ -63,12 +66,50 @@ def finish(extract: Extract, raw: RawColumns) -> None:
             messages.warn(f"{name}: {text}")
 
 
-def _any(raw: RawColumns, condition: Condition) -> bool | None:
-    """Whether any row meets the condition; None if the file cannot tell."""
-    found = [raw.columns.get(fold(name)) for name in condition]
-    if not all(column and len(column.values) for column in found):
-        return None
-    return bool(recoding.meets(raw, condition).any())
+def _review_years(extract: Extract, name: str, calendar: str) -> None:
+    """As a century month code, 1989 lies in 2065, so years fall after the interview."""
+    latest = extract.women["interview_cmc"].max()
+    if pd.isna(latest):
+        return
+    for table, frame in extract.tables.items():
+        for column in [c for c in frame.columns if c.endswith("_cmc") and c != "interview_cmc"]:
+            given = frame[column].dropna()
+            years = (given - CALENDARS[calendar]).between(FIRST_YEAR, FIRST_YEAR + latest // 12 + 1)
+            if 2 * (years & (given > latest)).sum() > len(given):
+                with withholding(extract.refusals, table, column):
+                    raise FertsqlError(
+                        f"{name}: the dates in {extract.rules[table][column]} look like years. As "
+                        "century month codes they fall after the interviews.",
+                        f'If they are years, add format = "year" to {column} in a --mapping. If '
+                        'they are Nepali months, add calendar = "nepali".',
+                    )
+                del frame[column]
+
+
+def _review_modules(extract: Extract, name: str) -> None:
+    table = extract.found.women
+    for module, absent in table.absent.items() if isinstance(table, Joined) else ():
+        if women := int(absent[extract.rows].sum()):
+            messages.warn(
+                f"{name}: {women:,} women have no row in {module}, so its columns are empty for "
+                "them. They count as never married, or not sterilized, if it holds those dates.",
+                "Check that the modules are of the same survey.",
+            )
+
+
+def review_pooled(extract: Extract, name: str) -> None:
+    """What the audit finds in a single survey, but cannot see in one survey of a pool."""
+    women, births = extract.women, extract.pregnancies
+    if births.empty:
+        messages.warn(
+            f"{name} has no births, so its rates are 0 and any total over surveys is too low.",
+            "Check that its birth history is in the files, under the same names as the others'.",
+        )
+    elif pd.notna(first := women["interview_cmc"].min()):
+        older = int((women["interview_cmc"] - women["birth_cmc"] >= 360).sum())
+        ago = first - births["end_cmc"]
+        if truncated(int((ago < 120).sum()), int((ago > 84).sum()), older):
+            messages.warn(f"{name}: {TRUNCATED[0]}", TRUNCATED[1])
 
 
 def _review_interviews(extract: Extract, name: str, calendar: str) -> None:
@@ -103,21 +144,20 @@ def _settle_factors(extract: Extract, raw: RawColumns, name: str) -> None:
         for column in idle:
             del extract.rules["women"][str(column)]
     stated = mapping.ever_married
-    said = stated if isinstance(stated, bool | None) else _any(raw, stated)
+    said = stated if isinstance(stated, bool | None) else recoding.ever_meets(raw, stated, mapping)
+    statuses = [women[column] for column in ("first_union_cmc", "in_union") if column in women]
     seems = (
-        said is None
-        and mapping.preset != OWN
+        stated is not False
         and len(women) >= TELLING_SAMPLE
-        and "first_union_cmc" in women
-        and bool(women["first_union_cmc"].notna().all())
+        and any(status.astype("Float64").fillna(0).astype(bool).all() for status in statuses)
     )
     extract.ever_married = bool(said or seems or factors)
-    if extract.ever_married and not factors:
+    if extract.ever_married and not factors and not extract.found.mothers_only:
+        kind = "is" if said else f"has {len(women):,} women who have all married, and seems to be"
         messages.warn(
-            f"{name} {'is' if said else 'seems to be'} a sample of ever-married women with no "
-            "all-women factors, so rates by age describe those women only and are too high for "
-            "all women.",
-            "Add the factors (in DHS, awfactt).",
+            f"{name} {kind} a sample of ever-married women with no all-women factors, so rates by "
+            "age describe those women only and are too high for all women.",
+            "Give every woman who was interviewed, or add the factors (in DHS, awfactt).",
         )
 
 
@@ -126,20 +166,25 @@ def _note_halves(extract: Extract, raw: RawColumns, name: str) -> None:
     table = extract.found.women
     empty = {key for key, column in raw.columns.items() if not len(column.values)}
     for ours, rules in extract.found.mapping.women.columns.items():
+        if ours in extract.refusals:
+            continue
         for rule in (rule for rule in rules if rule.when and ours not in extract.women):
             keys = list(dict.fromkeys(map(fold, rule.sources)))
             lacking = [key for key in keys if key not in table.positions or key in empty]
             if 0 < len(lacking) < len(keys):
-                messages.note(
+                fact = (
                     f"{name} has no values of {listing(lacking)}, so there is no {ours}, which "
                     f"comes from {' and '.join(keys)}."
                 )
+                messages.note(fact)
+                if ours == "sterilization_cmc" and "sterilization_reason" in extract.women:
+                    extract.refusals[ours] = [fact, _NO_DATES]
                 break
 
 
 def _seek_outcomes(extract: Extract) -> None:
     """Look through the first rows of the pregnancies' unused columns."""
-    history = extract.found.history
+    history = extract.history
     table, section = history.table, history.section
     used = {find(name) for find in history.finders for name in section.sources()}
     spare = [key for key in table.positions if key not in used and key not in table.repeated]
@@ -159,7 +204,7 @@ def _seek_outcomes(extract: Extract) -> None:
 
 
 def _doubt_last_slot(extract: Extract, raw: RawColumns, name: str) -> None:
-    column, women = histories.last_slot(raw, extract.found.history)
+    column, women = histories.last_slot(raw, extract.history)
     if women >= max(_CROWD, _CROWDED_SHARE * len(raw)):
         messages.warn(
             f"{name}: {women:,} women have a date in {column}, the last of the numbered columns, "
@@ -170,6 +215,8 @@ def _doubt_last_slot(extract: Extract, raw: RawColumns, name: str) -> None:
 
 def _compare_children(extract: Extract, raw: RawColumns, column: Column, name: str) -> None:
     """An extract of only the latest births, or a file of children under five, falls short."""
+    key = fold(column.name)
+    column = standard_codes.restored(raw, [key], ()).columns[key]
     reported = column.spread(numerals.parse(raw, column), np.nan)
     births = extract.pregnancies
     live = births["outcome"] == "live_birth" if "outcome" in births else slice(None)

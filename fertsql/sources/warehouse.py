@@ -37,6 +37,7 @@ class WarehouseSource(Source):
         made = views.build(self._rules, stored, columns, self._warehouse)
         for name, view in made.items():
             doubt_names(f"The table of {name}", name, view.columns)
+            self.refusals |= view.refusals
         return made
 
     def _read_table(self, name: str) -> exp.Expr | None:

@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 from fertsql import FertsqlError
+from fertsql.audit import refuse_withheld
 from tests.sources.surveys import Loaded, dhs, own, write
 
 APRIL_2016 = 1396
@@ -11,7 +12,12 @@ APRIL_2016 = 1396
 
 def unions(values, tmp_path=None, mapping=None):
     options = {"mapping": write(tmp_path / "m.toml", mapping)} if mapping else {}
-    return Loaded(*own(first_union_cmc=values), **options).women["first_union_cmc"]
+    return required(Loaded(*own(first_union_cmc=values), **options))
+
+
+def required(loaded):
+    refuse_withheld(loaded.source.refusals, ["first_union_cmc"])
+    return loaded.women["first_union_cmc"]
 
 
 @pytest.mark.parametrize(
@@ -76,7 +82,7 @@ def test_year_and_month_columns(tmp_path):
     assert "row 2: a year with no month" in loaded.warnings
     for columns, message in [({"y": 16, "m": 4}, "four digits"), ({"y": 2016, "m": 13}, "1 to 12")]:
         with pytest.raises(FertsqlError, match=message):
-            Loaded(*own(**columns), mapping=mapping)
+            required(Loaded(*own(**columns), mapping=mapping))
 
 
 @pytest.mark.parametrize(

@@ -7,6 +7,7 @@ import pytest
 from fertsql import FertsqlError
 from fertsql.sources.drafting import draft_mapping
 from fertsql.sources.mapping.parsing import read_mapping
+from fertsql.audit import refuse_withheld
 from tests.helpers import refusal, run
 from tests.sources.surveys import Loaded, csv, dhs, own, write
 
@@ -114,7 +115,8 @@ def test_labels_for_a_file_of_bare_codes(tmp_path):
 )
 def test_mistakes_in_a_mapping(tmp_path, files, old, new, message):
     with pytest.raises(FertsqlError, match=message):
-        Loaded(*files, mapping=write(tmp_path / "m.toml", MAPPING.replace(old, new)))
+        loaded = Loaded(*files, mapping=write(tmp_path / "m.toml", MAPPING.replace(old, new)))
+        refuse_withheld(loaded.source.refusals, ["in_union"])
 
 
 def test_a_draft_for_a_wide_file_works_as_it_stands(tmp_path):

@@ -125,7 +125,7 @@ def test_a_database_given_as_data_is_pointed_to_the_engine(tmp_path):
 def test_real_files_are_doubted_only_when_cut(reference_data):
     nsfg = [pd.read_csv(reference_data / f"nsfg2002/{n}.csv") for n in ("women", "pregnancies")]
     recode = pd.read_csv(reference_data / "dhs/all_women_ir.csv")
-    assert heard(*nsfg) == "No exposure at ages 45-49. Such bins add nothing to the total."
+    assert heard(*nsfg) == ""
     assert heard(recode) + heard(reference_data / "dhs/ever_married_ir.csv") == ""
     women, births = nsfg
     assert "childless" in heard(women[women["woman_id"].isin(births["woman_id"])], births)

@@ -190,7 +190,7 @@ def test_mics_in_its_zip(tmp_path):
     }
     assert "left out 1 rows where wm17 is not 1" in loaded.notes
     with pytest.raises(FertsqlError, match=r"childless women.*wm\.sav"):
-        Loaded(tmp_path / "bh.sav")
+        fertsql.open(tmp_path / "bh.sav").tfr()
     with pytest.raises(FertsqlError, match=r"no birth history.*bh\.sav"):
         Loaded(tmp_path / "wm.sav")
 

@@ -9,6 +9,7 @@ import pytest
 from sqlglot import exp
 
 import fertsql
+from fertsql.audit import refuse_withheld
 from fertsql.backends.engines import start
 from fertsql.backends.warehouse import qualified
 from fertsql.base import messages
@@ -36,6 +37,20 @@ CASES = {
     "named methods": Case(
         "method", "'a'", {"a": ["Not using", "Tubal ligation", "Herbs"]},
         ["none", "female_sterilization", "Herbs"], unseen=True,
+    ),
+    "dates not seen": Case("first_union_cmc", "'a'", {"a": [DAY, N]}, [1396, N], unseen=True),
+    "text not seen": Case(
+        "first_union_cmc", "{ column = 'a', format = 'iso' }", {"a": ["2016-04-21", N]}, [1396, N],
+        unseen=True,
+    ),
+    "declared date": Case(
+        "first_union_cmc", "{ column = 'a', format = 'date' }", {"a": [DAY, N]}, [1396, N],
+        unseen=True,
+    ),
+    "instants": Case(
+        "first_union_cmc", "{ column = 'a', format = 'timestamptz' }",
+        {"a": pd.to_datetime(["2016-04-30 23:30Z", "1960-01-01 00:30Z", N])}, [1396, 721, N],
+        unseen=True,
     ),
     "method codes": Case("method", "'a'", {"a": [1]}, "'1' is not a value for method"),
     "outcomes": Case(
@@ -151,6 +166,7 @@ def test_in_files(case, tmp_path):
 
     def read():
         loaded = Loaded(*frames.values(), mapping=mapping)
+        refuse_withheld(loaded.source.refusals, [case.ours])
         return loaded.table(table)[case.ours], loaded.warnings
 
     check(case, read)
@@ -158,6 +174,8 @@ def test_in_files(case, tmp_path):
 
 @pytest.mark.parametrize("case", CASES.values(), ids=CASES)
 def test_in_tables(case, target, tmp_path):
+    if case is CASES["odd outcome"]:  # it is left for the audit, so that `check` can list it
+        case = case._replace(expected=["twin", "twin"])
     table, frames, mapping = prepare(case, tmp_path)
     rules, place = views.read_rules(None, mapping), (target.new_name(),)
     stored = {name: qualified(place, name) for name in frames}
@@ -169,6 +187,7 @@ def test_in_tables(case, target, tmp_path):
         }
         with messages.capture() as said:
             view = views.build(rules, stored, columns, warehouse)[table]
+        refuse_withheld(view.refusals, [case.ours])
         found = warehouse.run(selecting(view, case.ours), "test")[case.ours]
         return found, " ".join(messages.texts(said, "warning"))
 
@@ -194,3 +213,41 @@ def test_a_lookup_reads_known_words_that_are_added_later():
         connection.execute("INSERT INTO women VALUES (2, 1100, 1400, TRUE, 1300, 'Not using')")
         found = survey.prevalence(se="none").set_index("method")["percent"]
     assert found["pill"] == found["any_method"] == 50
+
+
+def tables(women, pregnancies="SELECT 1 AS woman_id, 1390 AS end_cmc"):
+    connection = duckdb.connect()
+    rows = f"SELECT 1100 AS birth_cmc, 1400 AS interview_cmc, * FROM {women}"
+    connection.execute(f"CREATE TABLE women AS {rows}; CREATE TABLE pregnancies AS {pregnancies}")
+    return connection
+
+
+@pytest.mark.parametrize("zone", ["Asia/Tokyo", "America/Lima"])
+def test_an_instant_does_not_follow_the_connections_time_zone(zone):
+    connection = tables(
+        "(VALUES (1, TIMESTAMPTZ '2016-04-30 23:30Z'), (2, TIMESTAMPTZ '2016-04-01 00:30Z')) "
+        "t(woman_id, first_union_cmc)"
+    )
+    connection.execute(f"SET GLOBAL TimeZone = '{zone}'")
+    with fertsql.open(engine=connection) as survey:
+        select = exp.select("first_union_cmc").from_(survey._dataset.source.relations["women"])
+        assert connection.sql(select.sql("duckdb")).fetchall() == [(1396,), (1396,)]
+
+
+def test_odd_values_in_tables_stop_only_what_uses_them():
+    connection = tables(
+        "(VALUES (1, 'soon', 'whim', 9998), (2, NULL, NULL, NULL)) "
+        "t(woman_id, first_union_cmc, sterilization_reason, sterilization_cmc)"
+    )
+    with messages.capture(), fertsql.open(engine=connection) as survey:
+        assert survey.tfr(se="none")["births"][0] == 1
+        with pytest.raises(fertsql.FertsqlError, match="'soon' is not a date"):
+            survey.marital()
+        assert "unknown_reason" in survey.check().to_csv()
+
+
+def test_an_operation_with_an_unknown_date_in_a_table_still_happened():
+    connection = tables("(VALUES (1, 9998), (2, NULL), (3, 1391)) t(woman_id, sterilization_cmc)")
+    with messages.capture(), fertsql.open(engine=connection) as survey:
+        counts = survey._dataset.audit.counts
+    assert (counts["undated_operations"], counts["sterilization_reason"]) == (1, 2)

@@ -36,12 +36,16 @@ def import_survey(
         list[str] | None,
         options.option("A column to keep besides the usual covariates. Repeatable.", "COL"),
     ] = None,
+    threads: Annotated[int | None, options.option("Threads to use.", "N")] = None,
+    memory: Annotated[str | None, options.option("Memory to aim for, such as 2GB.", "SIZE")] = None,
     **given: Any,
 ) -> None:
     """Convert survey files into a survey folder, pooling several surveys."""
     import fertsql as library
 
-    report = library.import_survey(*sources, out=out, keep=keep or (), **given)
+    report = library.import_survey(
+        *sources, out=out, keep=keep or (), threads=threads, memory=memory, **given
+    )
     columns = max(shutil.get_terminal_size((100, 24)).columns, 80)
     for section, rows in report.groupby("section", sort=False):
         typer.secho(messages.printable(str(section)), bold=True)

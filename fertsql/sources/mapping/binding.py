@@ -1,13 +1,20 @@
 """Match a mapping's rules to the columns that a file or a warehouse's table has."""
 
-import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from fertsql import schema
 from fertsql.base.errors import FertsqlError, listing, unknown_name
 from fertsql.sources import limits
-from fertsql.sources.mapping.rules import SLOT, Rule, Rules, Section, SurveyMapping, fold_pattern
+from fertsql.sources.mapping.rules import (
+    SLOT,
+    Rule,
+    Rules,
+    Section,
+    SurveyMapping,
+    fold_pattern,
+    regex,
+)
 from fertsql.sources.readers.table import Header, RawTable
 
 Find = Callable[[str], str | None]
@@ -27,10 +34,6 @@ class History:
     @property
     def wide(self) -> bool:
         return bool(self.slots)
-
-
-def regex(pattern: str) -> re.Pattern[str]:
-    return re.compile(re.escape(pattern).replace(re.escape(SLOT), r"(\d+)"))
 
 
 def numbered(table: Header, pattern: str) -> dict[int, str]:

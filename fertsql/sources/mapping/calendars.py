@@ -12,4 +12,6 @@ CALENDARS = {
 DATE_ORDERS = ("day-first", "month-first")
 # The day that is day 0 of each way of counting days.
 DAY_COUNTS = {"spreadsheet": "1899-12-30", "stata-days": "1960-01-01"}
-DATE_FORMATS = (*DAY_COUNTS, "year", "age")
+# These say how a warehouse stores a date, for when it cannot be asked. A file shows that itself.
+STORED_FORMATS = ("date", "iso", "cmc", "timestamptz")
+DATE_FORMATS = (*DAY_COUNTS, *STORED_FORMATS, "year", "age")

@@ -134,12 +134,14 @@ def from_parts(raw: RawColumns, year: Column, month: Column) -> Array:
 
 
 def _special(raw: RawColumns, column: Column, numbers: Array) -> Mask:
+    advice = "Impute the date. If the code means that it never happened, make the cell empty."
     if (unknown := np.isin(numbers, UNKNOWN)).any():
-        messages.warn(
-            f"{raw.locate(column, unknown)} is a special code, so the date is left empty, as "
-            "for an event that never happened.",
-            "If it did happen, impute its date.",
-        )
+        fact = "is a special code, so the date is unknown and is left empty."
+        messages.warn(f"{raw.locate(column, unknown)} {fact}", advice)
+    if column.unknown.any():
+        place, count = raw.place(column, column.unknown)
+        fact = "so the date is unknown and is left empty."
+        messages.warn(f"{place} is declared missing ({count:,} in all), {fact}", advice)
     return np.isin(numbers, SPECIAL)
 
 

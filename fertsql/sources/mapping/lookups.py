@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial, reduce
+from itertools import compress
 from typing import Any
 
 import pandas as pd
@@ -29,6 +30,14 @@ from fertsql.sources.readers.columns import RawColumns, as_text
 Decide = Callable[[RawColumns, Rule], "pd.Series"]
 
 _NUMBERS = ("integer", "whole", "double")
+_DATES = ("date", "instant")
+_AUDITED = ("outcome", "sterilization_reason")  # the audit lists the rows with other values
+_DECLARED: dict[str | None, Stored] = {
+    "date": "date",
+    "iso": "text",
+    "cmc": "integer",
+    "timestamptz": "instant",
+}
 _NUMBER = re.compile(r"-?\d+(\.\d+)?")
 _ISO = re.compile(r"(\d{4})-(\d\d).*")
 # Text that can be only one number. The point in 1.234 may mark thousands.
@@ -48,12 +57,13 @@ class Lookups:
     def look(self, table: str, rules: Mapping[str, Rule]) -> None:
         """Fetch in few scans what most rules need, and warn of conditions that no row meets."""
         if not self._scanner:
+            self.columns = {**self.columns, **_assumed_dates(self.columns, rules)}
             return
         few = [r for ours, r in rules.items() if schema.kind_of(table, ours) in ("integer", "text")]
         names = [name for rule in few if not rule.when for name in rule.columns]
         names += [name for rule in rules.values() for name in rule.when]
         self._seen = self._scanner.each(
-            {name: self._subject(name) for name in names if self.columns[name] != "date"}
+            {name: self._subject(name) for name in names if self.columns[name] not in _DATES}
         )
         order = self._mapping.date_order or dates.shown_order(
             (raw, [name]) for name, raw in self._seen.items()
@@ -70,7 +80,7 @@ class Lookups:
     def expression(self, rule: Rule, table: str, ours: str) -> exp.Expr:
         """A standard column, or a covariate."""
         kind = schema.kind_of(table, ours)
-        decide: Decide = partial(recoding.recode, table=table, name=ours)
+        decide: Decide = partial(recoding.recode, table=table, name=ours, keep_odd=ours in _AUDITED)
         if rule.form == "value":
             value = exp.convert(rule.value)
         elif rule.form == "combine" or kind == "key":
@@ -92,6 +102,22 @@ class Lookups:
             value = self._kept(rule, rule.columns[0])
         return exp.case().when(self._meets(rule), value) if rule.when else value
 
+    def undated(self, rule: Rule) -> exp.Expr | None:
+        """A test for the rows whose event has an unknown date, as in `recoding.undated`."""
+        if not self._scanner or rule.form != "column" or self.columns[rule.columns[0]] in _DATES:
+            return None
+        name, codes = rule.columns[0], list(map(str, dates.UNKNOWN))
+        raw = Distinct.of("", {name: pd.Series([*codes, None])}, [1] * (len(codes) + 1))
+        if not (codes := list(compress(codes, recoding.undated(raw, replace(rule, when={}))))):
+            return None
+        unknown = self._spelt(name, codes)
+        unused = self._spelt(name, [str(dates.NOT_APPLICABLE)])
+        without: exp.Expr = column(name).is_(exp.null()).or_(unused)
+        if rule.when:
+            unknown, without = unknown.and_(self._meets(rule)), self._meets(rule)
+        tests = {"unknown": unknown, "without": without}
+        return unknown if self._scanner.ever(tests) == set(tests) else None
+
     def labels(self, rule: Rule) -> list[str]:
         """A covariate's labels in order, where the mapping gives it any."""
         if rule.form == "column" and (rule.values or fold(rule.columns[0]) in self._mapping.labels):
@@ -104,7 +130,8 @@ class Lookups:
         """The column as it stands but for its missing codes, in a type that can be grouped by."""
         stored = self.columns[name]
         value = _trimmed(name) if name in self._padded else column(name)
-        if stored in ("whole", "date", "other"):
+        value = _utc_day(name) if stored == "instant" else value
+        if stored in ("whole", "other", *_DATES):
             value = exp.cast(value, "BIGINT" if stored == "whole" else "TEXT")
         if name in self._padded:
             value = exp.Nullif(this=value, expression=exp.convert(""))
@@ -129,8 +156,9 @@ class Lookups:
 
     def _number(self, rule: Rule, name: str, decide: Decide, whole: bool, dated: bool) -> exp.Expr:
         stored = self.columns[name]
-        if dated and stored == "date":
-            parts = (exp.Extract(this=exp.var(p), expression=column(name)) for p in dates.PARTS)
+        if dated and stored in _DATES:
+            day = _utc_day(name) if stored == "instant" else column(name)
+            parts = (exp.Extract(this=exp.var(p), expression=day.copy()) for p in dates.PARTS)
             return _cmc(*(exp.cast(part, "INT") for part in parts))
         value = self._numeric(name)
         if rule.scale != 1:
@@ -138,14 +166,14 @@ class Lookups:
         if whole and (stored not in ("integer", "whole", "unknown") or rule.scale != 1):
             fits = value.eq(exp.Floor(this=value.copy())).and_(exp.Abs(this=value.copy()) < 10**9)
             value = exp.case().when(fits, exp.cast(value, "INT"))
-        if dated and stored == "text":
-            year, month = (exp.func("SUBSTRING", _text(name), *at) for at in ((1, 4), (6, 2)))
-            written = _cmc(exp.cast(year, "INT"), exp.cast(month, "INT"))
-            value = exp.case().when(_text(name).like("____-__%"), written).else_(value)
         seen = {} if not whole and stored in _NUMBERS else self._decided(rule, name, decide, whole)
         odd = {v: ours for v, ours in seen.items() if ours != _by_arithmetic(v, rule.scale, dated)}
         if odd or not self._bare(rule, name):
             value = self._known(rule, name, decide, map(str, dates.SPECIAL * dated), value)
+        if dated and stored == "text":
+            year, month = (exp.func("SUBSTRING", _text(name), *at) for at in ((1, 4), (6, 2)))
+            written = _cmc(exp.cast(year, "INT"), exp.cast(month, "INT"))
+            value = exp.case().when(_text(name).like("____-__%"), written).else_(value)
         return _case(odd, partial(self._among, name), value)
 
     def _from_parts(self, rule: Rule, decide: Decide) -> exp.Expr:
@@ -248,6 +276,23 @@ class Lookups:
 
 def column(name: str) -> exp.Column:
     return exp.column(name, quoted=True)
+
+
+def _assumed_dates(columns: Mapping[str, Stored], rules: Mapping[str, Rule]) -> dict[str, Stored]:
+    """How dates are stored in a table not seen. Read as text, a date and a code both come right."""
+    assumed: dict[str, Stored] = {}
+    for ours, rule in rules.items():
+        for name in rule.columns if ours.endswith("_cmc") and rule.form != "year_month" else ():
+            counted = "cmc" in fold(name) or rule.values or rule.scale != 1
+            if columns[name] == "unknown" and (rule.format or not counted):
+                assumed[name] = _DECLARED.get(rule.format, "text")
+    return assumed
+
+
+def _utc_day(name: str) -> exp.Expr:
+    """An instant's date in UTC, by arithmetic that no session's time zone can change."""
+    days = exp.Floor(this=exp.TimeToUnix(this=column(name)) / 86_400)
+    return exp.paren(exp.cast(exp.convert("1970-01-01"), "DATE") + exp.cast(days, "INT"))
 
 
 def _case(

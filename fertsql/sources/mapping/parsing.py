@@ -13,9 +13,11 @@ from fertsql import schema
 from fertsql.base.errors import FertsqlError, choose
 from fertsql.base.files import PathLike
 from fertsql.base.names import fold
-from fertsql.sources.mapping.calendars import CALENDARS, DATE_FORMATS, DATE_ORDERS, DAY_COUNTS
+from fertsql.sources.mapping.calendars import CALENDARS, DATE_FORMATS, DATE_ORDERS
 from fertsql.sources.mapping.rules import (
     SLOT,
+    Codebook,
+    Codebooks,
     Condition,
     Form,
     Operation,
@@ -24,6 +26,8 @@ from fertsql.sources.mapping.rules import (
     Section,
     SurveyMapping,
     Value,
+    fold_pattern,
+    regex,
     token,
 )
 from fertsql.sources.paths import existing
@@ -33,8 +37,10 @@ OWN = "none"  # the preset of files in fertsql's own columns
 PRESETS = (OWN, "wfs", "dhs", "mics", "nsfg", "ipums-dhs")  # in the order of detection
 
 _TOP = ("preset", "survey", "covariates", "labels", "cautions")
+_PRESET_ONLY = ("codebook", "other_files")
 _FORMS = ("column", "value", "year", "month", "combine", "earliest")
 _OPTIONS = ("scale", "round", "values", "otherwise", "missing", "missing_from", "when", "format")
+_EXTRAS = ("add", "calendar", "then", "empty", "unlabelled", "lenient", "note")
 _SECTION = ("table", "only", "skip")
 _ONLY_IN = {"women": ("operations",), "pregnancies": ("children", "unused")}
 _TEXTS = ("advice", "survey_column", "children_ever_born", "encoding")
@@ -48,11 +54,13 @@ def read_mapping(path: PathLike, preset: str | None = None) -> SurveyMapping:
 
 
 def preset_mapping(name: str) -> SurveyMapping:
-    return _preset(choose("preset", name, PRESETS), tuple(schema.REGISTRY))
+    declared = tuple((table, *one.columns) for table, one in schema.REGISTRY.items())
+    return _preset(choose("preset", name, PRESETS), declared)
 
 
 @cache
-def _preset(name: str, tables: tuple[str, ...]) -> SurveyMapping:
+def _preset(name: str, declared: tuple[tuple[str, ...], ...]) -> SurveyMapping:
+    tables = [table for table, *_ in declared]
     path = Path(__file__).parents[1] / "presets" / f"{name}.toml"
     document = tomllib.loads(path.read_text(encoding="utf-8"))
     if name == OWN:
@@ -73,7 +81,9 @@ class MappingFile:
     def __init__(self, document: dict[str, Any], name: str, optional: bool = False) -> None:
         self._name, self._optional = name, optional
         self._named: list[tuple[str, str]] = []
-        self._document = self._table(document, "the top level", (*_TOP, *schema.REGISTRY))
+        keys = (*_TOP, *schema.REGISTRY, *(_PRESET_ONLY if optional else ()))
+        self._document = self._table(document, "the top level", keys)
+        self._books = _codebooks(self._document.get("codebook", {})) if optional else None
         named = self._document.get("preset")
         self.preset = None if named is None else self._choice(named, "preset", PRESETS)
 
@@ -122,6 +132,8 @@ class MappingFile:
             },
             labels={**base.labels, **labels},
             cautions={**base.cautions, **{fold(k): str(v) for k, v in cautions.items()}},
+            other_files={**base.other_files, **document.get("other_files", {})},
+            codebooks=self._books or base.codebooks,
             **survey,
         )
 
@@ -178,6 +190,7 @@ class MappingFile:
                 changes[key] = self._text(value, where)
             elif key in ("only", "skip"):
                 changes[key] = tuple(self._condition(one, where) for one in _listed(value))
+                changes["codebooks"] = self._books
             elif key == "operations":
                 changes[key] = tuple(self._operation(one, where) for one in _listed(value))
             elif key == "unused":
@@ -194,7 +207,7 @@ class MappingFile:
         reason = self._choice(entries.get("reason", reasons[0]), where, reasons)
         when = self._condition(entries.get("when"), f"{where}.when")
         return Operation(
-            Rule("value", value=reason, when=when, optional=self._optional),
+            Rule("value", value=reason, when=when, optional=self._optional, codebooks=self._books),
             self._rules(entries.get("date", False), f"{where}.date", "sterilization_cmc"),
         )
 
@@ -207,11 +220,13 @@ class MappingFile:
             entries = {"column": one} if isinstance(one, str) else one
             if not isinstance(entries, dict):
                 self._fail(where, 'must be a column name in quotes, or { column = "name", ... }')
-            entries = self._table(entries, where, (*_FORMS, *_OPTIONS, "lenient", "note"))
+            entries = self._table(entries, where, (*_FORMS, *_OPTIONS, *_EXTRAS))
             options = self._options(entries, where, column, table)
             forms = self._forms(entries, where, column, table)
             if not forms and not base:
                 self._fail(where, 'names no column. Add column = "name"')
+            if forms or options.keys() & {"values", "when"}:
+                options["codebooks"] = self._books
             rules += [replace(rule, **options) for rule in forms or base]
         return tuple(rules)
 
@@ -250,6 +265,17 @@ class MappingFile:
             if key in ("scale", "missing_from"):
                 if type(value) not in (int, float) or not 1e-15 < value < 1e15:
                     self._fail(place, "must be a positive number, without quotes")
+            elif key == "add":
+                if type(value) not in (int, float) or not abs(value) < 1e9:
+                    self._fail(place, "must be a number, without quotes")
+            elif key == "calendar":
+                options[key] = CALENDARS[self._choice(value, place, CALENDARS)]
+                if not str(column).endswith("_cmc"):
+                    self._fail(place, "is only for dates")
+            elif key == "then":
+                options[key] = self._rules(value, place, column, table)
+                if schema.kind_of(table, column or "") != "text":
+                    self._fail(place, "is only for a standard column of text, such as method")
             elif key == "values":
                 options[key] = {
                     code: self._value(ours, place, column, table)
@@ -268,7 +294,7 @@ class MappingFile:
             elif key == "format":
                 options[key] = self._choice(value, place, DATE_FORMATS)
                 dated = str(column).endswith("_cmc") and column != "interview_cmc"
-                if options[key] not in DAY_COUNTS and not dated:
+                if options[key] in ("year", "age") and not dated:
                     self._fail(place, "cannot be a year or an age in this column")
                 if options[key] == "age" and column != "birth_cmc":
                     self._fail(place, 'can be "age" only for birth_cmc')
@@ -276,7 +302,7 @@ class MappingFile:
                 options[key] = self._text(value, place)
             elif not isinstance(value, bool):
                 self._fail(place, "must be true or false")
-        return options
+        return {"add" if key == "calendar" else key: value for key, value in options.items()}
 
     def _value(self, given: object, where: str, column: str | None, table: str) -> Value:
         """A value of ours, of the kind that its column needs."""
@@ -334,6 +360,19 @@ class MappingFile:
 
     def _fail(self, where: str, problem: str) -> NoReturn:
         raise FertsqlError(f"{self._name}: {where} {problem}.")
+
+
+def _codebooks(given: Mapping[str, Mapping[str, Any]]) -> Codebooks:
+    """Each is headed by its columns' names. In a file of births, b4_{n} is b4."""
+    books = []
+    for heading, entries in given.items():
+        names = [fold_pattern(name) for name in heading.split()]
+        names += [name.removesuffix(f"_{SLOT}") for name in names]
+        columns = re.compile("|".join(regex(name).pattern for name in names))
+        codes = {code: tuple(map(token, v)) for code, v in entries.items() if code.isdecimal()}
+        local = tuple(map(token, entries.get("local", ())))
+        books.append(Codebook(columns, codes, entries.get("local_from", math.inf), local))
+    return tuple(books)
 
 
 def _listed(given: object) -> list[Any]:

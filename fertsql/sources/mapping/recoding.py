@@ -3,10 +3,9 @@
 Files are converted by these functions. For a warehouse, `lookups` writes their decisions as SQL.
 """
 
-import re
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
-from fnmatch import fnmatchcase
 from typing import Any
 
 import numpy as np
@@ -14,12 +13,20 @@ import pandas as pd
 
 from fertsql import schema
 from fertsql.base import messages
-from fertsql.base.errors import listing
+from fertsql.base.errors import FertsqlError, listing
 from fertsql.base.names import fold
-from fertsql.sources.mapping import covariates, dates
-from fertsql.sources.mapping.rules import Condition, Rule, Rules, SurveyMapping, token
+from fertsql.sources.mapping import covariates, dates, standard_codes
+from fertsql.sources.mapping.rules import (
+    Codebooks,
+    Condition,
+    Rule,
+    Rules,
+    SurveyMapping,
+    matches,
+    token,
+)
 from fertsql.sources.readers import numerals
-from fertsql.sources.readers.columns import MISSING, Array, Column, Mask, RawColumns, as_text
+from fertsql.sources.readers.columns import EMPTY, MISSING, Array, Column, Mask, RawColumns, as_text
 
 _TRUE = "true t yes y 1 oui vrai si sí verdadero sim verdadeiro ja wahr"
 _FALSE = "false f no n 0 non faux falso não nein falsch"
@@ -40,7 +47,6 @@ _SYNONYMS = {
     "condom": "condoms male_condom",
     "periodic_abstinence": "rhythm",
 }
-_NUMBERED = re.compile(r"[\[(]?(\d+)[\]).:] +(.+)")  # a label as Stata's numlabel writes it
 
 
 def labelled(raw: RawColumns, mapping: SurveyMapping) -> RawColumns:
@@ -74,60 +80,107 @@ def spellings(column: Column) -> list[tuple[str, ...]]:
     labels = {token(as_text(code)): token(label) for code, label in column.labels.items()}
     found = []
     for code in map(token, column.values):
-        numbered = _NUMBERED.fullmatch(code)
+        numbered = standard_codes.NUMBERED.fullmatch(code)
         found.append((code, *(numbered.groups() if numbered else ()), labels.get(code, code)))
     return found
 
 
 def holds(column: Column, codes: Collection[str]) -> Mask:
     """Which distinct values are among the codes, in which * stands for any letters."""
-    patterns = [code for code in codes if "*" in code]
-    found = [
-        any(word in codes or any(fnmatchcase(word, p) for p in patterns) for word in words)
-        for words in spellings(column)
-    ]
+    found = [any(matches(word, codes) for word in words) for words in spellings(column)]
     return np.array(found, dtype=bool)
 
 
-def meets(raw: RawColumns, condition: Condition) -> Mask:
-    met = np.ones(len(raw), dtype=bool)
+def meets(raw: RawColumns, condition: Condition, books: Codebooks | None = None) -> Mask:
+    """With a preset's `books`, the condition's codes are the standard ones."""
+    met, raw = np.ones(len(raw), dtype=bool), standard_codes.restored(raw, condition, books)
     for name, codes in condition.items():
         column = raw.columns[fold(name)]
         met &= column.spread(holds(column, codes), False)
     return met
 
 
-def first_filled(raw: RawColumns, rules: Rules, zero_is_empty: bool = False) -> Rule | None:
-    """The first rule whose columns hold anything: surveys carry variables they did not ask."""
-
-    def filled(column: Column) -> bool:
-        only_zero = len(column.values) == 1 and token(column.values[0]) == "0"
-        return len(column.values) > 0 and not (zero_is_empty and only_zero)
-
-    for rule in rules:
-        found = [filled(raw.columns[key]) for key in rule.columns]
-        asked = all(len(raw.columns[key].values) for key in rule.when)
-        if asked and (any(found) if rule.form == "earliest" else all(found)):
-            return rule
+def ever_meets(raw: RawColumns, condition: Condition, mapping: SurveyMapping) -> bool | None:
+    """Whether any row meets the condition; None if the file cannot tell."""
+    found = [raw.columns.get(fold(name)) for name in condition]
+    if all(column and len(column.values) for column in found):
+        with suppress(FertsqlError):
+            return bool(meets(raw, condition, mapping.codebooks).any())
     return None
 
 
-def recode(raw: RawColumns, rule: Rule, table: str, name: str) -> "pd.Series":
-    """The standard column `name`."""
-    kind, columns = schema.kind_of(table, name), _columns(raw, rule)
+def calendar(mapping: SurveyMapping, raw: RawColumns) -> str:
+    """The calendar of one survey's dates."""
+    if isinstance(mapping.calendar, str):
+        return mapping.calendar
+    met = (name for name, when in mapping.calendar.items() if ever_meets(raw, when, mapping))
+    return next(met, "gregorian")
+
+
+def first_filled(raw: RawColumns, rules: Rules, zero_is_empty: bool = False) -> Rule | None:
+    """The first rule whose columns hold anything: surveys carry variables they did not ask.
+
+    One that holds only missing codes comes last.
+    """
+
+    def filled(column: Column, missing: Collection[str]) -> bool:
+        only_zero = len(column.values) == 1 and token(column.values[0]) == "0"
+        if not len(column.values):
+            return not missing and bool(column.unknown.any()) and not zero_is_empty
+        few = bool(missing) and len(column.values) <= len(dates.SPECIAL)
+        return not (zero_is_empty and only_zero) and not (few and holds(column, missing).all())
+
+    for last_resort in (False, True):
+        for rule in rules:
+            missing = () if last_resort else (*rule.missing, "")
+            found = [filled(raw.columns[key], missing) for key in rule.columns]
+            asked = all(_can_tell(raw.columns[key], rule, key) for key in rule.when)
+            asked &= not (rule.unlabelled and any(_worded(raw.columns[k]) for k in rule.columns))
+            if asked and (any(found) if rule.form == "earliest" else all(found)):
+                return rule
+    return None
+
+
+def undated(raw: RawColumns, rule: Rule) -> Mask:
+    """The rows whose event happened at an unknown date.
+
+    If no row is without the event, the code stands for "not applicable" instead.
+    """
+    unknown, without = np.zeros(len(raw), dtype=bool), np.ones(len(raw), dtype=bool)
+    for column in _columns(raw, rule):
+        numbers = column.spread(numerals.parse(raw, column, whole=True), np.nan)
+        unknown |= column.unknown | np.isin(numbers, dates.UNKNOWN)
+        without &= (column.codes < 0) | (numbers == dates.NOT_APPLICABLE)
+    return unknown & (without & ~unknown).any()
+
+
+def recode(
+    raw: RawColumns, rule: Rule, table: str, name: str, *, keep_odd: bool = False
+) -> "pd.Series":
+    """The standard column `name`. With `keep_odd`, unknown text is left for the audit to find."""
+    kind = schema.kind_of(table, name)
     if kind == "key":
-        return _key(raw, columns, rule)
+        return _key(raw, _columns(raw, replace(rule, codebooks=None)), rule)
+    columns = _columns(raw, rule)
     if name.endswith("_cmc"):
-        return covariates.integers(_dates(raw, columns, rule))
+        return covariates.integers(_dates(raw, columns, rule) + rule.add)
     column = columns[0]
     if kind == "boolean":
         found = _named(raw, column, rule, name, _TRUTHS)
         known = column.spread(np.array([value is not None for value in found], dtype=bool), False)
-        return covariates.masked(column.spread(np.array(found, dtype=bool), False), ~known)
+        truths = column.spread(np.array(found, dtype=bool), False)
+        if rule.empty is not None and rule.columns:
+            blank = raw.columns[rule.columns[0]].codes == EMPTY
+            truths[blank], known[blank] = rule.empty, True
+        return covariates.masked(truths, ~known)
     if kind == "text":
         words, declared = vocabulary(table, name), schema.REGISTRY[table].columns[name]
-        texts = _named(raw, column, rule, name, words, declared.open_ended or not declared.choices)
-        if words and (unlisted := sorted(set(texts) - {None, *words, *rule.values.values()})):
+        open_ended = declared.open_ended or not declared.choices
+        texts = _named(raw, column, rule, name, words, open_ended, keep_odd)
+        listed = {*words.values(), *rule.values.values()}
+        if rule.then:
+            column, texts = _completed(raw, column, texts, listed, rule.then)
+        if words and open_ended and (unlisted := sorted(set(texts) - {None, *listed})):
             messages.note(f"{raw.file}: counted as {name}s of their own: {listing(unlisted)}.")
         return covariates.text(column, texts)
     numbers = column.spread(_numbers(raw, column, rule, kind == "integer"), np.nan)
@@ -147,7 +200,7 @@ def derive(raw: RawColumns, rule: Rule) -> "tuple[pd.Series, list[str]]":
     if rule.form == "combine":
         return _key(raw, columns, rule), []
     column = columns[0]
-    if rule.scale != 1:
+    if rule.scale != 1 or rule.add:
         return pd.Series(column.spread(_numbers(raw, column, rule, False), np.nan)), []
     if not rule.values:
         return covariates.covariate(raw, column)
@@ -158,12 +211,14 @@ def derive(raw: RawColumns, rule: Rule) -> "tuple[pd.Series, list[str]]":
 
 def _columns(raw: RawColumns, rule: Rule) -> list[Column]:
     """The rule's columns, emptied where its condition fails and of its missing codes."""
-    columns = [raw.columns[key] for key in rule.columns]
+    standard = standard_codes.restored(raw, rule.columns, rule.codebooks)
+    columns = [standard.columns[key] for key in rule.columns]
     if rule.form == "value":
         columns = [Column("value", np.zeros(len(raw), np.int8), np.array([rule.value], object))]
     if rule.when:
-        _doubt_labels(raw, rule.when)
-        met = meets(raw, rule.when)
+        met = meets(raw, rule.when, rule.codebooks)
+        if not met.any():
+            _doubt_labels(raw, rule)
         columns = [replace(c, codes=np.where(met, c.codes, -1)).take(slice(None)) for c in columns]
     for at, column in enumerate(columns):
         kept = ~holds(column, rule.missing) if rule.missing else np.ones(len(column.values), bool)
@@ -173,13 +228,46 @@ def _columns(raw: RawColumns, rule: Rule) -> list[Column]:
     return columns
 
 
-def _doubt_labels(raw: RawColumns, condition: Condition) -> None:
+def _can_tell(column: Column, rule: Rule, key: str) -> bool:
+    """Whether a condition's column has values, and labels too if a preset knows only those."""
+    worded = rule.optional and all(code[:1].isalpha() for code in rule.when[key])
+    return len(column.values) > 0 and (not worded or _worded(column))
+
+
+def _worded(column: Column) -> bool:
+    """Whether it has labels, beside its codes or in their place."""
+    texts = column.values if column.values.dtype == object else ()
+    return bool(column.labels) or any(np.isnan(numerals.number(text)) for text in texts)
+
+
+def _completed(
+    raw: RawColumns, column: Column, texts: list[Any], listed: Collection[Any], others: Rules
+) -> tuple[Column, list[Any]]:
+    """Give each row with no listed value the first that one of the other rules has for it."""
+    codes, texts = column.codes.astype(np.int32), list(texts)
+    waiting = column.spread(np.array([text not in listed for text in texts], dtype=bool), True)
+    for rule in others:
+        if not waiting.any():
+            break
+        (theirs,) = _columns(raw, rule)
+        answers = [_look_up(words, rule.values, rule.value) for words in spellings(theirs)]
+        answered = waiting & theirs.spread(np.array([a is not None for a in answers], bool), False)
+        codes[answered] = theirs.codes[answered].astype(np.int32) + len(texts)
+        texts += answers
+        waiting &= ~answered
+    column = Column(column.name, codes, np.array(texts, dtype=object)).take(slice(None))
+    return column, list(column.values)
+
+
+def _doubt_labels(raw: RawColumns, rule: Rule) -> None:
     """Labels in another wording would fail a condition on every row, unnoticed."""
-    for key, codes in condition.items():
+    for key, codes in rule.when.items():
         column = raw.columns[key]
-        if len(column.values) > 2 and not holds(column, codes).any():
-            worded = np.isnan(numerals.parse(raw, column))
-            if worded.all():
+        if len(column.values) > 2 and np.isnan(numerals.parse(raw, column)).all():
+            column = standard_codes.restored(raw, [key], rule.codebooks).columns[key]
+            local = holds(column, standard_codes.book_of(rule.codebooks, key).local)
+            unknown = np.isnan(numerals.parse(raw, column)) & ~local
+            if unknown.any() and not holds(column, codes).any():
                 messages.warn(
                     f"{raw.file}, column {column.name} holds labels, and none is "
                     f"{' or '.join(map(repr, codes))}.",
@@ -200,7 +288,7 @@ def _dates(raw: RawColumns, columns: list[Column], rule: Rule) -> Array:
     if rule.form == "year_month":
         return dates.from_parts(raw, *columns)
     if rule.values or rule.scale != 1:
-        columns = [replace(c, values=_numbers(raw, c, rule, True)) for c in columns]
+        columns = [replace(c, values=_numbers(raw, c, replace(rule, add=0), True)) for c in columns]
         columns = [column.keeping(~np.isnan(column.values)) for column in columns]
     each = [column.spread(dates.parse(raw, column, rule.format), np.nan) for column in columns]
     earliest: Array = np.fmin.reduce(each)
@@ -209,7 +297,7 @@ def _dates(raw: RawColumns, columns: list[Column], rule: Rule) -> Array:
 
 def _numbers(raw: RawColumns, column: Column, rule: Rule, whole: bool) -> Array:
     numbers: Array = scaled(numerals.parse(raw, column, whole=whole or rule.scale < 1), rule.scale)
-    numbers = np.floor(numbers + 0.5) if rule.round else numbers
+    numbers = (np.floor(numbers + 0.5) if rule.round else numbers) + rule.add
     if rule.values:
         for at, words in enumerate(spellings(column)):
             numbers[at] = _look_up(words, rule.values, numbers[at])
@@ -230,6 +318,7 @@ def _named(
     name: str,
     known: Mapping[str, Any],
     open_ended: bool = False,
+    keep_odd: bool = False,
 ) -> list[Any]:
     """Each distinct value as one of ours: by the rule's values, else by its own wording."""
     found, bad = [], np.zeros(len(column.values), dtype=bool)
@@ -237,11 +326,13 @@ def _named(
         worded = [fold(word) for word in words if np.isnan(numerals.number(word))]
         ours = _look_up(words, rule.values, rule.otherwise)
         if ours is None:  # a bare 0 or 1 speaks for itself only where no other codes are given
-            ours = _look_up(worded if rule.values else [*worded, words[0]], known, None)
+            ours = _look_up(worded if rule.values else [words[0], *worded], known, None)
         if ours is None and not MISSING.fullmatch(str(value)) and words[0] != "-":
             if open_ended and (worded or rule.lenient):
                 label = words[-1] if column.labels or rule.values else str(value)
                 ours = label if worded else f"{name} {words[0]}"
+            elif keep_odd:
+                ours = as_text(value)
             bad[at] = ours is None
         found.append(ours)
     listed = dict.fromkeys(rule.values or [str(ours).lower() for ours in known.values()])
@@ -249,8 +340,9 @@ def _named(
     return found
 
 
-def _look_up(words: Iterable[str], values: Mapping[str, Any], default: Any) -> Any:
-    return next((values[word] for word in words if word in values), default)
+def _look_up(words: Sequence[str], values: Mapping[str, Any], default: Any) -> Any:
+    """The last of the words is the label, which beats the code."""
+    return next((values[word] for word in reversed(words) if word in values), default)
 
 
 def _unknown(raw: RawColumns, column: Column, rule: Rule, bad: Mask, problem: str) -> None:

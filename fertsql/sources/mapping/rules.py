@@ -2,8 +2,9 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from fnmatch import fnmatchcase
 from typing import Any, Literal, Self
 
 from fertsql.base.names import fold
@@ -21,11 +22,36 @@ def fold_pattern(name: str) -> str:
     return fold(re.sub(r"\{[nN]\}", "0slot0", name)).replace("0slot0", SLOT)
 
 
+def regex(pattern: str) -> re.Pattern[str]:
+    return re.compile(re.escape(pattern).replace(re.escape(SLOT), r"(\d+)"))
+
+
 def token(value: object) -> str:
     """One spelling for 6, 6.0 and '06', and one for a label in any case or spacing."""
     text = " ".join(unicodedata.normalize("NFKC", str(value)).casefold().split())
     whole = re.fullmatch(r"([+-]?\d{1,18})(?:[.,]0+)?", text)
     return str(int(whole[1])) if whole else text.replace("\u2019", "'")
+
+
+def matches(word: str, codes: Collection[str]) -> bool:
+    """Whether a token is among the codes, in which * stands for any letters."""
+    return word in codes or any(fnmatchcase(word, code) for code in codes if "*" in code)
+
+
+@dataclass(frozen=True)
+class Codebook:
+    """The labels by which a variable's standard codes are known."""
+
+    columns: re.Pattern[str] = field(default_factory=lambda: re.compile(""))
+    codes: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    local_from: float = float("inf")  # from this code up, each survey has its own
+    local: tuple[str, ...] = ()  # labels that are known, but have no standard code
+
+    def is_local(self, code: str) -> bool:
+        return code.isdecimal() and int(code) >= self.local_from
+
+
+Codebooks = tuple[Codebook, ...]
 
 
 @dataclass(frozen=True)
@@ -36,20 +62,26 @@ class Rule:
     columns: tuple[str, ...] = ()  # as the mapping spells them, until `bound`
     value: Value | None = None
     scale: float = 1.0
+    add: float = 0.0
     round: bool = False
     values: Mapping[str, Value] = field(default_factory=dict)
     otherwise: Value | None = None
+    empty: bool | None = None  # what an empty cell means, in a column of truth values
     missing: tuple[str, ...] = ()
     missing_from: float | None = None
     when: Condition = field(default_factory=dict)
     format: str | None = None
+    unlabelled: bool = False  # only for a column of bare codes
     lenient: bool = False
     note: str | None = None
     optional: bool = False  # a preset's rule, whose columns an extract may lack
+    then: tuple["Rule", ...] = ()  # tried in turn on the rows for which `values` has no answer
+    # A preset speaks in a survey's standard codes. The user, with none, speaks in the file's own.
+    codebooks: Codebooks | None = field(default=None, compare=False, repr=False)
 
     @property
     def sources(self) -> tuple[str, ...]:
-        return (*self.columns, *self.when)
+        return (*self.columns, *self.when, *(name for rule in self.then for name in rule.sources))
 
     def bound(self, find: Callable[[str], str | None]) -> Self | None:
         """The rule on a file's own column keys, or None if the file lacks one."""
@@ -58,7 +90,9 @@ class Rule:
         partial = self.form == "earliest" and self.optional and bool(columns)
         if not (set(self.when) <= set(keys) and (partial or len(columns) == len(self.columns))):
             return None
-        return replace(self, columns=columns, when={keys[n]: c for n, c in self.when.items()})
+        when = {keys[name]: codes for name, codes in self.when.items()}
+        then = tuple(bound for rule in self.then if (bound := rule.bound(find)))
+        return replace(self, columns=columns, when=when, then=then)
 
     def __str__(self) -> str:
         text = {
@@ -69,7 +103,8 @@ class Rule:
         }.get(self.form, "".join(self.columns))
         scale = f" / {round(1 / self.scale, 3):.10g}" if self.scale < 1 else f" x {self.scale:g}"
         where = " and ".join(f"{name} = {codes[0]}" for name, codes in self.when.items())
-        return text + (scale if self.scale != 1 else "") + (f" where {where}" if where else "")
+        text += (scale if self.scale != 1 else "") + (f" {self.add:+g}" if self.add else "")
+        return text + (f" where {where}" if where else "")
 
 
 Rules = tuple[Rule, ...]  # alternatives: the first that the file has and fills is used
@@ -99,6 +134,7 @@ class Section:
     children: Rules = ()  # born alive from the pregnancy of a row
     unused: tuple[str, ...] = ("8888",)  # dates that mark a numbered column as not needed
     settings: Mapping[str, Any] = field(default_factory=dict)  # for a table's own reader
+    codebooks: Codebooks | None = field(default=None, compare=False)  # for `only` and `skip`
 
     def sources(self) -> set[str]:
         """The folded names of all the columns that it speaks of."""
@@ -121,6 +157,8 @@ class SurveyMapping:
     keep: tuple[str, ...] | None = None
     detect: tuple[tuple[str, ...], ...] = ()
     cautions: Mapping[str, str] = field(default_factory=dict)
+    other_files: Mapping[str, str] = field(default_factory=dict)  # what a column shows a file to be
+    codebooks: Codebooks = ()
     advice: str = ""  # added when a required column is missing
     survey_column: str | None = None
     children_ever_born: str | None = None
@@ -129,6 +167,10 @@ class SurveyMapping:
     date_order: str | None = None
     decimal: str | None = None
     encoding: str | None = None
+
+    def covariate_sources(self) -> set[str]:
+        rules = (rule for alternatives in self.covariates.values() for rule in alternatives)
+        return {fold(name) for rule in rules for name in rule.sources}
 
     def section(self, table: str) -> Section:
         return self.women if table == "women" else self.layouts[table][0]

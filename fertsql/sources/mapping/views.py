@@ -12,11 +12,15 @@ from fertsql.base.errors import FertsqlError, choose, listing
 from fertsql.base.files import PathLike
 from fertsql.base.names import fold
 from fertsql.sources.mapping import binding
+from fertsql.sources.mapping.calendars import STORED_FORMATS
 from fertsql.sources.mapping.distinct import Scanner
 from fertsql.sources.mapping.lookups import Lookups, column
 from fertsql.sources.mapping.parsing import OWN, PRESETS, preset_mapping, read_mapping
 from fertsql.sources.mapping.rules import Rule, Rules, SurveyMapping
 from fertsql.sources.readers.table import Header
+from fertsql.sources.withholding import Refusals, withholding
+
+_DATE, _REASON = "sterilization_cmc", "sterilization_reason"
 
 
 @dataclass
@@ -26,6 +30,7 @@ class View:
     values: dict[str, exp.Expr] = field(default_factory=dict)
     columns: dict[str, schema.Kind] = field(default_factory=dict)
     labels: dict[str, list[str]] = field(default_factory=dict)
+    refusals: Refusals = field(default_factory=dict)
 
     @property
     def relation(self) -> exp.Expr:
@@ -128,13 +133,23 @@ def _fill(
     lookups.look(table, rules)
     for ours, rule in rules.items():
         kind = schema.kind_of(table, ours)
-        view.values[ours] = lookups.expression(rule, table, ours)
+        with withholding(view.refusals, table, ours):
+            view.values[ours] = lookups.expression(rule, table, ours)
+        if ours in view.refusals:
+            view.values.pop(ours, None)
+            continue
         if kind is None and (labels := lookups.labels(rule)):
             view.labels[ours] = labels
         if kind is None or kind == "key":
             named = kind is None and any(fold(name) in mapping.labels for name in rule.columns)
             kind = _kind(rule, view.stored, named)
         view.columns[ours] = kind
+    if _DATE in view.values and (undated := lookups.undated(rules[_DATE])):
+        operated = undated.or_(view.values[_DATE].is_(exp.null()).not_())
+        reason: exp.Expr = exp.case().when(operated, exp.convert("contraceptive"))
+        given = view.values.get(_REASON)
+        view.values[_REASON] = exp.func("COALESCE", given, reason) if given else reason
+        view.columns[_REASON] = "text"
 
 
 def _kind(rule: Rule, columns: Mapping[str, Stored], labelled: bool) -> schema.Kind:
@@ -164,7 +179,11 @@ def _beyond_sql(rules: SurveyMapping) -> Iterator[str]:
         yield from (n for n in ("only", "skip", "operations", "children") if getattr(section, n))
     covariates = (rule for alternatives in rules.covariates.values() for rule in alternatives)
     for rule in (*(rule for section in sections for rule in section.rules()), *covariates):
-        yield from (option for option in ("format", "round") if getattr(rule, option))
+        yield from (o for o in ("round", "add", "then", "unlabelled") if getattr(rule, o))
+        if rule.format not in (None, *STORED_FORMATS):
+            yield "format"
+        if rule.empty is not None:
+            yield "empty"
         codes = (*rule.missing, *(code for listed in rule.when.values() for code in listed))
         if any("*" in code for code in codes):
             yield "* in a code"

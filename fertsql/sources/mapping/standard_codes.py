@@ -1,0 +1,87 @@
+"""Put a survey's standard codes back where a file's labels show that it has others.
+
+R numbers the levels of a factor from 1, so a file saved from R may hold 1 for "not using". A known
+label therefore beats its code. Once labels and codes disagree, no code of that column is trusted.
+"""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from fertsql.base.names import fold
+from fertsql.sources.mapping.rules import Codebook, Codebooks, matches, token
+from fertsql.sources.readers import numerals
+from fertsql.sources.readers.columns import UNKNOWN, Column, RawColumns, as_text
+
+NUMBERED = re.compile(r"[\[(]?(\d+)[\]).:] +(.+)")  # a label as Stata's numlabel writes it
+_WHOLE = re.compile(r"\d+")
+_NO_ANSWER = ("missing", "don't know", "dk", "no response", "refused", "not ascertained")
+_CONFLICT = (
+    "has a label that fertsql does not know, and its code cannot be trusted: the column is not "
+    "numbered as in the standard recode. Was the file saved from R, which numbers levels from 1? "
+    "Use the file as it was distributed, or give this column's `values` in a --mapping."
+)
+
+
+def restored(raw: RawColumns, names: Iterable[str], books: Codebooks | None) -> RawColumns:
+    """With these columns in their standard codes. The user's own rules have no `books`."""
+    if books is None:
+        return raw
+    changed = {key: _restored(raw, key, book_of(books, key)) for key in map(fold, names)}
+    return replace(raw, columns={**raw.columns, **changed})
+
+
+def book_of(books: Codebooks | None, key: str) -> Codebook:
+    return next((book for book in books or () if book.columns.fullmatch(key)), Codebook())
+
+
+def _restored(raw: RawColumns, key: str, book: Codebook) -> Column:
+    column = raw.columns.get(key) or next(c for k, c in raw.columns.items() if fold(k) == key)
+    if not column.labels and not (book.codes and column.values.dtype == object):
+        return column
+    labels = {token(as_text(code)): token(label) for code, label in column.labels.items()}
+    trusted = _trusted(labels, book)
+    values, doubtful = column.values.astype(object), np.zeros(len(column.values), dtype=bool)
+    kept: dict[object, str] = {}
+    for at, code in enumerate(map(token, column.values)):
+        label = labels.get(code, code)
+        worded = bool(np.isnan(numerals.number(label)))
+        if (worded or code in labels) and (standard := _code(label, book)) is not None:
+            values[at] = int(standard)
+        elif worded and code in labels and (book.is_local(code) or matches(label, book.local)):
+            values[at] = _bare(label)
+        elif not trusted and _bare(label) in _NO_ANSWER:
+            values[at] = None
+        else:
+            doubtful[at] = not trusted
+            kept |= {values[at]: labels[code]} if code in labels else {}
+    named = np.array([f"{as_text(v)} = {kept.get(v, 'no label')}" for v in column.values])
+    raw.refuse(replace(column, values=named), doubtful, _CONFLICT)
+    places, distinct = pd.factorize(values)
+    return replace(column.renumbered(np.where(places < 0, UNKNOWN, places), distinct), labels=kept)
+
+
+def _trusted(labels: Mapping[str, str], book: Codebook) -> bool:
+    """Whether the codes may be taken as the standard ones."""
+    agree = [
+        code == standard
+        for code, label in labels.items()
+        if (standard := _code(label, book)) is not None and not book.is_local(code)
+    ]
+    from_one = bool(labels) and set(labels) == {str(n + 1) for n in range(len(labels))}
+    return all(agree) if agree else not (from_one and "0" in book.codes)
+
+
+def _code(label: str, book: Codebook) -> str | None:
+    """The standard code of a label. A number stands for itself."""
+    if _WHOLE.fullmatch(label):
+        return label
+    return next((code for code, known in book.codes.items() if matches(_bare(label), known)), None)
+
+
+def _bare(label: str) -> str:
+    numbered = NUMBERED.fullmatch(label)
+    return numbered[2] if numbered else label
