@@ -39,6 +39,8 @@ NEEDS: dict[str, tuple[Need, ...]] = {
     "contraceptive prevalence": ("method",),
     "pregnancy losses": ("outcome",),
     "child mortality, medium and high estimates": ("alive", "age_at_death_months"),
+    "adult mortality": ("siblings",),
+    "discontinuation, method use, births averted by method": ("calendar",),
 }
 
 

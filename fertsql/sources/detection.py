@@ -21,6 +21,7 @@ from fertsql.sources.readers.table import RawTable
 
 _BIRTHS = "pregnancies"
 _DATES = ("birth_cmc", "interview_cmc")
+_RUN = ("state", "start_cmc", "end_cmc")
 _MEANINGS = {
     "birth_cmc": "the woman's date of birth",
     "interview_cmc": "the date of interview",
@@ -203,9 +204,15 @@ def _titled(table: RawTable, section: Section) -> bool:
 
 
 def _optional_title(table: RawTable, mapping: SurveyMapping) -> str | None:
-    """The optional table whose name this one bears."""
+    """The optional table whose name this one bears, or the calendar if it has its columns."""
     names = schema.optional_tables()
-    return next((name for name in names if _titled(table, mapping.section(name))), None)
+    if name := next((name for name in names if _titled(table, mapping.section(name))), None):
+        return name
+    # Its end_cmc would otherwise make it a file of births.
+    columns, find = mapping.section("calendar").columns, binding.plain(table)
+    runs = all(binding.available(columns.get(name, ()), find) for name in _RUN)
+    named = any(_titled(table, mapping.section(name)) for name in schema.TABLES)
+    return "calendar" if runs and not named and _lacking(table, mapping) else None
 
 
 def _passed_over(table: RawTable, tables: Sequence[RawTable], section: Section) -> bool:

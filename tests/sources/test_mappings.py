@@ -5,9 +5,9 @@ import pyreadstat
 import pytest
 
 from fertsql import FertsqlError
+from fertsql.audit import refuse_withheld
 from fertsql.sources.drafting import draft_mapping
 from fertsql.sources.mapping.parsing import read_mapping
-from fertsql.audit import refuse_withheld
 from tests.helpers import refusal, run
 from tests.sources.surveys import Loaded, csv, dhs, own, write
 

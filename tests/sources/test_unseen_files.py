@@ -18,7 +18,8 @@ def heard(*data, **options):
 
 def crowd(**columns):
     """Two hundred women of 35, half of whom had births in 1390 and 1250."""
-    return dhs(**{"v011": [980] * 200, "b3_01": [1390, None] * 100, "b3_02": [1250, None] * 100} | columns)
+    births = {"b3_01": [1390, None] * 100, "b3_02": [1250, None] * 100}
+    return dhs(v011=[980] * 200, **births | columns)
 
 
 def test_each_survey_takes_the_history_that_it_fills():
