@@ -398,3 +398,11 @@ def test_codes_of_labels_survive_import_and_pooling_unless_they_clash(tmp_path):
         pyreadstat.write_dta(frame, tmp_path / f"{name}.dta", variable_value_labels=labels)
     fertsql.import_survey(tmp_path / "a.dta", tmp_path / "b.dta", out=tmp_path / "both")
     assert Loaded(tmp_path / "both").source.codes == {"v025": {"urban": 1, "rural": 2}}
+
+
+def test_rates_leave_other_columns_unread_unless_an_option_names_one(tmp_path):
+    path = csv(tmp_path / "a.csv", dhs(v312=[1, 0], b5_01=[0, None], b7_01=[3, None]))
+    whole, narrow = Loaded(path), Loaded(path, rates_only=True)
+    assert narrow.women.items() < whole.women.items() and "method" not in narrow.women
+    assert narrow.births == {"woman_id": [1], "end_cmc": [1390], "alive": [False]}
+    assert Loaded(path, rates_only=True, likely=["METHOD = 'pill'"]).women == whole.women

@@ -94,7 +94,7 @@ def frames(path: Path, name: str, encoding: str | None) -> list[RFrame]:
         if not found:
             raise FertsqlError(f"{name} holds no data frame.", _REMEDY)
         if len(found) == 1:
-            return [RFrame(*found.values(), name, "")]
+            return [RFrame(frame, name, "") for frame in found.values()]
         return [RFrame(frame, f"{name} ({title})", title) for title, frame in found.items()]
     except FertsqlError:
         raise
