@@ -65,7 +65,7 @@ spells AS (
         followed.first_cmc,
         followed.last_cmc,
         followed.weight * (followed.exposure_factor - 1) AS weight,
-        0 AS headcount
+        1 AS headcount
     FROM followed
     CROSS JOIN calendar_states AS states
     WHERE $clock = 'age' AND followed.exposure_factor > 1 AND states.state = 'none'

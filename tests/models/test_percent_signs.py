@@ -28,3 +28,25 @@ def test_a_proportion_is_divided_by_a_hundred():
 def test_other_columns_refuse_the_sign(tmp_path):
     (path := tmp_path / "r.csv").write_text("region,prevalence,tfr\nA,53,5%\n")
     assert "column tfr, row 2: '5%' is a percentage" in refusal("excess --regions", path)
+
+
+@pytest.mark.parametrize(
+    ("signed", "plain"),
+    [
+        (
+            "proximate --prevalence 53% --failures 11.4% --marital-rate 294 --live-share 80%",
+            "proximate --prevalence 53 --failures 11.4 --marital-rate 294 --live-share 0.8",
+        ),
+        (
+            "acceptors --age 30 --start 90% --discontinuation 5% --otherwise 1,0 --substitution 5%",
+            "acceptors --age 30 --start .9 --discontinuation .05 --otherwise 1,0 "
+            "--substitution .05",
+        ),
+    ],
+)
+def test_options_take_the_sign(signed, plain):
+    pd.testing.assert_frame_equal(table(signed), table(plain))
+
+
+def test_a_small_percentage_with_its_sign_is_not_doubted():
+    assert fertsql.proximate(prevalence="0.5%").attrs["warnings"] == []

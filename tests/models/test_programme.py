@@ -97,3 +97,15 @@ def test_a_bad_row_is_refused(tmp_path, row, message):
 def test_counts_are_not_weighted_twice():
     with pytest.raises(FertsqlError, match="needs a column 'percent'"):
         models.programme(ONE, married="India")
+
+
+def test_labels_that_differ_in_punctuation_stay_apart():
+    labels = ["implant", "implant+", "implant*", "Own IUD", "own-iud"]
+    plan = pd.DataFrame({"year": 2030, "age": 30, "method": labels, "acceptors": 1})
+    found = models.programme(plan.assign(start=1, discontinuation=0.1), by="method", until=2030)
+    assert dict(zip(found["method"], found["acceptors"], strict=True)) == {
+        **dict.fromkeys(labels[:3], 1),
+        "Own IUD": 2,
+    }
+    with pytest.raises(FertsqlError, match=r"Unknown method 'pill\+'"):
+        models.programme(plan.assign(method="pill+"))

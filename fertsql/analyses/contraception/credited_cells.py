@@ -135,7 +135,7 @@ def _request(survey: kit.Dataset, options: Mapping[str, Any], clock: str) -> kit
 
 def _warn_of_unknown(found: kit.Tabulation, unknown: Any) -> None:
     active, inactive, months = (
-        found.sums[name].counts for name in ("active_months", "inactive_months", "exposure")
+        found.sums[name].totals for name in ("active_months", "inactive_months", "exposure")
     )
     share = 1 - (active + inactive)[:, :, ~unknown].sum() / months.sum()
     if share > _FEW:
