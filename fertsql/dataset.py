@@ -59,7 +59,9 @@ class Dataset:
         with self._reading():
             if (relation := self.source.load_table(name)) and name not in self._table_audits:
                 self.tables.add(name, relation)
-                self._table_audits[name] = TableAudit.run(self.tables, name)
+                saved = self.source.table_audits.get(name)
+                audit = TableAudit(**saved) if saved else TableAudit.run(self.tables, name)
+                self._table_audits[name] = audit
             return self._table_audits.get(name, TableAudit())
 
     def table_audits(self) -> dict[str, TableAudit]:

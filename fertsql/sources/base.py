@@ -33,6 +33,7 @@ class Source:
             analyses that need it are refused.
         simulated: Whether `fertsql simulate` made any of the data. Every copy keeps this.
         audit: The audit saved with a survey folder, if its files are unchanged since.
+        table_audits: The same for the optional tables that have been loaded.
     """
 
     def __init__(self, description: str) -> None:
@@ -41,6 +42,7 @@ class Source:
         self.refusals: dict[str, list[str]] = {}
         self.simulated = False
         self.audit: dict[str, Any] | None = None
+        self.table_audits: dict[str, dict[str, Any]] = {}
         self._saved: list[Mapping[str, Any]] = []  # what manifests say of optional tables
         self._loaded: dict[str, tuple[exp.Expr | None, list[messages.Message]]] = {}
 

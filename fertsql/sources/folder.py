@@ -16,7 +16,7 @@ from duckdb import ColumnExpression, DuckDBPyConnection, DuckDBPyRelation, Funct
 from sqlglot import exp
 
 from fertsql import schema
-from fertsql.audit import Audit, find_errors
+from fertsql.audit import Audit, TableAudit
 from fertsql.backends.duck import DuckDBEngine
 from fertsql.backends.survey_tables import SurveyTables
 from fertsql.base import files, messages
@@ -72,7 +72,10 @@ class ParquetFolder(Source):
         path, saved = self._folder / f"{name}.parquet", self._optional.get(name, {})
         if path.is_file():
             table = read_parquet(self._connection, path)
-            if saved.get("fingerprint") == _fingerprint(path) or _conforms(table, name, path):
+            unchanged = saved.get("fingerprint") == _fingerprint(path)
+            if unchanged and Audit.restore(self.audit) and "audit" in saved:
+                self.table_audits[name] = saved["audit"]
+            if unchanged or _conforms(table, name, path):
                 _view(table, name, path)
                 self._watch.add(path)
                 return exp.table_(name)
@@ -104,7 +107,8 @@ def write_folder(
     optional = {n: manifest.get(OPTIONAL, {}).get(n, {}) for n in schema.tables_needed(names)}
     cases = {schema.problems()[key].what: count for key, (count, _) in audit.errors.items()}
     for name in optional:
-        found = find_errors(survey, name).items()
+        own = TableAudit.run(survey, name)
+        optional[name], found = {**optional[name], "audit": asdict(own)}, own.errors.items()
         cases |= {schema.problems(name)[key].what: count for key, (count, _) in found}
     with files.replacing(out) as draft:
         draft.mkdir()
@@ -122,7 +126,7 @@ def write_folder(
             "audit": asdict(audit),
             "fingerprint": {name: prints[name] for name in schema.TABLES},
             OPTIONAL: {
-                name: {**own, "fingerprint": prints[name]} for name, own in optional.items()
+                name: {**entry, "fingerprint": prints[name]} for name, entry in optional.items()
             },
         }
         text = json.dumps(saved, indent=2, ensure_ascii=False) + "\n"

@@ -20,7 +20,7 @@ from fertsql.sources.readers.archives import Workspace
 from fertsql.sources.readers.columns import as_text
 from fertsql.sources.readers.stata import Stata
 from tests.sources import r_files as r
-from tests.sources.surveys import Loaded, csv, dhs, own, write
+from tests.sources.surveys import Loaded, csv, dhs, folder, own, write
 
 UNKNOWN = "(unknown)"
 APRIL = datetime.datetime(2016, 4, 21)
@@ -406,3 +406,15 @@ def test_rates_leave_other_columns_unread_unless_an_option_names_one(tmp_path):
     assert narrow.women.items() < whole.women.items() and "method" not in narrow.women
     assert narrow.births == {"woman_id": [1], "end_cmc": [1390], "alive": [False]}
     assert Loaded(path, rates_only=True, likely=["METHOD = 'pill'"]).women == whole.women
+
+
+def test_an_optional_tables_audit_is_saved_and_its_loss_is_named(tmp_path):
+    siblings = pd.DataFrame({"woman_id": [1], "sex": "male", "alive": True, "birth_cmc": 1100})
+    csv(folder(tmp_path / "given", *own()) / "siblings.csv", siblings)
+    fertsql.import_survey(tmp_path / "given", out=tmp_path / "out")
+    source = Loaded(tmp_path / "out").source
+    assert source.load_table("siblings")
+    assert source.table_audits["siblings"]["counts"]["siblings"] == 1
+    (tmp_path / "out" / "siblings.parquet").unlink()
+    with pytest.raises(FertsqlError, match="The table siblings is missing"):
+        Loaded(tmp_path / "out").source.load_table("siblings")
