@@ -78,7 +78,7 @@ _PROBLEMS = {
     "unknown_end_reason": Problem(
         "runs of the calendar whose end_reason or outcome is not one of fertsql's"
     ),
-    "overlapping_runs": Problem("runs of the calendar that overlap an earlier run"),
+    "overlapping_runs": Problem("runs of the calendar that overlap the run before"),
     "split_episode": Problem(
         "runs of the calendar that carry on the method of the run before and should be one with it"
     ),

@@ -1,23 +1,8 @@
 -- Runs of the calendar that cannot be right.
--- One row per run with a problem, which is the first that it has.
+-- One row per problem of a run: the first of its own, and any with the run before it.
+-- Only the few columns that compare two runs are sorted.
 -- Parameters: none.
-WITH ordered_runs AS (
-    SELECT
-        *,
-        max(end_cmc) OVER (
-            PARTITION BY woman_id ORDER BY start_cmc, end_cmc
-            ROWS BETWEEN UNBOUNDED PRECEDING AND 1 PRECEDING
-        ) AS covered_cmc,
-        lag(CASE WHEN end_reason = 'ongoing' THEN state END) OVER (
-            PARTITION BY woman_id ORDER BY start_cmc, end_cmc
-        ) AS continued_state,
-        lag(CASE WHEN end_reason IS NULL THEN state END) OVER (
-            PARTITION BY woman_id ORDER BY start_cmc, end_cmc
-        ) AS unfinished_state
-    FROM dated_runs(women := sole_women)
-),
-
-judged_runs AS (
+WITH own_problems AS (
     SELECT
         woman_id,
         CASE
@@ -35,22 +20,51 @@ judged_runs AS (
                     'live_birth', 'stillbirth', 'miscarriage', 'abortion', 'termination'
                 )
                 THEN 'unknown_end_reason'
-            WHEN start_cmc <= covered_cmc THEN 'overlapping_runs'
-            WHEN
-                in_use AND start_cmc = covered_cmc + 1 AND (
-                    state = unfinished_state
-                    OR (
-                        state = continued_state AND began_cmc IS NULL
-                        AND NOT coalesce(start_unknown, FALSE)
-                    )
-                )
-                THEN 'split_episode'
         END AS problem
-    FROM ordered_runs
+    FROM dated_runs(women := sole_women)
+),
+
+ordered_runs AS (
+    SELECT
+        woman_id,
+        start_cmc,
+        lag(coalesce(end_cmc, 9999)) OVER (PARTITION BY woman_id ORDER BY start_cmc) AS covered_cmc
+    FROM calendar
+    WHERE start_cmc IS NOT NULL
+),
+
+unfinished AS (
+    SELECT
+        woman_id,
+        state,
+        end_reason,
+        end_cmc + 1 AS next_cmc
+    FROM calendar
+    WHERE
+        coalesce(end_reason, 'ongoing') = 'ongoing'
+        AND state NOT IN ('none', 'pregnant', 'sterile', 'unknown')
 )
 
 SELECT
     problem,
     woman_id
-FROM judged_runs
+FROM own_problems
 WHERE problem IS NOT NULL
+UNION ALL
+SELECT
+    'overlapping_runs' AS problem,
+    woman_id
+FROM ordered_runs
+WHERE start_cmc <= covered_cmc
+UNION ALL
+SELECT
+    'split_episode' AS problem,
+    later.woman_id
+FROM calendar AS later
+INNER JOIN unfinished
+    ON
+        later.woman_id = unfinished.woman_id AND later.start_cmc = unfinished.next_cmc
+        AND later.state = unfinished.state
+WHERE
+    unfinished.end_reason IS NULL
+    OR (later.began_cmc IS NULL AND NOT coalesce(later.start_unknown, FALSE))

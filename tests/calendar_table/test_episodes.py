@@ -148,7 +148,7 @@ def test_errors_stop_only_what_needs_the_calendar_and_are_repaired(tmp_path):
     women, births, calendar = survey(*but(0, ("none", 1350, 1360)), births=[1379], women=3)
     sound = [survey(*SOUND)[2].assign(woman_id=woman) for woman in (2, 3)]
     data = women, births, pd.concat([calendar, *sound])
-    with pytest.raises(FertsqlError, match=r"overlap an earlier run: 1 \(see woman 1\)"):
+    with pytest.raises(FertsqlError, match=r"overlap the run before: 1 \(see woman 1\)"):
         runs(*data)
     with fertsql.open(*data) as opened:
         assert len(opened.tfr(se="none")) == 1

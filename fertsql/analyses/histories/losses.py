@@ -13,7 +13,7 @@ from fertsql.base import messages
 from fertsql.base.errors import UnsupportedError
 from fertsql.base.months import iso_month
 from fertsql.compiler.query import Query
-from fertsql.tabulate import coverage, kit
+from fertsql.tabulate import coverage, kit, truncation
 from fertsql.tabulate.calendar_years import Calendar
 from fertsql.tabulate.options import Years
 from fertsql.tabulate.shares import share
@@ -66,6 +66,7 @@ def losses(
     step = "outcome_changes" if in_history else "calendar_outcome_changes"
     cells = since.tabulate(request, step, sums)
     calendar.require_exposure(cells)
+    truncation.warn_of_old_ends(cells)
     ended = cells.sums["pregnancies"].counts
     coverage.warn_of_few(request, bins, ended, _FEW_PREGNANCIES, "unweighted pregnancies")
     kinds = ("losses", *outcomes)
@@ -82,7 +83,7 @@ def losses(
             "person_years": totals["exposure"] / 12,
             "unweighted_pregnancies": totals.unweighted("pregnancies").astype(np.int64),
             "unweighted_person_years": totals.unweighted("exposure") / 12,
-            "flag": request.thin.flags(totals.unweighted("exposure") / 12),
+            "flag": truncation.flags(cells, totals),
         }
 
     rows = {"age_start": bins.starts, "age_end": bins.ends}
