@@ -66,6 +66,11 @@ def mortality(
     request = calendar.request
     missing_data.report_fates(survey, what, ages=True)
     note_first_births(request)
+    if request.periods > 1 and not request.same_ages:
+        messages.note(
+            "Earlier periods hold only the children of younger mothers.",
+            "--same-ages keeps mothers of the same ages in each.",
+        )
     table = _LifeTable.choose(survey, choice("rule", rule), cohort=cohort)
     cells = table.tabulate(request, by_mother_age=mothers is not None)
     rows = {}
