@@ -140,6 +140,12 @@ def test_a_spread_death_counts_once_and_lies_before_the_interview():
     assert found.loc[0, ["deaths", "unweighted_deaths"]].tolist() == [1, 1]
 
 
+def test_ages_two_to_four_as_one_group_are_warned_of(data):
+    grouped = survey(*(woman([child(1330 + n, 24)]) for n in range(20)))
+    assert "recorded at 24 months" in said(grouped.mortality(se="none"))
+    assert "recorded at 24 months" not in said(data.mortality(se="none"))
+
+
 def test_a_cohort_is_followed_by_rates(data):
     assert "spread over" in said(data.mortality(cohort=True, se="none"))
     with pytest.raises(fertsql.FertsqlError, match="Drop --cohort"):

@@ -46,8 +46,7 @@ def trait_needs(survey: kit.Dataset, options: Mapping[str, Any]) -> list[Need]:
             found = re.fullmatch(rf"({stems})([_$]\d+)?", name)
             if found and (found[2] or not survey.find(name)):
                 raise FertsqlError(
-                    f"As a column of the women, {name} describes only one of each woman's "
-                    "children, and would put the others in the wrong subgroup.",
+                    f"{name} describes one child, and does not hold for all of a woman's children.",
                     f"Use --by {trait}, which takes each child's own.",
                 )
     return [need for name in names for need in _NEEDS.get(name, ())]

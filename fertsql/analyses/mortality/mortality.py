@@ -125,6 +125,12 @@ class _LifeTable:
             )
         elif table.whole_years and not table.dhs:
             messages.note(f"{rounded}, so each such death is spread over its year of age.")
+        if found["grouped_ages"]:
+            messages.warn(
+                "Every death at ages 2-4 is recorded at 24 months. Child and under-five mortality "
+                "are therefore too low in the last three years, and dated too early before them.",
+                "--cohort with --years-before 5,10 follows children who have all reached five.",
+            )
         return table
 
     def tabulate(self, request: kit.Request, *, by_mother_age: bool) -> kit.Tabulation:

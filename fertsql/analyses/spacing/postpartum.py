@@ -100,6 +100,7 @@ def _durations(cells: kit.Tabulation, statuses: tuple[str, ...]) -> pd.DataFrame
         counts=counts,
         limits={"median_months": kit.Median(_KNOTS), "mean_months": kit.POSITIVE},
     )
+    result.attrs["headings"] = {"mean_months": "mean", "mean_months_se": "mean_se"}
     messages.note(
         "As in DHS reports, each mean is 0.75 months more than the sum of the months spent in the "
         "status."
