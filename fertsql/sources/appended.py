@@ -12,7 +12,7 @@ from fertsql.base import messages
 from fertsql.base.errors import FertsqlError
 from fertsql.base.months import iso_month
 from fertsql.base.names import fold
-from fertsql.sources.mapping import covariates, recoding
+from fertsql.sources.mapping import covariates, matching, recoding
 from fertsql.sources.mapping.calendars import CALENDARS
 from fertsql.sources.mapping.parsing import OWN
 from fertsql.sources.mapping.rules import Rule, Rules
@@ -91,7 +91,7 @@ def require_named(plan: Plan, raw: RawColumns, parts: list[Part]) -> None:
 
 def id_codes(raw: RawColumns, rules: Rules) -> Array:
     """A number for each row, the same for rows with one id. A row with no id has its own."""
-    rule, codes = recoding.first_filled(raw, rules), np.zeros(len(raw), dtype=np.int64)
+    rule, codes = matching.first_filled(raw, rules), np.zeros(len(raw), dtype=np.int64)
     nameless = np.full(len(raw), rule is None)
     for column in (raw.columns[key] for key in rule.columns) if rule else ():
         codes = pd.factorize(codes * (len(column.values) + 2) + column.codes)[0]
@@ -104,7 +104,7 @@ def _by_fieldwork(
 ) -> list[Part]:
     dates, ids = plan.women["interview_cmc"], plan.women.get("woman_id", ())
     mine = raw.take(part.rows, [key for rule in (*dates, *ids) for key in rule.sources])
-    rule = recoding.first_filled(mine, dates)
+    rule = matching.first_filled(mine, dates)
     if rule is None or not set(rule.sources) <= set(births.columns):
         return [part]
     months = _months(mine, rule)
@@ -113,7 +113,7 @@ def _by_fieldwork(
     if not cuts:
         return [part]
     edges, place = [-np.inf, *cuts, np.inf], np.searchsorted(cuts, np.nan_to_num(months), "right")
-    shift = CALENDARS[recoding.calendar(plan.found.mapping, raw.take(part.rows[:1]))]
+    shift = CALENDARS[matching.calendar(plan.found.mapping, raw.take(part.rows[:1]))]
     starts = [iso_month(first + shift) for first in (int(months[dated].min()), *cuts)]
     years = Counter(start[:4] for start in starts)
     return [

@@ -12,7 +12,7 @@ from fertsql.sources import appended, calendar, histories, review, women
 from fertsql.sources.appended import Part
 from fertsql.sources.detection import childless_missing
 from fertsql.sources.extracts import Extract
-from fertsql.sources.mapping import approximation, dates, recoding
+from fertsql.sources.mapping import approximation, dates, matching, recoding
 from fertsql.sources.mapping.binding import History
 from fertsql.sources.mapping.calendars import CALENDARS
 from fertsql.sources.mapping.rules import Rule, SurveyMapping
@@ -87,7 +87,7 @@ def _survey(
     left_out = np.setdiff1d(part.rows, rows, assume_unique=True)
     rows = rows if mothers is None else np.intersect1d(rows, mothers)
     mine = _some(raw, rows)
-    style = {"date_order": order, "calendar": recoding.calendar(found.mapping, mine)}
+    style = {"date_order": order, "calendar": matching.calendar(found.mapping, mine)}
     mine = mine.styled(**style)
     one = Extract(found, part, rows, history, mine.style, mothers=mothers)
     if found.mothers_only:
@@ -104,7 +104,7 @@ def _survey(
     _add_history(one, history, theirs, link, coarse, raw.file)
     for covariate, rules in plan.covariates.items():
         with withholding(one.refusals, "women", covariate):
-            rule = recoding.first_filled(mine, rules) or rules[0]
+            rule = matching.first_filled(mine, rules) or rules[0]
             one.women[covariate], labels = recoding.derive(mine, rule)
             one.labels |= {covariate: labels} if labels else {}
     review.finish(one, mine, theirs)

@@ -10,7 +10,7 @@ from fertsql import schema
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError
 from fertsql.sources import limits
-from fertsql.sources.mapping import binding, recoding
+from fertsql.sources.mapping import binding, matching, recoding
 from fertsql.sources.mapping.binding import Bound, History
 from fertsql.sources.mapping.rules import Rule, Rules, Section
 from fertsql.sources.readers import numerals
@@ -57,9 +57,9 @@ def selected(raw: RawColumns, filters: Filters, survey: str | None = None) -> Ma
     kept = np.ones(len(raw), dtype=bool)
     for keeps, rules in filters.items():
         users = rules and rules[0].codebooks is None  # a preset's empty column decides nothing
-        if not (rule := recoding.first_filled(raw, rules) or (rules[0] if users else None)):
+        if not (rule := matching.first_filled(raw, rules) or (rules[0] if users else None)):
             continue
-        passing = recoding.meets(raw, rule.when, rule.codebooks) == keeps
+        passing = matching.meets(raw, rule.when, rule.codebooks) == keeps
         if dropped := int((kept & ~passing).sum()):
             reason = " and ".join(
                 f"{name} is {'not ' * keeps}{' or '.join(codes)}"
@@ -87,7 +87,7 @@ def rows_of(
     """Our table, and the rule used for each column. `ids` has the woman of each row."""
     parts, rows, used, lead = [], [], dict[str, Rule](), binding.lead(history.name)
     slots = bind_slots(history)
-    asked = {n for bound in slots for n in bound if recoding.first_filled(raw, bound[n])}
+    asked = {n for bound in slots for n in bound if matching.first_filled(raw, bound[n])}
     padded = history.wide and _padded(raw, _chosen(raw, slots[-1])[lead], history)
     for find, bound in zip(history.finders, slots, strict=True):
         rules = {n: r for n, r in _chosen(raw, bound).items() if r.empty is None or n in asked}
@@ -164,14 +164,14 @@ def _empty(like: "pd.Series", length: int) -> "pd.Series":
 
 
 def _chosen(raw: RawColumns, bound: Bound) -> dict[str, Rule]:
-    return {name: recoding.first_filled(raw, rules) or rules[0] for name, rules in bound.items()}
+    return {name: matching.first_filled(raw, rules) or rules[0] for name, rules in bound.items()}
 
 
 def _padded(raw: RawColumns, last: Rule, history: History) -> bool:
     """Whether a declared missing value fills the numbered columns that a woman does not need."""
     column = raw.columns[last.columns[0]]
     padded = bool(column.unknown.any()) and not (column.codes == EMPTY).any()
-    padded = padded and not recoding.holds(column, history.section.unused).any()
+    padded = padded and not matching.holds(column, history.section.unused).any()
     if padded:
         messages.warn(
             f"{raw.file}: no cell of {column.name} is empty, so a date that is declared missing "
@@ -186,7 +186,7 @@ def _occupied(raw: RawColumns, rules: Mapping[str, Rule], history: History, padd
     dated, unused = np.zeros(len(raw), dtype=bool), np.zeros(len(raw), dtype=bool)
     for key in rules[binding.lead(history.name)].columns:
         column = raw.columns[key]
-        unused |= column.spread(recoding.holds(column, history.section.unused), False)
+        unused |= column.spread(matching.holds(column, history.section.unused), False)
         dated |= column.spread(~numerals.blank(column.values), False)
         dated |= column.unknown & (not padded)
     details = {"sex", "alive", "outcome"}
@@ -197,7 +197,7 @@ def _occupied(raw: RawColumns, rules: Mapping[str, Rule], history: History, padd
         # An age at death that is "not applicable" says that a child lives, or that there is none.
         for column in (raw.columns[key] for key in rules[name].columns if key not in ages):
             # Zeros are how some programs fill the columns that a woman does not need.
-            empty = recoding.holds(column, (*rules[name].missing, "0")) | numerals.blank(
+            empty = matching.holds(column, (*rules[name].missing, "0")) | numerals.blank(
                 column.values
             )
             dated |= column.spread(~empty, False)

@@ -13,7 +13,7 @@ from fertsql.base.names import fold
 from fertsql.sources import histories
 from fertsql.sources.extracts import Extract
 from fertsql.sources.folder import LATEST_INTERVIEW, SAMPLED_ROWS, doubt_losses, doubt_names
-from fertsql.sources.mapping import recoding, standard_codes
+from fertsql.sources.mapping import matching, standard_codes
 from fertsql.sources.mapping.calendars import CALENDARS
 from fertsql.sources.mapping.dates import FIRST_YEAR
 from fertsql.sources.mapping.parsing import OWN
@@ -30,6 +30,7 @@ _NO_DATES = (
 _MOST_SEARCHED = 200  # unused columns that are searched for outcomes
 # A whole history tails off: its last column has fewer women than this, or a smaller share of them.
 _CROWD, _CROWDED_SHARE = 20, 0.01
+_SLIPS = 0.005  # a smaller share of women with a birth missing is found in whole histories too
 
 
 def finish(extract: Extract, raw: RawColumns, births: RawColumns) -> None:
@@ -144,7 +145,7 @@ def _settle_factors(extract: Extract, raw: RawColumns, name: str) -> None:
         for column in idle:
             del extract.rules["women"][str(column)]
     stated = mapping.ever_married
-    said = stated if isinstance(stated, bool | None) else recoding.ever_meets(raw, stated, mapping)
+    said = stated if isinstance(stated, bool | None) else matching.ever_meets(raw, stated, mapping)
     statuses = [women[column] for column in ("first_union_cmc", "in_union") if column in women]
     seems = (
         stated is not False
@@ -225,10 +226,17 @@ def _compare_children(extract: Extract, raw: RawColumns, column: Column, name: s
         ids, mothers = ids.astype("str"), mothers.astype("str")
     listed = mothers.value_counts().reindex(pd.Index(ids)).fillna(0).to_numpy(dtype=float)
     short = (listed < reported) & (reported < 88)
-    if short.any():
+    if not short.any():
+        return
+    fact = (
+        f"{name}: {short.sum():,} women (first row {raw.rows[short][0]}) have more children "
+        f"ever born ({column.name}) than births in the history"
+    )
+    if short.mean() >= _SLIPS:
         messages.warn(
-            f"{name}: {short.sum():,} women (first row {raw.rows[short][0]}) have more children "
-            f"ever born ({column.name}) than births in the history, so parities are too low, "
-            "and so are the rates of any period in which those births fell.",
+            f"{fact}, so parities are too low, and so are the rates of any period in which those "
+            "births fell.",
             "Give the full birth history.",
         )
+    else:
+        messages.note(f"{fact}. They are too few to change the rates much.")

@@ -9,7 +9,7 @@ import pandas as pd
 from fertsql import schema
 from fertsql.base import messages
 from fertsql.sources.extracts import Extract
-from fertsql.sources.mapping import approximation, covariates, recoding
+from fertsql.sources.mapping import approximation, covariates, matching, recoding
 from fertsql.sources.mapping.parsing import OWN
 from fertsql.sources.mapping.rules import Operation, Rule
 from fertsql.sources.plans import Plan
@@ -24,9 +24,9 @@ def add_women(one: Extract, plan: Plan, raw: RawColumns) -> approximation.Forms:
     """Returns the dates that are given only as years or ages."""
     columns = {"woman_id": covariates.integers(np.arange(1.0, len(raw) + 1), np.int64)}
     used, made, coarse = _chosen(plan, raw), dict[str, str](), approximation.Forms()
-    if operations := [o for o in plan.operations if recoding.first_filled(raw, (o.flag,))]:
+    if operations := [o for o in plan.operations if matching.first_filled(raw, (o.flag,))]:
         with withholding(one.refusals, "women", _REASON):
-            dated = [(o, recoding.first_filled(raw, o.date)) for o in operations]
+            dated = [(o, matching.first_filled(raw, o.date)) for o in operations]
             rules = [rule for _, rule in dated if rule]
             columns[_REASON], date = _sterilization(raw, dated)
             made[_REASON] = ", ".join(key for operation in operations for key in operation.when)
@@ -55,7 +55,7 @@ def _chosen(plan: Plan, raw: RawColumns) -> dict[str, Rule]:
     """A rule for each column. A preset's column that the survey left empty stays absent."""
     used = {}
     for name, rules in plan.women.items():
-        rule = recoding.first_filled(raw, rules, zero_is_empty=name in _DESIGN)
+        rule = matching.first_filled(raw, rules, zero_is_empty=name in _DESIGN)
         asked = plan.found.mapping.preset == OWN or not rules[0].optional
         if rule or asked or name in schema.REGISTRY["women"].required:
             used[name] = rule or rules[0]
@@ -70,7 +70,7 @@ def _sterilization(
     """The first operation listed that she had, unless a later one in the list came earlier."""
     reason, date = np.full(len(raw), None, dtype=object), np.full(len(raw), np.nan)
     for operation, rule in operations:
-        had = recoding.meets(raw, operation.when, operation.flag.codebooks)
+        had = matching.meets(raw, operation.when, operation.flag.codebooks)
         its_date = np.full(len(raw), np.nan)
         if rule:
             rule = replace(rule, when={**rule.when, **operation.when})

@@ -22,7 +22,7 @@ from fertsql.base import messages
 from fertsql.base.errors import FertsqlError
 from fertsql.base.months import cmc
 from fertsql.base.names import fold
-from fertsql.sources.mapping import dates, recoding
+from fertsql.sources.mapping import dates, matching, recoding
 from fertsql.sources.mapping.distinct import Distinct, Scanner
 from fertsql.sources.mapping.rules import Rule, SurveyMapping
 from fertsql.sources.readers.columns import RawColumns, as_text
@@ -248,7 +248,7 @@ class Lookups:
 
     def _holding(self, raw: Distinct, name: str, codes: tuple[str, ...]) -> list[Any]:
         theirs = recoding.labelled(raw, self._mapping).columns[name]
-        return raw.stored[name][theirs.spread(recoding.holds(theirs, codes), False)].tolist()
+        return raw.stored[name][theirs.spread(matching.holds(theirs, codes), False)].tolist()
 
     def _where(self, rule: Rule, name: str) -> exp.Expr:
         value = self._subject(name)

@@ -13,11 +13,10 @@ from fertsql import schema
 from fertsql.base.errors import FertsqlError, choose
 from fertsql.base.files import PathLike
 from fertsql.base.names import fold
+from fertsql.sources.mapping import standard_codes
 from fertsql.sources.mapping.calendars import CALENDARS, DATE_FORMATS, DATE_ORDERS
 from fertsql.sources.mapping.rules import (
     SLOT,
-    Codebook,
-    Codebooks,
     Condition,
     Form,
     Operation,
@@ -26,8 +25,6 @@ from fertsql.sources.mapping.rules import (
     Section,
     SurveyMapping,
     Value,
-    fold_pattern,
-    regex,
     token,
 )
 from fertsql.sources.paths import existing
@@ -83,7 +80,7 @@ class MappingFile:
         self._named: list[tuple[str, str]] = []
         keys = (*_TOP, *schema.REGISTRY, *(_PRESET_ONLY if optional else ()))
         self._document = self._table(document, "the top level", keys)
-        self._books = _codebooks(self._document.get("codebook", {})) if optional else None
+        self._books = standard_codes.parse(self._document.get("codebook", {})) if optional else None
         named = self._document.get("preset")
         self.preset = None if named is None else self._choice(named, "preset", PRESETS)
 
@@ -360,19 +357,6 @@ class MappingFile:
 
     def _fail(self, where: str, problem: str) -> NoReturn:
         raise FertsqlError(f"{self._name}: {where} {problem}.")
-
-
-def _codebooks(given: Mapping[str, Mapping[str, Any]]) -> Codebooks:
-    """Each is headed by its columns' names. In a file of births, b4_{n} is b4."""
-    books = []
-    for heading, entries in given.items():
-        names = [fold_pattern(name) for name in heading.split()]
-        names += [name.removesuffix(f"_{SLOT}") for name in names]
-        columns = re.compile("|".join(regex(name).pattern for name in names))
-        codes = {code: tuple(map(token, v)) for code, v in entries.items() if code.isdecimal()}
-        local = tuple(map(token, entries.get("local", ())))
-        books.append(Codebook(columns, codes, entries.get("local_from", math.inf), local))
-    return tuple(books)
 
 
 def _listed(given: object) -> list[Any]:

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from fnmatch import fnmatchcase
+from functools import lru_cache
 from typing import Any, Literal, Self
 
 from fertsql.base.names import fold
@@ -28,7 +29,12 @@ def regex(pattern: str) -> re.Pattern[str]:
 
 def token(value: object) -> str:
     """One spelling for 6, 6.0 and '06', and one for a label in any case or spacing."""
-    text = " ".join(unicodedata.normalize("NFKC", str(value)).casefold().split())
+    return _token(str(value))
+
+
+@lru_cache(maxsize=4096)  # numbered columns hold the same few values again and again
+def _token(value: str) -> str:
+    text = " ".join(unicodedata.normalize("NFKC", value).casefold().split())
     whole = re.fullmatch(r"([+-]?\d{1,18})(?:[.,]0+)?", text)
     return str(int(whole[1])) if whole else text.replace("\u2019", "'")
 

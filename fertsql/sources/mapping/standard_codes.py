@@ -4,15 +4,25 @@ R numbers the levels of a factor from 1, so a file saved from R may hold 1 for "
 label therefore beats its code. Once labels and codes disagree, no code of that column is trusted.
 """
 
+import math
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from fertsql.base.names import fold
-from fertsql.sources.mapping.rules import Codebook, Codebooks, matches, token
+from fertsql.sources.mapping.rules import (
+    SLOT,
+    Codebook,
+    Codebooks,
+    fold_pattern,
+    matches,
+    regex,
+    token,
+)
 from fertsql.sources.readers import numerals
 from fertsql.sources.readers.columns import UNKNOWN, Column, RawColumns, as_text
 
@@ -24,6 +34,19 @@ _CONFLICT = (
     "numbered as in the standard recode. Was the file saved from R, which numbers levels from 1? "
     "Use the file as it was distributed, or give this column's `values` in a --mapping."
 )
+
+
+def parse(given: Mapping[str, Mapping[str, Any]]) -> Codebooks:
+    """A preset's codebooks. Each is headed by its columns' names."""
+    books = []
+    for heading, entries in given.items():
+        names = [fold_pattern(name) for name in heading.split()]
+        names += [name.removesuffix(f"_{SLOT}") for name in names]  # as in a file of births
+        columns = re.compile("|".join(regex(name).pattern for name in names))
+        codes = {code: tuple(map(token, v)) for code, v in entries.items() if code.isdecimal()}
+        local = tuple(map(token, entries.get("local", ())))
+        books.append(Codebook(columns, codes, entries.get("local_from", math.inf), local))
+    return tuple(books)
 
 
 def restored(raw: RawColumns, names: Iterable[str], books: Codebooks | None) -> RawColumns:
