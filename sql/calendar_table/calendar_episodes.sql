@@ -21,6 +21,16 @@ WITH uses AS (
     WHERE in_use
 ),
 
+-- Non-use and pregnancy are most of the runs, and tell nothing about a switch that a gap does not.
+telling_runs AS (
+    SELECT
+        woman_id,
+        start_cmc,
+        state
+    FROM calendar
+    WHERE state <> 'none' AND (state NOT IN ('pregnant', 'sterile') OR end_cmc = start_cmc)
+),
+
 non_use AS (
     SELECT count(*) > 0 AS recorded
     FROM calendar
@@ -48,8 +58,8 @@ placed_uses AS (
         CASE
             WHEN uses.switched IS NOT NULL THEN uses.switched
             WHEN uses.end_reason = 'switch' THEN TRUE
-            WHEN coalesce(later.state, 'none') = 'none'
-                THEN coalesce(resumed.state NOT IN ('none', 'pregnant', 'sterile', 'unknown'), FALSE)
+            WHEN later.state IS NULL
+                THEN coalesce(resumed.state NOT IN ('pregnant', 'sterile', 'unknown'), FALSE)
             ELSE later.state NOT IN ('pregnant', 'sterile', 'unknown', uses.state)
         END AS switched,
         NOT coalesce(
@@ -59,9 +69,9 @@ placed_uses AS (
     CROSS JOIN non_use
     LEFT JOIN calendar AS earlier
         ON uses.woman_id = earlier.woman_id AND uses.prior_cmc = earlier.end_cmc
-    LEFT JOIN calendar AS later
+    LEFT JOIN telling_runs AS later
         ON uses.woman_id = later.woman_id AND uses.next_cmc = later.start_cmc
-    LEFT JOIN calendar AS resumed
+    LEFT JOIN telling_runs AS resumed
         ON uses.woman_id = resumed.woman_id AND uses.second_cmc = resumed.start_cmc
 )
 
