@@ -45,15 +45,22 @@ def test_methods_fail_and_are_given_up_as_they_are_ranked(example):
 
 
 def test_a_method_averts_births_only_if_it_works(monkeypatch):
-    protected = fertsql.simulate(5000, 2, calendar=True)
+    protected = fertsql.simulate(10_000, 2, calendar=True)
     truth = protected.true_averted_by_method().set_index(["clock", "method"]).loc["age"]
     assert truth["actual"].to_numpy() == pytest.approx(protected.true_tfr())
     assert (truth["births_averted"] > 0).all()
     useless = np.where(contraception.FAILURE > 0, 1.0, 0.0)
     for module in ("histories", "counterfactuals"):
         monkeypatch.setattr(f"fertsql.simulation.{module}.FAILURE", useless)
-    truth = fertsql.simulate(5000, 2, calendar=True).true_averted_by_method()
-    averted = truth.query("clock == 'age'").set_index("method")["births_averted"]
+    natural = fertsql.simulate(10_000, 2, calendar=True)
+    # Histories drawn with no protection, and not cut by operations, owe nothing to the worlds.
+    uncut = natural.true_averted(months=36).set_index("clock").loc["age", "without_sterilization"]
+    assert truth.loc["all", "without_method"] == pytest.approx(uncut, rel=0.04)
+    averted = (
+        natural.true_averted_by_method()
+        .query("clock == 'age'")
+        .set_index("method")["births_averted"]
+    )
     assert averted["all"] > 0.5
     assert averted[[*contraception.REVERSIBLE]].abs().max() == 0
 
