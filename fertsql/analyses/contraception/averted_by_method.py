@@ -83,7 +83,7 @@ def averted_by_method(
     _warn(cells, comparisons)
     table = _estimates(cells, comparisons)
     table = _ranked(table, compared=bool(request.difference))
-    request.attrs["clock"] = name
+    request.attrs.update(clock=name, headings={"per_year_of_use": "per_year"})
     request.attrs["denominator"] = WHO["all" if name == "age" else "ever_married"]
     request.attrs["records_sex"] = survey.has("calendar.active")
     _note_range(request, table, comparisons)
@@ -217,7 +217,8 @@ def _warn(cells: CreditedCells, comparisons: Sequence[str]) -> None:
 
 def _note_range(request: kit.Request, table: pd.DataFrame, comparisons: Sequence[str]) -> None:
     found = table["births_averted"][table["method"] == ALL]
-    against = " and ".join(_WHO[name] for name in comparisons)
+    *first, last = (_WHO[name] for name in comparisons)
+    against = " and ".join(filter(None, [", ".join(first), last]))
     woman = "woman" if request.attrs["clock"] == "age" else MARRIED
     said = f"Births averted are per {woman}, against {against}."
     if len(found) == len(comparisons) and not request.difference and found.notna().all():
