@@ -16,7 +16,8 @@ def reciprocal(sizes: Floats, whole: Floats | None = None) -> Floats:
 
 def continuing(hazards: Floats) -> Floats:
     """S(d): the proportion who go on after month d."""
-    return np.cumprod(1 - np.clip(hazards, 0, 1), axis=-1)
+    staying: Floats = (1 - hazards.clip(0, 1)).cumprod(axis=-1)
+    return staying
 
 
 def entering(staying: Floats) -> Floats:

@@ -32,8 +32,8 @@ def averted_by_method(result: pd.DataFrame, figure: Figure) -> None:
     matched = f"{who}, matched on {_MATCHED[result.attrs['clock']]}."
     result, against = _comparisons(result)
     if words.compared(result) or result["births_averted"].isna().all():
-        names, lines = result["method"].map(words.name), result["comparison"].map(against)
-        table = plot_data.points(result, {"": "births_averted"}, row=names, line=lines)
+        row, line = result["method"].map(words.name), result["comparison"].map(against)
+        table = plot_data.points(result, {"": "births_averted"}, row=row, line=line)
         dots(figure, table, _TITLE, _UNITS["births_averted"], decimals=2, remark=matched)
         return
     keys = plot_data.varying(result)

@@ -24,6 +24,7 @@ _REASONS = {
     "other_stop": ("Stopped otherwise", style.FAINT),
     "other": ("Other or unknown", "#A8A8A8"),
 }
+_SETTLED = "The window ends at least three months before the interview."
 _NSFG = "A month without sex ends an episode, and the NSFG misses many abortions."
 _MOST_METHODS = 6
 _FEWEST_MONTHS = 4  # for a chart along time
@@ -40,7 +41,7 @@ def _panels(result: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:
 
 @draws("discontinuation")
 def discontinuation(result: pd.DataFrame, figure: Figure) -> None:
-    remark = _NSFG if result.attrs.get("nsfg") else ""
+    remark = f"{_SETTLED} {_NSFG}" if result.attrs.get("nsfg") else _SETTLED
     unit, months = "Episodes that ended (%)", result["duration"].max()
     title = f"Discontinuation within {months} month{'s' * int(months > 1)}"
     if result["duration"].nunique() > 1:
@@ -62,7 +63,7 @@ def _curves(result: pd.DataFrame, figure: Figure, unit: str, remark: str) -> Non
         sizes = -result.groupby("method")["se"].mean()
     if len(sizes) > _MOST_METHODS:
         result = result[result["method"].isin(sizes.nlargest(_MOST_METHODS).index)]
-        remark = f"The methods with the fewest episodes are not drawn. {remark}".strip()
+        remark = f"The methods with the fewest episodes are not drawn. {remark}"
     table = plot_data.points(
         result,
         {"": "any_reason"},
@@ -139,8 +140,8 @@ def method_use(result: pd.DataFrame, figure: Figure) -> None:
     title, unit = "Contraceptive use", "Women (%)"
     remark = f"Of {result.attrs['denominator']}."
     if result["month"].nunique() < _FEWEST_MONTHS:
-        names = result["method"].map(words.name)
-        table = plot_data.points(result, {"": "percent"}, row=names, facet=result["month"])
+        row = result["method"].map(words.name)
+        table = plot_data.points(result, {"": "percent"}, row=row, facet=result["month"])
         dots(figure, table, title, unit, decimals=1, remark=remark)
         return
     dates = pd.to_datetime(result["month"])

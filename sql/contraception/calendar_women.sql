@@ -4,7 +4,7 @@
 -- Parameters: none.
 SELECT
     respondents.*,
-    starts.calendar_cmc,
-    starts.calendar_cmc + 10 AS credited_cmc
+    opening.calendar_cmc,
+    opening.calendar_cmc + 10 AS credited_cmc
 FROM respondents
-INNER JOIN calendar_starts AS starts ON respondents.woman_id = starts.woman_id
+INNER JOIN calendar_starts AS opening ON respondents.woman_id = opening.woman_id

@@ -3,11 +3,15 @@
 -- months after her calendar starts.
 -- One row per subgroup, period, state and bin of the clock.
 -- Parameters: $clock, $width, $max_years.
-WITH named_cells AS (
+WITH found AS (
+    SELECT * FROM cells(changes := credited_changes(bins := clock_bins), bins := clock_bins)
+),
+
+named_cells AS (
     SELECT
         found.*,
         coalesce(states.state, 'all') AS credited
-    FROM cells(changes := credited_changes(bins := clock_bins), bins := clock_bins) AS found
+    FROM found
     LEFT JOIN calendar_states AS states ON found.stage = 100 * states.state_number
 )
 

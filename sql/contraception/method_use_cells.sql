@@ -23,8 +23,8 @@ SELECT
     with_women.subgroup,
     calendar_span.origin_cmc + with_women.bin_start AS month_cmc,
     with_women.stage AS method,
-    100 * with_women.amount / nullif(with_women.all_women, 0) AS percent,
-    with_women.amount AS users,
+    100 * with_women.amount / nullif(with_women.all_women, 0) AS percent,  -- noqa: RF04
+    with_women.amount AS users,  -- noqa: RF04
     with_women.all_women,
     with_women.unweighted AS unweighted_users
 FROM with_women

@@ -3,7 +3,11 @@
 -- One row per change, as in cell_changes. The stage is the method, and the series are 'use_months'
 -- and 'use_failures'.
 -- Parameters: the `bins`.
-WITH spells AS (
+WITH wives AS (
+    SELECT * FROM marital_age_clock(cohort := women_in_union)
+),
+
+spells AS (
     SELECT
         wives.subgroup,
         uses.method AS stage,
@@ -15,7 +19,7 @@ WITH spells AS (
         wives.weight,
         1 AS headcount,
         uses.end_reason
-    FROM marital_age_clock(cohort := women_in_union) AS wives
+    FROM wives
     INNER JOIN calendar_episodes AS uses ON wives.woman_id = uses.woman_id
 ),
 

@@ -125,8 +125,8 @@ def _estimates(cells: CreditedCells, comparisons: Sequence[str]) -> pd.DataFrame
             without.append(cells.per_woman(rates[:, :, None] + forgone * per_month))
             in_period.append(forgone.sum(axis=(-1, -2)))
         higher, averted = np.stack(without, axis=-1), np.stack(in_period, axis=-1)
-        years = _years_of_use(totals.__getitem__)
-        per_year = decrements.reciprocal(years) * ratio(*[_years_of_use(totals.unweighted)] * 2)
+        used = np.where(_years_of_use(totals.unweighted) > 0, 1, np.nan)
+        per_year = used * decrements.reciprocal(_years_of_use(totals.__getitem__))
         women = exposure.sum(axis=(-1, -2)) / lengths[totals.periods, None]
         return {
             "actual": actual + 0 * higher,

@@ -131,7 +131,7 @@ def _months(reach: Reach, at: windows.PeriodsLike | None) -> Ints:
     share = reach.share((reach.first <= every[:, None]) & (every[:, None] <= reach.interview))
     covered, usual = every[share > 0], every[share >= _NEARLY_ALL]
     asked = [at] if isinstance(at, str | int) else list(at or ())
-    months = usual if len(usual) else covered
+    months: Ints = usual if len(usual) else covered
     if asked:
         spans = [windows.calendar_period(part) for text in asked for part in str(text).split(",")]
         months = np.unique([m for span in spans for m in range(span.first_cmc, span.last_cmc + 1)])
