@@ -93,6 +93,6 @@ def note_nsfg_limits(request: kit.Request, *, of_episodes: bool = True) -> None:
     )
     if of_episodes:
         messages.note(
-            "A month without sex ends an episode here, so discontinuation is not comparable with "
-            "that of the DHS."
+            "A month without sex ends an episode here, even one of sterilization, so "
+            "discontinuation is not comparable with that of the DHS."
         )
