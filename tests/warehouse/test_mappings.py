@@ -6,6 +6,7 @@ import pytest
 from sqlglot import exp
 
 import fertsql
+from fertsql.base import messages
 from fertsql.export.compiling import compile
 from tests.helpers import refusal, run
 from tests.warehouse.cases import assert_agree
@@ -182,9 +183,10 @@ def tiny(women="", pregnancies=""):
 def test_values_that_would_be_misread_are_refused(tmp_path, women, pregnancies, mapping, message):
     (tmp_path / "m.toml").write_text(mapping)
     with pytest.raises(fertsql.FertsqlError) as raised:
-        fertsql.open(
-            engine=tiny(women, pregnancies), mapping=tmp_path / "m.toml" if mapping else None
-        )
+        given = tmp_path / "m.toml" if mapping else None
+        with messages.capture():
+            survey = fertsql.open(engine=tiny(women, pregnancies), mapping=given)
+        survey._dataset.require("An analysis of b", ["b"])
     assert message in str(raised.value)
 
 
