@@ -132,6 +132,16 @@ class Audit:
                 "Remove the copies.",
             )
 
+    def doubt_unions(self) -> None:
+        """For tables that were never converted, and so not reviewed."""
+        women = self.counts["interviews"]
+        if women >= TELLING_SAMPLE and self.counts["first_union_cmc"] == women:
+            messages.warn(
+                f"All {women:,} women have married, and there are no all-women factors. So rates "
+                "by age describe ever-married women only, and are too high for all women.",
+                "Give every woman who was interviewed, or add the column all_women_factor.",
+            )
+
     def require_women(self) -> None:
         if not self.counts["interviews"]:
             raise FertsqlError("The data hold no women.", "Check that this is the right file.")

@@ -14,9 +14,10 @@ from fertsql.base import messages
 from fertsql.base.errors import UnsupportedError, listing
 from fertsql.base.files import paths_among
 from fertsql.compiler.query import Query
-from fertsql.schema.requirements import Need, alternatives, unmet
+from fertsql.schema.requirements import MOTHERS_ONLY, Need, alternatives, unmet
 from fertsql.sources.base import Source
 
+_NOT_OF_ALL_WOMEN = {"first_union_cmc", "in_union", MOTHERS_ONLY}
 _MOST_THREADS = 4  # for standard errors; Python's own lock leaves little for more to gain
 
 
@@ -119,16 +120,20 @@ class Dataset:
             if found and found not in self.women_columns:
                 self.source.load_columns([found])
                 self.tables.refresh()
+        if found is None and (refusal := self.source.refusals.get(name)):
+            raise UnsupportedError(*refusal)
         return found
 
     def require(self, what: str, needs: Iterable[Need] = ()) -> None:
         """Refuse an analysis that the data cannot support, or that their errors would falsify."""
         needs = list(needs)
         names = {name for need in needs for name in alternatives(need)}
+        refuse_withheld(self.source.refusals, names)
         self.audit.enforce(names)
+        if not (self.source.reviewed or self.ever_married_sample or names & _NOT_OF_ALL_WOMEN):
+            self.audit.doubt_unions()
         for table in schema.tables_needed(needs):
             refuse_errors(self.table_audit(table).errors, {table, *names}, table)
-        refuse_withheld(self.source.refusals, names)
         filled = {name for name in names if self.has(name)}
         if "sterilization_cmc" in names - filled and "sterilization_cmc" in self.women_columns:
             messages.warn("No woman has a date in sterilization_cmc, so none counts as sterilized.")

@@ -27,9 +27,14 @@ class DuckDBEngine(Engine):
 
     @classmethod
     def start(
-        cls, path: str | None = None, *, threads: int | None = None, memory: str | None = None
+        cls,
+        path: str | None = None,
+        *,
+        threads: int | None = None,
+        memory: str | None = None,
+        writing: bool = False,
     ) -> "DuckDBEngine":
-        """A new database in memory, or an existing file, read-only."""
+        """A new database in memory, or a file, which is read-only unless `writing`."""
         spill = tempfile.TemporaryDirectory(prefix="fertsql-")
         config: dict[str, str | bool | int | float | list[str]] = {
             "temp_directory": spill.name,
@@ -41,7 +46,8 @@ class DuckDBEngine(Engine):
             config["threads"] = threads
         if limit := None if memory is None else _share_of(memory):
             config["memory_limit"] = limit
-        connection = duckdb.connect(path or ":memory:", read_only=bool(path), config=config)
+        read_only = bool(path) and not writing
+        connection = duckdb.connect(path or ":memory:", read_only=read_only, config=config)
         connection.execute("SET enable_progress_bar = false")  # it would print to standard output
         engine = cls(connection, owned=True)
         engine._spill, engine._limit = spill, limit

@@ -29,6 +29,7 @@ class Source:
     Attributes:
         description: What to call it in messages and reports: file names, not whole paths.
         labels: For each loaded column with value labels, the labels in the order of their codes.
+        reviewed: Whether its kind of sample was looked at, when it was converted or simulated.
         refusals: By standard column, or MOTHERS_ONLY: the cause and the remedy with which the
             analyses that need it are refused.
         simulated: Whether `fertsql simulate` made any of the data. Every copy keeps this.
@@ -39,6 +40,7 @@ class Source:
     def __init__(self, description: str) -> None:
         self.description = description
         self.labels: dict[str, list[str]] = {}
+        self.reviewed = False
         self.refusals: dict[str, list[str]] = {}
         self.simulated = False
         self.audit: dict[str, Any] | None = None
@@ -87,6 +89,7 @@ class Source:
         self.simulated |= manifest.get("source") == "simulated" or manifest.get("simulated") is True
         self._saved.append(manifest.get(OPTIONAL, {}))
         repeat_warnings(manifest)
+        self.reviewed |= bool(manifest)
         self.refusals |= manifest.get("refusals", {})
         labels, codes = manifest.get("labels", {}), manifest.get("codes", {})
         return {n: Labels(texts, codes[n]) if n in codes else texts for n, texts in labels.items()}

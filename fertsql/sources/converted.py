@@ -51,6 +51,7 @@ class Converted(Source):
     ) -> None:
         data = unlisted(data)
         super().__init__(listing(map(_name, data), 4))
+        self.reviewed = True
         self._connection, self._workspace = connection, Workspace()
         try:
             words = {fold(word) for text in likely for word in (text, *re.findall(r"\w+", text))}

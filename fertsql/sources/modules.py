@@ -9,6 +9,7 @@ import pandas as pd
 
 from fertsql.base.errors import FertsqlError
 from fertsql.sources.mapping import binding, recoding
+from fertsql.sources.mapping.parsing import OWN, preset_mapping
 from fertsql.sources.mapping.rules import Rule, SurveyMapping
 from fertsql.sources.readers.columns import EMPTY, Array, RawColumns
 from fertsql.sources.readers.table import Chunk, RawTable
@@ -28,6 +29,7 @@ class Module:
         links = tuple(rule for rule in links if rule.form == "column" or not rule.optional)
         new = set(table.positions) - set(women.positions)
         wanted = mapping.women.sources() | mapping.covariate_sources()
+        wanted |= preset_mapping(mapping.preset or OWN).women.sources()  # if `mapping` is narrowed
         useful = new if mapping.preset == "dhs" else new & wanted
         return cls(table, links[0]) if links and useful else None
 

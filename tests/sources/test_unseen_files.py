@@ -92,6 +92,8 @@ def test_an_odd_value_stops_only_the_analyses_that_use_its_column(tmp_path):
         assert "first_union_cmc cannot be read" in heard(data)
         with pytest.raises(FertsqlError, match="column v509, row 2: 'soon' is not a date"):
             fertsql.open(data).marital()
+        with pytest.raises(FertsqlError, match="'soon' is not a date"):
+            fertsql.open(data).tfr(by="first_union_cmc")
     with pytest.raises(FertsqlError, match="'heavy' is not a number"):
         Loaded(dhs(v005=["heavy", 1]))
 

@@ -251,3 +251,9 @@ def test_an_operation_with_an_unknown_date_in_a_table_still_happened():
     with messages.capture(), fertsql.open(engine=connection) as survey:
         counts = survey._dataset.audit.counts
     assert (counts["undated_operations"], counts["sterilization_reason"]) == (1, 2)
+
+
+def test_a_table_of_married_women_only_is_doubted():
+    connection = tables("(SELECT range + 1 AS woman_id, 1300 AS first_union_cmc FROM range(200))")
+    with messages.capture(), fertsql.open(engine=connection) as survey:
+        assert "All 200 women have married" in " ".join(survey.tfr(se="none").attrs["warnings"])
