@@ -118,7 +118,7 @@ def compose(
     )
     caveats = _caveats(key, sections)
     sample = _sample(survey)
-    if chosen := [note for note in everywhere if note.startswith(CHOSEN)]:
+    if chosen := [note for note in found["tfr"].notes if note.startswith(CHOSEN)]:
         sample += f" {chosen[0]} The checks of the data are of all the women."
         key = [*chosen, *key]
     return Document(origin, sample, key, caveats, sections, stated, about)

@@ -27,7 +27,10 @@ class AgeRange:
 
     @classmethod
     def by(cls, survey: Dataset, key: Key) -> dict[str, "AgeRange"]:
+        """The range for each value of a column, or none if some women have no value."""
         rows = survey.fetch(Query("age_spread", keys=(key,)), remember=True)
+        if rows.iloc[:, 0].isna().any():
+            return {}
         return {str(value): cls(part) for value, part in rows.groupby(rows.columns[0])}
 
     @property

@@ -18,7 +18,7 @@ from fertsql.tabulate.tabulation import Tabulation
 from fertsql.tabulate.totals import Totals
 
 _MOST = 4
-_SLIGHT = 0.1  # thin bins that hold less of the cases than this do not change a conclusion
+_SLIGHT = 0.2  # thin bins that hold less of the cases than this do not change a conclusion
 _FULL_RANGE = 44  # a sample that reaches this age lacks little of its women's fertility
 
 

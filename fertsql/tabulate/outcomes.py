@@ -27,6 +27,6 @@ def warn_of_outcomes(keys: Sequence[Key]) -> None:
             f"The women are chosen by {listing(names, separator=' and ')} at the interview, which "
             "partly results from the events counted here. Their figures reflect that choice, and "
             "do not show its effect.",
-            "Choose women by something that was fixed before the window. For births by parity at "
-            "the time, use `fertsql ppr`.",
+            "Choose women by something that was fixed before the window."
+            + " For births by parity at the time, use `fertsql ppr`." * ("parity" in names),
         )

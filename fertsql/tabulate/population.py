@@ -23,6 +23,7 @@ WHO = {
     "married_no_more": "women in a union who want no more children",
     "fecund_no_more": "fecund women in a union who want no more children",
 }
+_MANY_UNDATED = 0.05  # of the operations
 # Default denominators: the first that the data allow.
 EVERYONE = ("all",)
 EVER_MARRIED = ("ever_married", *EVERYONE)
@@ -64,7 +65,11 @@ class Population:
             if "in_union" in needs and (women := counts["interviews"] - counts["in_union"]):
                 messages.warn(f"Women with no union status count as not in a union: {women:,}.")
             if dated and (women := counts["undated_operations"]):
-                messages.warn(f"Women whose operation has no date are left out: {women:,}.")
+                many = women >= _MANY_UNDATED * counts["sterilization_reason"]
+                effect = " They were sterilized, so the effect of sterilization is understated."
+                messages.warn(
+                    f"Women whose operation has no date are left out: {women:,}.{effect * many}"
+                )
         return cls(operations, denominator)
 
     @property

@@ -30,7 +30,7 @@ class SameAges:
     def find(cls, survey: Dataset, windows: Sequence[Window], keys: Sequence[Key]) -> "SameAges":
         """The limit comes from the whole survey, so that it is one for all subgroups."""
         ranges: dict[str | None, AgeRange] = {}
-        if _SURVEY in keys:
+        if _SURVEY in keys and survey.women_columns[_SURVEY.column] == "text":
             ranges.update(AgeRange.by(survey, _SURVEY).items())
         ranges = ranges or {None: AgeRange.of(survey)}
         oldest = {

@@ -70,7 +70,10 @@ def warn_of_old_ends(tabulation: Tabulation, name: str = "exposure") -> None:
         return
     seen = tabulation.sums[name].counts.any(axis=0, keepdims=True)
     if (cut := truncated(request, bins)[0] & seen).any():
-        youngest, ages = AgeRange.of(request.survey).span[0], bins.name(cut.any(axis=(0, 1)))
+        youngest, ages = (
+            AgeRange.of(request.survey).span[0],
+            bins.name(np.asarray(cut.any(axis=(0, 1)))),
+        )
         messages.warn(
             f"Girls under {youngest} were not interviewed, so {ages} are "
             "observed mostly at their old end, where births are most frequent. Their rate is too "

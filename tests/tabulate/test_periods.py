@@ -136,3 +136,15 @@ def test_periods_with_no_ages_in_common_keep_their_women_with_a_warning():
         with pytest.raises(FertsqlError, match="no women of the same ages"):
             opened.tfr(same_ages=True, **both)
     assert "All the women are kept" in said[0]
+
+
+def test_each_survey_of_a_pool_has_its_own_limit():
+    women = [
+        woman(birth_cmc=1400 - 12 * age, survey=name)
+        for name, oldest in (("a", 49), ("b", 44))
+        for age in range(20, oldest + 1)
+    ]
+    with survey(*women) as opened:
+        result = opened.tfr(by="survey", years_before="0:10:5", same_ages=True, se="none")
+    # Five years of each woman aged 20-44 or 20-39; and the same women's ages, five years earlier.
+    assert list(result.query("period == '0-4'")["person_years"]) == [125, 100]
