@@ -85,7 +85,7 @@ def survey_inputs(
     named = subgroups + tested
     for key, name in named:
         if key.origin == "stored":
-            women.select(_classified(key, exp.column(key.column, quoted=True), name), copy=False)
+            women.select(classified(key, exp.column(key.column, quoted=True), name), copy=False)
         elif key.origin == "child":
             women.select(typed(exp.null(), "integer").as_(name), copy=False)
     if any(key.origin == "hashed" for key in keys):
@@ -127,7 +127,7 @@ def _with_derived(named: Sequence[tuple[Key, str]]) -> exp.Select:
         step = derived_step(key.column)
         value: exp.Expr = exp.column(key.column, step)
         value = value if step == "sex_covariates" else exp.cast(value, "INT")
-        women.select(_classified(key, value, name), copy=False)
+        women.select(classified(key, value, name), copy=False)
     return women
 
 
@@ -140,7 +140,7 @@ def _keyed_children(named: Sequence[tuple[Key, str]]) -> exp.Select:
         .join("women", on="traits.woman_id = women.woman_id")
     )
     for key, name in named:
-        own = _classified(key, exp.column(key.column, "traits"), name)
+        own = classified(key, exp.column(key.column, "traits"), name)
         children.select(own if key.origin == "child" else exp.column(name, "women"), copy=False)
     return children
 
@@ -212,7 +212,7 @@ def standardized(name: str, table: StoredTable, stand_ins: Mapping[str, str]) ->
     return exp.select(*columns, copy=False).from_(stored(table.relation), copy=False)
 
 
-def _classified(key: Key, value: exp.Expr, name: str) -> exp.Expr:
+def classified(key: Key, value: exp.Expr, name: str) -> exp.Expr:
     if key.edges:
         case = exp.case()
         for edge, label in zip(key.edges, key.classes, strict=False):

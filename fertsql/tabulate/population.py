@@ -36,7 +36,7 @@ class Population:
     """The parameters of sterilization_cohort.sql and sterilization_status.sql."""
 
     # A step that reads all-women factors applies them only with these values of its parameters.
-    FACTOR_CHOICES: ClassVar = {"denominator": "all", "clock": "age", "measure": "age_simple"}
+    FACTOR_CHOICES: ClassVar = {"denominator": "all", "clock": "age"}
 
     operations: str = catalog.default("operations")
     denominator: str = catalog.default("denominator")

@@ -162,8 +162,8 @@ def test_a_woman_whose_operation_has_no_date_is_left_out_with_a_warning():
     )
     assert by_month(data) == (1, 24, 1, 15)
     assert (
-        "Women whose operation has no date are left out: 1."
-        in data.ppr(max_parity=0).attrs["warnings"]
+        "Women whose operation has no date are left out: 1. They were sterilized, so the effect of "
+        "sterilization is understated." in data.ppr(max_parity=0).attrs["warnings"]
     )
 
 

@@ -183,7 +183,10 @@ def test_an_error_in_the_data_withholds_only_what_it_would_falsify(tmp_path):
 
 
 def test_subgroups_that_are_too_small_leave_the_overall_result(tmp_path):
-    with fertsql.open(*example_frames()) as opened:
+    """Together the women bear a life table of parity 0, but no group of ages does."""
+    women, pregnancies = example_frames()
+    women = women.iloc[:500]
+    with fertsql.open(women, pregnancies[pregnancies.woman_id.isin(women.woman_id)]) as opened:
         book = sheets(opened.report(out=tmp_path / "r.xlsx", by="age", se="none"))
         assert list(book["Progression ratios"]["ppr"]) == pytest.approx(list(opened.ppr()["ppr"]))
     assert "This cannot be given by subgroup. Parity 0 has fewer than 75" in said(book, "Cautions")
