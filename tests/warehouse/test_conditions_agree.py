@@ -1,6 +1,5 @@
 """A condition, and periods on the same ages, give the same table on every engine."""
 
-
 from tests.warehouse.cases import assert_agree, result
 
 CONDITION = (
