@@ -109,7 +109,8 @@ class Simulation:
         return truth.averted_by_method(tally)
 
     def _table(self, name: str) -> pd.DataFrame:
-        source, table = self._source, None
+        source = self._source
+        table: pd.DataFrame | None = None
         if isinstance(source, Tables):
             table = getattr(source, name)
         elif (source / f"{name}.parquet").is_file():

@@ -1,7 +1,11 @@
 -- outcome_changes from the contraceptive calendar: its pregnancies, and exposure in its months.
 -- One row per change, as in cell_changes; a loss of unknown kind is the series 'termination'.
 -- Parameters: $clock (age or marital_age), and the `bins`.
-WITH mothers AS (
+WITH followed AS (
+    SELECT * FROM spans(cohort := respondents)
+),
+
+mothers AS (
     SELECT
         followed.subgroup,
         followed.woman_id,
@@ -11,9 +15,9 @@ WITH mothers AS (
         followed.last_cmc,
         followed.weight,
         followed.exposure_factor,
-        greatest(followed.first_cmc, starts.calendar_cmc) AS first_cmc
-    FROM spans(cohort := respondents) AS followed
-    INNER JOIN calendar_starts AS starts ON followed.woman_id = starts.woman_id
+        greatest(followed.first_cmc, opening.calendar_cmc) AS first_cmc
+    FROM followed
+    INNER JOIN calendar_starts AS opening ON followed.woman_id = opening.woman_id
     WHERE followed.first_cmc IS NOT NULL
 ),
 
@@ -31,4 +35,5 @@ events AS (
     WHERE ended.end_cmc >= mothers.first_cmc
 )
 
-SELECT * FROM age_changes(happenings := events, woman_spells := exposure_spells(followed := mothers))
+SELECT *
+FROM age_changes(happenings := events, woman_spells := exposure_spells(followed := mothers))

@@ -5,7 +5,6 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
-from fertsql.analyses.contraception.calendar_facts import Reach
 from fertsql.analyses.histories import missing_data
 from fertsql.analyses.histories.exposure_start import Start
 from fertsql.analyses.histories.options import StartColumn
@@ -118,14 +117,17 @@ def _report_calendar(request: kit.Request) -> None:
         "The data have no pregnancy history, so the pregnancies are those of the contraceptive "
         "calendar. A loss of unstated kind is a stillbirth from the seventh month on."
     )
-    reach = Reach.find(request)
+    reach = request.survey.fetch(Query("calendar_reach", where=request.where), remember=True)
+    if without := reach["unweighted_women"][reach["calendar_cmc"].isna()].sum():
+        messages.warn(f"Women with no calendar are left out: {without:,}.")
+    first, interview = reach.dropna()[["calendar_cmc", "interview_cmc"]].to_numpy(np.int64).T
     earliest = np.min(
-        [np.maximum(reach.interview - w.farthest, w.first_cmc) for w in request.windows], axis=0
+        [np.maximum(interview - w.farthest, w.first_cmc) for w in request.windows], axis=0
     )
-    if (earliest < reach.first).any():
+    if (earliest < first).any():
         messages.warn(
             "The window reaches back beyond the calendar, and only the calendar's months count. "
-            f"They start in {iso_month(int(reach.first.min()))} at the earliest."
+            f"They start in {iso_month(int(first.min()))} at the earliest."
         )
 
 

@@ -12,11 +12,11 @@ _TABLE = "calendar"
 def add(extracts: Iterable[Extract]) -> None:
     """Give each survey its calendar. One that has a table of episodes has that completed."""
     for one in extracts:
+        runs = one.tables.pop(_TABLE, None)  # so that a refusal leaves nothing half done
         settings = Settings.of(one.found.mapping.section(_TABLE).settings)
         if settings.states:
             found = own_strings.read(one, settings)
-        elif _TABLE in one.tables:
-            runs = one.tables.pop(_TABLE)  # so that a refusal leaves nothing half done
+        elif runs is not None:
             found = episodes.completed(one, runs, settings.months), one.rules[_TABLE]
         elif dhs.is_in(one.found.women):
             found = dhs.read(one, settings)

@@ -10,7 +10,7 @@ from fertsql.sources.calendar.grids import OUTSIDE, Runs
 from fertsql.sources.extracts import Extract
 from fertsql.sources.readers.columns import Array, Mask
 
-_FROM_THE_LAST_ROW = ("end_cmc", "end_reason", "switched", "outcome")
+_FROM_THE_LAST_ROW = ["end_cmc", "end_reason", "switched", "outcome"]
 _GAPS = ("none", "pregnant")
 _BIRTH_MONTHS, _LOSS_MONTHS = 9, 3  # where the pregnancy history does not say
 _SLACK = 2  # months between a failure and the pregnancy that a birth's date implies

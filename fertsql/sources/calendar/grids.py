@@ -39,12 +39,12 @@ class Runs(NamedTuple):
 
     def before(self, grid: Array, outside: Any = OUTSIDE) -> Array:
         """The grid in the month before each run."""
-        return np.where(self.first > 0, grid[self.woman, self.first - 1], outside)
+        return np.asarray(np.where(self.first > 0, grid[self.woman, self.first - 1], outside))
 
     def after(self, grid: Array, outside: Any = OUTSIDE) -> Array:
         """The grid in the month after each run."""
         month = np.minimum(self.last + 1, grid.shape[1] - 1)
-        return np.where(month > self.last, grid[self.woman, month], outside)
+        return np.asarray(np.where(month > self.last, grid[self.woman, month], outside))
 
 
 def blocks(women: int, months: int) -> Iterator[slice]:
@@ -66,7 +66,7 @@ def painted(shape: tuple[int, int], woman: Array, first: Array, last: Array) -> 
 
 def named(codes: Array, names: Sequence[str]) -> "pd.Series":
     """Text from positions in `names`; -1 is null."""
-    return pd.Series(pd.Categorical.from_codes(codes, pd.Index(names, dtype="str")))
+    return pd.Series(pd.Categorical.from_codes(codes, pd.Index(list(names), dtype="str")))
 
 
 def numbers(raw: RawColumns, key: str) -> Array:

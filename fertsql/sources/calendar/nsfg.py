@@ -143,7 +143,7 @@ def _table(runs: Runs, episodes: Runs, state: Array, origin: Array, began: Array
 def _within(runs: Runs, episodes: Runs) -> Array:
     """The episode of each run."""
     starts, places = (one.woman * _MOST_MONTHS + one.first for one in (episodes, runs))
-    return np.searchsorted(starts, places, side="right") - 1
+    return np.asarray(np.searchsorted(starts, places, side="right") - 1)
 
 
 def _without_pregnancies(state: Array, sex: Mask, origin: Array, began: Array) -> pd.DataFrame:

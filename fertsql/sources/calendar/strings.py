@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -133,7 +133,7 @@ def read(one: Extract, strings: Strings) -> grids.Read:
 def _settled(reason: Array, used: Mask, running: Mask, unseen: Mask) -> Array:
     """A reason for every episode. Use in the month of interview has not ended."""
     cases = [~used, running, reason >= 0, unseen]
-    codes = [-1, _REASONS.index("ongoing"), reason, _REASONS.index("lost")]
+    codes: list[Any] = [-1, _REASONS.index("ongoing"), reason, _REASONS.index("lost")]
     return np.select(cases, codes, _REASONS.index("other"))
 
 
