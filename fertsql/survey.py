@@ -55,8 +55,9 @@ from fertsql.base.files import PathLike
 from fertsql.base.keywords import spelled_out
 from fertsql.dataset import Dataset
 from fertsql.report.report import report
-from fertsql.sources import opening
+from fertsql.sources import opening, rescaling
 from fertsql.sources.base import Source
+from fertsql.sources.rescaling import Rescale
 from fertsql.tabulate.subgroups import DERIVED
 
 P = ParamSpec("P")
@@ -177,10 +178,16 @@ def open(
     skip_undated: Annotated[
         bool, "Leave out pregnancies that have no date, with a warning of how many they are."
     ] = False,
+    rescale: Annotated[
+        Rescale | None,
+        "Rescale the weights of pooled surveys: 'equal' for equal totals, or each survey's number "
+        "of women, as in {'ZZ7': 1_200_000}. A single survey takes one number.",
+    ] = None,
 ) -> Survey:
     """Open a survey for analysis. With `engine`, `data` names the schema that holds its tables."""
     how: dict[str, Any] = {"preset": preset, "mapping": mapping, "engine": engine}
-    return open_for(data, threads=threads, memory=memory, skip_undated=skip_undated, **how)
+    how |= {"threads": threads, "memory": memory}
+    return open_for(data, skip_undated=skip_undated, rescale=rescale, **how)
 
 
 def open_for(
@@ -194,6 +201,7 @@ def open_for(
     threads: int | None = None,
     memory: str | None = None,
     skip_undated: bool = False,
+    rescale: Rescale | None = None,
 ) -> Survey:
     """`open`. The columns that the texts `likely` name are read in the file's first pass.
 
@@ -217,9 +225,13 @@ def open_for(
         if skip_undated:
             audit.skip_undated(tables)
             source.audit = None  # the saved one counted them
+        dataset = Dataset(tables, source, threads=threads, inputs=[*data, mapping, engine])
+        if rescale is not None:
+            dataset.find("survey")
+            rescaling.rescale(tables, rescale, weighted=dataset.has("weight"))
         on_failure.pop_all()
-    inputs = [*data, mapping, engine]
-    return Survey(Dataset(tables, source, threads=threads, opening=said, inputs=inputs))
+    dataset.opening = said
+    return Survey(dataset)
 
 
 def _locally(

@@ -23,6 +23,7 @@ class SurveyTables:
         """`relations` says where the tables are. By default: `women` and `pregnancies`."""
         self.engine = engine
         self._relations = dict(relations or {name: exp.table_(name) for name in schema.TABLES})
+        self._computed: dict[str, dict[str, exp.Expr]] = {}
         self.refresh()
 
     def refresh(self) -> None:
@@ -34,6 +35,11 @@ class SurveyTables:
         """Let the steps read an optional table."""
         self._describe(name, relation)
         self._relations[name] = relation
+        self.refresh()
+
+    def compute(self, name: str, column: str, value: exp.Expr) -> None:
+        """Let the steps read `value` as this column of a table."""
+        self._computed.setdefault(name, {})[column] = value
         self.refresh()
 
     def fetch(self, query: Query) -> pd.DataFrame:
@@ -65,4 +71,10 @@ class SurveyTables:
                 f"The table of {name} lacks {listing(missing)}; it has {listing(columns)}.",
                 "Rename its columns, or say which is which with --mapping.",
             )
+        if computed := self._computed.get(name):
+            values = {column: exp.column(column, quoted=True) for column in columns} | computed
+            named = (exp.alias_(value, column, quoted=True) for column, value in values.items())
+            select = exp.select(*named).from_(relation.copy())
+            columns = self.engine.columns(select.sql(self.engine.dialect))
+            relation = select.subquery("computed")
         return StoredTable(relation, columns)

@@ -180,6 +180,14 @@ def running(
             "Input", "Leave out births that have no date, and count them.", None, "--skip-undated"
         ),
     ] = None,
+    rescale: Annotated[
+        list[str] | None,
+        _grouped(
+            "Input",
+            "Rescale the weights of pooled surveys: 'equal', or SURVEY=N women for each survey.",
+            "HOW",
+        ),
+    ] = None,
     threads: Annotated[int | None, _grouped("Input", "Threads to use.", "N")] = None,
     memory: Annotated[
         str | None,

@@ -58,6 +58,8 @@ def check(
         raise FertsqlError("--keep names columns for a repaired copy. Add --repair DIR.")
     if repair is not None and opening.get("skip_undated"):
         raise FertsqlError("--repair has its own rule for undated births.", "Drop --skip-undated.")
+    if repair is not None and opening.get("rescale"):
+        raise FertsqlError("A repaired copy keeps the weights as they are.", "Drop --rescale.")
     if repair is not None:
         repairing.require_new(repair)
     with open_survey(data, dict(opening)) as survey:
