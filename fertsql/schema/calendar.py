@@ -54,19 +54,29 @@ _COLUMNS = {
         "Why she stopped the method; ongoing if she went on, and lost if that is not known.",
         choices=(*REASONS, *NOT_ENDED),
     ),
-    "began_cmc": Column("integer", "The month in which this use began, if before the run."),
-    "start_unknown": Column("boolean", "Whether this use began at an unknown earlier date."),
-    "switched": Column("boolean", "Whether she went on to another method."),
+    "began_cmc": Column(
+        "integer", "The month in which this use began, if before the run.", defaulted=True
+    ),
+    "start_unknown": Column(
+        "boolean", "Whether this use began at an unknown earlier date.", defaulted=True
+    ),
+    "switched": Column("boolean", "Whether she went on to another method.", defaulted=True),
     "outcome": Column(
         "text",
         "How a pregnancy ended: as among the pregnancies, or termination for any loss.",
         choices=(*OUTCOMES, "termination"),
     ),
     "credited": Column(
-        "text", "For a pregnancy, the state at conception.", choices=STATES, open_ended=True
+        "text",
+        "For a pregnancy, the state at conception.",
+        choices=STATES,
+        open_ended=True,
+        defaulted=True,
     ),
     "active": Column(
-        "boolean", "Whether she was sexually active; null means from her first union on."
+        "boolean",
+        "Whether she was sexually active; null means from her first union on.",
+        defaulted=True,
     ),
 }
 _PROBLEMS = {

@@ -145,7 +145,9 @@ def _fill_defaults(
 def _drop_unshared(table: str, names: Sequence[str], frames: Sequence[pd.DataFrame]) -> None:
     """An empty standard column would read as 'never in a union' or 'not sterilized'."""
     partial = [
-        c for c in schema.REGISTRY[table].columns if 0 < sum(c in f for f in frames) < len(frames)
+        c
+        for c, declared in schema.REGISTRY[table].columns.items()
+        if not declared.defaulted and 0 < sum(c in f for f in frames) < len(frames)
     ]
     if partial:
         lacking = [n for n, f in zip(names, frames, strict=True) if not set(partial) <= set(f)]

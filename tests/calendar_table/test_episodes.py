@@ -183,3 +183,15 @@ def test_an_engine_agrees_with_the_files(target, tmp_path):  # noqa: F811
         assert read(place, **how) == read(women)
     with fertsql.open(place, **how) as opened:
         assert opened.losses(ages=[15, 50], se="none").loc[0, "losses_per_1000"] == 500
+
+
+def test_a_pool_keeps_what_only_one_calendar_says(tmp_path):
+    women, births, calendar = survey(*SOUND, births=[1379])
+    fuller = calendar.assign(began_cmc=[None, 1355, None, None], switched=True, active=True)
+    for name, table in {"a": calendar, "b": fuller}.items():
+        fertsql.import_survey(women, births, table, out=tmp_path / name)
+    found, _ = episodes(tmp_path / "a", tmp_path / "b")
+    assert [row for row in found if row[0] == "pill"] == [
+        ("pill", 1360, 1370, "failure", False),
+        ("pill", 1355, 1370, "failure", True),
+    ]
