@@ -110,6 +110,11 @@ def programme(
     if versus is not None:
         for name, of in (("", "births_averted"), ("cumulative_", "cumulative_births_averted")):
             result[f"{name}difference"] = result[f"versus_{of}"] - result[of]
+    if continuation is not None and result["failures"].isna().any():
+        messages.note(
+            "Some failures are left empty: the survey gives no failure rate for a row with its own "
+            "start and discontinuation, or when its calendar has no reasons."
+        )
     if shares is not None:
         messages.note("Acceptors and births averted are per 1,000 married women.")
     result.attrs.update(keys=keys, labels=["year"], per_1000_married=shares is not None)
