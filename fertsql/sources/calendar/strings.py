@@ -134,7 +134,7 @@ def _settled(reason: Array, used: Mask, running: Mask, unseen: Mask) -> Array:
     """A reason for every episode. Use in the month of interview has not ended."""
     cases = [~used, running, reason >= 0, unseen]
     codes: list[Any] = [-1, _REASONS.index("ongoing"), reason, _REASONS.index("lost")]
-    return np.select(cases, codes, _REASONS.index("other"))
+    return np.asarray(np.select(cases, codes, _REASONS.index("other")))
 
 
 def _unknown_ends(after: Array, interviews: Array, filled: Mask, names: list[str]) -> pd.DataFrame:
