@@ -3,10 +3,13 @@
 A default of None leaves the choice to the library function, where each default stands once.
 """
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
+
+_LAST_MONTHS = "The window: the N months before the month of interview."
 
 
 def option(help: str, metavar: str | None = None, *names: str, panel: str | None = None) -> Any:
@@ -19,14 +22,20 @@ def _grouped(panel: str, help: str, metavar: str | None = None, *names: str) -> 
 
 Ages = Annotated[
     str | None,
-    option("Age edges, as start:stop:step or a list, or a range: 15-49. Default 15:50:5.", "EDGES"),
+    option(
+        "Edges of the age groups, as start:stop:step, a list (15,25,50) or ranges (15-24,25-49). "
+        "Default 15:50:5.",
+        "EDGES",
+    ),
 ]
 Data = Annotated[
     list[str],
     typer.Argument(
         metavar="DATA",
-        help="A survey folder, a survey file as distributed (with its births file, if separate), "
-        "or 'example'.",
+        help=(
+            "A survey file (and its births file, if separate) or a survey folder. 'example' and "
+            "'example-calendar' are simulated surveys to try."
+        ),
         show_default=False,
     ),
 ]
@@ -46,7 +55,8 @@ YearsBefore = Annotated[
 SameAges = Annotated[
     bool | None,
     option(
-        "Compare periods on women of the same ages. Default: where periods are subtracted.",
+        "Keep women of the same ages in every period. By default this is done only for a "
+        "difference between periods.",
         None,
         "--same-ages/--no-same-ages",
     ),
@@ -60,34 +70,43 @@ def subgroups(
     by: Annotated[
         list[str] | None,
         option(
-            "A column to break down by, or COL=EDGES for classes of numbers. Repeatable.", "COL"
+            "Give a result for each value of this column. COL=EDGES makes classes of numbers, as "
+            "in age=15,25,35. Repeatable.",
+            "COL",
         ),
     ] = None,
     where: Where = None,
 ) -> None: ...
 
 
-def window(
-    months: Annotated[
-        int | None,
-        option(
-            "The N months before the month of interview. Default 36 for age rates, else 60.", "N"
-        ),
-    ] = None,
-    period: Annotated[
-        list[str] | None,
-        option("A calendar window, as 1984-08:1989-07 or 1971:1975. Repeatable.", "FROM:TO"),
-    ] = None,
-    years_before: YearsBefore = None,
-    same_ages: SameAges = None,
-) -> None: ...
+def window_of(default: str, months: str = _LAST_MONTHS) -> Callable[..., None]:
+    """The options of the window, for a command whose --months has this default."""
+    text = f"{months} Default {default}."
+
+    def window(
+        months: Annotated[int | None, option(text, "N")] = None,
+        period: Annotated[
+            list[str] | None,
+            option("A calendar window, as 1984-08:1989-07 or 1971:1975. Repeatable.", "FROM:TO"),
+        ] = None,
+        years_before: YearsBefore = None,
+        same_ages: SameAges = None,
+    ) -> None: ...
+
+    return window
+
+
+window = window_of("36 for the TFR and the ASFR, and 60 for most other results")
 
 
 def design(
     se: Annotated[
         str | None,
         _grouped(
-            "Uncertainty", "jackknife (default), jackknife-dhs, linearized or none.", "METHOD"
+            "Uncertainty",
+            "The method of standard errors: jackknife (default), jackknife-dhs, linearized or "
+            "none.",
+            "METHOD",
         ),
     ] = None,
     strata: Annotated[
@@ -104,8 +123,8 @@ def comparison(
         str | None,
         _grouped(
             "Uncertainty",
-            "Give differences from the first period ('period') or from the first value of a "
-            "--by column (its name).",
+            "Give differences, with their standard errors. Name a --by column to subtract its "
+            "first value, or write 'period' to subtract the first period.",
             "KEY",
         ),
     ] = None,
@@ -135,7 +154,8 @@ def thinness(
         str | None,
         _grouped(
             "Uncertainty",
-            "Flag cells under these unweighted woman-years. Default 125,250.",
+            "Flag a figure as 'very thin' or 'thin' if it rests on fewer unweighted woman-years "
+            "than these. Default 125,250.",
             "LOW,HIGH",
         ),
     ] = None,
@@ -145,13 +165,19 @@ def thinness(
 def population(
     operations: Annotated[
         str | None,
-        option("contraceptive (default), or all to count medical operations too.", "WHICH"),
+        option(
+            "Which sterilizations count: contraceptive (default), or all to include those for "
+            "medical reasons.",
+            "WHICH",
+        ),
     ] = None,
     denominator: Annotated[
         str | None,
         option(
             "Which women: all, ever_married, married (in a union now), no_more (ever married and "
-            "want no more children), married_no_more or fecund_no_more (and also fecund).",
+            "want no more children), married_no_more (in a union and want no more) or "
+            "fecund_no_more (fecund, in a union and want no more). Default all, unless the text "
+            "above names another.",
             "NAME",
         ),
     ] = None,
@@ -161,10 +187,14 @@ def population(
 def reading(
     preset: Annotated[
         str | None,
-        _grouped("Input", "dhs, mics, wfs, nsfg or ipums-dhs, if detection fails.", "NAME"),
+        _grouped(
+            "Input",
+            "The kind of survey, if it is not recognized: dhs, mics, wfs, nsfg or ipums-dhs.",
+            "NAME",
+        ),
     ] = None,
     mapping: Annotated[
-        Path | None, _grouped("Input", "A TOML file that maps your columns to ours.", "FILE")
+        Path | None, _grouped("Input", "A TOML file that says what your columns mean.", "FILE")
     ] = None,
 ) -> None: ...
 
@@ -192,7 +222,9 @@ def running(
     memory: Annotated[
         str | None,
         _grouped(
-            "Input", "Memory to aim for, such as 2GB. DuckDB gets half, and spills to disk.", "SIZE"
+            "Input",
+            "Memory to aim for, such as 2GB. DuckDB gets half, and uses the disk beyond that.",
+            "SIZE",
         ),
     ] = None,
 ) -> None: ...
@@ -204,7 +236,7 @@ def writing(
         _grouped("Output", "table (default), csv, json, parquet or xlsx.", "NAME"),
     ] = None,
     out: Annotated[
-        Path | None, _grouped("Output", "Write here; the ending picks the format.", "FILE")
+        Path | None, _grouped("Output", "Write to this file. Its ending sets the format.", "FILE")
     ] = None,
     plot: Annotated[
         Path | None, _grouped("Output", "Also draw the result: .png, .svg or .pdf.", "FILE")
@@ -212,7 +244,10 @@ def writing(
     detail: Annotated[
         bool,
         _grouped(
-            "Output", "Show every column in the table, as other formats do.", None, "--detail"
+            "Output",
+            "Show every column. CSV and other formats always have them all.",
+            None,
+            "--detail",
         ),
     ] = False,
 ) -> None: ...

@@ -20,8 +20,8 @@ def _fertility(
     married: Annotated[
         str | None,
         option(
-            "Weight by married women's ages: a country of Nortman's Table 5, such as India, or "
-            "a table of age and women.",
+            "Weight by the ages of married women. Name a country of Nortman's Table 5, such as "
+            "India, or a table with the columns age and women.",
             "COUNTRY|FILE",
             panel=_FERTILITY,
         ),
@@ -29,14 +29,19 @@ def _fertility(
     schedule: Annotated[
         Path | None,
         option(
-            "Your own table of age, rate_per_1000 and percent_sterile. Default: Henry's rates.",
+            "Your own table, with the columns age, rate_per_1000 and percent_sterile. Default: "
+            "Henry's rates.",
             "FILE",
             panel=_FERTILITY,
         ),
     ] = None,
     survey: Annotated[
         str | None,
-        option("Take the rates of this survey's non-sterilized women.", "DATA", panel=_FERTILITY),
+        option(
+            "Take potential fertility from the non-sterilized women of this survey.",
+            "DATA",
+            panel=_FERTILITY,
+        ),
     ] = None,
 ) -> None: ...
 
@@ -52,11 +57,19 @@ def _continuation(
 def _net(
     otherwise: Annotated[
         str | None,
-        option(f"The method that couples would have used: {_METHODS}.", "METHOD", panel=_NET),
+        option(
+            f"The method that couples would have used without the programme: {_METHODS}.",
+            "METHOD",
+            panel=_NET,
+        ),
     ] = None,
     substitution: Annotated[
         str | None,
-        option("The proportion who would have used it. Default 1.", "SHARE", panel=_NET),
+        option(
+            "The proportion of acceptors who would have used that method. Default 1.",
+            "SHARE",
+            panel=_NET,
+        ),
     ] = None,
 ) -> None: ...
 
@@ -74,7 +87,12 @@ def acceptors(
         list[str], option("Age at acceptance; 30 names the group 30-34. Repeatable.", "YEARS")
     ],
     method: Annotated[
-        list[str] | None, option(f"{_METHODS}. Default sterilization. Repeatable.", "NAME")
+        list[str] | None,
+        option(
+            f"The method: {_METHODS} (the proportion who start, and the yearly rate of stopping). "
+            "Default sterilization. Repeatable.",
+            "NAME",
+        ),
     ] = None,
     start: Annotated[
         str | None,
@@ -88,14 +106,24 @@ def acceptors(
         int | None, option("Years to follow. Default: to the end of childbearing.", "N")
     ] = None,
     base: Annotated[
-        str | None, option("Add an index against this method. Default sterilization.", "METHOD")
+        str | None,
+        option(
+            "Add an index that compares births averted with those of this method (100). With "
+            "--base-age alone, the method is sterilization.",
+            "METHOD",
+        ),
     ] = None,
     base_age: Annotated[
-        str | None, option("Add an index against this age. Default: each row's own.", "YEARS")
+        str | None,
+        option(
+            "Add an index that compares births averted with those at this age (100). With --base "
+            "alone, each row keeps its own age.",
+            "YEARS",
+        ),
     ] = None,
     **given: Any,
 ) -> "pd.DataFrame":
-    """Births averted per 1,000 acceptors of a method, year by year (Nortman)."""
+    """How many births do 1,000 acceptors of a method avert? (Nortman)"""
     from fertsql import models
 
     return models.acceptors(
@@ -112,15 +140,17 @@ def acceptors(
 
 def _programme(
     versus: Annotated[
-        Path | None, option("A second table of acceptors, to set alongside.", "FILE")
+        Path | None, option("A second table of acceptors, to compare with the first.", "FILE")
     ] = None,
-    by: Annotated[list[str] | None, option("age or method. Repeatable.", "COL")] = None,
+    by: Annotated[
+        list[str] | None, option("Split the result by age or by method. Repeatable.", "COL")
+    ] = None,
     until: Annotated[
-        int | None, option("The last calendar year. Default: the last with births.", "YEAR")
+        int | None, option("The last calendar year. Default: the last with births averted.", "YEAR")
     ] = None,
     timing: Annotated[
         str | None,
-        option("Couples accept all through the year (even, the default) or in january.", "WHEN"),
+        option("When couples accept: even (all through the year; default) or january.", "WHEN"),
     ] = None,
 ) -> None: ...
 
@@ -136,27 +166,31 @@ def programme(
         Path,
         typer.Argument(
             metavar="TABLE",
-            help="A spreadsheet of year, age, method and acceptors, and optionally start and "
-            "discontinuation.",
+            help=(
+                "A table with the columns year, age, method and acceptors. It may also have start "
+                "and discontinuation."
+            ),
             show_default=False,
         ),
     ],
     **given: Any,
 ) -> "pd.DataFrame":
-    """Births averted by calendar year, from a programme's acceptors (Nortman)."""
+    """How many births does a programme avert in each year? (Nortman)"""
     from fertsql import models
 
     return models.programme(table, **given)
 
 
 def _potential(
-    years: Annotated[int | None, option("Years from acceptance. Default 6.", "N")] = None,
+    years: Annotated[
+        int | None, option("How many years after acceptance to show. Default 6.", "N")
+    ] = None,
 ) -> None: ...
 
 
 @table_command(MODELS, "potential", "potential --married India", groups=[_potential, _fertility])
 def potential(**given: Any) -> "pd.DataFrame":
-    """Acceptors' potential fertility by age, and each age's share of births (Nortman)."""
+    """How many births would acceptors have had with no method? (Nortman)"""
     from fertsql import models
 
     return models.potential(**given)

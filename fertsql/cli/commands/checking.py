@@ -31,7 +31,7 @@ def check(
     ] = None,
     keep: Annotated[
         list[str] | None,
-        option("With --repair, a further column of the survey file. Repeatable.", "COL"),
+        option("With --repair, also keep this column of the survey file. Repeatable.", "COL"),
     ] = None,
     format: Annotated[
         str | None, option("table (default), csv, json, parquet or xlsx.", "NAME", panel="Output")
@@ -44,10 +44,12 @@ def check(
     ] = False,
     **opening: Any,
 ) -> None:
-    """Find errors and oddities in the data, and write a repaired copy on request.
+    """Are there errors in the data? It can also write a repaired copy.
 
-    Exits with 3 on errors, and with --strict 4 on oddities. With --repair, the table describes
-    DATA and the exit status the copy.
+    An error is an impossible record. An oddity is a record that is possible but unlikely.
+
+    The exit status is 3 if there are errors. With --strict, it is 4 if there are only oddities.
+    With --repair, the table describes DATA, and the exit status describes the copy.
     """
     from fertsql.export import repairing
     from fertsql.output import formats

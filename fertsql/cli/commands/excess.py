@@ -19,7 +19,10 @@ Data = Annotated[
     list[str] | None,
     typer.Argument(
         metavar="[DATA]",
-        help="A survey to take the figures from, or 'example'. An option replaces its figure.",
+        help=(
+            "A survey to take the figures from, or 'example'. A figure that you give as an option "
+            "replaces the survey's own."
+        ),
         show_default=False,
     ),
 ]
@@ -39,14 +42,18 @@ def _figures(
         Share, option("Married women using contraception: 53, or 53%.", "PERCENT")
     ] = None,
     midpoint_prevalence: Annotated[
-        Share, option("The same at the middle of the TFR's period.", "PERCENT")
+        Share, option("Prevalence at the midpoint, the middle of the TFR's period.", "PERCENT")
     ] = None,
     tmfr: Annotated[Number, option("The total marital fertility rate.", "BIRTHS")] = None,
     amenorrhea: Annotated[Number, option("Mean postpartum amenorrhea.", "MONTHS")] = None,
     overlap: Annotated[Share, option("Users who are amenorrheic.", "PERCENT")] = None,
     regions: Annotated[
         str | None,
-        option("A row per region, with columns named as these options; or brazil-1986.", "FILE"),
+        option(
+            "A table with a row for each region, and columns named as these options. brazil-1986 "
+            "is the table of Curtis and Diamond.",
+            "FILE",
+        ),
     ] = None,
     months: Annotated[
         int | None, option("The TFR's period: the N months before the survey. Default 60.", "N")
@@ -54,8 +61,9 @@ def _figures(
     coefficients: Annotated[
         str | None,
         option(
-            "Intercept and slope of the TFR on prevalence (default 7.3,0.064), then optionally of "
-            "marital (9.5,0.048) and natural marital fertility (15.3,0.137).",
+            "The intercept and slope of the regression of the TFR on prevalence. Default "
+            "7.3,0.064. Four more numbers may follow, for marital fertility (9.5,0.048) and "
+            "natural marital fertility (15.3,0.137).",
             "A,B",
         ),
     ] = None,
@@ -63,22 +71,24 @@ def _figures(
     calendar: Annotated[
         bool | None,
         option(
-            "Take prevalence, now and at the midpoint, and failure by method from the survey's "
-            "contraceptive calendar.",
+            "Use the survey's contraceptive calendar for present and past prevalence, and for "
+            "each method's failure rate.",
             None,
             "--calendar",
         ),
     ] = None,
     sterilized: Annotated[Share, _midpoint_option("Married women sterilized now.")] = None,
-    midpoint_sterilized: Annotated[Share, _midpoint_option("The same at the midpoint.")] = None,
+    midpoint_sterilized: Annotated[
+        Share, _midpoint_option("Married women sterilized at the midpoint.")
+    ] = None,
     earlier_prevalence: Annotated[
         Share, _midpoint_option("Prevalence of all methods in an earlier survey.")
     ] = None,
     earlier_sterilized: Annotated[
-        Share, _midpoint_option("Married women sterilized in that survey.")
+        Share, _midpoint_option("Married women sterilized in the earlier survey.")
     ] = None,
     earlier_months: Annotated[
-        Number, _midpoint_option("Months from that survey to this.", "N")
+        Number, _midpoint_option("Months from the earlier survey to this one.", "N")
     ] = None,
 ) -> None: ...
 
@@ -97,14 +107,18 @@ def _failure(
         Share, _failure_option("Conceptions that end in a live birth. Default 0.83.", "SHARE")
     ] = None,
     fecundability: Annotated[
-        Share, _failure_option("Monthly chance of conceiving unprotected. Default 0.10.", "SHARE")
+        Share,
+        _failure_option("Monthly chance of conceiving with no method. Default 0.10.", "SHARE"),
     ] = None,
     mix: Annotated[
         str | None,
         _failure_option("Each method's share, as sterilization=25,pill=17,other=11.", "LIST"),
     ] = None,
     effectiveness: Annotated[
-        Share, _failure_option("Default: from --failures, else from --mix.")
+        Share,
+        _failure_option(
+            "The effectiveness of contraception. Default: from --failures, or else from --mix."
+        ),
     ] = None,
     abortion_rate: Annotated[
         Number, _failure_option("Induced abortions per woman.", "TOTAL")
@@ -124,7 +138,7 @@ _SURVEY = (options.subgroups, options.design, *OPENING)
     groups=[_figures, *_SURVEY],
 )
 def excess(data: Data = None, **given: Any) -> "pd.DataFrame":
-    """Why fertility differs from what contraceptive use predicts (Curtis and Diamond)."""
+    """Why is the TFR not what contraceptive use predicts? (Curtis and Diamond)"""
     from fertsql import models
 
     return _run(models.excess, data, given)
@@ -138,7 +152,7 @@ def excess(data: Data = None, **given: Any) -> "pd.DataFrame":
     groups=[_figures, _failure, *_SURVEY],
 )
 def proximate(data: Data = None, **given: Any) -> "pd.DataFrame":
-    """Expected TFR from prevalence and the inverse, failure rates and the Bongaarts indices."""
+    """What holds fertility down? The Bongaarts indices and the expected TFR."""
     from fertsql import models
 
     return _run(models.proximate, data, given)

@@ -9,7 +9,10 @@ GfrMaxAge = Annotated[
     int | None, option("Last age in the GFR's denominator: 44 (default, as in DHS) or 49.", "AGE")
 ]
 MaritalClock = Annotated[
-    str | None, option("union (default): by years since first union; or age.", "NAME")
+    str | None,
+    option(
+        "union (years since first union) or age. Default union, or age if you give --ages.", "NAME"
+    ),
 ]
 Durations = Annotated[
     str | None, option("Edges of years since first union. Default 0:30:5.", "EDGES")
@@ -22,19 +25,19 @@ Durations = Annotated[
     "tfr example --period 1979-08:1984-07 --period 1984-08:1989-07 --difference period",
 )
 def tfr(ages: Ages = None, gfr_max_age: GfrMaxAge = None) -> None:
-    """Total and general fertility rates, and the mean age at childbearing."""
+    """How many children per woman? The TFR, GFR and mean age at childbearing."""
 
 
 @survey_command(FERTILITY, "asfr example", "asfr example --months 60 --ages 15:50:1 --format csv")
 def asfr(ages: Ages = None) -> None:
-    """Age-specific fertility rates, per woman-year."""
+    """At what ages do women give birth? Age-specific rates per woman-year."""
 
 
 @survey_command(FERTILITY, "marital example", "marital example --clock age")
 def marital(clock: MaritalClock = None, durations: Durations = None, ages: Ages = None) -> None:
-    """Marital fertility rates, by years since first union or by age."""
+    """What are the birth rates in marriage, by years of union or by age?"""
 
 
 @survey_command(FERTILITY, "tmfr example --durations 0:25:5 --by education")
 def tmfr(clock: MaritalClock = None, durations: Durations = None, ages: Ages = None) -> None:
-    """The total marital fertility rate."""
+    """How many children per married woman? The total marital fertility rate."""

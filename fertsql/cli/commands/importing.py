@@ -15,7 +15,9 @@ Sources = Annotated[
     list[str],
     typer.Argument(
         metavar="SOURCE...",
-        help="Survey files, zips or folders. A separate births' file goes with its women's file.",
+        help=(
+            "Survey files, zips or folders. If the births are in a separate file, give both files."
+        ),
         show_default=False,
     ),
 ]
@@ -40,7 +42,7 @@ def import_survey(
     memory: Annotated[str | None, options.option("Memory to aim for, such as 2GB.", "SIZE")] = None,
     **given: Any,
 ) -> None:
-    """Convert survey files into a survey folder, pooling several surveys."""
+    """Convert survey files into a folder that opens fast, or pool surveys."""
     import fertsql as library
 
     report = library.import_survey(
@@ -66,7 +68,7 @@ def draft_mapping(
     sources: Sources,
     out: Annotated[Path | None, options.option("Write the draft to this new file.", "FILE")] = None,
 ) -> None:
-    """Draft a mapping for a survey that no preset covers."""
+    """Start a mapping file, which says what your survey's columns mean."""
     import fertsql as library
 
     text = library.draft_mapping(*sources, out=out)

@@ -3,7 +3,7 @@
 from typing import Annotated
 
 from fertsql.cli import options
-from fertsql.cli.framework import CONTRACEPTION, STATUS, Function, survey_command
+from fertsql.cli.framework import CONTRACEPTION, STATUS, survey_command
 from fertsql.cli.options import option
 
 
@@ -11,31 +11,17 @@ def _grouping(
     group: Annotated[
         list[str] | None,
         option(
-            "Join methods in one row, as larc=iud,implant; or modern, traditional, reversible, "
-            "long_acting or sterilization. Repeatable.",
+            "Join methods in one row, as in larc=iud,implant. These groups are ready to use: "
+            "modern, traditional, reversible, long_acting and sterilization. Repeatable.",
             "NAME=METHODS",
         ),
     ] = None,
 ) -> None: ...
 
 
-def _window(months: str) -> Function:
-    def window(
-        months: Annotated[int | None, option(months, "N")] = None,
-        period: Annotated[
-            list[str] | None,
-            option("A calendar window, as 2011-07:2014-06 or 2012:2013. Repeatable.", "FROM:TO"),
-        ] = None,
-        years_before: options.YearsBefore = None,
-        same_ages: options.SameAges = None,
-    ) -> None: ...
-
-    return window
-
-
 _COMMON = (*STATUS, options.thinness, _grouping)
 _EPISODES = (
-    _window("The N months that end three months before the interview. Default 60."),
+    options.window_of("60", "The window: the N months that end three months before the interview."),
     *_COMMON,
 )
 
@@ -50,15 +36,19 @@ def discontinuation(
     duration: Annotated[int | None, option("The months of use to follow. Default 12.", "N")] = None,
     single_decrement: Annotated[
         bool | None,
-        option("Give each reason as if there were no other.", None, "--single-decrement"),
+        option(
+            "Give the rate for each reason as if users stopped for no other reason.",
+            None,
+            "--single-decrement",
+        ),
     ] = None,
     curve: Annotated[
         bool | None, option("Give every month up to --duration.", None, "--curve")
     ] = None,
 ) -> None:
-    """Per cent who stop each method within a year, by reason, and who switch.
+    """How many users stop each method within a year, and why?
 
-    It needs a contraceptive calendar. --detail shows every reason.
+    It needs a contraceptive calendar. The figures are per cents, and --detail shows every reason.
     """
 
 
@@ -81,7 +71,10 @@ def method_use(
         str | None, option("The women's ages in that month. Default 15,45, or 15-44.", "FROM,TO")
     ] = None,
 ) -> None:
-    """Per cent of all women using each method, in any month of the contraceptive calendar."""
+    """How has the use of each method changed, month by month?
+
+    It needs a contraceptive calendar, and gives the per cent of all women.
+    """
 
 
 @survey_command(
@@ -89,41 +82,63 @@ def method_use(
     "averted-by-method example-calendar",
     "averted-by-method example-calendar --clock age --comparison others --group reversible",
     groups=(
-        _window("The N months before the interview. Default 36, or 24 for a short calendar."),
+        options.window_of("36, or 24 or 12 if the calendar is short"),
         *_COMMON,
     ),
 )
 def averted_by_method(
-    clock: Annotated[str | None, option("union (default), age or parity.", "NAME")] = None,
+    clock: Annotated[
+        str | None,
+        option(
+            "What users are matched on: union (years since first union; default), age or parity.",
+            "NAME",
+        ),
+    ] = None,
     comparison: Annotated[
         list[str] | None,
         option(
             "Whose birth rate users would have had: nonusers, active_nonusers or others. "
-            "Repeatable. Default: the first two.",
+            "Repeatable. Default: nonusers and active_nonusers (those who are sexually active).",
             "NAME",
         ),
     ] = None,
     width: Annotated[int | None, option("Width of the bins in years. Default 5.", "Y")] = None,
     max_years: Annotated[
-        int | None, option("Where the clock ends. Default 25 years of union, or age 50.", "Y")
+        int | None,
+        option(
+            "Count births up to this many years of union (default 25), or up to this age (default "
+            "50).",
+            "Y",
+        ),
     ] = None,
     max_parity: Annotated[
         int | None,
-        option("The highest parity. Default: the last before one with under 75 woman-years.", "N"),
+        option(
+            "The highest parity. Default: stop before the first parity with fewer than 75 "
+            "woman-years.",
+            "N",
+        ),
     ] = None,
     intervals: Annotated[
-        str | None, option("Edges of months in parity. Default: those of ppr.", "EDGES")
+        str | None,
+        option(
+            "Edges of the months since the last birth, for --clock parity. Default "
+            "0,3,...,36,42,...,60,72,84,120.",
+            "EDGES",
+        ),
     ] = None,
 ) -> None:
-    """Births averted by each method: per woman, in the period, and per year of use.
+    """How many births does each contraceptive method avert?
 
-    It needs a contraceptive calendar. Read the result as a range and a ranking.
+    It needs a contraceptive calendar. The result is per woman, for the period, and per year of use.
+    It depends on whom users are compared with, so read it as a range, and as a ranking of methods.
     """
 
 
 @survey_command(CONTRACEPTION, "acceptor-profile example-calendar", groups=_EPISODES)
 def acceptor_profile() -> None:
-    """Acceptors' age and living children, and each method's continuation and failure (Nortman).
+    """Who starts each method, for how long, and how often does it fail?
 
-    It needs a contraceptive calendar.
+    It needs a contraceptive calendar. start and discontinuation are Nortman's a and r, and failure
+    is pregnancies per 100 years of use.
     """

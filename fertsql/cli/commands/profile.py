@@ -26,9 +26,9 @@ def prevalence(
         ),
     ] = None,
 ) -> None:
-    """Per cent sterilized, and per cent using each method.
+    """What per cent of women use each method, or are sterilized?
 
-    The default denominator is married: women in a union.
+    The default --denominator is married: women in a union.
     """
 
 
@@ -41,16 +41,17 @@ def regression(
     on: Annotated[
         list[str] | None,
         option(
-            "A covariate, stored or derived. Numbers enter as they are; labels and COL=EDGES as "
-            "dummies. Repeatable.",
+            "A covariate. A column of numbers gets one slope. A column of labels, or COL=EDGES, "
+            "gets a coefficient for each class. Repeatable.",
             "COL",
             "--on",
         ),
     ] = None,
 ) -> None:
-    """Weighted linear regression of sterilized status, with the variance explained.
+    """Which women are more likely to be sterilized? A linear regression.
 
-    The default denominator is fecund_no_more.
+    It is weighted, and gives the share of variance explained.
+    The default --denominator is fecund_no_more.
     """
 
 
@@ -64,15 +65,15 @@ def timing(
     variable: Annotated[
         list[str] | None,
         option(
-            "all, year, age, duration, parity, or months since the last_birth or the last_wanted "
-            f"birth. {_CLASSES}",
+            "What the rows show: all, year, age, duration (years of union), parity, last_birth "
+            f"or last_wanted (months since that birth). {_CLASSES}",
             "NAME",
         ),
     ] = None,
 ) -> None:
-    """When operations come: by year, age, duration, parity and months since a birth.
+    """When are women sterilized? By year, age, years of union and parity.
 
-    The default denominator is ever_married.
+    The default --denominator is ever_married.
     """
 
 
@@ -86,22 +87,24 @@ def children(
     variable: Annotated[
         list[str] | None,
         option(
-            f"all, age, duration, or exposure (years of union up to any operation). {_CLASSES}",
+            "What the rows show: all, age, duration (years of union) or exposure (years of union "
+            f"up to any operation). {_CLASSES}",
             "NAME",
         ),
     ] = None,
 ) -> None:
-    """Mean children ever born, of sterilized women against the others.
+    """Do sterilized women have more children than other women?
 
-    The default denominator is ever_married.
+    The default --denominator is ever_married.
     """
 
 
 @survey_command(STERILIZATION, "unwanted-definitions example", groups=_WOMEN)
 def unwanted_definitions() -> None:
-    """Two definitions of an unwanted birth compared, by living children.
+    """Do two definitions of an unwanted birth agree?
 
-    The default denominator is fecund_no_more.
+    It compares mothers who have more children than their ideal with those who did not want their
+    last birth. The default --denominator is fecund_no_more.
     """
 
 
@@ -111,18 +114,18 @@ def wanted_tfr(
     non_numeric: Annotated[
         str | None,
         option(
-            "With no numeric ideal, births are wanted (default) or unwanted, or the woman is "
-            "excluded.",
+            "For women who give no number as their ideal: their births count as wanted (default) "
+            "or unwanted, or the women are excluded.",
             "RULE",
         ),
     ] = None,
     convention: Annotated[
         str | None,
         option(
-            "Children living at conception: by the definition (default), or dhs_code to count an "
-            "elder twin and date deaths as DHS's programs do.",
+            "How to count the children living at a conception: definition (default), or dhs_code "
+            "to treat twins and deaths as the DHS programs do.",
             "NAME",
         ),
     ] = None,
 ) -> None:
-    """The DHS wanted TFR, beside the TFR and their gap."""
+    """What would the TFR be with only wanted births? The DHS wanted TFR."""

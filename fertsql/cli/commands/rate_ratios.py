@@ -1,4 +1,7 @@
-"""The command for Poisson regression."""
+"""The command for Poisson regression.
+
+With --trend it also fits a smooth TFR by calendar year.
+"""
 
 from typing import Annotated
 
@@ -30,8 +33,14 @@ def rate_ratios(
     ] = None,
     knot_years: Annotated[
         int | None,
-        option("Years between the knots of the trend: fewer let it bend more. Default 5.", "Y"),
+        option(
+            "Years between the knots of the trend. A smaller number lets it bend more. Default 5.",
+            "Y",
+        ),
     ] = None,
     ages: Ages = None,
 ) -> None:
-    """Ratios of birth rates between groups, or a smooth TFR trend, by Poisson regression."""
+    """Which groups have higher fertility, all else equal? Poisson regression.
+
+    With --trend it also fits a smooth TFR by calendar year.
+    """

@@ -12,7 +12,9 @@ _POPULATION = "Population"
 
 def _simulation(
     women: Annotated[int | None, option("The size of the sample. Default 8000.", "N")] = None,
-    seed: Annotated[int | None, option("The same seed, the same survey. Default 0.", "S")] = None,
+    seed: Annotated[
+        int | None, option("The same seed gives the same survey. Default 0.", "S")
+    ] = None,
     units: Annotated[
         int | None, option("Sampling units. Default one per 25 women, up to 30,000.", "N")
     ] = None,
@@ -22,8 +24,8 @@ def _simulation(
     regime: Annotated[
         str | None,
         option(
-            "Who is sterilized: realistic (default), or union, age, last_wanted or parity to make "
-            "that measure's assumption hold.",
+            "Who is sterilized: realistic (default), union, age, last_wanted or parity. Each of "
+            "the last four makes the assumption of that measure of births averted true.",
             "NAME",
             panel=_POPULATION,
         ),
@@ -31,15 +33,20 @@ def _simulation(
     selection: Annotated[
         float | None,
         option(
-            "From 0 (default) to 3: how much likelier fecund women are to be sterilized and, with "
-            "--calendar, to use other methods.",
+            "From 0 (default) to 3. Above 0, more fecund women are more likely to be sterilized "
+            "and, with --calendar, to use other methods.",
             "X",
             panel=_POPULATION,
         ),
     ] = None,
     programme_effect: Annotated[
         float | None,
-        option("From 0 to 1: the fall in fertility in treated units.", "X", panel=_POPULATION),
+        option(
+            "From 0 to 1: the proportional fall in fertility in the sampling units that have the "
+            "programme.",
+            "X",
+            panel=_POPULATION,
+        ),
     ] = None,
     programme_start: Annotated[
         str | None,
@@ -62,7 +69,10 @@ def _simulation(
         bool, option("Add a contraceptive calendar of 72 months.", None, "--calendar")
     ] = False,
     siblings: Annotated[
-        bool, option("Add siblings, and the days at death of newborns.", None, "--siblings")
+        bool,
+        option(
+            "Add sibling histories, and the age at death of newborns in days.", None, "--siblings"
+        ),
     ] = False,
     threads: Annotated[int | None, option("Threads to use.", "N")] = None,
     memory: Annotated[str | None, option("Memory to aim for, such as 2GB.", "SIZE")] = None,
@@ -79,7 +89,7 @@ def _simulation(
 def simulate(
     out: Annotated[Path, option("The survey folder to write.", "DIR")], **given: Any
 ) -> None:
-    """Write a simulated survey, and the truth that its estimates should find."""
+    """Write a simulated survey whose true rates are known."""
     from fertsql import simulation
 
     simulation.simulate(out=out, **given)

@@ -14,8 +14,8 @@ _MEASURES = (
 MaxYears = Annotated[
     int | None,
     option(
-        "Where the clock ends. Default 30 years of union, 25 since the last wanted birth, and age "
-        "50, which it moves only when age is the only clock.",
+        "Count up to this many years. Default: 30 years of union, 25 years since the last wanted "
+        "birth, and age 50. It changes the age limit only if you ask for results by age alone.",
         "Y",
     ),
 ]
@@ -25,14 +25,18 @@ def parities(
     max_parity: Annotated[
         int | None,
         option(
-            "The highest parity. Default: the last before one with fewer than 75 woman-years, "
-            "in the subgroup that reaches furthest.",
+            "The highest parity. Default: stop before the first parity with fewer than 75 "
+            "woman-years. With --by, the subgroup that goes highest sets it for all.",
             "N",
         ),
     ] = None,
     intervals: Annotated[
         str | None,
-        option("Edges of months in parity. Default: 0,3,...,36,42,...,60,72,84,120.", "EDGES"),
+        option(
+            "Edges of the months since the last birth (at parity 0, since first union). Default "
+            "0,3,...,36,42,...,60,72,84,120.",
+            "EDGES",
+        ),
     ] = None,
 ) -> None: ...
 
@@ -41,7 +45,10 @@ def clocks(
     width: Annotated[int | None, option("Width of the bins in years. Default 1.", "Y")] = None,
     max_years: MaxYears = None,
     ages: Annotated[
-        str | None, option("Edges for the age clock, in place of 15 to 50 by --width.", "EDGES")
+        str | None,
+        option(
+            "Age edges, for the measures by age. Default: 15 to 50 in steps of --width.", "EDGES"
+        ),
     ] = None,
 ) -> None: ...
 
@@ -50,8 +57,8 @@ def begun(
     cohort: Annotated[
         bool | None,
         option(
-            "Follow the intervals that begin in the window up to the interview, as World "
-            "Fertility Survey reports do. The default window is then 180 months.",
+            "Take the birth intervals that begin in the window, and follow each to the interview, "
+            "as World Fertility Survey reports do. The default window is then 180 months.",
             None,
             "--cohort",
         ),
@@ -83,12 +90,15 @@ _AVERTED = (*EXPOSURE, selection, clocks, parities, population)
     groups=_PARITY,
 )
 def ppr() -> None:
-    """Parity progression ratios and median intervals, with and without sterilization."""
+    """How many women go on to another birth? Parity progression ratios.
+
+    It also gives median birth intervals. Both are given with and without sterilization.
+    """
 
 
 @survey_command(FERTILITY, "progression example --max-parity 3", groups=_PARITY)
 def progression() -> None:
-    """The life tables behind ppr: who has had the next birth, by months in parity."""
+    """How soon does the next birth come? The life tables behind ppr."""
 
 
 @survey_command(
@@ -102,10 +112,26 @@ def progression() -> None:
 def averted(
     measure: Annotated[
         list[str] | None,
-        option(f"{_MEASURES} Default: all of the first seven that the data allow.", "NAME"),
+        option(
+            f"{_MEASURES} Default: every measure that the data allow, except union_crude.", "NAME"
+        ),
     ] = None,
 ) -> None:
-    """Births averted by sterilization, per woman, by each of seven measures."""
+    """How many births per woman does sterilization avert? Seven measures.
+
+    Each measure gives sterilized women the birth rates of similar women who are not sterilized.
+
+    union_simple and union_synthetic match them by years since first union.
+
+    last_wanted_simple and last_wanted_synthetic match them by years since the last wanted birth.
+
+    age_simple and age_synthetic match them by age.
+
+    parity matches them by parity and months since the last birth.
+
+    A simple measure uses the proportions sterilized that are observed in the window. A synthetic
+    measure uses the proportions that the window's rates of sterilization would lead to.
+    """
 
 
 @survey_command(
@@ -119,7 +145,7 @@ def schedule(
         list[str] | None, option(f"{_MEASURES} Default union_simple.", "NAME")
     ] = None,
 ) -> None:
-    """The schedule behind births averted, by duration, age or birth order."""
+    """At which durations, ages or birth orders are births averted?"""
 
 
 @survey_command(STERILIZATION, f"decompose example --width 5 {_PERIODS}", groups=_AVERTED)
@@ -128,7 +154,10 @@ def decompose(
         list[str] | None, option(f"{_MEASURES} Default union_simple and parity.", "NAME")
     ] = None,
 ) -> None:
-    """Split the change in the TMFR between two periods: sterilization, and other fertility."""
+    """How much of a change in marital fertility is due to sterilization?
+
+    Give two periods, the earlier first.
+    """
 
 
 @survey_command(
@@ -140,15 +169,21 @@ def decompose(
 def before_sterilization(
     gap: Annotated[
         int | None,
-        option("Months up to the operation to leave out, with any birth in them. Default 12.", "N"),
+        option(
+            "Leave out this many months just before the operation, with any birth in them. "
+            "Default 12.",
+            "N",
+        ),
     ] = None,
     look_back: Annotated[
-        int | None, option("Months before the gap in which she is observed. Default 60.", "N")
+        int | None,
+        option("Observe each woman for this many months before the gap. Default 60.", "N"),
     ] = None,
 ) -> None:
-    """Sterilized women's fertility before the operation, over that of similar women.
+    """Was the fertility of sterilized women higher before the operation?
 
-    The default window is the 120 months before each interview.
+    A ratio above 1 means that they had more births than other women of the same age and years of
+    union.
     """
 
 
@@ -159,10 +194,17 @@ def before_sterilization(
     groups=(*EXPOSURE, population),
 )
 def sterilized(
-    clock: Annotated[str | None, option("union (default), last_wanted or age.", "NAME")] = None,
+    clock: Annotated[
+        str | None,
+        option(
+            "union (years since first union; default), last_wanted (years since the last wanted "
+            "birth) or age.",
+            "NAME",
+        ),
+    ] = None,
     max_years: MaxYears = None,
 ) -> None:
-    """Simple and synthetic proportions sterilized, year by year."""
+    """What proportion are sterilized, by years of union or by age?"""
 
 
 @survey_command(
@@ -172,6 +214,9 @@ def sterilized(
     groups=(*EXPOSURE, population),
 )
 def unwanted(
-    max_years: Annotated[int | None, option("Where the clock ends. Default 25.", "Y")] = None,
+    max_years: Annotated[
+        int | None,
+        option("Count up to this many years since the last wanted birth. Default 25.", "Y"),
+    ] = None,
 ) -> None:
-    """Unwanted fertility rates, their total, and the chance of an unwanted birth."""
+    """How many unwanted births do women have after their last wanted birth?"""
