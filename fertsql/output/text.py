@@ -1,7 +1,7 @@
 """The terminal table: the one format that rounds."""
 
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from math import floor, log10
 
 import pandas as pd
@@ -10,6 +10,7 @@ from fertsql.base import messages
 from fertsql.base.errors import listing
 
 _GAP = "  "
+_FLAG = "flag"
 _NARROWEST = 30  # of a column of text that is wrapped
 
 Column = list[str]  # the header, a rule and the cells, all of one width
@@ -32,7 +33,8 @@ def rounded(column: "pd.Series[float]", missing: str = "-") -> list[str]:
 def render(result: pd.DataFrame, width: int, *, detail: bool = False) -> str:
     """One table that fits `width`; one row that is too wide for that becomes a list.
 
-    With `detail` every column is shown, and those beyond `width` continue below.
+    To make room, long headers take two lines, and only then are the last columns left out. With
+    `detail` every column is shown, and those beyond `width` continue below.
     """
     keys = result.attrs.get("keys", ())
     naming = {*keys, *result.attrs.get("labels", ())}
@@ -50,21 +52,54 @@ def render(result: pd.DataFrame, width: int, *, detail: bool = False) -> str:
         return _as_list(list(columns.values()))
     *others, last = columns.values()
     room = width - _width(others) - len(_GAP)
-    if room >= _NARROWEST and not pd.api.types.is_numeric_dtype(result[names[-1]]):
+    prose = not pd.api.types.is_numeric_dtype(result[names[-1]]) and names[-1] != _FLAG
+    if room >= _NARROWEST and prose:
         return _wrapped(others, last, room)
+    if detail:
+        return "\n".join(map(_lines, _blocks(columns, naming, width)))
+    # A caution stays beside its figures, whatever else must go.
+    kept = {*naming, _FLAG}
+    spare = [name for name in columns if name not in kept][1:]
+    hidden: list[str] = []
+    while _width(folded := _folded(list(columns.values()), width)) > width and spare:
+        hidden.insert(0, columns.pop(spare.pop())[0].strip())
+    if hidden:
+        messages.note(
+            f"The table has no room for {listing(hidden, 6)}.", "--detail shows every column."
+        )
+    return _lines(folded)
+
+
+def _blocks(columns: Mapping[str, Column], naming: set[str], width: int) -> list[list[Column]]:
+    """Tables that each fit `width`, and each start with the columns that name a row."""
     front = [column for name, column in columns.items() if name in naming]
     blocks = [list(front)]
     for column in (column for name, column in columns.items() if name not in naming):
         if len(blocks[-1]) > len(front) and _width([*blocks[-1], column]) > width:
             blocks.append(list(front))
         blocks[-1].append(column)
-    if detail or len(blocks) == 1:
-        return "\n".join(map(_lines, blocks))
-    hidden = [column[0].strip() for block in blocks[1:] for column in block[len(front) :]]
-    messages.note(
-        f"The table has no room for {listing(hidden, 6)}.", "--detail shows every column."
-    )
-    return _lines(blocks[0])
+    return blocks
+
+
+def _folded(columns: Sequence[Column], width: int) -> list[Column]:
+    """Break headers over two lines until the table fits, first those that save most room."""
+    narrow = [_fold(column) for column in columns]
+    found = [[" " * len(column[0]), *column] for column in columns]
+    for at in sorted(range(len(found)), key=lambda at: len(narrow[at][0]) - len(found[at][0])):
+        if _width(found) > width and len(narrow[at][0]) < len(found[at][0]):
+            found[at] = narrow[at]
+    return found if any(column[0].strip() for column in found) else list(columns)
+
+
+def _fold(column: Column) -> Column:
+    """The column with its header broken at the underscore nearest to the middle."""
+    header, _, *cells = column
+    align = str.rjust if any(text.startswith(" ") for text in column) else str.ljust
+    name, cells = header.strip(), [cell.strip() for cell in cells]
+    cuts = [at + 1 for at, letter in enumerate(name) if letter == "_"]
+    cut = min(cuts, key=lambda at: max(at, len(name) - at), default=0)
+    size = max(len(text) for text in (name[:cut], name[cut:], *cells))
+    return [align(text, size) for text in (name[:cut], name[cut:], "-" * size, *cells)]
 
 
 def _main_columns(result: pd.DataFrame, naming: set[str]) -> list[str]:

@@ -13,10 +13,26 @@ def wide(rows):
     return frame
 
 
+def test_long_headers_take_two_lines_before_any_column_is_left_out():
+    with messages.capture() as said:
+        top, bottom, _, first, _ = render(wide(2).iloc[:, :7], 100).splitlines()
+    assert said == []
+    assert len(bottom) <= 100
+    assert top.split()[0] + bottom.split()[1] == "a_long_column_name_0"
+    assert first.split() == ["x", *["1.500"] * 6]
+
+
+def test_a_flag_is_never_left_out():
+    with messages.capture():
+        lines = render(wide(2).assign(flag=["very thin", None]), 60).splitlines()
+    assert max(map(len, lines)) <= 60
+    assert lines[-2].endswith("very thin")
+
+
 def test_columns_without_room_are_named_and_left_for_detail():
     with messages.capture() as said:
         lines = render(wide(2), 100).splitlines()
-    assert len(lines) == 4
+    assert len(lines) == 5
     assert max(map(len, lines)) <= 100
     assert "a_long_column_name_7" in said[0].fact
     assert "a_long_column_name_7" in render(wide(2), 100, detail=True)
