@@ -33,6 +33,7 @@ _METHODS = {
     "modern_methods": "Any modern method",
     "other_methods": "Any but female sterilization",
     "other_efficient": "Modern, not female sterilization",
+    "all": "All methods",
     "iud": "IUD",
     "lam": "Lactational amenorrhea",
     "patch_ring": "Patch or ring",
@@ -49,6 +50,13 @@ def text(value: Any) -> str:
 def name(identifier: str) -> str:
     """'periodic_abstinence' as 'Periodic abstinence'."""
     return _METHODS.get(identifier) or capital(identifier.replace("_", " "))
+
+
+def comparison(result: pd.DataFrame, identifier: str) -> str:
+    """Whom a result of `averted_by_method` compares users with."""
+    active = "sexually active" if result.attrs["records_sex"] else "ever-married"
+    names = {"nonusers": "all non-users", "active_nonusers": f"{active} non-users"}
+    return names.get(identifier, "all other women")
 
 
 def capital(words: str) -> str:

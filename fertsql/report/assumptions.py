@@ -17,25 +17,26 @@ _ERRORS = {
 _CLOCKS = {
     "union": (
         "Union duration",
-        "Sterilized women would have had the births of other women whose first union was as long "
-        "ago. It is per ever-married woman over 30 years, and too high where couples who have "
-        "finished childbearing would control it well by other means.",
+        "Sterilized women are compared with other women who have been married as long. The figure "
+        "is per ever-married woman, over 30 years. It is too high if these couples would have "
+        "avoided births well by other means.",
     ),
     "last_wanted": (
         "Last wanted birth",
-        "They would have had the births of other women who want no more children, as long after "
-        "their last wanted birth. It is per ever-married woman who wants no more, over 25 years. "
-        "It counts unwanted births only, and is too low if births are called wanted afterwards.",
+        "They are compared with other women who want no more children, at the same time since the "
+        "last wanted birth. The figure is per ever-married woman who wants no more, over 25 years. "
+        "It counts unwanted births only, and is too low if women later call such births wanted.",
     ),
     "age": (
         "Age",
-        "They would have had the births of other women of their age, married or not. It is per "
-        "woman from 15 to 49, and so gives the effect on the total fertility rate.",
+        "They are compared with other women of their age, married or not. The figure is per woman "
+        "from 15 to 49, so it gives the effect on the total fertility rate.",
     ),
     "parity": (
         "Parity progression",
-        "They would have had the births of other women with as many children, as long after their "
-        "last birth. It is per ever-married woman, and sensitive to the highest parity counted.",
+        "They are compared with other women who have as many children, at the same time since the "
+        "last birth. The figure is per ever-married woman. It depends on the largest family size "
+        "that is counted.",
     ),
 }
 _KINDS = (
@@ -45,12 +46,31 @@ _KINDS = (
     "rates stayed as they are.",
 )
 _AVERTED = (
-    "Births averted",
-    "No survey can show what sterilized women would otherwise have done. If the more fecund "
+    "Sterilization",
+    "No survey can show what sterilized women would otherwise have done. If the more fertile women "
     "choose sterilization, every measure is too low; if they would have turned to another good "
     "method, every measure is too high. An operation for medical reasons ends a woman's "
     "observation, and vasectomies are not counted.",
 )
+_FURTHER = {
+    "averted_by_method": (
+        "Contraceptive methods",
+        "Women remember their use of each month. Without their method, users would have had the "
+        "birth rate of non-users of the same age. Some non-users have no sex and others are "
+        "trying to conceive, so neither comparison is exact, and the truth can lie outside the "
+        "range. A birth that was conceived during use counts against the method.",
+    ),
+    "mortality": (
+        "Child mortality",
+        "Mothers report the children who died as fully as those who live. The children of mothers "
+        "who have died are not counted.",
+    ),
+    "adult_mortality": (
+        "Adult mortality",
+        "Women report all their brothers and sisters. Families with no surviving woman to report "
+        "them are not counted.",
+    ),
+}
 _SOURCES = (
     "Sources",
     "Westoff, McCarthy, Goldman and Mascarin (1979), WFS Scientific Reports 4, for the "
@@ -68,7 +88,7 @@ def listed(
         else "The data have no weights, so every woman counts equally."
     )
     if survey.ever_married_sample:
-        weights += " Only ever-married women were interviewed; factors stand in for the rest."
+        weights += " Only ever-married women were interviewed; rates for all women are adjusted for the rest."
     stated = [
         (
             "Birth histories",
@@ -78,11 +98,14 @@ def listed(
         ),
         (
             "Rates",
-            "A rate is births over exposure: the woman-years lived in a bin, which is a range of "
-            "age or duration. The cautions count woman-years in the sample, unweighted.",
+            "A birth rate is the number of births divided by the years that women lived in a range "
+            "of age or duration (woman-years). Counts “in the sample” are not weighted.",
         ),
         ("Weights", weights),
         ("Intervals", " ".join([_intervals(options.get("se", METHODS[0])), *notes])),
+    ]
+    stated += [
+        entry for name, entry in _FURTHER.items() if name in found and not found[name].reason
     ]
     if (averted := found["averted"].result) is not None:
         clocks = dict.fromkeys(map(clock_of, averted["measure"]))
@@ -95,6 +118,10 @@ def _intervals(se: str) -> str:
     if method is None:
         return "None were asked for, so the figures do not show their sampling error."
     return (
-        f"A 95% interval rests on the standard error of its estimate, found by {method}. It "
-        "covers the chance in who was sampled, not faulty answers or wrong assumptions."
+        "A 95% interval shows how far a figure could be off because only a sample of women was "
+        "interviewed. It does not allow for faulty answers or wrong assumptions. Standard errors "
+        f"come from {method}. Intervals use Student's t, so they are wider where sampling units "
+        "are few. Those of totals, means and changes are symmetric. Those of percentages (Korn and "
+        "Graubard's), single rates (Byar's), medians (Woodruff's) and ratios (on the log scale) "
+        "need not be. A median has no upper limit if the observations end too soon to set one."
     )

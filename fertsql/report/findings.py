@@ -1,18 +1,28 @@
 """Run the report's analyses, each once."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
 
+from fertsql.analyses.contraception.averted_by_method import averted_by_method
+from fertsql.analyses.contraception.discontinuation import discontinuation
+from fertsql.analyses.contraception.method_use import method_use
 from fertsql.analyses.contraception.prevalence import prevalence
 from fertsql.analyses.fertility.asfr import asfr
 from fertsql.analyses.fertility.tfr import tfr
 from fertsql.analyses.histories.change import change
 from fertsql.analyses.histories.trend import trend
+from fertsql.analyses.mortality.adult_mortality import adult_mortality
+from fertsql.analyses.mortality.mortality import mortality
+from fertsql.analyses.mortality.perinatal import perinatal
 from fertsql.analyses.quality.check import check
+from fertsql.analyses.spacing.birth_intervals import birth_intervals
+from fertsql.analyses.spacing.first_birth import first_birth
+from fertsql.analyses.spacing.postpartum import postpartum
 from fertsql.analyses.sterilization.averted import averted
+from fertsql.analyses.sterilization.before_sterilization import before_sterilization
 from fertsql.analyses.sterilization.decompose import decompose
 from fertsql.analyses.sterilization.ppr import ppr
 from fertsql.analyses.sterilization.sterilized import sterilized
@@ -27,12 +37,37 @@ from fertsql.report.plain import plain
 from fertsql.tabulate.options import WindowOptions
 from fertsql.tabulate.windows import counted_back, earliest_first, in_time_order, of_options
 
-_USED = (tfr, check, asfr, trend, ppr, prevalence, sterilized, timing, averted, change, decompose)
-_ANALYSES: dict[str, Any] = {function.__name__: function for function in _USED}
 AVERTED_CHANGE = "the change in births averted"  # it has a sentence, and no table
-_ANALYSES[AVERTED_CHANGE] = averted
+SELECTION = "selection"
+_RELATIVE_FERTILITY = (0.75, 1, 1.5)
+_CORE = (tfr, check, asfr, trend, ppr, prevalence, sterilized, timing, averted, change, decompose)
+# Each is run if the survey has one of its columns or tables, and is not missed otherwise.
+_OPTIONAL: dict[Callable[..., pd.DataFrame], list[str]] = {
+    before_sterilization: ["sterilization_cmc"],
+    averted_by_method: ["calendar"],
+    discontinuation: ["calendar"],
+    method_use: ["calendar"],
+    first_birth: ["birth_cmc"],
+    birth_intervals: ["birth_cmc"],
+    postpartum: ["amenorrheic", "abstaining"],
+    mortality: ["alive"],
+    perinatal: ["age_at_death_days"],
+    adult_mortality: ["siblings"],
+}
+_ANALYSES: dict[str, Any] = {function.__name__: function for function in (*_CORE, *_OPTIONAL)}
+_ANALYSES |= {AVERTED_CHANGE: averted, SELECTION: averted}
+_FURTHER = {function.__name__ for function in _OPTIONAL}
+_WINDOWS = {"months", "period", "years_before"}
 # With subgroups, the key results still speak of all women.
-_ALSO_OVERALL = ("tfr", "trend", "change", "prevalence", "averted")
+_ALSO_OVERALL = (
+    "tfr",
+    "trend",
+    "change",
+    "prevalence",
+    "averted",
+    "averted_by_method",
+    "mortality",
+)
 
 
 @dataclass
@@ -52,7 +87,11 @@ def gather(survey: Dataset, options: Mapping[str, Any]) -> dict[str, Finding]:
     found = {}
     with progress("Making the report", len(plan)) as advance:
         for method, given in plan.items():
-            found[method] = _find(survey, method, given)
+            finding = _find(survey, method, given)
+            if not finding.reason or _worth_explaining(method, given, finding):
+                found[method] = finding
+                if finding.refusal:
+                    messages.send(finding.refusal)
             advance(1)
     return found
 
@@ -79,14 +118,27 @@ def _plan(survey: Dataset, options: Mapping[str, Any]) -> dict[str, dict[str, An
         "timing": status | {"variable": "age"},
         "averted": window,
     }
+    headline = {
+        "by": None,
+        "measure": "union_simple" if survey.has("first_union_cmc") else "age_simple",
+    }
+    if survey.has("sterilization_cmc"):
+        plan[SELECTION] = window | headline | {"relative_fertility": _RELATIVE_FERTILITY}
+    special: dict[Any, dict[str, Any]] = {
+        before_sterilization: status | {"by": None},  # it needs a long window, and many women
+        averted_by_method: window | {"clock": "age"},  # by union, a DHS calendar gives no range
+        **dict.fromkeys((method_use, first_birth, postpartum), status),
+    }
+    for function, needs in _OPTIONAL.items():
+        if any(map(survey.has, needs)):
+            plan[function.__name__] = special.get(function, window)
     if len(windows) > 1:
         # Years before the interview leave no gap, so there the two latest are compared.
         pair = [windows[-2 if counted_back(windows[0]) else 0], windows[-1]]
         ends = status | earliest_first(pair) | {"same_ages": options.get("same_ages")}
         plan |= {"change": ends, "decompose": ends}
         if survey.has("sterilization_cmc"):
-            measure = "union_simple" if survey.has("first_union_cmc") else "age_simple"
-            plan[AVERTED_CHANGE] = ends | {"by": None, "measure": measure, "difference": "period"}
+            plan[AVERTED_CHANGE] = ends | headline | {"difference": "period"}
     return plan
 
 
@@ -96,9 +148,15 @@ def _find(survey: Dataset, method: str, given: Mapping[str, Any]) -> Finding:
         found.overall = None
         if found.reason or method in _ALSO_OVERALL:
             found = _combined(found, _run(survey, method, {**given, "by": None}))
-    if found.refusal:
-        messages.send(found.refusal)
     return found
+
+
+def _worth_explaining(method: str, given: Mapping[str, Any], missing: Finding) -> bool:
+    """A further analysis is missed only if an error in the data or the window is in its way."""
+    if method in (SELECTION, AVERTED_CHANGE):  # `averted` or `decompose` gives the reason
+        return False
+    faulty = missing.refusal is not None and missing.refusal.level == "warning"
+    return method not in _FURTHER or faulty or bool(_WINDOWS & given.keys())
 
 
 def _combined(parts: Finding, whole: Finding) -> Finding:

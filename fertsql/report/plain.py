@@ -3,6 +3,7 @@
 import re
 
 from fertsql.plots import words
+from fertsql.schema.women import METHODS
 from fertsql.tabulate.conditions import CHOSEN
 
 _NAMES = {
@@ -16,6 +17,7 @@ _NAMES = {
     "in_union": "union status",
     "median_months": "a median",
     "median_months_without_sterilization": "a median without sterilization",
+    **{name: name.replace("_", " ") for name in METHODS if "_" in name},
     **{name: f"“{title}”" for name, title in words.MEASURES.items() if "_" in name},
 }
 _WORDS = _NAMES | {f"no {name}": f"no {text.removeprefix('the ')}" for name, text in _NAMES.items()}

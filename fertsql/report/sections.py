@@ -1,9 +1,7 @@
 """Put the findings in order: key results first, then a section for each subject."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any
-
-import pandas as pd
 
 from fertsql._version import __version__
 from fertsql.dataset import Dataset
@@ -12,61 +10,10 @@ from fertsql.report import assumptions, result_tables, sentences
 from fertsql.report.document import Document, Exhibit, Section
 from fertsql.report.findings import AVERTED_CHANGE, Finding, facts
 from fertsql.report.origin import Origin
-from fertsql.report.sentences import counted, joined
+from fertsql.report.outline import OUTLINE, Part
+from fertsql.report.phrases import INCOMPLETE, counted, joined
 from fertsql.tabulate.conditions import CHOSEN
 
-# Each section's anchor, title and introduction, and the title of each analysis in it.
-_OUTLINE = [
-    (
-        "fertility",
-        "Fertility levels and trend",
-        "The total fertility rate is the number of children that a woman would bear from age 15 "
-        "to 49 at the period's birth rates.",
-        {
-            "tfr": "Total fertility",
-            "asfr": "Fertility by age",
-            "trend": "Trend",
-            "change": "Change between periods",
-        },
-    ),
-    (
-        "parity",
-        "Parity progression",
-        "A progression ratio is the share of women with a given number of births who would have "
-        "another within ten years, at the period's rates. The first is counted from first union.",
-        {"ppr": "Progression ratios"},
-    ),
-    (
-        "sterilization",
-        "Sterilization",
-        "Women count as sterilized if they have had an operation for contraceptive reasons.",
-        {
-            "prevalence": "Prevalence",
-            "sterilized": "Proportion sterilized",
-            "timing": "Age at the operation",
-        },
-    ),
-    (
-        "averted",
-        "Births averted",
-        "Births averted are those that sterilized women would have had at the birth rates of "
-        "comparable women who are not sterilized. Each measure chooses those women differently, "
-        "as the assumptions set out.",
-        {"averted": "Births averted by each measure", "decompose": "What changed fertility"},
-    ),
-]
-_SAYS: dict[str, Callable[[pd.DataFrame], list[str]]] = {
-    "tfr": sentences.fertility,
-    "trend": sentences.trend,
-    "change": sentences.change,
-    "ppr": sentences.progression,
-    "prevalence": sentences.prevalence,
-    "sterilized": sentences.sterilized,
-    "timing": sentences.timing,
-    "averted": sentences.averted,
-    "decompose": sentences.decomposition,
-}
-_KEY = ("tfr", "change", "trend", "prevalence", "averted")
 _ABOVE = "Cautions given earlier in this section apply here too."
 _DISPLACED = (
     "Too many births are dated just over five years before the survey, as happens when they are "
@@ -80,7 +27,6 @@ _SUSPECT = {
     "repeated_births": "There are more twins than is plausible. If births were entered twice, "
     "every rate is too high.",
 }
-_MOST_WATERFALLS = 4
 
 
 def compose(
@@ -88,26 +34,23 @@ def compose(
 ) -> Document:
     estimated = [each for name, each in found.items() if name != "check" and not each.reason]
     everywhere = [n for n in found["tfr"].notes if all(n in each.notes for each in estimated)]
-    parts = {
-        method: _exhibit(method, title, found[method], everywhere)
-        for *_, titles in _OUTLINE
-        for method, title in titles.items()
-        if method in found
-    }
-    if AVERTED_CHANGE in found and (changed := found[AVERTED_CHANGE].result) is not None:
-        parts["averted"].sentences[1:1] = sentences.averted_change(changed)
     quality = _quality(found["check"], origin)
-    for part in (parts[method] for method in ("trend", "change") if method in parts):
-        if _DISPLACED in quality.warnings and not part.reason:
-            part.warnings.append(_DISPLACED)
-    sections = [Section("quality", "Data quality", "", [quality])]
-    for anchor, title, introduction, titles in _OUTLINE:
-        exhibits = [parts[method] for method in titles if method in parts]
-        _once_each(exhibits)
-        sections.append(Section(anchor, title, introduction, exhibits))
-    key = [text for method in _KEY if method in parts for text in parts[method].sentences]
-    if (overall := found["tfr"].overall) is not None:
-        parts["tfr"].sentences += sentences.childbearing(overall)
+    key: list[str] = []
+    sections = []
+    for anchor, title, introduction, parts in OUTLINE:
+        exhibits = []
+        for method in (name for name in parts if name in found):
+            # What the TFR notes of the survey as a whole is said once.
+            said = everywhere if method == "tfr" else found["tfr"].notes
+            main = _main_sentences(method, parts[method], found)
+            exhibits.append(_exhibit(method, parts[method], found[method], main, said))
+            key += main * parts[method].key
+            if method in ("trend", "change") and _DISPLACED in quality.warnings:
+                exhibits[-1].warnings += [_DISPLACED] * (not found[method].reason)
+        if exhibits:
+            _once_each(exhibits)
+            sections.append(Section(anchor, title, introduction, exhibits))
+    sections.append(Section("quality", "Data quality", "", [quality]))
     about = [
         ("Data", origin.name + (" (simulated)" if origin.simulated else "")),
         ("Command", origin.command),
@@ -124,45 +67,32 @@ def compose(
     return Document(origin, sample, key, caveats, sections, stated, about)
 
 
-def _exhibit(method: str, title: str, found: Finding, everywhere: list[str]) -> Exhibit:
+def _main_sentences(method: str, part: Part, found: Mapping[str, Finding]) -> list[str]:
+    result, overall = found[method].result, found[method].overall
+    if result is None:
+        return []
+    said = part.says(result if overall is None else overall)
+    said[1:1] = part.subgroups(result)
+    changed = found.get(AVERTED_CHANGE, Finding()).result
+    if method == "averted" and changed is not None:
+        said += sentences.averted_change(changed)
+    return said
+
+
+def _exhibit(method: str, part: Part, found: Finding, main: list[str], said: list[str]) -> Exhibit:
     if found.result is None:
-        return Exhibit(title, reason=found.reason)
+        return Exhibit(part.title, reason=found.reason)
     result, overall = found.result, found.overall
     both = [result] if overall is None or overall is result else [overall, result]
-    said = []
-    if method in _SAYS and (overall is not None or method not in _KEY):
-        said = _SAYS[method](both[0])
     return Exhibit(
-        title,
-        [*said[:1], *_subgroups(method, result), *said[1:]],
-        _drawn(method, result),
-        result_tables.table(both),
+        part.title,
+        [*main, *part.adds(both[0])],
+        part.drawn(result),
+        result_tables.table(method, both),
         result_tables.sheet(both),
         list(found.warnings),
-        [note for note in found.notes if note not in everywhere],
+        [note for note in found.notes if note not in said and not note.startswith(part.restated)],
     )
-
-
-def _subgroups(method: str, result: pd.DataFrame) -> list[str]:
-    if method == "tfr":
-        return sentences.by_subgroup("The total fertility rate was", result, "tfr")
-    if method == "prevalence":
-        rows = result[result["method"] == "sterilized"]
-        lead = "The share sterilized was"
-        return sentences.by_subgroup(lead, rows, "percent", decimals=1, unit="%")
-    if method == "averted":
-        lead = "The births averted per woman were"
-        return sentences.by_subgroup(lead, sentences.headline(result), "births_averted")
-    return []
-
-
-def _drawn(method: str, result: pd.DataFrame) -> pd.DataFrame | None:
-    """What is worth a figure beside the table."""
-    if method in ("change", "timing", "prevalence") or (method == "tfr" and len(result) == 1):
-        return None
-    if method == "decompose" and (result["span"] == "total").sum() > _MOST_WATERFALLS:
-        return result[result["measure"].isin(result["measure"].head(1))]
-    return result
 
 
 def _quality(found: Finding, origin: Origin) -> Exhibit:
@@ -203,10 +133,10 @@ def _caveats(key: list[str], sections: list[Section]) -> list[str]:
     missing = [s.title.lower() for s in sections if all(part.reason for part in s.exhibits)]
     warned = [s.title.lower() for s in sections if any(part.warnings for part in s.exhibits)]
     caveats = []
-    if any(sentences.INCOMPLETE in text for text in key):
+    if any(INCOMPLETE in text for text in key):
         caveats.append(
-            f"{sentences.INCOMPLETE} No woman was observed at some of the ages or durations that "
-            "this total should cover. They add nothing to it."
+            f"{INCOMPLETE} No woman was observed at some of the ages or durations that "
+            "this total should cover, so it leaves them out."
         )
     if missing:
         caveats.append(f"These data cannot support {joined(missing)}; each section says why.")

@@ -1,87 +1,65 @@
-"""Results in plain sentences, each figure with its interval."""
+"""Fertility and sterilization in plain sentences, each figure with its interval."""
 
-from collections.abc import Iterable, Mapping
-from math import nan
+from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
 
 from fertsql.plots import words
+from fertsql.report import phrases
+from fertsql.report.phrases import brief, by_subgroup, figure, joined, known, movement, overall
 
-INCOMPLETE = "\N{DAGGER}"
 HEADLINES = {"union_simple": "ever-married woman", "age_simple": "woman"}
-CAUTIONS = {
-    "thin": "few women",
-    "very thin": "very few women",
-    "empty": "no women",
-    "truncated": "only some of these ages",
-}
-_INTERVAL = "95% interval "
-_MOST_NAMED = 4
 _PERCENT: dict[str, Any] = {"decimals": 0, "unit": "%", "scale": 100}
-
-
-def joined(parts: Iterable[str]) -> str:
-    *first, last = parts
-    return f"{', '.join(first)} and {last}" if first else last
-
-
-def counted(count: int, one: str, many: str, none: str = "") -> str:
-    return f"{count:,} {one if count == 1 else many}" if count else none or f"no {many}"
-
-
-def bounds(row: Any, column: str) -> tuple[float, float]:
-    low, high = words.interval(row, column)
-    return (nan, nan) if pd.isna(row[low]) or pd.isna(row[high]) else (row[low], row[high])
-
-
-def figure(row: Any, column: str, decimals: int = 2, unit: str = "", scale: float = 1) -> str:
-    """'3.68 births per woman (95% interval 3.53 to 3.84)'."""
-    low, high = sorted(scale * end for end in bounds(row, column))
-    percent = "%" if unit.startswith("%") else ""
-    value, first, last = (words.number(v, decimals) for v in (scale * row[column], low, high))
-    mark = INCOMPLETE if row.get("empty_bins", 0) > 0 else ""
-    asides = [] if pd.isna(low) else [f"{_INTERVAL}{first}{percent} to {last}{percent}"]
-    asides += [CAUTIONS[row["flag"]]] if row.get("flag") in CAUTIONS else []
-    return f"{value}{mark}{unit}" + (f" ({'; '.join(asides)})" if asides else "")
-
-
-def _brief(sentence: str) -> str:
-    """Only a sentence's first interval needs to say what it is."""
-    before, named, after = sentence.partition(f"({_INTERVAL}")
-    return before + named + after.replace(f"({_INTERVAL}", "(")
+_BIRTHS = " births per woman"
 
 
 def fertility(result: pd.DataFrame) -> list[str]:
-    return _by_period("The total fertility rate was", result, "tfr", unit=" births per woman")
+    return phrases.by_period("The total fertility rate was", result, "tfr", unit=_BIRTHS)
+
+
+def fertility_by_subgroup(result: pd.DataFrame) -> list[str]:
+    return by_subgroup("The total fertility rate was", result, "tfr")
 
 
 def childbearing(result: pd.DataFrame) -> list[str]:
     lead = "The mean age at childbearing was"
-    return _by_period(lead, result, "mean_age", decimals=1, unit=" years")
+    return phrases.by_period(lead, result, "mean_age", decimals=1, unit=" years")
 
 
 def trend(result: pd.DataFrame) -> list[str]:
-    first, last = result.iloc[0], result.iloc[-1]
-    if pd.isna(first["tfr_slope"]):
+    """The change over the whole span, along the straight line that fits its years."""
+    if not (rows := overall(result, "tfr_slope")):
         return []
-    moved = _movement(first, "tfr_slope", " births per woman a year", 3)
-    years = f"From {first['year']:.0f} to {last['year_end'] - 1:.0f}"
-    return [f"{years}, fertility at ages {words.ages(first)} {moved}."]
+    first, last = rows[0]["year"], rows[-1]["year"]
+    subject = f"From {first} to {last}, the fertility of women aged {words.ages(rows[0])}"
+    return [movement(subject, rows[0], "tfr_slope", _BIRTHS, last - first)]
+
+
+def trend_method(result: pd.DataFrame) -> list[str]:
+    return [
+        "The change is measured along the straight line that best fits all the years. Older women "
+        "are left out, because the survey did not see them in the earliest year."
+    ] * bool(result["tfr_slope"].notna().any())
 
 
 def change(result: pd.DataFrame) -> list[str]:
     return [
-        f"{_between(result)}, fertility at ages {words.ages(row)}, which both periods have, "
-        f"{_movement(row, 'change', ' births per woman', 2)}."
-        for row in _known(result[result["measure"] == "tfr"], "change")
+        movement(
+            f"{_between(result)}, the fertility of women aged {words.ages(row)}",
+            row,
+            "change",
+            _BIRTHS,
+        )
+        for row in known(result[result["measure"] == "tfr"], "change")
+        if not set(words.keys(result)) - {"period"}
     ]
 
 
 def progression(result: pd.DataFrame) -> list[str]:
     """At two children, where stopping usually begins."""
     rows = result[result["parity"] == min(2, result["parity"].max())]
-    parity = counted(int(rows["parity"].iloc[0]), "birth", "births")
+    parity = phrases.counted(int(rows["parity"].iloc[0]), "birth", "births")
     lead = f"Of ever-married women with {parity}, the share who go on to another was"
     without = "Without sterilization it would have been"
     return _shares(rows, {"ppr": lead, "ppr_without_sterilization": without})
@@ -89,141 +67,133 @@ def progression(result: pd.DataFrame) -> list[str]:
 
 def prevalence(result: pd.DataFrame) -> list[str]:
     whom = result.attrs["denominator"]
-    verbs = {"sterilized": "were sterilized", "any_method": "used some method of contraception"}
-    parts = [
-        f"{figure(row, 'percent', 1, '%')} {verbs[row['method']]}"
-        for row in _known(result[result["method"].isin(list(verbs))], "percent")
-    ]
-    return [_brief(f"Of {whom}, {joined(parts)} at the interview.")] if parts else []
+    verbs = {"any_method": "were using contraception", "sterilized": "were sterilized"}
+    rows = {row["method"]: row for row in overall(result, "percent")}
+    parts = [f"{figure(rows[m], 'percent', 1, '%')} {verbs[m]}" for m in verbs if m in rows]
+    return [brief(f"Of {whom}, {joined(parts)} at the interview.")] if parts else []
+
+
+def prevalence_by_subgroup(result: pd.DataFrame) -> list[str]:
+    rows = result[result["method"] == "sterilized"]
+    return by_subgroup("The share sterilized was", rows, "percent", decimals=1, unit="%")
 
 
 def sterilized(result: pd.DataFrame) -> list[str]:
     union = result.attrs["clock"] == "union"
     rows = result[result["years"] == (20 if union else 40)]
     when = "Twenty years after first union" if union else "At age 40"
-    synthetic = "The share that the rates of sterilization would lead to was"
+    synthetic = "If the period's rates of sterilization continued, the share would be"
     return _shares(rows, {"simple": f"{when}, the share sterilized was", "synthetic": synthetic})
 
 
 def timing(result: pd.DataFrame) -> list[str]:
-    if words.keys(result) or not (rows := _known(result, "percent")):
+    if not (rows := overall(result, "percent")):
         return []
     row = max(rows, key=lambda row: row["percent"])
     share = figure(row, "percent", 0, "% of sterilized women")
-    return [f"The commonest age at the operation was {words.classes(row['category'])}: {share}."]
-
-
-def headline(result: pd.DataFrame) -> pd.DataFrame:
-    """The rows of the usual measure of births averted, or of the one by age if that is missing."""
-    name = next((name for name in HEADLINES if (result["measure"] == name).any()), None)
-    return result[result["measure"] == name]
+    return [f"The most common age at the operation was {words.classes(row['category'])}: {share}."]
 
 
 def averted(result: pd.DataFrame) -> list[str]:
-    rows = headline(result)
-    if not (known := _known(rows, "births_averted")):
+    """Of the latest period alone: an earlier one has younger women, so the two do not compare."""
+    return [
+        f"Over {'30 years of union' if row['measure'] == 'union_simple' else 'ages 15 to 49'}, "
+        f"sterilization averts {figure(row, 'births_averted', unit=' births' + _per(row))}, at the "
+        f"rates of {phrases.window(result, row)}. The average {HEADLINES[row['measure']]} has "
+        f"{words.number(row['actual'], 2)} births, and would have had "
+        f"{words.number(row['without_sterilization'], 2)} without sterilization."
+        for row in overall(_headline(result), "births_averted")
+    ]
+
+
+def averted_by_subgroup(result: pd.DataFrame) -> list[str]:
+    return by_subgroup("Sterilization averts", _headline(result), "births_averted", unit=" births")
+
+
+def measures(result: pd.DataFrame) -> list[str]:
+    values = [row["births_averted"] for row in overall(result, "births_averted")]
+    if len(values) < 2:
         return []
-    last = known[-1]
-    unit = f" births per {HEADLINES[last['measure']]}"
-    life = "30 years of union" if last["measure"] == "union_simple" else "ages 15 to 49"
-    lead = f"Over {life}, sterilization averts"
-    said = _by_period(lead, rows, "births_averted", unit=unit, link="at the rates of")
-    when = f"At the rates of {words.period(last['period'])}, such" if "period" in last else "Such"
-    said[0] += (
-        f" {when} a woman has {words.number(last['actual'], 2)} births, and would have had "
-        f"{words.number(last['without_sterilization'], 2)} without sterilization."
-    )
-    others = _latest(result)["births_averted"].dropna()
-    if len(others) > 1:
-        low, high = (words.number(value, 2) for value in (others.min(), others.max()))
-        said.append(
-            f"The {len(others)} measures of births averted give from {low} to {high} births"
-            f"{' for that period' if 'period' in last else ''}. They differ in whom they count "
-            "and in what they assume sterilized women would otherwise have done."
-        )
-    return said
+    return [
+        f"The {len(values)} measures give from {words.number(min(values), 2)} to "
+        f"{words.number(max(values), 2)} births averted. They differ in which women they count, "
+        "and in whom they compare sterilized women with."
+    ]
 
 
 def averted_change(result: pd.DataFrame) -> list[str]:
     """Like for like, which the figures of each period, set side by side, are not."""
+    subject = f"{_between(result)}{_same_ages(result)}, the births averted by sterilization"
     return [
-        f"{_between(result)}, the births averted "
-        f"{_movement(row, 'births_averted', ' per ' + HEADLINES[row['measure']], 2)}."
-        for row in _known(result, "births_averted")
+        movement(subject, row, "births_averted", _per(row))
+        for row in known(result, "births_averted")
+    ]
+
+
+def selection(result: pd.DataFrame) -> list[str]:
+    if len(rows := overall(result, "births_averted")) < 2:
+        return []
+    low, high = rows[0], rows[-1]
+    return [
+        "Nobody knows how fertile sterilized women would have been. If their birth rate would "
+        f"have been {1 - low['relative_fertility']:.0%} lower than that of other women, "
+        f"sterilization averts {words.number(low['births_averted'], 2)} births{_per(low)}. If it "
+        f"would have been {high['relative_fertility'] - 1:.0%} higher, it averts "
+        f"{words.number(high['births_averted'], 2)}."
+    ]
+
+
+def before_operation(result: pd.DataFrame) -> list[str]:
+    return [
+        f"Before their operation, sterilized women had {figure(row, 'ratio', unit=' times as many births')} "
+        "as other women of the same age and union duration. This does not show how many they would "
+        "have had later. The ratio leaves out the last year before the operation, and covers "
+        f"{phrases.window(result, row)}."
+        for row in overall(result, "ratio")
     ]
 
 
 def decomposition(result: pd.DataFrame) -> list[str]:
     rows = result[(result["span"] == "total") & (result["measure"] == "union_simple")]
     names = words.subgroups(rows, words.keys(rows), named=True)
+    subject = f"{_between(result)}{_same_ages(result)}, marital fertility"
     return [
-        _brief(
-            f"{_between(result)}, marital fertility{f' ({name})' if name else ''} "
-            f"{_movement(row, 'change', ' births per woman', 2)}. Sterilization contributed "
-            f"{figure(row, 'due_to_sterilization')} and other fertility "
-            f"{figure(row, 'due_to_other_fertility')}."
+        brief(
+            movement(subject + (f" ({name})" if name else ""), row, "change", _BIRTHS)
+            + f" Sterilization changed it by {figure(row, 'due_to_sterilization')}, and all other "
+            f"causes by {figure(row, 'due_to_other_fertility')}."
         )
         for name, row in zip(names, rows.to_dict("records"), strict=True)
-        if pd.notna(row["change"]) and len(rows) <= _MOST_NAMED
+        if pd.notna(row["change"]) and len(rows) <= phrases.MOST_NAMED
     ]
+
+
+def _headline(result: pd.DataFrame) -> pd.DataFrame:
+    """The rows of the usual measure of births averted, or of the one by age if that is missing."""
+    name = next((name for name in HEADLINES if (result["measure"] == name).any()), None)
+    return result[result["measure"] == name]
+
+
+def _per(row: Any) -> str:
+    return f" per {HEADLINES[row['measure']]}"
 
 
 def _shares(rows: pd.DataFrame, leads: Mapping[str, str]) -> list[str]:
-    """Each column in `leads` as a percentage for each period or, if any, for each subgroup."""
-    say = by_subgroup if set(words.keys(rows)) - {"period"} else _by_period
-    return [text for column, lead in leads.items() for text in say(lead, rows, column, **_PERCENT)]
-
-
-def by_subgroup(lead: str, result: pd.DataFrame, column: str, **how: Any) -> list[str]:
-    """The subgroups' figures in the last period; of many, the lowest and the highest."""
-    keys = [key for key in words.keys(result) if key != "period"]
-    rows = _latest(result).dropna(subset=column)
-    if not keys or rows.empty:
-        return []
-    named = list(zip(words.subgroups(rows, keys), rows.to_dict("records"), strict=True))
-    many = len(named) > _MOST_NAMED
-    if many:
-        named = sorted(named, key=lambda pair: pair[1][column])[:: len(named) - 1]
-    parts = [f"{figure(row, column, **how)} for “{name}”" for name, row in named]
-    when = f" in {words.period(rows['period'].iloc[0])}" if "period" in words.keys(rows) else ""
-    lead = f"By {joined(map(words.text, keys))}{when}, {lead[:1].lower()}{lead[1:]}"
-    return [_brief(f"{lead} {'between ' if many else ''}{joined(parts)}.")]
-
-
-def _by_period(
-    lead: str, result: pd.DataFrame, column: str, *, link: str = "in", **how: Any
-) -> list[str]:
-    rows = _known(result, column)
-    if len(rows) > _MOST_NAMED:
-        rows = [rows[0], rows[-1]]
-    later = {} if how.get("unit") == "%" else {"unit": ""}
-    parts = [
-        f"{figure(row, column, **how if row is rows[0] else how | later)} {link} "
-        + words.period(row.get("period", result.attrs["windows"][0]))
-        for row in rows
-    ]
-    return [_brief(f"{lead} {joined(parts)}.")] if parts else []
-
-
-def _movement(row: Any, column: str, unit: str, decimals: int) -> str:
-    low, high = bounds(row, column)
-    if low <= 0 <= high or row[column] == 0:
-        return f"showed no clear change: {figure(row, column, decimals, unit)}"
-    sign = 1 if row[column] > 0 else -1
-    return f"{'rose' if sign > 0 else 'fell'} by {figure(row, column, decimals, unit, sign)}"
-
-
-def _known(rows: pd.DataFrame, column: str) -> list[Any]:
-    return list(rows.dropna(subset=column).to_dict("records"))
-
-
-def _latest(result: pd.DataFrame) -> pd.DataFrame:
-    if "period" not in words.keys(result):
-        return result
-    return result[result["period"].isin(result.attrs["windows"][-1:])]
+    """Each column in `leads` as a percentage in the latest period, for each subgroup if any."""
+    said: list[str] = []
+    for column, lead in leads.items():
+        said += by_subgroup(lead, rows, column, **_PERCENT)
+        for row in overall(rows, column):
+            when = "" if said else f" in {phrases.window(rows, row)}"
+            said.append(f"{lead} {figure(row, column, **_PERCENT)}{when}.")
+    return [brief(" ".join(said))] if said else []
 
 
 def _between(result: pd.DataFrame) -> str:
     before, after = map(words.period, result.attrs["windows"])
+    return f"From {before} to {after}"
+
+
+def _same_ages(result: pd.DataFrame) -> str:
     oldest = result.attrs.get("same_ages")
-    return f"From {before} to {after}" + (f", among women aged up to {oldest}" if oldest else "")
+    return f", among women aged up to {oldest}" if oldest else ""
