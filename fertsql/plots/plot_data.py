@@ -40,6 +40,8 @@ def points(
     for name, column in known.items():
         values = result[[column, *words.interval(result, column)]].to_numpy(float) * scale
         part = pd.DataFrame(values, columns=["y", "low", "high"])
+        part["open"] = part["high"].isna() & part["low"].notna() & part["y"].notna()
+        part["high"] = part["high"].mask(part["open"], part["y"])
         parts.append(part.assign(**{"line": name, "facet": "", **_flags(result), **given}))
     table = pd.concat(parts, ignore_index=True)
     outer, inner = _split(result, keys, table["line"].nunique(), table["facet"].nunique())
@@ -92,6 +94,7 @@ def finish(
         f"{words.capital(window)}." if window else "",
         remark,
         f"{intervals}: 95% intervals." if intervals and table["low"].notna().any() else "",
+        "An interval that stops at its estimate has no upper limit." if table["open"].any() else "",
         f"Hollow: {some} on few women{cut}." if (table["thin"] & known).any() else "",
         "\N{DAGGER} Some bins have no women, and add nothing." if table["partial"].any() else "",
         table.attrs["unmarked"],

@@ -56,9 +56,10 @@ _FURTHER = {
     "averted_by_method": (
         "Contraceptive methods",
         "Women remember their use of each month. Without their method, users would have had the "
-        "birth rate of non-users of the same age. Some non-users have no sex and others are "
-        "trying to conceive, so neither comparison is exact, and the truth can lie outside the "
-        "range. A birth that was conceived during use counts against the method.",
+        "birth rate of the women whom they are compared with. A birth that was conceived during "
+        "use counts against the method. Non-users include women who are unlikely to conceive, so "
+        "the truth can lie above the whole range. A comparison with all other women gives less, "
+        "because many of those use another method.",
     ),
     "mortality": (
         "Child mortality",
@@ -88,7 +89,10 @@ def listed(
         else "The data have no weights, so every woman counts equally."
     )
     if survey.ever_married_sample:
-        weights += " Only ever-married women were interviewed; rates for all women are adjusted for the rest."
+        weights += (
+            " Only ever-married women were interviewed. Rates for all women are adjusted for the "
+            "others."
+        )
     stated = [
         (
             "Birth histories",

@@ -5,6 +5,7 @@ import pandas as pd
 from fertsql.plots import words
 from fertsql.report.phrases import brief, by_subgroup, figure, joined, overall, window
 
+_DEATHS = " deaths per 1,000 live births"
 _STATUSES = {
     "amenorrheic": "before their periods returned",
     "abstaining": "before they resumed sex",
@@ -13,11 +14,17 @@ _STATUSES = {
 
 
 def first_birth(result: pd.DataFrame) -> list[str]:
-    return [
-        f"Half of the women aged {words.ages(row)} had their first birth by age "
-        f"{figure(row, 'median_age', 1)}."
+    said = [
+        f"Of the women aged {words.ages(row)}, {figure(row, 'percent_by_20', 0, '%')} had a birth "
+        "before age 20."
+        for row in overall(result, "percent_by_20")
+    ]
+    said += [
+        f"Half had their first birth by age {figure(row, 'median_age', 1)}."
         for row in overall(result, "median_age")
-    ] + by_subgroup("The median age at first birth was", result, "median_age", decimals=1)
+    ]
+    lead = "The median age at first birth was"
+    return [brief(" ".join(said))] if said else by_subgroup(lead, result, "median_age", decimals=1)
 
 
 def birth_intervals(result: pd.DataFrame) -> list[str]:
@@ -40,11 +47,12 @@ def postpartum(result: pd.DataFrame) -> list[str]:
 
 
 def child_mortality(result: pd.DataFrame) -> list[str]:
-    ages = {"under_five": "before age five", "infant": "before age one"}
+    names = {"under_five": "under-five", "infant": "infant"}
     for row in overall(result, "infant"):
-        parts = [f"{figure(row, r, 0)} died {age}" for r, age in ages.items() if pd.notna(row[r])]
-        lead = f"At the rates of {window(result, row)}, of every 1,000 children born alive"
-        return [brief(f"{lead}, {joined(parts)}.")]
+        first, *rest = (rate for rate in names if pd.notna(row[rate]))
+        parts = [f"{names[first]} mortality was {figure(row, first, 0, _DEATHS)}"]
+        parts += [f"{names[rate]} mortality was {figure(row, rate, 0)}" for rate in rest]
+        return [brief(f"In {window(result, row)}, {joined(parts)}.")]
     return []
 
 
@@ -63,19 +71,18 @@ def perinatal(result: pd.DataFrame) -> list[str]:
 def adult_mortality(result: pd.DataFrame) -> list[str]:
     whom = {"female": "women", "male": "men"}
     rows = overall(result, "q35_15")
-    parts = [f"{figure(row, 'q35_15', 0)} of every 1,000 {whom[row['sex']]}" for row in rows]
+    parts = [figure(row, "q35_15", 1, f"% for {whom[row['sex']]}", 0.1) for row in rows]
     said = [
         brief(
-            f"At the rates of {window(result, row)}, {joined(parts)} who reach age 15 would die "
-            "before 50."
+            f"At the rates of {window(result, row)}, the chance of dying between ages 15 and 50 is "
+            f"{joined(parts)}."
         )
         for row in rows[:1]
     ]
-    for kind in ("maternal", "pregnancy_related"):
-        if f"{kind}_ratio" in result:
-            unit = f" {kind.replace('_', '-')} deaths per 100,000 live births"
-            said += [
-                f"There were {figure(row, f'{kind}_ratio', 0, unit)} in {window(result, row)}."
-                for row in overall(result, f"{kind}_ratio")
-            ]
-    return said
+    kind = "maternal" if "maternal_ratio" in result else "pregnancy_related"
+    unit = f" {kind.replace('_', '-')} deaths per 100,000 live births"
+    ratios = overall(result, f"{kind}_ratio") if f"{kind}_ratio" in result else []
+    return said + [
+        f"In {window(result, row)}, there were {figure(row, f'{kind}_ratio', 0, unit)}."
+        for row in ratios
+    ]

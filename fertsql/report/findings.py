@@ -57,7 +57,6 @@ _OPTIONAL: dict[Callable[..., pd.DataFrame], list[str]] = {
 _ANALYSES: dict[str, Any] = {function.__name__: function for function in (*_CORE, *_OPTIONAL)}
 _ANALYSES |= {AVERTED_CHANGE: averted, SELECTION: averted}
 _FURTHER = {function.__name__ for function in _OPTIONAL}
-_WINDOWS = {"months", "period", "years_before"}
 # With subgroups, the key results still speak of all women.
 _ALSO_OVERALL = (
     "tfr",
@@ -87,12 +86,14 @@ def gather(survey: Dataset, options: Mapping[str, Any]) -> dict[str, Finding]:
     found = {}
     with progress("Making the report", len(plan)) as advance:
         for method, given in plan.items():
-            finding = _find(survey, method, given)
-            if not finding.reason or _worth_explaining(method, given, finding):
+            finding = _in_any_window(survey, method, given)
+            if not finding.reason or _worth_explaining(method, finding):
                 found[method] = finding
                 if finding.refusal:
                     messages.send(finding.refusal)
             advance(1)
+    if SELECTION in found:  # it stands under `averted`, which has said all this
+        found[SELECTION].warnings, found[SELECTION].notes = [], []
     return found
 
 
@@ -126,7 +127,7 @@ def _plan(survey: Dataset, options: Mapping[str, Any]) -> dict[str, dict[str, An
         plan[SELECTION] = window | headline | {"relative_fertility": _RELATIVE_FERTILITY}
     special: dict[Any, dict[str, Any]] = {
         before_sterilization: status | {"by": None},  # it needs a long window, and many women
-        averted_by_method: window | {"clock": "age"},  # by union, a DHS calendar gives no range
+        averted_by_method: window | _comparisons(survey),
         **dict.fromkeys((method_use, first_birth, postpartum), status),
     }
     for function, needs in _OPTIONAL.items():
@@ -142,6 +143,24 @@ def _plan(survey: Dataset, options: Mapping[str, Any]) -> dict[str, dict[str, An
     return plan
 
 
+def _comparisons(survey: Dataset) -> dict[str, Any]:
+    """Two comparisons that differ. The usual two do not, if the calendar does not record sex."""
+    clock = "union" if survey.has("first_union_cmc") else "age"
+    second = "active_nonusers" if survey.has("calendar.active") else "others"
+    return {"clock": clock, "comparison": ["nonusers", second]}
+
+
+def _in_any_window(survey: Dataset, method: str, given: Mapping[str, Any]) -> Finding:
+    """A further analysis keeps its own window if it cannot have that of the report."""
+    found = _find(survey, method, given)
+    usual = {name: given[name] for name in given if name not in WindowOptions.__annotations__}
+    if not found.reason or method not in _FURTHER or usual == given:
+        return found
+    again = _find(survey, method, usual)
+    again.warnings.insert(0, f"This does not cover the time that was asked for. {found.reason}")
+    return again
+
+
 def _find(survey: Dataset, method: str, given: Mapping[str, Any]) -> Finding:
     found = _run(survey, method, given)
     if given.get("by"):
@@ -151,12 +170,12 @@ def _find(survey: Dataset, method: str, given: Mapping[str, Any]) -> Finding:
     return found
 
 
-def _worth_explaining(method: str, given: Mapping[str, Any], missing: Finding) -> bool:
-    """A further analysis is missed only if an error in the data or the window is in its way."""
+def _worth_explaining(method: str, missing: Finding) -> bool:
+    """A further analysis is missed only if an error in the data is in its way."""
     if method in (SELECTION, AVERTED_CHANGE):  # `averted` or `decompose` gives the reason
         return False
     faulty = missing.refusal is not None and missing.refusal.level == "warning"
-    return method not in _FURTHER or faulty or bool(_WINDOWS & given.keys())
+    return method not in _FURTHER or faulty
 
 
 def _combined(parts: Finding, whole: Finding) -> Finding:

@@ -8,6 +8,10 @@ from fertsql.plots import words
 from fertsql.report.phrases import brief, figure, joined, latest, overall, window
 
 _RANKED = 3
+_TOO_LOW = (
+    "The true number may be higher: in a simulation where it was known, the best of these "
+    "estimates was about 30% too low."
+)
 
 
 def averted(result: pd.DataFrame) -> list[str]:
@@ -19,22 +23,23 @@ def averted(result: pd.DataFrame) -> list[str]:
     whole = [row for row in rows if row["method"] == "all"]
     if not whole:
         return []
-    whom = [words.comparison(result, row["comparison"]) for row in whole]
+    against = [words.comparison(result, row["comparison"]) for row in whole]
+    union = result.attrs["clock"] == "union"
+    per = "ever-married woman" if union else "woman"
     said = (
-        f"Contraception averts {spans['all']} births per woman over her childbearing years, at the "
-        f"rates of {window(result, whole[0])}. "
+        f"Over {'25 years of union' if union else 'ages 15 to 49'}, all methods of contraception "
+        f"together avert {spans['all']} births per {per}, at the rates of "
+        f"{window(result, whole[0])}. {_TOO_LOW}"
     )
-    if " to " in spans["all"]:
-        said += f"The figure depends on whether users are compared with {' or with '.join(whom)}."
-    else:
-        said += f"This compares users with {whom[0]} of their age."
     means = values.mean().drop("all").sort_values(ascending=False, kind="stable")
     first, *rest = [*means[means > 0].index[:_RANKED]] or [None]
     if first is None:
         return [said]
-    ranking = f"The method that averts most is {_name(first)} ({spans[first]} births per woman)"
+    ranking = f"The method that averts most is {_name(first)} ({spans[first]} births per {per})"
     if rest:
         ranking += f", followed by {joined(f'{_name(m)} ({spans[m]})' for m in rest)}"
+    if len(against) > 1:
+        ranking += f". Each range comes from comparing users with {' and with '.join(against)}"
     return [said, f"{ranking}."]
 
 
@@ -42,15 +47,15 @@ def discontinuation(result: pd.DataFrame) -> list[str]:
     said = []
     for row in overall(result[result["method"] == "all"], "any_reason"):
         text = (
-            "Of the times that a woman started a contraceptive method, "
-            f"{figure(row, 'any_reason', 0, '%')} ended within {row['duration']} months"
+            f"At the rates of {window(result, row)}, {figure(row, 'any_reason', 0, '%')} of those "
+            f"who start a contraceptive method stop it within {row['duration']} months."
         )
         if pd.notna(row.get("failure")):
-            text += f", including {figure(row, 'failure', 1, '%')} that ended with a pregnancy during use"
+            failed = figure(row, "failure", 1, "%")
+            text += f" This includes {failed} who become pregnant while they use it."
         if result.attrs.get("nsfg"):
-            text += ". In this survey a month without sex counts as stopping"
-        when = f" These are the rates of {window(result, row)}." if "period" in row else ""
-        said.append(brief(f"{text}.{when}"))
+            text += " In this survey, a month without sex counts as stopping."
+        said.append(brief(text))
     return said
 
 

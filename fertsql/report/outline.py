@@ -96,8 +96,8 @@ OUTLINE = [
         "methods",
         "Contraceptive methods",
         "These results come from each woman's month-by-month record of contraceptive use. Births "
-        "averted are those that users would have had at the birth rates of non-users of their age. "
-        "The choice of non-users matters more than sampling error, so quote the range and the "
+        "averted are those that users would have had at the birth rates of comparable women. The "
+        "choice of those women matters more than sampling error, so quote the range and the "
         "ranking, and not one figure.",
         {
             "averted_by_method": Part(
@@ -119,7 +119,11 @@ OUTLINE = [
         "Women count as sterilized if they have had an operation for contraceptive reasons.",
         {
             "prevalence": Part(
-                "Prevalence", sentences.prevalence, sentences.prevalence_by_subgroup, key=True
+                "Prevalence",
+                sentences.prevalence,
+                sentences.prevalence_by_subgroup,
+                key=True,
+                restated=("This is of",),
             ),
             "sterilized": Part("Proportion sterilized", sentences.sterilized, drawn=_whole),
             "timing": Part("Age at the operation", sentences.timing),

@@ -1,5 +1,6 @@
 """The pieces that the report's sentences are built from."""
 
+import re
 from collections.abc import Iterable
 from typing import Any
 
@@ -72,9 +73,9 @@ def by_subgroup(lead: str, result: pd.DataFrame, column: str, **how: Any) -> lis
     if many:
         named = sorted(named, key=lambda pair: pair[1][column])[:: len(named) - 1]
     parts = [f"{figure(row, column, **how)} for “{name}”" for name, row in named]
-    when = f" in {words.period(rows['period'].iloc[0])}" if "period" in words.keys(rows) else ""
-    lead = f"By {joined(map(words.text, keys))}{when}, {lead[:1].lower()}{lead[1:]}"
-    return [brief(f"{lead} {'between ' if many else ''}{joined(parts)}.")]
+    when = f", in {window(result, named[0][1])}" if "period" in words.keys(rows) else ""
+    lead = f"By {joined(map(words.text, keys))}, {lead[:1].lower()}{lead[1:]}"
+    return [brief(f"{lead} {'between ' if many else ''}{joined(parts)}{when}.")]
 
 
 def by_period(lead: str, result: pd.DataFrame, column: str, **how: Any) -> list[str]:
@@ -106,7 +107,10 @@ def movement(subject: str, row: Any, column: str, unit: str, scale: float = 1) -
 
 def window(result: pd.DataFrame, row: Any) -> str:
     """The time that a row is of."""
-    return words.period(row.get("period", result.attrs["windows"][0]))
+    time = words.period(
+        row["period"] if "period" in words.keys(result) else result.attrs["windows"][0]
+    )
+    return f"the period {time}" if re.match(r"[\d\N{EN DASH}]+ years? before", time) else time
 
 
 def known(rows: pd.DataFrame, column: str) -> list[Any]:

@@ -3,7 +3,7 @@
 import re
 
 from fertsql.plots import words
-from fertsql.schema.women import METHODS
+from fertsql.schema.calendar import STATES
 from fertsql.tabulate.conditions import CHOSEN
 
 _NAMES = {
@@ -14,10 +14,13 @@ _NAMES = {
     "last_birth_wanted": "whether the last birth was wanted",
     "ideal_children": "the ideal number of children",
     "or method": "or the method of contraception",
+    "patch_ring": "patch or ring",
+    "foam_jelly": "foam or jelly",
+    "iud": "IUD",
     "in_union": "union status",
     "median_months": "a median",
     "median_months_without_sterilization": "a median without sterilization",
-    **{name: name.replace("_", " ") for name in METHODS if "_" in name},
+    **{name: name.replace("_", " ") for name in STATES if "_" in name},
     **{name: f"“{title}”" for name, title in words.MEASURES.items() if "_" in name},
 }
 _WORDS = _NAMES | {f"no {name}": f"no {text.removeprefix('the ')}" for name, text in _NAMES.items()}

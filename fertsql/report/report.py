@@ -24,7 +24,8 @@ def report(
 ) -> Path:
     """Write the main results to one self-contained .html page or .xlsx workbook.
 
-    Each warning stands beside its result, and a part that the data cannot support says why.
+    It covers fertility, contraception and mortality, as far as the data allow. Each warning stands
+    beside its result.
     """
     given = {name: value for name, value in options.items() if value is not None}
     return write(survey, out, given, Origin.of_call(survey, {**given, "out": out}))

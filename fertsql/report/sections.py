@@ -8,12 +8,13 @@ from fertsql.dataset import Dataset
 from fertsql.plots import words
 from fertsql.report import assumptions, result_tables, sentences
 from fertsql.report.document import Document, Exhibit, Section
-from fertsql.report.findings import AVERTED_CHANGE, Finding, facts
+from fertsql.report.findings import AVERTED_CHANGE, SELECTION, Finding, facts
 from fertsql.report.origin import Origin
 from fertsql.report.outline import OUTLINE, Part
 from fertsql.report.phrases import INCOMPLETE, counted, joined
 from fertsql.tabulate.conditions import CHOSEN
 
+_AGES = "The survey is of women aged"
 _ABOVE = "Cautions given earlier in this section apply here too."
 _DISPLACED = (
     "Too many births are dated just over five years before the survey, as happens when they are "
@@ -32,7 +33,9 @@ _SUSPECT = {
 def compose(
     survey: Dataset, found: Mapping[str, Finding], options: Mapping[str, Any], origin: Origin
 ) -> Document:
-    estimated = [each for name, each in found.items() if name != "check" and not each.reason]
+    estimated = [
+        each for name, each in found.items() if name not in ("check", SELECTION) and not each.reason
+    ]
     everywhere = [n for n in found["tfr"].notes if all(n in each.notes for each in estimated)]
     quality = _quality(found["check"], origin)
     key: list[str] = []
@@ -60,7 +63,7 @@ def compose(
         survey, found, options, [n for n in everywhere if not n.startswith(CHOSEN)]
     )
     caveats = _caveats(key, sections)
-    sample = _sample(survey)
+    sample = " ".join([_sample(survey), *(n for n in found["tfr"].notes if n.startswith(_AGES))])
     if chosen := [note for note in found["tfr"].notes if note.startswith(CHOSEN)]:
         sample += f" {chosen[0]} The checks of the data are of all the women."
         key = [*chosen, *key]
@@ -73,7 +76,7 @@ def _main_sentences(method: str, part: Part, found: Mapping[str, Finding]) -> li
         return []
     said = part.says(result if overall is None else overall)
     said[1:1] = part.subgroups(result)
-    changed = found.get(AVERTED_CHANGE, Finding()).result
+    changed = found.get(AVERTED_CHANGE, SELECTION, Finding()).result
     if method == "averted" and changed is not None:
         said += sentences.averted_change(changed)
     return said

@@ -12,6 +12,7 @@ from fertsql.report.phrases import brief, by_subgroup, figure, joined, known, mo
 HEADLINES = {"union_simple": "ever-married woman", "age_simple": "woman"}
 _PERCENT: dict[str, Any] = {"decimals": 0, "unit": "%", "scale": 100}
 _BIRTHS = " births per woman"
+_BACK = " years before the interview"
 
 
 def fertility(result: pd.DataFrame) -> list[str]:
@@ -135,20 +136,21 @@ def selection(result: pd.DataFrame) -> list[str]:
         return []
     low, high = rows[0], rows[-1]
     return [
-        "Nobody knows how fertile sterilized women would have been. If their birth rate would "
-        f"have been {1 - low['relative_fertility']:.0%} lower than that of other women, "
-        f"sterilization averts {words.number(low['births_averted'], 2)} births{_per(low)}. If it "
-        f"would have been {high['relative_fertility'] - 1:.0%} higher, it averts "
-        f"{words.number(high['births_averted'], 2)}."
+        f"Sterilization averts {words.number(low['births_averted'], 2)} births{_per(low)} if "
+        f"sterilized women would have been {1 - low['relative_fertility']:.0%} less fertile than "
+        f"other women, and {words.number(high['births_averted'], 2)} if they would have been "
+        f"{high['relative_fertility'] - 1:.0%} more fertile. No survey can show which is nearer "
+        "the truth."
     ]
 
 
 def before_operation(result: pd.DataFrame) -> list[str]:
+    unit = " times as many births"
     return [
-        f"Before their operation, sterilized women had {figure(row, 'ratio', unit=' times as many births')} "
-        "as other women of the same age and union duration. This does not show how many they would "
-        "have had later. The ratio leaves out the last year before the operation, and covers "
-        f"{phrases.window(result, row)}."
+        f"Before their operation, sterilized women had {figure(row, 'ratio', unit=unit)} as other "
+        "women of the same age and union duration. This does not show how many they would have "
+        f"had later. The ratio covers {phrases.window(result, row)}, and leaves out the last year "
+        "before each operation."
         for row in overall(result, "ratio")
     ]
 
@@ -191,6 +193,8 @@ def _shares(rows: pd.DataFrame, leads: Mapping[str, str]) -> list[str]:
 
 def _between(result: pd.DataFrame) -> str:
     before, after = map(words.period, result.attrs["windows"])
+    if before.endswith(_BACK) and before[0].isdigit():
+        return f"Between the periods {before.removesuffix(_BACK)} and {after}"
     return f"From {before} to {after}"
 
 
