@@ -1,7 +1,7 @@
 """Run a step once, by subgroup and sampling unit, and hold its sums as arrays."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from math import prod
 from typing import Any
 
@@ -16,8 +16,10 @@ from fertsql.tabulate import windows
 from fertsql.tabulate.bins import LAST_MONTH, Bins
 from fertsql.tabulate.cell_rows import Columns, fetch_rows
 from fertsql.tabulate.request import Request
+from fertsql.tabulate.sharing import Kept, shelf
 
 MOST_CELLS = 20_000_000
+_NO_EFFECT = ("edges", "merge_changes")  # on a sum in bins of its own
 
 
 @dataclass(frozen=True)
@@ -73,21 +75,38 @@ def tabulate(
     population, keys = request.population, request.breakdown
     factor = population.factor_column(request.survey, keys, parameters) if factors else {}
     query = _query(request, step, series, fine, {**factor, **(stand_ins or {})}, parameters)
+    source = _source(request, query, staged)
+    if not (kept := shelf().find(source, set(sums.values()))):
+        kept = _run(request, query, list(dict.fromkeys(sums.values())), fine, staged)
+        shelf().keep(source, kept)
+    arrays = {name: kept.sums[asked] for name, asked in sums.items()}
+    return Tabulation(request, sums, arrays, kept.stages)
+
+
+def _source(request: Request, query: Query, staged: bool) -> object:
+    """All that decides a sum, but for its own series and bins."""
+    parameters = {name: value for name, value in query.parameters.items() if name not in _NO_EFFECT}
+    plain = replace(query, parameters=parameters, series=())
+    subgroups = request.subgroups.levels.frame.to_numpy().tolist()
+    return request.survey, repr((plain, request.selections, subgroups, staged))
+
+
+def _run(request: Request, query: Query, sums: Sequence[Sum], fine: Ints, staged: bool) -> Kept:
     groups, outer = len(request.subgroups), [request.periods]
     refuse_too_many(groups * prod(outer) * max(len(fine) - 1, 1))
     rows = fetch_rows(request, query, staged=staged)
     if rows.stages is not None:
         outer.append(len(rows.stages))
         refuse_too_many(groups * prod(outer) * max(len(fine) - 1, 1))
-    arrays = {}
-    last_use = {one: name for name, asked in sums.items() for one in asked.names}
-    for name, asked in sums.items():
+    arrays: dict[object, UnitSums] = {}
+    last_use = {one: asked for asked in sums for one in asked.names}
+    for asked in sums:
         batches = [batch for one in asked.names for batch in rows.batches[one]]
         for one in asked.names:
-            if last_use[one] == name:
+            if last_use[one] == asked:
                 del rows.batches[one]
         widths = np.diff(asked.bins.edges) if asked.bins else np.ones(1, dtype=np.int64)
-        arrays[name] = UnitSums.gather(
+        arrays[asked] = UnitSums.gather(
             (_part(batches.pop(), fine, asked.bins) for _ in range(len(batches))),  # frees each
             entries=sum(len(batch["group"]) for batch in batches),
             shape=(*outer, len(widths)),
@@ -95,7 +114,7 @@ def tabulate(
             groups=groups,
             units=request.units,
         )
-    return Tabulation(request, sums, arrays, rows.stages)
+    return Kept(arrays, rows.stages)
 
 
 def _query(
