@@ -23,19 +23,39 @@ Function = Callable[..., Any]
 
 START = "Start here"
 _FIRST = ("report", "tfr", "averted-by-method", "averted", "check", "import")
-FERTILITY = "Fertility"
+FERTILITY = "Fertility rates"
+TRENDS = "Change in fertility over time"
+SPACING = "Birth spacing and parity"
 STERILIZATION = "Sterilization and births averted"
 CONTRACEPTION = "Contraceptive methods"
-HISTORIES = "Pregnancy histories"
+HISTORIES = "Conceptions and pregnancy losses"
 MORTALITY = "Mortality"
-MODELS = "Models from published figures"
-DATA = "Data, SQL and reports"
-_PANELS = (START, FERTILITY, CONTRACEPTION, STERILIZATION, MORTALITY, HISTORIES, MODELS, DATA)
+MODELS = "Models, from a survey or from published figures"
+DATA = "Data and SQL"
+_PANELS = (
+    START,
+    FERTILITY,
+    TRENDS,
+    SPACING,
+    CONTRACEPTION,
+    STERILIZATION,
+    MORTALITY,
+    HISTORIES,
+    MODELS,
+    DATA,
+)
 _NAMING_COLUMNS = ("by", "where", "strata", "psu", "on")
 _OUTPUTS = ("out", "plot")
 
+
+def exposure(months: str) -> tuple[Function, ...]:
+    """The options of an analysis of a window, whose help gives `months` as the default."""
+    window = options.window_of(months)
+    return (options.subgroups, window, options.design, options.comparison, options.thinness)
+
+
 STATUS = (options.subgroups, options.design, options.comparison)
-EXPOSURE = (options.subgroups, options.window, options.design, options.comparison, options.thinness)
+EXPOSURE = exposure("60")
 OPENING = (options.reading, options.running)
 
 
@@ -153,7 +173,11 @@ def _root(
         typer.Option("--version", help="Show the version.", callback=_show_version, is_eager=True),
     ] = False,
 ) -> None:
-    """Fertility rates, parity life tables and births averted from survey birth histories."""
+    """Fertility rates, parity life tables and births averted from survey birth histories.
+
+    Most commands take a survey file or folder. To try one, give the word example in its place.
+    `fertsql COMMAND --help` gives a command's options and examples.
+    """
 
 
 def _register(
