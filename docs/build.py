@@ -14,20 +14,23 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-import duckdb
 import typer
+from sqlglot import exp
 from typer.testing import CliRunner
 
 import fertsql
+from fertsql import schema
 from fertsql.cli import load_app
 from fertsql.cli.framework import COMMANDS
 from fertsql.compiler import catalog
 from fertsql.compiler.constants import literal
-from fertsql.export.macro_inputs import parameter
-from fertsql.export.macros import arguments, description
+from fertsql.compiler.inputs import typed
+from fertsql.querying.macro_inputs import arguments
+from fertsql.querying.macros import description
 
 DOCS = Path(__file__).resolve().parent
 _BLOCK = re.compile(r"^( *)```(console|python|sql)\n(.*?)^\1```$", re.MULTILINE | re.DOTALL)
+_CONNECTION = "the connection of the sql blocks"
 _GENERATED = "<!-- Written by docs/build.py (make docs). Edit the code, not this page. -->\n"
 
 
@@ -56,11 +59,11 @@ def _run_block(block: re.Match[str], names: dict[str, Any]) -> str:
         with contextlib.redirect_stdout(None):
             exec(code, names)
     else:
-        if not Path(".sql.duckdb").exists():
-            fertsql.database("example", out=".sql.duckdb")
-        with duckdb.connect(".sql.duckdb") as connection:
-            for statement in connection.extract_statements(code):
-                connection.execute(statement).fetchall()
+        if _CONNECTION not in names:
+            with fertsql.open("example") as survey:
+                names[_CONNECTION] = survey.connect()
+        for statement in names[_CONNECTION].extract_statements(code):
+            names[_CONNECTION].execute(statement).fetchall()
     return block.group()
 
 
@@ -111,22 +114,25 @@ def macro_reference() -> Iterator[str]:
     yield "# Macros\n"
     yield "The table macros that `fertsql database` and `fertsql macros` define: see"
     yield "[SQL in DuckDB](duckdb.md). Name each argument, as in `FROM tfr(months := 60)`.\n"
-    with tempfile.TemporaryDirectory() as folder:
-        fertsql.database("example", out=Path(folder, "example.duckdb"))
-        with duckdb.connect(Path(folder, "example.duckdb")) as connection:
-            columns = {name: connection.table_function(name).columns for name in catalog.macros()}
+    with fertsql.open("example") as survey, survey.connect() as connection:
+        for table in schema.optional_tables():  # only their columns matter here
+            nulls = [typed(exp.null(), k).as_(c) for c, k in schema.REGISTRY[table].kinds.items()]
+            connection.sql(exp.select(*nulls).sql("duckdb")).create(table)
+        columns = {name: connection.table_function(name).columns for name in catalog.macros()}
     for name, macro in sorted(catalog.macros().items()):
         window = f" The default window is {macro.months} months." if macro.months else ""
         yield f"## {name}\n\n{description(name)}{window}\n"
         yield f"- Arguments: {', '.join(f'`{key}`' for key in arguments(name))}."
         yield f"- Columns: {', '.join(f'`{key}`' for key in columns[name])}.\n"
     yield "## Arguments\n"
-    used = sorted({key for name in catalog.macros() for key in arguments(name)})
-    yield from _table(["Argument", "Default", "Meaning"], map(_argument_row, used))
+    used = {
+        (key, one.description): one for m in catalog.macros() for key, one in arguments(m).items()
+    }
+    rows = (_argument_row(name, declared) for (name, _), declared in sorted(used.items()))
+    yield from _table(["Argument", "Default", "Meaning"], rows)
 
 
-def _argument_row(name: str) -> tuple[str, str, str]:
-    declared = parameter(name)
+def _argument_row(name: str, declared: catalog.Parameter) -> tuple[str, str, str]:
     choices = ", ".join(f"`{literal(choice).sql('duckdb')}`" for choice in declared.choices)
     meaning = declared.description + (f" One of {choices}." if choices else "")
     return f"`{name}`", f"`{literal(declared.default).sql('duckdb')}`", meaning

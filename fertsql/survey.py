@@ -54,6 +54,7 @@ from fertsql.base import messages
 from fertsql.base.files import PathLike
 from fertsql.base.keywords import spelled_out
 from fertsql.dataset import Dataset
+from fertsql.querying import session
 from fertsql.report.report import report
 from fertsql.sources import opening, rescaling
 from fertsql.sources.base import Source
@@ -149,6 +150,9 @@ class Survey:
     before_sterilization = _method(before_sterilization)
     check = _method(check)
     report = _method(report)
+
+    sql = _method(session.sql)
+    connect = _method(session.connect)
 
 
 def open_dataset(*data: Any, **how: Any) -> "closing[Dataset]":

@@ -9,11 +9,20 @@ from sqlglot import exp
 from sqlglot.dialects.dialect import Dialect
 
 import fertsql
+from fertsql import schema
 from fertsql.backends.duck import DuckDBEngine
 from fertsql.compiler import catalog, constants, dialects
 from fertsql.compiler.tidying import SNOWFLAKE_RESERVED
 from fertsql.export.compiling import DIALECTS, compile
-from tests.warehouse.cases import assert_agree, command_cases, in_order, result
+from tests.warehouse.cases import (
+    assert_agree,
+    command_cases,
+    compile_cases,
+    data_for,
+    in_order,
+    locally,
+    result,
+)
 
 DUCKDB_ONLY = ("duckdb", "repair")
 STEPS = [step for step, path in catalog.step_files().items() if path.parent.name not in DUCKDB_ONLY]
@@ -25,8 +34,8 @@ OTHERS = DIALECTS[1:]
 #   Snowflake   docs.snowflake.com/sql-reference/functions/
 #   Trino       docs/src/main/sphinx/functions/list.md in the trinodb/trino repository
 _EVERYWHERE = (
-    "ABS CAST COALESCE CONCAT COUNT FLOOR GREATEST LAG LEAD LEAST MAX MD5 MIN NULLIF POWER "
-    "ROW_NUMBER SUM"
+    "ABS CAST COALESCE CONCAT COUNT DENSE_RANK EXP FLOOR GREATEST LAG LEAD LEAST LN MAX MD5 MIN "
+    "NULLIF POWER ROW_NUMBER SUM"
 )
 FUNCTIONS = {
     "postgres": f"{_EVERYWHERE} ASCII SUBSTRING GENERATE_SERIES",
@@ -168,17 +177,38 @@ def test_a_strict_run_finds_what_the_text_does_not_show(example, expression, fau
         example.fetch(strictly(f"SELECT {expression} FROM women"), "test")
 
 
-@pytest.mark.parametrize("query", catalog.macros())
-def test_a_compiled_query_gives_the_same_under_the_strictest_rules(example, query):
-    select = compile(query, "example")
-    found, expected = (in_order(example.fetch(text, query)) for text in (strictly(select), select))
+@pytest.mark.parametrize(("query", "options"), compile_cases())
+def test_a_compiled_query_gives_the_same_under_the_strictest_rules(query, options):
+    select, connection = compile(query, data_for(query), **options), locally(data_for(query))
+    connection.execute(_STRICT.replace("CREATE", "CREATE OR REPLACE"))
+    found, expected = (in_order(connection.sql(text).df()) for text in (strictly(select), select))
     assert_agree(found, expected)
+
+
+def inlined(query, bodies, kind):
+    """How many there are once each CTE is written out where it is read, as Trino does."""
+    tables = [t for t in query.find_all(exp.Table) if not t.find_ancestor(exp.With) or query.parent]
+    parts = [bodies[table.name] for table in tables if table.name in bodies]
+    own = [n for n in query.find_all(kind) if not n.find_ancestor(exp.With) or query.parent]
+    stored = [node for node in own if kind is exp.Join or node.name in schema.REGISTRY]
+    return len(stored) + sum(inlined(part, bodies, kind) for part in parts)
+
+
+@pytest.mark.parametrize(
+    ("query", "by", "most"),
+    [("parity_cells", ["residence", "age_at_union"], 24), ("all", ["residence", "region"], 40)],
+)
+def test_a_query_stays_well_under_trinos_150_stages(query, by, most):
+    for tree in sqlglot.parse(compile(query, by=by, dialect="trino"), "trino"):
+        bodies = {cte.alias: cte.this for cte in getattr(tree, "ctes", ())}
+        counts = [inlined(tree, bodies, kind) for kind in (exp.Table, exp.Join)]
+        assert max(counts) <= most, (tree.comments, counts)
 
 
 @pytest.mark.warehouse
 @pytest.mark.parametrize("line", command_cases())
 def test_a_command_gives_the_same_under_the_strictest_rules(line, monkeypatch):
-    expected = result(line, "example")[0]
+    expected = result(line)[0]
 
     def made_strict(method):
         def run(self, select, step):
@@ -189,7 +219,7 @@ def test_a_command_gives_the_same_under_the_strictest_rules(line, monkeypatch):
 
     for name in ("fetch", "batches"):
         monkeypatch.setattr(DuckDBEngine, name, made_strict(getattr(DuckDBEngine, name)))
-    assert_agree(result(line, "example")[0], expected)
+    assert_agree(result(line)[0], expected)
 
 
 @pytest.mark.parametrize("dialect", ["bigquery", "snowflake", "trino", "databricks"])

@@ -51,9 +51,8 @@ class DuckDBWarehouse(DuckDBEngine, Warehouse):
                             f"'{given}' is not a DuckDB database. A survey file is given as DATA, "
                             "with no --engine."
                         )
-            if writing:
-                return cls(duckdb.connect(path), owned=True)
-            return cast("DuckDBWarehouse", cls.start(str(path), threads=threads, memory=memory))
+            started = cls.start(str(path), threads=threads, memory=memory, writing=writing)
+            return cast("DuckDBWarehouse", started)
         except OSError as error:
             raise FertsqlError(
                 f"Cannot open the DuckDB file '{given}': {error.strerror}. --engine takes the path "

@@ -35,7 +35,7 @@ def start(
                 "For any other warehouse, `fertsql compile` writes the SQL."
             )
         return DuckDBWarehouse.of_file(path, threads=threads, memory=memory, writing=writing)
-    if threads is not None or memory is not None:
+    if (threads is not None or memory is not None) and not writing:  # `load` reads in a DuckDB
         raise FertsqlError(
             "--threads and --memory bound only a DuckDB that fertsql starts. "
             "Drop them, and use the engine's own settings."

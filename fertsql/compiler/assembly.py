@@ -5,9 +5,11 @@ caller; an input (`women`, `pregnancies`, `windows`); another step. `step(name :
 relation or a parameter, which the steps below that one see as well.
 """
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cache
+from typing import ClassVar
 
 import sqlglot
 from sqlglot import exp
@@ -16,6 +18,8 @@ from fertsql.compiler import catalog, constants
 from fertsql.compiler.simplifying import simplified
 
 _STORED = "stored"
+_PARAMETER = re.compile(r"\$([a-z_]+)")
+_REMARK = re.compile(r"--.*|'[^']*'")
 
 # A name's meaning: the CTE that holds a relation, or the value of a $parameter.
 Meaning = str | exp.Expr
@@ -36,7 +40,7 @@ def assemble(
     """The statement for `step`. Inputs are SELECTs, and may themselves read steps."""
     for name in parameters.keys() - catalog.parameters().keys():
         raise ValueError(f"${name} is not declared in any catalog.toml")
-    assembly = _Assembly(inputs)
+    assembly = Assembly(inputs)
     for relation in inputs.values():
         assembly.taken |= {table.name.lower() for table in _tables(relation, stored=True)}
     scope = {f"${name}": value for name, value in parameters.items()}
@@ -44,23 +48,88 @@ def assemble(
     assert isinstance(query, exp.Query)
     if assembly.ctes:
         query.set("with_", exp.With(expressions=assembly.ctes))
-    query.comments = None if step in inputs else catalog.header(step)
+    query.comments = None if step in inputs else _header(step, scope)
+    query.meta["names"] = assembly.names
     return query
 
 
 def output_names(statement: exp.Query) -> list[str]:
-    """The columns of a step that names them all, or that is `SELECT * FROM` one that does."""
-    bodies = {cte.alias: cte.this for cte in statement.ctes}
-    while statement.named_selects == ["*"]:
-        union = isinstance(statement, exp.Union)
-        statement = statement.this if union else bodies[statement.args["from_"].name]
-    return statement.named_selects
+    """The columns of a statement, with each * spelled out."""
+    return names_of(statement, {cte.alias: cte.this for cte in statement.ctes})
+
+
+def names_of(query: exp.Expr, bodies: Mapping[str, exp.Expr]) -> list[str]:
+    """The columns of a SELECT that reads the CTEs `bodies`."""
+    if isinstance(query, exp.Table | exp.Values) and query.alias_column_names:
+        return query.alias_column_names
+    if isinstance(query, exp.Table):
+        return names_of(bodies[query.name], bodies)
+    if not isinstance(query, exp.Select):
+        return names_of(query.this, bodies)
+    return [item.output_name for item in _items(query, bodies)]
+
+
+def spelled_out_stars(select: exp.Select) -> exp.Select:
+    """Changes `select`, which holds the CTEs that it reads."""
+    select.set("expressions", _items(select, {cte.alias: cte.this for cte in select.ctes}))
+    return select
+
+
+def _items(select: exp.Select, bodies: Mapping[str, exp.Expr]) -> list[exp.Expr]:
+    parts = (select.args.get("from_"), *(select.args.get("joins") or ()))
+    sources = [part.this for part in parts if part]
+    items: list[exp.Expr] = []
+    for item in select.selects:
+        if not item.is_star or isinstance(item, exp.Subquery):
+            items.append(item)
+            continue
+        for source in (one for one in sources if item.text("table") in ("", one.alias_or_name)):
+            table = source.alias_or_name if sources[1:] else None
+            items += [exp.column(name, table) for name in names_of(source, bodies)]
+    return items
+
+
+def calls_in(tree: exp.Expr) -> list[exp.Table]:
+    """Where it reads a name, or a step with arguments."""
+    return [
+        table
+        for table in _tables(tree, stored=False)
+        if isinstance(table.this, exp.Identifier) or table.this.name in catalog.step_files()
+    ]
+
+
+def fill(tree: exp.Expr, scope: Scope, read: set[str]) -> bool:
+    """Put in the values of its parameters, and say whether it had any."""
+    placeholders = list(tree.find_all(exp.Placeholder))
+    for placeholder in placeholders:
+        read.add(f"${placeholder.name}")
+        placeholder.replace(parameter(placeholder.name, scope).copy())
+    return bool(placeholders)
+
+
+def _header(step: str, scope: Scope) -> list[str]:
+    """With the value of each parameter that is a plain number or text, or else its name."""
+
+    def worded(found: re.Match[str]) -> str:
+        declared = catalog.parameters().get(found[1])
+        value = scope.get(found[0]) or constants.literal(declared and declared.default)
+        return value.name if isinstance(value, exp.Literal) else found[1]
+
+    return [_PARAMETER.sub(worded, line) for line in catalog.header(step)]
 
 
 @cache
-def _parsed(step: str) -> exp.Expr:
+def parsed(step: str) -> exp.Expr:
     text = catalog.step_files()[step].read_text(encoding="utf-8")
-    return sqlglot.parse_one("\n".join(text.splitlines()[len(catalog.header(step)) :]), "duckdb")
+    lines = text.splitlines()[len(catalog.header(step)) :]
+    return sqlglot.parse_one(_REMARK.sub(_plain_remark, "\n".join(lines)), "duckdb")
+
+
+def _plain_remark(found: re.Match[str]) -> str:
+    """A literal stays. A comment loses the $ of its parameters, and one for the linter goes."""
+    if found[0].startswith("'"):
+        return found[0]
+    return "" if "noqa" in found[0] else _PARAMETER.sub(r"\1", found[0])
 
 
 def _tables(tree: exp.Expr, *, stored: bool) -> list[exp.Table]:
@@ -68,40 +137,39 @@ def _tables(tree: exp.Expr, *, stored: bool) -> list[exp.Table]:
 
 
 @dataclass
-class _Assembly:
+class Assembly:
+    joint: ClassVar = "_"  # between the parts of a name that is made up for a CTE
+
     inputs: Mapping[str, exp.Expr]
     ctes: list[exp.CTE] = field(default_factory=list)
     taken: set[str] = field(default_factory=set)
+    names: dict[str, str] = field(default_factory=dict)  # the CTE for each name in the files
     # For each step, its CTEs so far, with what the names that each one read meant at the time.
     made: dict[str, list[tuple[dict[str, Meaning | None], str]]] = field(default_factory=dict)
 
     def expand(self, step: str, scope: Scope, read: set[str]) -> exp.Expr:
         """Add the step's CTEs and return its final SELECT. `read` gets the names looked up."""
-        tree = (self.inputs[step] if step in self.inputs else _parsed(step)).copy()
-        placeholders = list(tree.find_all(exp.Placeholder))
-        for placeholder in placeholders:
-            read.add(f"${placeholder.name}")
-            placeholder.replace(_parameter(placeholder.name, scope).copy())
-        tree = simplified(tree) if placeholders else tree
+        tree = (self.inputs[step] if step in self.inputs else parsed(step)).copy()
+        tree = simplified(tree) if fill(tree, scope, read) else tree
         constants.lists_to_rows(tree)
         own: dict[str, str] = {}
         for cte in tree.args["with_"].pop().expressions if tree.args.get("with_") else ():
             self._link(cte.this, own, scope, read)
-            own[cte.alias] = self._add(cte.alias, cte.this, cte.args["alias"].comments, step)
+            comments = cte.args["alias"].comments
+            own[cte.alias] = passed_on(cte.this) or self.add(cte.alias, cte.this, comments, step)
+            self.names.setdefault(cte.alias, own[cte.alias])
         self._link(tree, own, scope, read)
         return tree
 
     def _link(self, tree: exp.Expr, own: Mapping[str, str], scope: Scope, read: set[str]) -> None:
-        for table in _tables(tree, stored=False):
-            call = table.this
-            if isinstance(call, exp.Identifier) or call.name in catalog.step_files():
-                written = call.name
-                name = self._resolve(call, own, scope, read)
-                table.set("this", exp.to_identifier(name))
-                if not table.alias and name != written:
-                    table.set("alias", exp.TableAlias(this=exp.to_identifier(written)))
+        for table in calls_in(tree):
+            written = table.this.name
+            name = self.resolve(table.this, own, scope, read)
+            table.set("this", exp.to_identifier(name))
+            if not table.alias and name != written:
+                table.set("alias", exp.TableAlias(this=exp.to_identifier(written)))
 
-    def _resolve(self, call: exp.Expr, own: Mapping[str, str], scope: Scope, read: set[str]) -> str:
+    def resolve(self, call: exp.Expr, own: Mapping[str, str], scope: Scope, read: set[str]) -> str:
         name = call.name
         if not isinstance(call, exp.Anonymous):
             if name in own:
@@ -109,39 +177,48 @@ class _Assembly:
             read.add(name)
             if name in scope:
                 return str(scope[name])
-        arguments: dict[str, Meaning] = {}
-        for argument in call.expressions:
-            value = argument.expression
-            is_relation = isinstance(value, exp.Column | exp.Anonymous) and not value.meta.get("$")
-            if is_relation:
-                arguments[argument.name] = self._resolve(value, own, scope, read)
-            else:
-                arguments[f"${argument.name}"] = value
+        arguments = self.arguments(call, own, scope, read)
         inner: set[str] = set()
         made = self._instance(name, {**scope, **arguments}, inner)
         read |= inner - arguments.keys()
         return made
 
+    def arguments(
+        self, call: exp.Expr, own: Mapping[str, str], scope: Scope, read: set[str]
+    ) -> dict[str, Meaning]:
+        arguments: dict[str, Meaning] = {}
+        for argument in call.expressions:
+            value = argument.expression
+            is_relation = isinstance(value, exp.Column | exp.Anonymous) and not value.meta.get("$")
+            if is_relation:
+                arguments[argument.name] = self.resolve(value, own, scope, read)
+                self.names.setdefault(argument.name, str(arguments[argument.name]))
+            else:
+                arguments[f"${argument.name}"] = value
+        return arguments
+
     def _instance(self, step: str, scope: Scope, read: set[str]) -> str:
         for meanings, name in self.made.get(step, ()):
             if all(scope.get(key) == meaning for key, meaning in meanings.items()):
-                read |= meanings.keys()
+                read.update(meanings)
                 return name
         if step not in self.inputs and step not in catalog.step_files():
             raise ValueError(f"no step, input or argument is called {step}")
         body = self.expand(step, scope, read)
         if step in self.inputs:
-            name = self._add(f"input_{step}", body, None, step)
+            name = self.add(f"input{self.joint}{step}", body, None, step)
         else:
-            name = _passed_on(body) or self._add(step, body, catalog.header(step), step)
+            name = passed_on(body) or self.add(step, body, _header(step, scope), step)
+        if name != step and self.names.get(step) != step:
+            self.names[step] = name
         self.made.setdefault(step, []).append(({key: scope.get(key) for key in read}, name))
         return name
 
-    def _add(self, wanted: str, body: exp.Expr, comments: list[str] | None, step: str) -> str:
+    def add(self, wanted: str, body: exp.Expr, comments: list[str] | None, step: str) -> str:
         name, number = wanted, 1
         while name in self.taken:
             number += 1
-            name = f"{wanted}_{number}"
+            name = f"{wanted}{self.joint}{number}"
         self.taken.add(name)
         cte = exp.CTE(this=body, alias=exp.TableAlias(this=exp.to_identifier(name)))
         cte.comments = list(comments) if comments else None
@@ -150,17 +227,17 @@ class _Assembly:
         return name
 
 
-def _passed_on(body: exp.Expr) -> str | None:
-    """The CTE's name, if the body is no more than `SELECT * FROM cte`."""
+def passed_on(body: exp.Expr, *, calls: bool = False) -> str | None:
+    """The CTE's name, if the body is no more than `SELECT * FROM cte`; with `calls`, or a step."""
     clauses = {key for key, value in body.args.items() if value}
     if clauses == {"expressions", "from_"} and body.expressions == [exp.Star()]:
         source = body.args["from_"].this
-        if isinstance(source, exp.Table) and isinstance(source.this, exp.Identifier):
-            return source.name
+        if isinstance(source, exp.Table) and (calls or isinstance(source.this, exp.Identifier)):
+            return str(source.this.name)
     return None
 
 
-def _parameter(name: str, scope: Scope) -> exp.Expr:
+def parameter(name: str, scope: Scope) -> exp.Expr:
     given = scope.get(f"${name}")
     if isinstance(given, exp.Expr):
         given.meta["$"] = True  # a value, even where it is a macro's argument and looks like a name

@@ -19,6 +19,8 @@ class Parameter:
     optional: bool = False  # may be null
     choices: Sequence[Any] = ()
     range: Sequence[int] = ()
+    name: str = ""  # if given, it is that parameter with another default or other choices
+    last: bool = False  # whether it follows the tables among a macro's arguments
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,11 @@ class Macro:
     factors: bool = False  # whether all-women factors enter it
     subgroups: bool = True
     audited: bool = True  # whether it refuses data with errors
+    whole_history: bool = True  # whether a pregnancy after the interview is such an error
+    recent: bool = False  # whether $since_cmc may be the start of its windows, which saves time
+    step: str = ""  # if it is not the step of the macro's own name
+    linearized: str = ""  # the step that takes its place for standard errors
+    view: bool = False  # whether a database has a view of it too
 
 
 @dataclass(frozen=True)
@@ -52,6 +59,17 @@ def parameters() -> dict[str, Parameter]:
 @cache
 def macros() -> dict[str, Macro]:
     return {name: Macro(**entry) for name, entry in _declared("macros").items()}
+
+
+def step_of(macro: str) -> str:
+    return macros()[macro].step or macro
+
+
+def own_parameters(macro: str) -> dict[str, Parameter]:
+    """By the names that users and steps know them by."""
+    entry = macros()[macro]
+    listed = [*entry.parameters, *(["se"] if entry.linearized else [])]
+    return {parameters()[key].name or key: parameters()[key] for key in listed}
 
 
 def default(name: str) -> Any:

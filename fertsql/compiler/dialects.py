@@ -7,6 +7,7 @@ from itertools import takewhile
 from sqlglot import ErrorLevel, exp, parse_one
 
 from fertsql.base.errors import FertsqlError
+from fertsql.compiler.compacting import compacted
 
 # These engines keep the rows of any CTE that is read twice, unless told otherwise.
 _MATERIALIZING = ("duckdb", "postgres")
@@ -87,10 +88,16 @@ def _annotated(query: exp.Query, dialect: str) -> str:
             start -= 1
         if start < at and headers[cte.alias]:
             headers[ctes[start].alias], headers[cte.alias] = headers[cte.alias], []
-    opening = _header(query.pop_comments())
-    parts = [_header(headers[cte.alias]) + _text(cte.pop(), dialect, True) for cte in list(ctes)]
+    opening = header(query.pop_comments())
+    parts = [header(headers[cte.alias]) + _compact(cte.pop(), dialect) for cte in list(ctes)]
     listed = "WITH\n" + ",\n\n".join(parts) + "\n\n" if parts else ""
-    return opening + listed + _text(query, dialect, True)
+    return opening + listed + _compact(query, dialect)
+
+
+def _compact(tree: exp.Expr, dialect: str) -> str:
+    broken = any("\n" in node.name for node in tree.find_all(exp.Literal, exp.Identifier))
+    text = _text(tree, dialect, True)
+    return text if broken else compacted(text)
 
 
 def _keep_on_one_line(query: exp.Query, dialect: str) -> None:
@@ -105,7 +112,7 @@ def _same_step(first: exp.CTE, second: exp.CTE) -> bool:
     return bool(first.meta.get("step") == second.meta.get("step"))
 
 
-def _header(lines: list[str]) -> str:
+def header(lines: list[str]) -> str:
     """Without the list of parameters, whose values the statement now holds."""
     return remarks(takewhile(lambda line: not line.startswith(" Parameters:"), lines))
 

@@ -20,7 +20,12 @@ def widen(tree: exp.Expr, names: Sequence[str]) -> None:
     for match in list(tree.find_all(exp.NullSafeEQ)):
         if _is_key(match.this):
             tests = [_renamed(match, name) for name in names]
-            match.replace(exp.and_(*tests) if tests else exp.true())
+            if tests:
+                match.replace(exp.and_(*tests))
+            elif isinstance(both := match.parent, exp.And):
+                both.replace(both.left if both.right is match else both.right)
+            else:
+                match.replace(exp.true())
     for column in [c for c in tree.find_all(exp.Column) if _is_key(c)]:
         item = column.parent if isinstance(column.parent, exp.Ordered) else column
         holder, key = item.parent, item.arg_key

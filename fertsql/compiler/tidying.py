@@ -7,11 +7,15 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from sqlglot import exp
 
 from fertsql import schema
+from fertsql.compiler.assembly import names_of, passed_on
 from fertsql.compiler.inputs import StoredTable
 
 _INPUTS = {
-    "input_women": "The women in the standard columns and types, and their subgroups.",
+    "input_women": "The women who count, in the standard columns and types.",
     "input_plain_women": "The women in the standard columns and types.",
+    "input_own_women": "The women in the standard columns and types.",
+    "input_untested_women": "The women in the standard columns and types, and their subgroups.",
+    "input_every_woman": "Whether each woman meets the condition.",
     "input_pregnancies": "The pregnancies in the standard columns and types.",
     "input_windows": "The windows: months from first_cmc to last_cmc that lie from `nearest` to "
     "`farthest` months before a woman's interview. A century month code (CMC) is "
@@ -35,6 +39,8 @@ def tidied(query: exp.Query, kept: Collection[str]) -> exp.Query:
     for named in list(query.find_all(exp.Alias)):
         if isinstance(named.this, exp.Column) and named.this.name == named.alias:
             named.replace(named.this)
+    _drop_constants(query)
+    _drop_passing(query)
     for cte in query.ctes:
         if cte.alias in _INPUTS:
             cte.comments = [f" {line}" for line in wrapped([_INPUTS[cte.alias]])]
@@ -55,11 +61,14 @@ def columns_read(query: exp.Query, tables: Mapping[str, StoredTable]) -> dict[st
 
 def unquote(tree: exp.Expr, dialect: str) -> None:
     """Standard names need no quotes. Snowflake stores a plain name in capitals, so there it has
-    to go without them."""
+    to go without them; a reserved word needs them, and so is put in capitals."""
     standard = {*_standard_columns(), *schema.REGISTRY}
     for name in tree.find_all(exp.Identifier):
-        plain = re.fullmatch(r"[a-z_][a-z0-9_]*", name.name) and name.name not in SNOWFLAKE_RESERVED
-        if name.name in standard or (plain and dialect == "snowflake"):
+        plain = dialect == "snowflake" and re.fullmatch(r"[a-z_][a-z0-9_]*", name.name)
+        if plain and name.name in SNOWFLAKE_RESERVED:
+            name.set("this", name.name.upper())
+            name.set("quoted", True)
+        elif plain or name.name in standard:
             name.set("quoted", False)
 
 
@@ -104,6 +113,40 @@ def _drop_unused(query: exp.Query, kept: Collection[str]) -> None:
         reader = select.parent_select
         wanted = {name for item in reader.selects for name in _sources(item)} if reader else set()
         select.set("expressions", [item for item in select.selects if item.alias_or_name in wanted])
+
+
+def _drop_constants(query: exp.Query) -> None:
+    """A constant column that nothing names goes, unless a union may count on its place."""
+    named = {column.name for column in query.find_all(exp.Column)}
+    for union in query.find_all(exp.Union):
+        named |= {alias.alias for alias in union.find_all(exp.Alias)}
+    bodies = {cte.alias: cte.this for cte in query.ctes}
+    for union in query.find_all(exp.Union):
+        if any(branch.is_star for branch in (union.this, union.expression)):
+            named |= {*names_of(union.this, bodies), *names_of(union.expression, bodies)}
+    for body in bodies.values():
+        for item in list(body.selects) if isinstance(body, exp.Select) and body.is_star else ():
+            constant = isinstance(item, exp.Alias) and not item.find(
+                exp.Column, exp.Star, exp.Window
+            )
+            if constant and item.alias not in named:
+                item.pop()
+
+
+def _drop_passing(query: exp.Query) -> None:
+    """A CTE that only hands on another goes, and its readers read that other."""
+    names = query.meta.setdefault("names", {})
+    for cte in list(query.ctes):
+        source = passed_on(cte.this)
+        if source is None or cte.this.args["from_"].this.meta.get("stored"):
+            continue
+        for table in query.find_all(exp.Table):
+            if table.name == cte.alias and not table.meta.get("stored"):
+                table.set("alias", exp.TableAlias(this=exp.to_identifier(table.alias_or_name)))
+                table.set("this", exp.to_identifier(source))
+        names.update({name: source for name in names if names[name] == cte.alias})
+        names[cte.alias] = source
+        cte.pop()
 
 
 def _only_passed(column: exp.Column) -> bool:

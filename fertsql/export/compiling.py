@@ -11,12 +11,21 @@ from fertsql.base.errors import FertsqlError, choose, listing
 from fertsql.base.files import PathLike, replacing
 from fertsql.base.keywords import spelled_out
 from fertsql.compiler import catalog, dialects, tidying
+from fertsql.compiler.stopping import stopped_at
 from fertsql.export.layouts import Layout, dotted, open_layout
-from fertsql.export.queries import Compiled, chosen_queries, plan_queries, taking_query_options
+from fertsql.export.queries import (
+    Compiled,
+    chosen_queries,
+    columns_named,
+    plan_queries,
+    taking_query_options,
+)
+from fertsql.sources.opening import Memory, Threads
 
 Dialect = Literal["duckdb", "postgres", "spark", "databricks", "bigquery", "snowflake", "trino"]
 DIALECTS = get_args(Dialect)
 EXECUTED = DIALECTS[:3]
+_CHECKS = {"bigquery": "tested on ZetaSQL", "trino": "tested with Trino's grammar"}
 
 
 @spelled_out
@@ -36,6 +45,9 @@ def compile(
     preset: Annotated[str | None, "The survey's format, as for `open`."] = None,
     mapping: Annotated[PathLike | None, "A file that names the survey's own variables."] = None,
     engine: Annotated[Any, "The warehouse that holds `data`, as for `open`."] = None,
+    step: Annotated[str | None, "A step of the SQL to stop at, such as 'cells'."] = None,
+    threads: Threads = None,
+    memory: Memory = None,
     **options: Any,
 ) -> str:
     """Commented SQL that gives the table `query` from the tables `women` and `pregnancies`.
@@ -48,12 +60,16 @@ def compile(
     asked = None if dialect is None else choose("dialect", spelled, DIALECTS)
     if view is not None and (len(names) > 1 or dbt is not None):
         raise FertsqlError("--view names the view of one query, and dbt names its own. Drop it.")
+    if step is not None and (len(names) > 1 or dbt is not None):
+        raise FertsqlError("--step stops one query.", "Name one query, and leave out --dbt.")
     options = {name: value for name, value in options.items() if value is not None}
     named = () if query == "all" else names
-    with open_layout(data, schema, preset, mapping, engine, options.get("by"), named) as layout:
+    limits: dict[str, Any] = {"threads": threads, "memory": memory}
+    columns = columns_named(options)
+    with open_layout(data, schema, preset, mapping, engine, columns, named, **limits) as layout:
         planned = plan_queries(names, layout, options, skipping=query == "all")
     target = asked or layout.dialect
-    script = "\n".join(_script(one, layout, target, view) for one in planned)
+    script = "\n".join(_script(one, layout, target, view, step) for one in planned)
     _say_what_is_assumed(planned, layout, target)
     if dbt is not None:
         from fertsql.export.dbt import write_project
@@ -65,10 +81,15 @@ def compile(
     return script
 
 
-def _script(compiled: Compiled, layout: Layout, dialect: str, view: str | None) -> str:
+def _script(
+    compiled: Compiled, layout: Layout, dialect: str, view: str | None, step: str | None
+) -> str:
     query = compiled.statement(layout.tables)
+    command = compiled.command
+    if step is not None:
+        query, command = stopped_at(query, step, compiled.by), f"{command} --step {step}"
     read = tidying.columns_read(query, layout.tables)
-    lines = [f"fertsql {__version__}, for {dialect}: {compiled.command}"]
+    lines = [f"fertsql {__version__}, for {dialect}: {command}"]
     lines += [f"Reads {table}: {', '.join(columns)}." for table, columns in read.items() if columns]
     if catalog.macros()[compiled.name].audited:
         lines.append("It takes the data to be sound: the query data_errors must give no rows.")
@@ -83,7 +104,8 @@ def _script(compiled: Compiled, layout: Layout, dialect: str, view: str | None) 
 def _say_what_is_assumed(planned: Sequence[Compiled], layout: Layout, dialect: str) -> None:
     if dialect not in EXECUTED:
         messages.note(
-            f"SQL for {dialect} is transpiled and checked, but has not been run on that engine.",
+            f"SQL for {dialect} is {_CHECKS.get(dialect, 'transpiled and checked')}, but has not "
+            "been run on that engine.",
             "Compare one result with the command's.",
         )
     if layout.survey is not None:

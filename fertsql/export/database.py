@@ -15,10 +15,11 @@ from fertsql.base.errors import FertsqlError, listing
 from fertsql.base.files import PathLike, replacing
 from fertsql.base.keywords import spelled_out
 from fertsql.compiler import catalog
-from fertsql.export.loading import copy_survey
-from fertsql.export.macros import Stored, statements
+from fertsql.compiler.pieces import PREFIX
+from fertsql.export.loading import Reading, copy_survey
+from fertsql.querying.macros import Stored, define
 from fertsql.sources.manifest import OPTIONAL
-from fertsql.sources.opening import Data, Keep, MappingFile, Preset
+from fertsql.sources.opening import Data, Keep, MappingFile, Memory, Preset, Threads
 from fertsql.sources.warehouse import stored_manifest
 from fertsql.survey import open_dataset
 
@@ -30,14 +31,18 @@ def database(
     keep: Keep = (),
     preset: Preset = None,
     mapping: MappingFile = None,
+    threads: Threads = None,
+    memory: Memory = None,
 ) -> None:
     """Write the survey's tables, and every macro, to one DuckDB file."""
     _refuse_to_replace_other_work(out)
     with replacing(out) as draft:
         try:
-            with duckdb.connect(draft) as connection:
-                copy_survey(data, connection, "main", keep=keep, preset=preset, mapping=mapping)
-                _add_macros(connection)
+            engine = DuckDBEngine.start(str(draft), threads=threads, memory=memory, writing=True)
+            with closing(engine):
+                reading = Reading(keep, preset, mapping, threads, memory)
+                copy_survey(data, engine.connection, "main", reading)
+                _add_macros(engine.connection)
         except duckdb.IOException as error:
             raise OSError(str(error)) from error
     messages.note(f"Wrote {out}.", "Open it in DuckDB and try: FROM tfr();")
@@ -53,8 +58,8 @@ def _add_macros(connection: duckdb.DuckDBPyConnection) -> None:
                     stored.sound.append(name)
             stored.doubts[name] = messages.texts(own, "warning")
     stored.doubts["women"] = messages.texts(said, "warning")
-    for statement in statements(stored):
-        connection.execute(statement)
+    stored.refusals = survey.source.refusals
+    define(connection, stored, catalog.macros())
 
 
 def _refuse_to_replace_other_work(out: PathLike) -> None:
@@ -72,7 +77,7 @@ def _refuse_to_replace_other_work(out: PathLike) -> None:
             "Close it, or name another file."
         ) from error
     ours = {*schema.TABLES, *manifest.get(OPTIONAL, ()), MANIFEST, *catalog.macros()}
-    if theirs := [name for (name,) in found if name not in ours]:
+    if theirs := [name for (name,) in found if name not in ours and not name.startswith(PREFIX)]:
         raise FertsqlError(
             f"'{out}' also holds {listing(theirs)}, which would be lost. Name another file."
         )

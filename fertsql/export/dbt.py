@@ -17,8 +17,8 @@ from fertsql.compiler import catalog, dialects, tidying
 from fertsql.compiler.inputs import StoredTable
 from fertsql.compiler.query import Query
 from fertsql.export.layouts import Layout
-from fertsql.export.macros import description
 from fertsql.export.queries import Compiled
+from fertsql.querying.macros import description
 from fertsql.schema.requirements import WHOLE_HISTORY
 
 _SOURCE = "survey"
@@ -112,10 +112,14 @@ def _staged(planned: Sequence[Compiled], layout: Layout) -> dict[str, StoredTabl
 def _source(layout: Layout, dialect: str) -> dict[str, Any]:
     women = layout.stored["women"]
     quoted = dialect != "snowflake"  # which stores plain names in capitals
-    tables = [
-        {"name": name, "identifier": table.name, "description": schema.REGISTRY[name].row}
-        for name, table in layout.stored.items()
-    ]
+    tables: list[dict[str, Any]] = []
+    for name, table in layout.stored.items():
+        spelled = exp.to_identifier(table.name, quoted=True)
+        if not quoted:
+            tidying.unquote(spelled, dialect)
+        entry = {"name": name, "identifier": spelled.name, "description": schema.REGISTRY[name].row}
+        own = {"quoting": {"identifier": True}} if spelled.quoted and not quoted else {}
+        tables.append(entry | own)
     return {
         "name": _SOURCE,
         "description": "A survey of women with their birth histories.",
@@ -170,7 +174,7 @@ def _errors(
         touched.discard("outcome")
     problems = schema.problems(audited)
     fatal = [n for n, p in problems.items() if p.falsifies in (None, WHOLE_HISTORY, *touched)]
-    query = Compiled(Query("data_errors", audited=audited), {}).statement(staged)
+    query = Compiled("data_errors", Query("data_errors", audited=audited), {}).statement(staged)
     assert isinstance(query, exp.Select)
     return query.where(exp.column("problem").isin(*fatal), copy=False)
 

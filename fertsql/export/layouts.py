@@ -54,6 +54,7 @@ def open_layout(
     engine: Any,
     by: str | Sequence[str] | None,
     asked: Iterable[str] = (),
+    **limits: Any,
 ) -> Iterator[Layout]:
     """With no data, only the optional tables that the queries `asked` need are assumed."""
     within = () if place is None else tuple(str(place).split("."))
@@ -64,7 +65,7 @@ def open_layout(
         return
     if engine is not None and place is not None:
         raise FertsqlError("With --engine, DATA names the schema. Drop --schema.")
-    with open_dataset(*data, preset=preset, mapping=mapping, engine=engine) as survey:
+    with open_dataset(*data, preset=preset, mapping=mapping, engine=engine, **limits) as survey:
         layout = Layout({}, {}, survey, survey.tables.engine.dialect)
         yield layout
         for name, table in survey.tables.tables.items():  # the queries may have added to them

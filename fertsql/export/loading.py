@@ -3,7 +3,7 @@
 import json
 from collections.abc import Sequence
 from contextlib import closing
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 import duckdb
 
@@ -20,9 +20,19 @@ from fertsql.sources import opening
 from fertsql.sources.base import Source
 from fertsql.sources.converted import Converted
 from fertsql.sources.folder import damaged, named
-from fertsql.sources.opening import Data, Keep, MappingFile, Preset
+from fertsql.sources.opening import Data, Keep, MappingFile, Memory, Preset, Threads
 
 _KEPT = ("INTEGER", "BIGINT", "DOUBLE", "BOOLEAN")
+
+
+class Reading(NamedTuple):
+    """How the survey is read, in a DuckDB of its own."""
+
+    keep: str | Sequence[str]
+    preset: str | None
+    mapping: PathLike | None
+    threads: int | None
+    memory: str | None
 
 
 @spelled_out
@@ -36,6 +46,8 @@ def load(
     keep: Keep = (),
     preset: Preset = None,
     mapping: MappingFile = None,
+    threads: Threads = None,
+    memory: Memory = None,
 ) -> None:
     """Write a survey to a warehouse: `women`, `pregnancies` and any optional table that it has.
 
@@ -43,31 +55,20 @@ def load(
     """
     if not isinstance(schema, str) or not schema.strip():
         raise FertsqlError("--schema must name the schema to load into, such as survey.")
-    messages.note(
-        copy_survey(
-            data, engine, schema, replace=replace, keep=keep, preset=preset, mapping=mapping
-        )
-    )
+    reading = Reading(keep, preset, mapping, threads, memory)
+    messages.note(copy_survey(data, engine, schema, reading, replace=replace))
 
 
 def copy_survey(
-    data: Sequence[Data],
-    engine: Any,
-    schema: str,
-    *,
-    replace: bool = False,
-    keep: Keep,
-    preset: str | None,
-    mapping: PathLike | None,
+    data: Sequence[Data], engine: Any, schema: str, reading: Reading, *, replace: bool = False
 ) -> str:
     """Do the work of `load`, and say what was done."""
-    with closing(DuckDBEngine.start()) as local:
+    limits: dict[str, Any] = {"threads": reading.threads, "memory": reading.memory}
+    with closing(DuckDBEngine.start(**limits)) as local:
         connection = local.connection
         with messages.overheard() as said:
-            source = _read(
-                connection, data, [keep] if isinstance(keep, str) else keep, preset, mapping
-            )
-        with closing(source), closing(start(engine, writing=True)) as warehouse:
+            source = _read(connection, data, reading)
+        with closing(source), closing(start(engine, writing=True, **limits)) as warehouse:
             target = warehouse.new_schema(schema)
             names = [*TABLES, *source.load_tables()]
             taken = _taken(warehouse, schema, target, names)
@@ -97,13 +98,9 @@ def _taken(warehouse: Warehouse, place: str, target: Schema, names: Sequence[str
     return taken
 
 
-def _read(
-    connection: duckdb.DuckDBPyConnection,
-    data: Sequence[Data],
-    keep: Sequence[str],
-    preset: str | None,
-    mapping: PathLike | None,
-) -> Source:
+def _read(connection: duckdb.DuckDBPyConnection, data: Sequence[Data], reading: Reading) -> Source:
+    preset, mapping = reading.preset, reading.mapping
+    keep = [reading.keep] if isinstance(reading.keep, str) else reading.keep
     source = opening.load(connection, data, preset=preset, mapping=mapping)
     if not source.unloaded:
         return source

@@ -9,25 +9,30 @@ from typing import Annotated, Any, Literal, TypeVar, Unpack
 from sqlglot import exp
 
 from fertsql.analyses.sterilization.clocks import CLOCKS
+from fertsql.analyses.sterilization.measures import clock_of
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError, UnsupportedError, choose, listing
 from fertsql.compiler import catalog, tidying
-from fertsql.compiler.assembly import output_names
-from fertsql.compiler.inputs import StoredTable
+from fertsql.compiler.assembly import output_names, spelled_out_stars
+from fertsql.compiler.inputs import StoredTable, Window
 from fertsql.compiler.keys import key_names
 from fertsql.compiler.query import Query
 from fertsql.export.layouts import Layout
 from fertsql.export.names import option_of
-from fertsql.schema.requirements import CLOCK_NEEDS
+from fertsql.querying.macro_guards import choice_needs
 from fertsql.tabulate import windows
 from fertsql.tabulate.bins import EdgesLike, parse_edges, whole_number
-from fertsql.tabulate.known_columns import AssumedColumns
+from fertsql.tabulate.conditions import chosen_women, column_names, parse_condition
+from fertsql.tabulate.known_columns import AssumedColumns, KnownColumns
 from fertsql.tabulate.options import Options, listed
 from fertsql.tabulate.population import Population
-from fertsql.tabulate.subgroups import Subgroups, subgroup_keys
+from fertsql.tabulate.same_ages import SameAges
+from fertsql.tabulate.subgroups import Subgroups, column_texts, subgroup_keys, unknown_column
 from fertsql.tabulate.thinness import Thin
 
 _THIN = ("thin_low", "thin_high")
+_DESIGN = {"strata": "stratum", "psu": "psu"}
+_SAME_AGES = "The commands compare periods on women of the same ages with --same-ages."
 _TYPES = {"integer": int, "integer[]": EdgesLike, "double": float}
 
 F = TypeVar("F", bound=Callable[..., str])
@@ -35,13 +40,10 @@ F = TypeVar("F", bound=Callable[..., str])
 
 @dataclass(frozen=True)
 class Compiled:
+    name: str
     query: Query
     options: Mapping[str, Any]  # every one that it takes, defaults included
     cautions: Sequence[str] = ()
-
-    @property
-    def name(self) -> str:
-        return self.query.step
 
     @property
     def by(self) -> list[str]:
@@ -91,17 +93,28 @@ def chosen_queries(given: str | Sequence[str]) -> list[str]:
 
 def option_names(name: str) -> list[str]:
     macro = catalog.macros()[name]
-    own = map(option_of, macro.parameters)
-    shared = ["by"] * macro.subgroups + ["months", "period"] * bool(macro.months)
-    return list(dict.fromkeys([*shared, *own]))
+    shared = [
+        *["by"] * macro.subgroups,
+        *["where"] * macro.audited,
+        *["months", "period", "years_before", "same_ages"] * bool(macro.months),
+        *["strata", "psu"] * bool(macro.linearized),
+    ]
+    return list(dict.fromkeys([*shared, *map(option_of, catalog.own_parameters(name))]))
+
+
+def columns_named(options: Mapping[str, Any]) -> list[str]:
+    """The women's columns that the options name."""
+    design = [options[name] for name in _DESIGN if name in options]
+    return [*listed(options.get("by")), *column_names(options.get("where")), *design]
 
 
 def taking_query_options(function: F) -> F:
     """Declare its `**options` to be those of every query, as the catalogs describe them."""
-    options = {name: Options.__annotations__[name] for name in ("by", "months", "period", "thin")}
-    for parameter in (p for macro in catalog.macros().values() for p in macro.parameters):
-        declared = catalog.parameters()[parameter]
-        choices = tuple(declared.choices)
+    common = ("by", "where", "months", "period", "years_before", "same_ages", "thin", *_DESIGN)
+    options = {name: Options.__annotations__[name] for name in common}
+    own = [item for macro in catalog.macros() for item in catalog.own_parameters(macro).items()]
+    for parameter, declared in own:
+        choices = tuple(value for name, one in own if name == parameter for value in one.choices)
         kind: Any = Literal[choices] if choices else _TYPES.get(declared.type, str)
         options.setdefault(option_of(parameter), Annotated[kind | None, declared.description])
     shared = type("QueryOptions", (), {"__annotations__": options})
@@ -131,38 +144,108 @@ def plan_queries(
             continue
         for message in said:
             messages.send(message)
-        planned.append(Compiled(query, used, messages.texts(said, "warning")))
+        planned.append(Compiled(name, query, used, messages.texts(said, "warning")))
     return planned
 
 
 def _query(name: str, layout: Layout, options: Mapping[str, Any]) -> tuple[Query, dict[str, Any]]:
     macro, survey = catalog.macros()[name], layout.survey or AssumedColumns(layout.tables)
-    values = {p: _value(p, options.get(option_of(p))) for p in macro.parameters if p not in _THIN}
-    used: dict[str, Any] = {option_of(p): v for p, v in values.items() if v is not None}
-    if "thin_low" in macro.parameters:
-        used["thin"] = Thin.parse(options.get("thin"))
-        values |= dict(zip(_THIN, used["thin"], strict=True))
-    clock = values.get("clock") or values.get("measure", "").removesuffix("_simple")
-    if clock in CLOCKS and values.get("max_years"):
-        whole_number(values["max_years"], "--max-years", CLOCKS[clock].first_year + 1, 100)
-    asked: tuple[Any, ...] = ()
+    values, used = _values(name, options)
+    asked = _windows(layout, options, macro.months) if macro.months else ()
     if macro.months:
-        asked = windows.parse_windows(options.get("months"), options.get("period"), macro.months)
-        periods = {"period": [window.period for window in asked]}
-        used = (periods if options.get("period") else {"months": asked[0].farthest}) | used
+        used = _window_options(options, asked) | used
     if macro.audited:
-        survey.require(name, [*macro.needs, *CLOCK_NEEDS.get(clock, ())])
+        chosen = [
+            need for key in ("clock", "measure") for need in choice_needs(key, values.get(key))
+        ]
+        survey.require(name, [*macro.needs, *chosen])
     population = Population()
     if "denominator" in values:
         population = Population.parse(survey, values, dated=bool(macro.months))
-    by = listed(options.get("by")) if macro.subgroups else []
-    keys = Subgroups.find(layout.survey, by).keys if layout.survey else subgroup_keys(survey, by)
-    stand_ins = population.factor_column(survey, keys, values) if macro.factors else {}
-    return Query(name, values, keys, asked, stand_ins, numbered=False), {"by": by} | used
+    where, by = None, options.get("by") if macro.subgroups else None
+    if macro.audited and (text := options.get("where")):
+        where = (
+            chosen_women(layout.survey, text) if layout.survey else parse_condition(survey, text)
+        )
+        used = {"where": where.text if where else ""} | used
+    if layout.survey:
+        keys = Subgroups.find(layout.survey, by, where).keys
+    else:
+        keys = subgroup_keys(survey, by)
+    stand_ins = {}
+    if macro.factors:
+        clock = {"clock": clock_of(values["measure"])} if "measure" in values else {}
+        deciding = {key: value for key, value in values.items() if key != "measure"} | clock
+        stand_ins = population.factor_column(
+            survey, (*keys, *(where.keys if where else ())), deciding
+        )
+    step = catalog.step_of(name)
+    if values.get("se") == "linearized":
+        design = {option: options[option] for option in _DESIGN if option in options}
+        stand_ins |= {_DESIGN[option]: _column(survey, given) for option, given in design.items()}
+        step, used = macro.linearized, used | design
+    query = Query(step, values, keys, asked, stand_ins, numbered=False, where=where)
+    return query, {"by": column_texts(survey, by)} | used
 
 
-def _value(name: str, given: Any) -> Any:
-    declared, flag = catalog.parameters()[name], _flag(option_of(name))
+def _values(name: str, options: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The step's parameters, and the same as options."""
+    own = catalog.own_parameters(name)
+    values = {p: _value(p, own[p], options.get(option_of(p))) for p in own if p not in _THIN}
+    used: dict[str, Any] = {
+        option_of(p): value
+        for p, value in values.items()
+        if value is not None and (p in options or not own[p].last)
+    }
+    if "thin_low" in own:
+        used["thin"] = Thin.parse(options.get("thin"))
+        values |= dict(zip(_THIN, used["thin"], strict=True))
+    clock = values.get("clock") or clock_of(values.get("measure", ""))
+    if clock in CLOCKS and values.get("max_years"):
+        whole_number(values["max_years"], "--max-years", CLOCKS[clock].first_year + 1, 100)
+    if "max_parity" in own and values["intervals"][0]:
+        raise FertsqlError("--intervals must start at 0, or the earliest births would be lost.")
+    if values.get("se") == "none" and options.keys() & _DESIGN:
+        raise FertsqlError("--strata and --psu are for standard errors.", "Add --se linearized.")
+    return values, used
+
+
+def _windows(layout: Layout, options: Mapping[str, Any], months: int) -> tuple[Window, ...]:
+    asked = windows.of_options(options, months)
+    if options.get("same_ages"):
+        raise FertsqlError(
+            "--same-ages takes its limit from the data and runs a query for each period, so it "
+            "cannot be compiled.",
+            "Run the command with --engine, or compile each period with its own --where.",
+        )
+    if len(asked) < 2 or options.get("same_ages") is not None:
+        return asked
+    if layout.survey is not None:
+        with messages.capture() as said:
+            SameAges.find(layout.survey, asked, ()).caution(chosen=False)
+        for message in said:
+            messages.warn(message.fact, _SAME_AGES)
+    else:
+        messages.warn("Earlier periods hold only younger women, which can mislead.", _SAME_AGES)
+    return asked
+
+
+def _window_options(options: Mapping[str, Any], asked: Sequence[Window]) -> dict[str, Any]:
+    if options.get("years_before") is not None:
+        return {"years_before": [asked[0].nearest // 12, *(one.farthest // 12 for one in asked)]}
+    if options.get("period"):
+        return {"period": [window.period for window in asked]}
+    return {"months": asked[0].farthest}
+
+
+def _column(survey: KnownColumns, name: str) -> str:
+    if column := survey.find(name):
+        return column
+    raise unknown_column(survey, name)
+
+
+def _value(name: str, declared: catalog.Parameter, given: Any) -> Any:
+    flag = _flag(option_of(name))
     if given is None:
         if declared.default is None and not declared.optional:
             raise FertsqlError(f"This query needs {flag}: {declared.description}")
@@ -182,14 +265,14 @@ def _value(name: str, given: Any) -> Any:
 
 def _selecting_by_name(query: exp.Query) -> exp.Select:
     """The same rows from a plain SELECT that lists its columns."""
-    plain = isinstance(query, exp.Select) and not query.args.get("distinct")
-    if plain and isinstance(query, exp.Select) and not query.is_star:
-        return query
     names = output_names(query)
+    if isinstance(query, exp.Select) and not query.args.get("distinct"):
+        return spelled_out_stars(query)
     ctes, comments = query.args["with_"].pop(), query.pop_comments()
     outer = exp.select(*names).from_(query.subquery("result", copy=False))
     outer.set("with_", ctes)
     outer.comments = comments
+    outer.meta.update(query.meta)
     return outer
 
 

@@ -1,5 +1,5 @@
--- Bins of $width years over a clock's span: 0-30 years of union, 0-25 since the last wanted birth,
--- ages 15-50. $max_years moves the end. A last bin that does not fit is shorter.
+-- Bins of equal width over a clock's span: by default 0-30 years of union, 0-25 since the last
+-- wanted birth, or ages 15-50. A last bin that does not fit is shorter.
 -- One row per bin, in months.
 -- Parameters: $clock, $width, $max_years.
 WITH span AS (

@@ -1,8 +1,8 @@
 -- Why a macro's window cannot be used.
 -- One row per mistake. DuckDB only.
--- Parameters: $months, $period.
-SELECT 'months and period both set the window. Give only one of them.' AS message
-WHERE $months IS NOT NULL AND $period IS NOT NULL
+-- Parameters: $months, $period, $years_before.
+SELECT 'months, period and years_before each set the window. Give only one of them.' AS message
+WHERE list_sum([$months IS NOT NULL, $period IS NOT NULL, $years_before IS NOT NULL]) > 1
 UNION ALL
 SELECT
     concat(

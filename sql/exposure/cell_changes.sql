@@ -26,21 +26,6 @@ marks AS (
         END AS clock_month
     FROM observed_spells AS spells
     CROSS JOIN directions
-),
-
-observed_events AS (
-    SELECT
-        events.subgroup,
-        windows.period,
-        events.stage,
-        events.series,
-        events.weight,
-        events.event_cmc - events.origin_cmc AS clock_month
-    FROM events
-    CROSS JOIN windows
-    WHERE
-        events.event_cmc BETWEEN windows.first_cmc AND windows.last_cmc
-        AND events.interview_cmc - events.event_cmc BETWEEN windows.nearest AND windows.farthest
 )
 
 SELECT

@@ -1,30 +1,8 @@
 -- Turns the engine's `changes` into cells: events, or months of exposure, weighted and not.
+-- Each change fills its own bin and those up to the next change.
 -- One row per subgroup, period, stage, series and bin, empty bins included.
 -- Parameters: none.
-WITH found AS (
-    SELECT DISTINCT
-        subgroup,
-        period,
-        stage,
-        series
-    FROM changes
-),
-
-padded AS (
-    SELECT * FROM changes
-    UNION ALL
-    SELECT
-        found.*,
-        bins.bin_start,
-        0 AS amount,
-        0 AS carry,
-        0 AS unweighted,
-        0 AS unweighted_carry
-    FROM found
-    CROSS JOIN bins
-),
-
-carried AS (
+WITH carried AS (
     SELECT
         subgroup,
         period,
@@ -33,13 +11,18 @@ carried AS (
         bin_start,
         sum(amount) AS amount,
         sum(unweighted) AS unweighted,
-        sum(sum(carry)) OVER (
-            PARTITION BY subgroup, period, stage, series ORDER BY bin_start
-        ) - sum(carry) AS carried_in,
+        sum(carry) AS carry,
+        sum(unweighted_carry) AS unweighted_carry,
+        sum(sum(carry)) OVER (PARTITION BY subgroup, period, stage, series ORDER BY bin_start)
+            AS onward,
         sum(sum(unweighted_carry)) OVER (
             PARTITION BY subgroup, period, stage, series ORDER BY bin_start
-        ) - sum(unweighted_carry) AS unweighted_in
-    FROM padded
+        ) AS unweighted_onward,
+        row_number() OVER (PARTITION BY subgroup, period, stage, series ORDER BY bin_start)
+            AS place,
+        lead(bin_start) OVER (PARTITION BY subgroup, period, stage, series ORDER BY bin_start)
+            AS next_start
+    FROM changes
     GROUP BY subgroup, period, stage, series, bin_start
 ),
 
@@ -51,10 +34,26 @@ filled AS (
         carried.series,
         bins.bin_start,
         bins.bin_end,
-        carried.amount + carried.carried_in * (bins.bin_end - bins.bin_start) AS amount,
-        carried.unweighted + carried.unweighted_in * (bins.bin_end - bins.bin_start) AS unweighted
+        CASE
+            WHEN bins.bin_start < carried.bin_start THEN 0
+            WHEN bins.bin_start > carried.bin_start
+                THEN carried.onward * (bins.bin_end - bins.bin_start)
+            ELSE carried.amount + (carried.onward - carried.carry) * (bins.bin_end - bins.bin_start)
+        END AS amount,
+        CASE
+            WHEN bins.bin_start < carried.bin_start THEN 0
+            WHEN bins.bin_start > carried.bin_start
+                THEN carried.unweighted_onward * (bins.bin_end - bins.bin_start)
+            ELSE
+                carried.unweighted
+                + (carried.unweighted_onward - carried.unweighted_carry)
+                * (bins.bin_end - bins.bin_start)
+        END AS unweighted
     FROM carried
-    INNER JOIN bins ON carried.bin_start = bins.bin_start
+    INNER JOIN bins
+        ON
+            bins.bin_start >= CASE WHEN carried.place = 1 THEN -100000 ELSE carried.bin_start END
+            AND bins.bin_start < coalesce(carried.next_start, 100000)
 )
 
 SELECT

@@ -1,6 +1,6 @@
 -- The spans `followed`, which run up to the interview, as spells of the series 'exposure'.
 -- Summing identical ones before they meet the windows keeps forty windows nearly as cheap as one.
--- One row per span or, if $merge_spells, per set of spans with the same dates.
+-- One row per span or, if they are merged, per set of spans with the same dates.
 -- Parameters: $merge_spells.
 SELECT
     subgroup,

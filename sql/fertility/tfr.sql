@@ -1,31 +1,39 @@
 -- The total fertility rate, the general fertility rate and the mean age at childbearing.
 -- One row per subgroup and period. The GFR is all births over woman-years from 15 to $gfr_max_age.
 -- Parameters: $ages, $gfr_max_age, $thin_low, $thin_high.
-WITH general_edges AS (
-    SELECT listed.edge FROM (VALUES (0), (180), (1200)) AS listed (edge)
-    UNION ALL
-    SELECT 12 * ($gfr_max_age + 1) AS edge
+WITH age_changes AS (
+    SELECT * FROM fertility_changes(clock := 'age', bins := general_bins)
 ),
 
-general_rates AS (
+age_cells AS (
+    SELECT * FROM cells(changes := age_changes, bins := general_bins)
+),
+
+age_rates AS (
+    SELECT *
+    FROM cell_rates(counted := wider_cells(narrow := age_cells, bins := year_bins(edges := $ages)))
+),
+
+general_counts AS (
     SELECT
         subgroup,
         period,
-        sum(births) / nullif(sum(CASE WHEN year_start = 15 THEN person_years END), 0) AS gfr
-    FROM rate_cells(clock := 'age', bins := bins_between(edges := general_edges))
+        sum(CASE WHEN series = 'births' THEN amount ELSE 0 END) AS births,
+        sum(
+            CASE
+                WHEN series = 'exposure' AND bin_start BETWEEN 180 AND 12 * $gfr_max_age
+                    THEN amount
+            END
+        ) / 12 AS person_years
+    FROM age_cells
     GROUP BY subgroup, period
-),
-
-totals AS (
-    SELECT *
-    FROM rate_totals(rates := rate_cells(clock := 'age', bins := year_bins(edges := $ages)))
 )
 
 SELECT
     totals.subgroup,
     totals.period,
     totals.total AS tfr,
-    general_rates.gfr,
+    general_counts.births / nullif(general_counts.person_years, 0) AS gfr,
     totals.mean_year AS mean_age,
     totals.births,
     totals.person_years,
@@ -33,9 +41,9 @@ SELECT
     totals.unweighted_person_years,
     totals.empty_bins,
     totals.thin_bins
-FROM totals
-INNER JOIN general_rates
+FROM rate_totals(rates := age_rates) AS totals
+INNER JOIN general_counts
     ON
-        totals.period = general_rates.period
-        AND totals.subgroup IS NOT DISTINCT FROM general_rates.subgroup
+        totals.period = general_counts.period
+        AND totals.subgroup IS NOT DISTINCT FROM general_counts.subgroup
 ORDER BY totals.subgroup, totals.period

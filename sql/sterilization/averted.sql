@@ -1,27 +1,33 @@
--- Births averted by sterilization per woman, by one of the simple measures: the total of the
--- rates of non-sterilized women, less the total of the rates of all women.
--- One row per subgroup and period.
--- Parameters: $measure, $width, $max_years, $operations, $denominator.
+-- Births averted by sterilization per woman, by one of the seven measures: the births that she
+-- would have without sterilization, less those that she has.
+-- One row per subgroup and period. By parity, `flag` marks a subgroup too small for the highest.
+-- Parameters: $measure, $width, $max_years, $intervals, $max_parity, $relative_fertility,
+-- $operations, $denominator.
 WITH totals AS (
-    SELECT
-        subgroup,
-        period,
-        sum(rate * (years_end - years_start)) AS actual,
-        sum(rate_without_sterilization * (years_end - years_start)) AS without_sterilization,
-        sum(births) AS births,
-        sum(person_years) AS person_years,
-        sum(unweighted_person_years) AS unweighted_person_years,
-        CAST(sum(births_after_sterilization) AS BIGINT) AS births_after_sterilization,
-        count(CASE WHEN rate_without_sterilization IS NULL THEN 1 END) AS empty_bins
+    SELECT *
     FROM
-        sterilization_cells(
+        simple_totals(
             clock := CASE $measure
                 WHEN 'union_simple' THEN 'union'
-                WHEN 'last_wanted_simple' THEN 'last_wanted'
                 WHEN 'age_simple' THEN 'age'
+                ELSE 'last_wanted'
             END
         )
-    GROUP BY subgroup, period
+    WHERE $measure IN ('union_simple', 'last_wanted_simple', 'age_simple')
+    UNION ALL
+    SELECT *
+    FROM
+        synthetic_totals(
+            clock := CASE $measure
+                WHEN 'union_synthetic' THEN 'union'
+                WHEN 'age_synthetic' THEN 'age'
+                ELSE 'last_wanted'
+            END
+        )
+    WHERE $measure IN ('union_synthetic', 'last_wanted_synthetic', 'age_synthetic')
+    UNION ALL
+    SELECT * FROM parity_totals
+    WHERE $measure = 'parity'
 )
 
 SELECT
@@ -35,6 +41,7 @@ SELECT
     person_years,
     unweighted_person_years,
     births_after_sterilization,
-    empty_bins
+    empty_bins,
+    flag
 FROM totals
 ORDER BY subgroup, period

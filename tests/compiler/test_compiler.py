@@ -32,9 +32,9 @@ def test_only_the_chosen_clock_is_compiled():
 def test_a_step_is_shared_unless_its_arguments_differ():
     found = names(statement("tfr"))
     assert [name for name in found if name.startswith("respondents")] == ["respondents"]
-    assert [name for name in found if name.startswith("rate_cells")] == [
-        "rate_cells",
-        "rate_cells_2",
+    assert [name for name in found if name.startswith("bins_between")] == [
+        "bins_between",
+        "bins_between_2",
     ]
 
 

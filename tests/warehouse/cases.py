@@ -3,13 +3,17 @@
 import inspect
 import io
 import shlex
+from functools import cache
 
 import numpy as np
 import pandas as pd
 
+import fertsql
 from fertsql.cli import load_app
 from fertsql.cli.framework import COMMANDS
 from fertsql.compiler import catalog
+from fertsql.survey import open_dataset
+from fertsql.tabulate.known_columns import lacking
 from tests.helpers import run
 
 PERIODS = "--period 1979-08:1984-07 --period 1984-08:1989-07"
@@ -29,10 +33,14 @@ def survey_commands():
     return [command for command in takers if command.name not in ("compile", "load", "report")]
 
 
+def example_in(words):
+    return next((word for word in words if word in ("example", "example-calendar")), None)
+
+
 def command_cases():
-    """Command lines in which the word `example` stands for the data."""
+    """Command lines that read a shipped example."""
     examples = (shlex.split(text) for c in survey_commands() for text in c.examples)
-    lines = [shlex.join(_printing(words)) for words in examples if "example" in words]
+    lines = [shlex.join(_printing(words)) for words in examples if example_in(words)]
     return list(dict.fromkeys([*lines, *HARDER]))
 
 
@@ -44,12 +52,33 @@ def compile_cases():
         ("asfr", {"by": ["wants_more"], "ages": "15,20,35,50", "months": 60, "thin": "500,900"}),
         ("averted", {"measure": "last_wanted_simple", "width": 5, "denominator": "no_more"}),
         ("sterilization_cells", {"clock": "age", "max_years": 45, "operations": "all"}),
+        ("tfr", {"se": "linearized", "by": ["residence"], "where": "age < 40"}),
+        ("marital", {"se": "linearized", "years_before": "0:10:5", "same_ages": False}),
+        ("averted", {"measure": "last_wanted_synthetic", "width": 5, "relative_fertility": 1.5}),
+        ("averted", {"measure": "parity", "by": ["residence"]}),
+        ("cells", {"clock": "parity", "intervals": "0,24,120"}),
     ]
 
 
+@cache
+def data_for(query):
+    """The first of the shipped examples that has what the query needs."""
+    with open_dataset("example") as survey:
+        return "example-calendar" if lacking(survey, catalog.macros()[query].needs) else "example"
+
+
+@cache
+def locally(data):
+    """A DuckDB connection with that example's tables, and the macros."""
+    with fertsql.open(data, threads=1) as survey:
+        return survey.connect()
+
+
 def result(line, *data):
-    """The table of a case, with `data` (DATA, and any --engine) in the place of `example`."""
-    words = [part for word in shlex.split(line) for part in (data if word == "example" else [word])]
+    """The table of a case, with any `data` (DATA, and --engine) in the place of its example."""
+    words = shlex.split(line)
+    at = words.index(example_in(words))
+    words[at : at + 1] = data or words[at : at + 1]
     done = run("", *words, "--format", "csv")
     assert done.exit_code == 0, done.stderr
     return pd.read_csv(io.StringIO(done.stdout)), done.stderr

@@ -3,14 +3,13 @@
 import re
 from functools import cache
 
-import duckdb
 import pytest
 
 import fertsql
 from fertsql.export.compiling import DIALECTS, compile
-from fertsql.export.database import database
 from tests import builders
 from tests.helpers import refusal, run, table
+from tests.warehouse import cases
 from tests.warehouse.cases import assert_agree, compile_cases, in_order
 
 CASES = [
@@ -25,34 +24,25 @@ def example():
     return fertsql.open("example", threads=1)
 
 
-def locally(select):
-    return example()._dataset.tables.engine.fetch(select, "test")
-
-
-@pytest.fixture(scope="module")
-def macros(tmp_path_factory):
-    path = tmp_path_factory.mktemp("macros") / "example.duckdb"
-    database("example", out=path)
-    with duckdb.connect(path, read_only=True) as connection:
-        yield connection
+def locally(select, data="example"):
+    return cases.locally(data).sql(select).df()
 
 
 @pytest.mark.warehouse
 @pytest.mark.parametrize(("query", "options"), CASES)
 def test_compiled_text_runs_on_the_engine(target, query, options):
-    schema = target.holding("example")
-    select = compile(query, "example", dialect=target.dialect, schema=schema, **options)
-    expected = locally(compile(query, "example", **options))
+    data = cases.data_for(query)
+    select = compile(query, data, dialect=target.dialect, schema=target.holding(data), **options)
+    expected = locally(compile(query, data, **options), data)
     assert_agree(in_order(target.fetch(select)), in_order(expected))
 
 
 @pytest.mark.warehouse
 @pytest.mark.parametrize("query", DEFAULTS)
-def test_a_query_gives_what_its_macro_gives(macros, query):
-    found = locally(compile(query, "example"))
-    expected = (
-        macros.table_function(query).df().drop(columns=["subgroup", "warning"], errors="ignore")
-    )
+def test_a_query_gives_what_its_macro_gives(query):
+    data = cases.data_for(query)
+    found, expected = locally(compile(query, data), data), locally(f"FROM {query}()", data)
+    expected = expected.drop(columns=["subgroup", "warning"], errors="ignore")
     if "period" in found:
         expected["period"] = found["period"].iloc[0]  # the two word a window differently
     assert_agree(in_order(found), in_order(expected))
@@ -65,6 +55,9 @@ def test_a_query_gives_what_its_macro_gives(macros, query):
         ("tfr --period 1980:1984 --period 1985:1988 --gfr-max-age 49", ["period", "tfr", "gfr"]),
         ("asfr --ages 15,20,35,50 --by wants_more", ["wants_more", "age_start", "rate"]),
         ("averted --measure age_simple --width 5 --operations all", ["actual", "births_averted"]),
+        ("""tfr --where "residence = 'RURAL' AND age < 30" """, ["tfr", "gfr"]),
+        ("tmfr --years-before 0:10:5", ["period", "tmfr"]),
+        ("ppr --by region --max-parity 3", ["region", "parity", "ppr", "median_months"]),
         ("lexis --ages 15:50:5", ["year", "age_start", "births", "person_years"]),
     ],
 )
@@ -72,6 +65,35 @@ def test_options_mean_what_they_mean_to_the_commands(line, columns):
     found = locally(run(f"compile {line} example").stdout)
     expected = table(f"{line} example --se none")
     assert_agree(in_order(found[columns]), in_order(expected[columns]))
+
+
+def test_standard_errors_take_another_design():
+    line = "tfr example --se linearized --strata residence --psu region --where parity>0"
+    found, expected = locally(run(f"compile {line}").stdout), table(line)
+    assert_agree(found[["tfr", "se", "gfr_se"]], expected[["tfr", "se", "gfr_se"]])
+
+
+def test_the_tfr_is_short_and_has_no_idle_step():
+    text = compile("tfr")
+    assert len(text.splitlines()) <= 400
+    assert text.count("cell_changes AS (") == 1
+    assert not re.search(r"\(\s*SELECT \*\s*FROM \w+( AS \w+)?\s*\)", text)
+    assert "$" not in compile("all")
+
+
+def test_it_stops_at_any_step():
+    for step in re.findall(r"^(\w+) AS ", compile("asfr", "example", by="residence"), re.MULTILINE):
+        assert len(locally(compile("asfr", "example", by="residence", step=step))), step
+    cells = locally(compile("asfr", "example", by="residence", step="cells"))
+    births = cells[cells["series"] == "births"].groupby("residence")["amount"].sum()
+    expected = example().asfr(by="residence", se="none").groupby("residence", observed=True)
+    assert births.to_dict() == pytest.approx(expected["births"].sum().to_dict())
+    assert len(locally(compile("tfr", "example", step="spans"))) == len(locally("FROM women"))
+
+
+def test_listed_periods_are_warned_of():
+    assert "different ages" in run("compile tmfr example --years-before 0:10:5").stderr
+    assert "warning" not in run("compile tmfr --years-before 0:10:5 --no-same-ages").stderr
 
 
 def test_a_view_with_no_data_reads_a_loaded_survey(target):
@@ -113,7 +135,7 @@ def test_the_text_is_commented_and_holds_only_what_it_needs(dialect):
 def test_snowflake_names_go_without_quotes_unless_they_need_them():
     text = compile("tfr", dialect="snowflake", schema="lake.dhs", by=["region", "order", "Área"])
     assert "FROM lake.dhs.women" in text
-    assert 'AS region,\n    totals.subgroup_2 AS "order",\n    totals.subgroup_3 AS "Área",' in text
+    assert 'AS region,\n    totals.subgroup_2 AS "ORDER",\n    totals.subgroup_3 AS "Área",' in text
 
 
 def test_only_unexecuted_dialects_are_called_so():
@@ -133,7 +155,7 @@ def test_all_leaves_out_what_the_data_cannot_give(tmp_path):
     ("line", "message"),
     [
         ("tfrr", "Did you mean 'tfr'?"),
-        ("ppr", "run on a warehouse with --engine"),
+        ("schedule", "run on a warehouse with --engine"),
         ("tfr --dialect postgress", "Did you mean 'postgres'?"),
         ("tfr --width 5", "--width does not apply to tfr"),
         ("tfr --months 0", "--months must be a whole number from 1 to 1200"),
@@ -147,6 +169,12 @@ def test_all_leaves_out_what_the_data_cannot_give(tmp_path):
         ("tfr,asfr --view both", "the view of one query"),
         ("tfr --schema a.b.c", "SCHEMA or CATALOG.SCHEMA"),
         ("tfr --view a..b", "SCHEMA or CATALOG.SCHEMA"),
+        ("tfr --step cels", "Did you mean 'cells'?"),
+        ("tfr,asfr --step cells", "stops one query"),
+        ("tfr --years-before 0:10:5 --same-ages", "cannot be compiled"),
+        ("tfr --se jackknife", "Choose from: none, linearized"),
+        ("tfr --psu region", "Add --se linearized"),
+        ("ppr --intervals 3,12", "must start at 0"),
         ("tfr --preset dhs", "cannot apply the preset dhs"),
         ("tfr --dialect spark --by ${env:HOME}", "as a variable"),
     ],

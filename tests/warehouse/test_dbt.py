@@ -13,7 +13,7 @@ from fertsql.compiler import catalog
 from fertsql.export.compiling import compile
 from fertsql.export.loading import load
 from tests.helpers import refusal, run
-from tests.warehouse.cases import assert_agree, in_order
+from tests.warehouse.cases import assert_agree, data_for, in_order
 
 TEMPLATED = "{{ 7 * 7 }} {% raw %} {# é's"
 
@@ -39,7 +39,9 @@ def test_dbt_builds_every_model_and_passes_its_tests(tmp_path):
     assert "WARN=0 ERROR=0 SKIP=0" in built.stdout
     assert "deprecat" not in built.stdout.lower()
     with duckdb.connect(database) as connection:
-        assert {name for (name,) in connection.sql("SHOW TABLES").fetchall()} > {*catalog.macros()}
+        assert {name for (name,) in connection.sql("SHOW TABLES").fetchall()} > {
+            name for name in catalog.macros() if data_for(name) == "example"
+        }
         found = connection.sql("SELECT residence, tfr, gfr FROM tfr").df()
     expected = fertsql.open("example").tfr(by="residence")[found.columns]
     assert_agree(in_order(found), in_order(expected))

@@ -6,11 +6,12 @@ from typing import Annotated, Any
 import typer
 
 from fertsql.cli import options
+from fertsql.cli.commands.warehouse import limits
 from fertsql.cli.framework import DATA, command
 from fertsql.cli.options import option
 
 
-@command(DATA, "database example --out survey.duckdb", groups=[options.reading])
+@command(DATA, "database example --out survey.duckdb", groups=[options.reading, limits])
 def database(
     data: options.Data,
     out: Annotated[Path, option("The DuckDB file to write.", "FILE")],

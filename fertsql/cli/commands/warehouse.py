@@ -16,25 +16,43 @@ _URL = "postgresql://localhost/surveys"
 _TYPES = {"integer": int, "double": float, "boolean": bool}
 
 
+def limits() -> None:
+    """--threads and --memory, without the --engine that goes with them in other commands."""
+
+
+def design() -> None:
+    """--strata and --psu."""
+
+
+def _take_from(group: Any, names: tuple[str, ...]) -> inspect.Signature:
+    return inspect.Signature([inspect.signature(group).parameters[name] for name in names])
+
+
+limits.__signature__ = _take_from(options.running, ("threads", "memory"))  # type: ignore[attr-defined]
+design.__signature__ = _take_from(options.design, ("strata", "psu"))  # type: ignore[attr-defined]
+
+
 def query_options() -> None:
     """The queries' own options, as the catalogs of `sql/` declare them."""
 
 
 def _declare_query_options() -> None:
     users: dict[str, list[str]] = {}
-    for query, macro in catalog.macros().items():
-        for name in macro.parameters:
+    values: dict[str, dict[Any, None]] = {}
+    for query in catalog.macros():
+        for name, parameter in catalog.own_parameters(query).items():
             users.setdefault(option_of(name), []).append(query)
+            values.setdefault(option_of(name), {}).update(dict.fromkeys(parameter.choices))
     parameters = []
     for name in (name for name in users if name != "thin"):
         declared = catalog.parameters()[name]
-        choices = f" One of {', '.join(map(str, declared.choices))}." if declared.choices else ""
+        choices = f" One of {', '.join(map(str, values[name]))}." if values[name] else ""
         metavar = {"integer[]": "EDGES", "text": "NAME"}.get(declared.type, "N")
         text = f"{declared.description}{choices} For {', '.join(users[name])}."
         info = option(text, metavar, panel="Options of the queries")
         kind: Any = _TYPES.get(declared.type, str) | None
-        parameter = inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None)
-        parameters.append(parameter.replace(annotation=Annotated[kind, info]))
+        flag = inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None)
+        parameters.append(flag.replace(annotation=Annotated[kind, info]))
     query_options.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
 
 
@@ -45,8 +63,12 @@ _declare_query_options()
     DATA,
     "compile tfr --dialect postgres --by residence",
     "compile averted example --dialect snowflake --schema survey --view births_averted",
+    "compile tfr --step cells",
     "compile all example --dbt fertility",
-    groups=[options.subgroups, options.window, options.thinness, query_options, options.reading],
+    groups=[
+        *(options.subgroups, options.window, options.thinness, query_options, design),
+        *(options.reading, limits),
+    ],
 )
 def compile(
     query: Annotated[
@@ -74,6 +96,9 @@ def compile(
     ] = None,
     schema: Annotated[str | None, option("The schema that holds the tables.", "NAME")] = None,
     view: Annotated[str | None, option("Write CREATE VIEW with this name.", "NAME")] = None,
+    step: Annotated[
+        str | None, option("Stop at this step of the SQL, and give its rows.", "NAME")
+    ] = None,
     dbt: Annotated[Path | None, option("Write a dbt project to this new folder.", "DIR")] = None,
     out: Annotated[Path | None, option("Write the SQL here instead of printing.", "FILE")] = None,
     engine: Annotated[
@@ -85,7 +110,7 @@ def compile(
     from fertsql.export.compiling import compile
 
     where = {"schema": schema, "view": view, "dbt": dbt, "out": out, "engine": engine}
-    script = compile(query, *(data or ()), dialect=dialect, **where, **given)  # type: ignore[arg-type]
+    script = compile(query, *(data or ()), dialect=dialect, step=step, **where, **given)  # type: ignore[arg-type]
     if out is None and dbt is None:
         typer.echo(script, nl=False, color=True)  # with no colour, escape codes would be cut out
 
@@ -93,7 +118,7 @@ def compile(
 @command(
     DATA,
     "load example --engine survey.duckdb --schema demo",
-    groups=[options.reading],
+    groups=[options.reading, limits],
 )
 def load(
     data: options.Data,

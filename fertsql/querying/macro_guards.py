@@ -1,0 +1,146 @@
+"""The mistakes that a macro refuses and the faults that it warns of, each as a call of a step."""
+
+from collections.abc import Collection, Iterable, Iterator, Mapping
+
+from sqlglot import exp
+
+from fertsql import schema
+from fertsql.analyses.sterilization.measures import clock_of
+from fertsql.compiler import catalog
+from fertsql.compiler.constants import literal
+from fertsql.querying.macro_inputs import argument, arguments, call
+from fertsql.schema.requirements import (
+    CLOCK_NEEDS,
+    DENOMINATOR_NEEDS,
+    MOTHERS_ONLY,
+    WHOLE_HISTORY,
+    Need,
+    alternatives,
+)
+from fertsql.tabulate.population import Population
+
+_LATER = ". Choose a period before the interviews."
+_FEW = ", or too little for a life table. Choose another window, or set max_parity."
+
+Choices = Mapping[str, list[str]]  # of each argument, the values for which something holds
+
+
+def choice_needs(name: str, value: str | None) -> Iterable[Need]:
+    """The columns that this value of an argument asks for."""
+    if value is None:
+        return ()
+    if name in ("clock", "measure"):
+        return CLOCK_NEEDS.get("union" if value == "marital_age" else clock_of(value), ())
+    return DENOMINATOR_NEEDS[value] if name == "denominator" else ()
+
+
+def refusals(name: str) -> Iterator[exp.Anonymous]:
+    """Each gives a `message` if its mistake is made. The first that does is the one raised."""
+    macro, declared = catalog.macros()[name], arguments(name)
+    for key, parameter in declared.items():
+        yield from _argument_guards(key, parameter)
+    if "max_parity" in declared:
+        first = exp.ArrayMin(this=argument("intervals"))
+        yield call(
+            "refuse_choice", name=literal("first interval"), value=first, allowed=literal([0])
+        )
+    if macro.months:
+        yield call("refuse_window")
+    if macro.audited:
+        yield call("refuse_women", factors=_factors_enter(name))
+    needs = _needs(name)
+    for need, when in needs.items():
+        if any(one in _columns() for one in alternatives(need)):
+            yield _need_guard(need, when)
+    if macro.audited:
+        touched = {one for need in needs for one in alternatives(need)}
+        touched |= {"sterilization_cmc"} if "operations" in declared else set()
+        touched |= {WHOLE_HISTORY} if macro.whole_history else set()
+        for table in (None, *schema.tables_needed(macro.needs)):
+            yield _error_guard(table, {*touched, table})
+    if macro.months:
+        yield call(
+            "refuse_no_exposure", advice=literal(_FEW if "max_parity" in declared else _LATER)
+        )
+
+
+def warning(name: str, doubts: Iterable[str]) -> exp.Anonymous:
+    macro, needs = catalog.macros()[name], _needs(name)
+    return call(
+        "macro_warning",
+        factors=_factors_enter(name),
+        operations_matter=literal("operations" in macro.parameters and bool(macro.months)),
+        unions_matter=needs.get("in_union", exp.false()),
+        first_unions_matter=needs.get("first_union_cmc", exp.false()),
+        mothers_suffice=literal(MOTHERS_ONLY in macro.needs),
+        doubts=literal(" ".join(doubts)),
+    )
+
+
+def _columns() -> set[str]:
+    return schema.needs_met({name: table.columns for name, table in schema.REGISTRY.items()})
+
+
+def _needs(name: str) -> dict[Need, exp.Expr]:
+    """What the macro can need, each with the test of its arguments that says when it does."""
+    choices: dict[Need, dict[str, list[str]]] = {}
+    for key, parameter in arguments(name).items():
+        for value in parameter.choices:
+            for need in choice_needs(key, value):
+                choices.setdefault(need, {}).setdefault(key, []).append(value)
+    found: dict[Need, exp.Expr] = dict.fromkeys(catalog.macros()[name].needs, exp.true())
+    return found | {
+        need: exp.or_(*_tests(one)) for need, one in choices.items() if need not in found
+    }
+
+
+def _factors_enter(name: str) -> exp.Expr:
+    if not catalog.macros()[name].factors:
+        return exp.false()
+    choices = {}
+    for key, parameter in arguments(name).items():
+        if wanted := Population.FACTOR_CHOICES.get("clock" if key == "measure" else key):
+            choices[key] = [value for value in parameter.choices if clock_of(value) == wanted]
+    return exp.and_(*_tests(choices)) if choices else exp.true()
+
+
+def _tests(choices: Choices) -> list[exp.Expr]:
+    return [argument(key).isin(*values) for key, values in choices.items()]
+
+
+def _error_guard(table: str | None, touched: Collection[str | None]) -> exp.Anonymous:
+    problems = schema.problems(table).items()
+    harmless = [name for name, problem in problems if problem.falsifies not in (None, *touched)]
+    given = {"harmless": literal(["", *harmless]), "lister": literal("FROM data_errors()")}
+    if table:
+        given |= {
+            "data_errors": call(f"errors_of_{table}", women=exp.column("plain_women")),
+            "lister": literal("fertsql check"),
+        }
+    return call("refuse_errors", women=exp.column("plain_women"), **given)
+
+
+def _argument_guards(name: str, declared: catalog.Parameter) -> Iterator[exp.Anonymous]:
+    given = {"name": literal(name), "value": argument(name)}
+    if declared.choices:
+        yield call("refuse_choice", **given, allowed=literal(declared.choices))
+    elif declared.range:
+        low, high = map(literal, declared.range)
+        given |= {"low": low, "high": high, "optional": literal(declared.optional)}
+        if declared.type.endswith("[]"):
+            yield call("refuse_edges", **given)
+        else:
+            yield call("refuse_number", **given, whole=literal(declared.type == "integer"))
+
+
+def _need_guard(need: Need, when: exp.Expr) -> exp.Anonymous:
+    places = [schema.place_of(name) for name in alternatives(need)]
+    tables = sorted({"plain_women" if table == "women" else table for table, _ in places})
+    return call(
+        "refuse_missing",
+        one=exp.column(tables[0]),
+        other=exp.column(tables[-1]),
+        names=literal([column for _, column in places]),
+        label=literal(" or ".join(alternatives(need))),
+        needed=when,
+    )

@@ -1,0 +1,18 @@
+-- What a macro's refusals and warnings need to know of the women, from one scan.
+-- One row. DuckDB only.
+-- Parameters: none.
+SELECT
+    count(*) AS everyone,
+    count(*) FILTER (meets_condition) AS chosen,
+    count(*) - count(meets_condition) AS undecided,
+    count(sterilization_reason) FILTER (sterilization_cmc IS NULL) AS undated_operations,
+    count(*) FILTER (in_union AND first_union_cmc IS NULL) AS undated_unions,
+    count(*) - count(in_union) AS unplaced,
+    count(*) FILTER (all_women_factor > 1) AS inflated,
+    count(*) FILTER (factor_chosen AND NOT coalesce(all_women_factor >= 1, FALSE))
+        AS bad_factors,
+    bool_and(factor_fits) AS factor_fits,
+    bool_and(factor_named) AS factor_named,
+    max(subgroup_name) AS subgroup_name,
+    max(condition_type) AS condition_type
+FROM every_woman
