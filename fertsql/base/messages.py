@@ -105,7 +105,9 @@ def gathering() -> Iterator[None]:
     finally:
         _places.reset(token)
         for (level, template, advice), found in places.items():
-            say_at(level, template, "; ".join(found), advice)
+            distinct = list(dict.fromkeys(found))
+            for place in ["; ".join(distinct)] if _places.get() is None else distinct:
+                say_at(level, template, place, advice)
 
 
 def printable(text: str) -> str:
