@@ -12,7 +12,7 @@ from fertsql.base import messages
 from fertsql.base.errors import FertsqlError, UnsupportedError
 from fertsql.compiler import catalog
 from fertsql.compiler.query import Query
-from fertsql.export.macros import arguments
+from fertsql.querying.macro_inputs import arguments
 from fertsql.schema.declaration import Column, Declaration, Problem
 from fertsql.survey import open_dataset
 

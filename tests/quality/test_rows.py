@@ -4,7 +4,7 @@ import pytest
 
 import fertsql
 from fertsql.analyses.quality.row_checks import row_checks
-from fertsql.export.macros import Stored, statements
+from fertsql.querying.macros import Stored, statements
 from fertsql.schema import problems
 from tests.quality.tiny import birth, checked, connect, found, loss, woman
 
@@ -123,7 +123,7 @@ BOUNDARIES = [
 
 @pytest.fixture(scope="module")
 def macro():
-    return next(text for text in statements(Stored()) if "MACRO data_problems(" in text)
+    return ";".join(statements(Stored(), ["data_problems"]))
 
 
 @pytest.mark.parametrize(("name", "odd", "sound"), BOUNDARIES, ids=[c[0] for c in BOUNDARIES])

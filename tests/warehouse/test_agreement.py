@@ -1,5 +1,6 @@
 """Every command gives the same table, notes and warnings on every engine."""
 
+import shlex
 from functools import cache
 
 import numpy as np
@@ -9,7 +10,7 @@ import pytest
 import fertsql
 from fertsql.tabulate.sampling import MOST_WOMEN_AS_UNITS
 from tests.test_expected_values import mismatches
-from tests.warehouse.cases import assert_agree, command_cases, result
+from tests.warehouse.cases import assert_agree, command_cases, example_in, result
 
 local = cache(result)
 _answers = {}
@@ -34,8 +35,9 @@ def each_statement_once_on_spark(target, monkeypatch):
 @pytest.mark.warehouse
 @pytest.mark.parametrize("line", command_cases())
 def test_a_command_agrees_with_duckdb(target, line):
-    found, said = result(line, target.holding("example"), "--engine", target.url)
-    expected, said_locally = local(line, "example")
+    data = example_in(shlex.split(line))
+    found, said = result(line, target.holding(data), "--engine", target.url)
+    expected, said_locally = local(line, data)
     assert_agree(found, expected)
     assert said == said_locally
 
