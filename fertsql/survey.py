@@ -4,62 +4,83 @@ import inspect
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, closing
 from functools import wraps
-from typing import Annotated, Any, Concatenate, ParamSpec, Self, TypeVar
+from importlib import import_module
+from typing import TYPE_CHECKING, Annotated, Any, Concatenate, ParamSpec, Self, TypeVar
 
 import pandas as pd
 
 from fertsql import audit
-from fertsql.analyses.contraception.acceptor_profile import acceptor_profile
-from fertsql.analyses.contraception.averted_by_method import averted_by_method
-from fertsql.analyses.contraception.discontinuation import discontinuation
-from fertsql.analyses.contraception.method_use import method_use
-from fertsql.analyses.contraception.prevalence import prevalence
-from fertsql.analyses.fertility.asfr import asfr
-from fertsql.analyses.fertility.marital import marital
-from fertsql.analyses.fertility.rate_ratios import rate_ratios
-from fertsql.analyses.fertility.tfr import tfr
-from fertsql.analyses.fertility.tmfr import tmfr
-from fertsql.analyses.fertility.wanted_tfr import wanted_tfr
-from fertsql.analyses.histories.change import change
-from fertsql.analyses.histories.conceptions import conceptions
-from fertsql.analyses.histories.estimates import estimates
-from fertsql.analyses.histories.intervals import intervals
-from fertsql.analyses.histories.lexis import lexis
-from fertsql.analyses.histories.losses import losses
-from fertsql.analyses.histories.pregnancy_dates import pregnancy_dates
-from fertsql.analyses.histories.status import status
-from fertsql.analyses.histories.trend import trend
-from fertsql.analyses.mortality.adult_mortality import adult_mortality
-from fertsql.analyses.mortality.mortality import mortality
-from fertsql.analyses.mortality.perinatal import perinatal
-from fertsql.analyses.quality.check import check
-from fertsql.analyses.spacing.birth_intervals import birth_intervals
-from fertsql.analyses.spacing.first_birth import first_birth
-from fertsql.analyses.spacing.postpartum import postpartum
-from fertsql.analyses.sterilization.averted import averted
-from fertsql.analyses.sterilization.before_sterilization import before_sterilization
-from fertsql.analyses.sterilization.children import children
-from fertsql.analyses.sterilization.decompose import decompose
-from fertsql.analyses.sterilization.ppr import ppr
-from fertsql.analyses.sterilization.progression import progression
-from fertsql.analyses.sterilization.regression import regression
-from fertsql.analyses.sterilization.schedule import schedule
-from fertsql.analyses.sterilization.sterilized import sterilized
-from fertsql.analyses.sterilization.timing import timing
-from fertsql.analyses.sterilization.unwanted import unwanted
-from fertsql.analyses.sterilization.unwanted_definitions import unwanted_definitions
 from fertsql.backends.duck import DuckDBEngine
 from fertsql.backends.survey_tables import SurveyTables
 from fertsql.base import messages
 from fertsql.base.files import PathLike
 from fertsql.base.keywords import spelled_out
 from fertsql.dataset import Dataset
-from fertsql.querying import session
-from fertsql.report.report import report
 from fertsql.sources import opening, rescaling
 from fertsql.sources.base import Source
 from fertsql.sources.rescaling import Rescale
 from fertsql.tabulate.subgroups import DERIVED
+
+if TYPE_CHECKING:
+    from fertsql.analyses.contraception.acceptor_profile import acceptor_profile
+    from fertsql.analyses.contraception.averted_by_method import averted_by_method
+    from fertsql.analyses.contraception.discontinuation import discontinuation
+    from fertsql.analyses.contraception.method_use import method_use
+    from fertsql.analyses.contraception.prevalence import prevalence
+    from fertsql.analyses.fertility.asfr import asfr
+    from fertsql.analyses.fertility.marital import marital
+    from fertsql.analyses.fertility.rate_ratios import rate_ratios
+    from fertsql.analyses.fertility.tfr import tfr
+    from fertsql.analyses.fertility.tmfr import tmfr
+    from fertsql.analyses.fertility.wanted_tfr import wanted_tfr
+    from fertsql.analyses.histories.change import change
+    from fertsql.analyses.histories.conceptions import conceptions
+    from fertsql.analyses.histories.estimates import estimates
+    from fertsql.analyses.histories.intervals import intervals
+    from fertsql.analyses.histories.lexis import lexis
+    from fertsql.analyses.histories.losses import losses
+    from fertsql.analyses.histories.pregnancy_dates import pregnancy_dates
+    from fertsql.analyses.histories.status import status
+    from fertsql.analyses.histories.trend import trend
+    from fertsql.analyses.mortality.adult_mortality import adult_mortality
+    from fertsql.analyses.mortality.mortality import mortality
+    from fertsql.analyses.mortality.perinatal import perinatal
+    from fertsql.analyses.quality.check import check
+    from fertsql.analyses.spacing.birth_intervals import birth_intervals
+    from fertsql.analyses.spacing.first_birth import first_birth
+    from fertsql.analyses.spacing.postpartum import postpartum
+    from fertsql.analyses.sterilization.averted import averted
+    from fertsql.analyses.sterilization.before_sterilization import before_sterilization
+    from fertsql.analyses.sterilization.children import children
+    from fertsql.analyses.sterilization.decompose import decompose
+    from fertsql.analyses.sterilization.ppr import ppr
+    from fertsql.analyses.sterilization.progression import progression
+    from fertsql.analyses.sterilization.regression import regression
+    from fertsql.analyses.sterilization.schedule import schedule
+    from fertsql.analyses.sterilization.sterilized import sterilized
+    from fertsql.analyses.sterilization.timing import timing
+    from fertsql.analyses.sterilization.unwanted import unwanted
+    from fertsql.analyses.sterilization.unwanted_definitions import unwanted_definitions
+    from fertsql.querying import session
+    from fertsql.report.report import report
+
+# The analyses in each package. Each has a module of its own name, which loads on first use.
+_ANALYSES = {
+    "analyses.contraception": "acceptor_profile averted_by_method discontinuation method_use "
+    "prevalence",
+    "analyses.fertility": "asfr marital rate_ratios tfr tmfr wanted_tfr",
+    "analyses.histories": "change conceptions estimates intervals lexis losses "
+    "pregnancy_dates status trend",
+    "analyses.mortality": "adult_mortality mortality perinatal",
+    "analyses.quality": "check",
+    "analyses.spacing": "birth_intervals first_birth postpartum",
+    "analyses.sterilization": "averted before_sterilization children decompose ppr progression "
+    "regression schedule sterilized timing unwanted "
+    "unwanted_definitions",
+    "report": "report",
+}
+_HOMES = {name: f"{at}.{name}" for at, names in _ANALYSES.items() for name in names.split()}
+_HOMES |= {"sql": "querying.session", "connect": "querying.session"}
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -105,54 +126,72 @@ class Survey:
     def __repr__(self) -> str:
         return f"<Survey: {self._dataset.source.description}>"
 
-    tfr = _method(tfr)
-    asfr = _method(asfr)
-    marital = _method(marital)
-    tmfr = _method(tmfr)
-    wanted_tfr = _method(wanted_tfr)
+    if TYPE_CHECKING:  # at run time, `_Unloaded` stands in for each until it is used
+        tfr = _method(tfr)
+        asfr = _method(asfr)
+        marital = _method(marital)
+        tmfr = _method(tmfr)
+        wanted_tfr = _method(wanted_tfr)
 
-    ppr = _method(ppr)
-    progression = _method(progression)
-    averted = _method(averted)
-    schedule = _method(schedule)
-    decompose = _method(decompose)
-    sterilized = _method(sterilized)
-    unwanted = _method(unwanted)
-    regression = _method(regression)
-    timing = _method(timing)
-    children = _method(children)
-    unwanted_definitions = _method(unwanted_definitions)
+        ppr = _method(ppr)
+        progression = _method(progression)
+        averted = _method(averted)
+        schedule = _method(schedule)
+        decompose = _method(decompose)
+        sterilized = _method(sterilized)
+        unwanted = _method(unwanted)
+        regression = _method(regression)
+        timing = _method(timing)
+        children = _method(children)
+        unwanted_definitions = _method(unwanted_definitions)
 
-    prevalence = _method(prevalence)
+        prevalence = _method(prevalence)
 
-    lexis = _method(lexis)
-    estimates = _method(estimates)
-    change = _method(change)
-    trend = _method(trend)
-    losses = _method(losses)
-    conceptions = _method(conceptions)
-    pregnancy_dates = _method(pregnancy_dates)
-    intervals = _method(intervals)
-    status = _method(status)
+        lexis = _method(lexis)
+        estimates = _method(estimates)
+        change = _method(change)
+        trend = _method(trend)
+        losses = _method(losses)
+        conceptions = _method(conceptions)
+        pregnancy_dates = _method(pregnancy_dates)
+        intervals = _method(intervals)
+        status = _method(status)
 
-    mortality = _method(mortality)
+        mortality = _method(mortality)
 
-    discontinuation = _method(discontinuation)
-    method_use = _method(method_use)
-    averted_by_method = _method(averted_by_method)
-    acceptor_profile = _method(acceptor_profile)
-    adult_mortality = _method(adult_mortality)
-    perinatal = _method(perinatal)
-    birth_intervals = _method(birth_intervals)
-    first_birth = _method(first_birth)
-    postpartum = _method(postpartum)
-    rate_ratios = _method(rate_ratios)
-    before_sterilization = _method(before_sterilization)
-    check = _method(check)
-    report = _method(report)
+        discontinuation = _method(discontinuation)
+        method_use = _method(method_use)
+        averted_by_method = _method(averted_by_method)
+        acceptor_profile = _method(acceptor_profile)
+        adult_mortality = _method(adult_mortality)
+        perinatal = _method(perinatal)
+        birth_intervals = _method(birth_intervals)
+        first_birth = _method(first_birth)
+        postpartum = _method(postpartum)
+        rate_ratios = _method(rate_ratios)
+        before_sterilization = _method(before_sterilization)
+        check = _method(check)
+        report = _method(report)
 
-    sql = _method(session.sql)
-    connect = _method(session.connect)
+        sql = _method(session.sql)
+        connect = _method(session.connect)
+
+
+class _Unloaded:
+    """Becomes a method when it is first looked up, so that a command loads only its analysis."""
+
+    def __init__(self, name: str) -> None:
+        self._name = name
+
+    def __get__(self, survey: Survey | None, owner: type | None = None) -> Any:
+        function = getattr(import_module(f"fertsql.{_HOMES[self._name]}"), self._name)
+        method: Any = _method(function)
+        setattr(Survey, self._name, method)
+        return method.__get__(survey, owner)
+
+
+for _name in _HOMES:
+    setattr(Survey, _name, _Unloaded(_name))
 
 
 def open_dataset(*data: Any, **how: Any) -> "closing[Dataset]":
