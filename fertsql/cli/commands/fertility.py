@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from fertsql.cli.framework import FERTILITY, survey_command
+from fertsql.cli.framework import FERTILITY, exposure, survey_command
 from fertsql.cli.options import Ages, option
 
 GfrMaxAge = Annotated[
@@ -23,21 +23,31 @@ Durations = Annotated[
     FERTILITY,
     "tfr example --by residence",
     "tfr example --period 1979-08:1984-07 --period 1984-08:1989-07 --difference period",
+    groups=exposure("36"),
 )
 def tfr(ages: Ages = None, gfr_max_age: GfrMaxAge = None) -> None:
     """How many children per woman? The TFR, GFR and mean age at childbearing."""
 
 
-@survey_command(FERTILITY, "asfr example", "asfr example --months 60 --ages 15:50:1 --format csv")
+@survey_command(
+    FERTILITY,
+    "asfr example",
+    "asfr example --months 60 --ages 15:50:1 --format csv",
+    groups=exposure("36"),
+)
 def asfr(ages: Ages = None) -> None:
     """At what ages do women give birth? Age-specific rates per woman-year."""
 
 
-@survey_command(FERTILITY, "marital example", "marital example --clock age")
+@survey_command(
+    FERTILITY, "marital example", "marital example --clock age", groups=exposure("60, or 36 by age")
+)
 def marital(clock: MaritalClock = None, durations: Durations = None, ages: Ages = None) -> None:
     """What are the birth rates in marriage, by years of union or by age?"""
 
 
-@survey_command(FERTILITY, "tmfr example --durations 0:25:5 --by education")
+@survey_command(
+    FERTILITY, "tmfr example --durations 0:25:5 --by education", groups=exposure("60, or 36 by age")
+)
 def tmfr(clock: MaritalClock = None, durations: Durations = None, ages: Ages = None) -> None:
     """How many children per married woman? The total marital fertility rate."""

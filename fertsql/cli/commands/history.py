@@ -5,28 +5,49 @@ from typing import Annotated
 
 from fertsql.cli import options
 from fertsql.cli.commands.fertility import GfrMaxAge
-from fertsql.cli.framework import EXPOSURE, HISTORIES, STATUS, survey_command
+from fertsql.cli.framework import (
+    FERTILITY,
+    HISTORIES,
+    STATUS,
+    TRENDS,
+    exposure,
+    survey_command,
+)
 from fertsql.cli.options import Ages, option
 
 _CORRECTION = "Correction for omitted births"
 
 Start = Annotated[
     str | None,
-    option("Count only from first union ('union') or from the date in this column.", "COL"),
+    option(
+        "Count each woman only from her first union ('union'), or from the date in this column.",
+        "COL",
+    ),
 ]
 FirstExposure = Annotated[
     str | None, option("The column with the date of first exposure. Default: first union.", "COL")
 ]
 Years = Annotated[
     str | None,
-    option("Cut into calendar years at these edges, as 1980:1990:1 or 1975,1980,1990.", "EDGES"),
+    option(
+        "Split the result by calendar years at these edges, as 1980:1990:1 or 1975,1980,1990.",
+        "EDGES",
+    ),
 ]
 ComparedAges = Annotated[
     str | None,
-    option("Age edges. Default: the five-year groups that every period sees whole.", "EDGES"),
+    option(
+        "Age edges. Default: the five-year groups that are fully observed in every period.", "EDGES"
+    ),
 ]
 Estimate = Annotated[
-    str | None, option("low (as reported; default), medium or high.", "NAME", panel=_CORRECTION)
+    str | None,
+    option(
+        "low (births as reported), medium or high; see `fertsql estimates`. Default low, unless "
+        "you give a correction.",
+        "NAME",
+        panel=_CORRECTION,
+    ),
 ]
 
 
@@ -34,8 +55,8 @@ def correction(
     q0: Annotated[
         list[float] | None,
         option(
-            "The true infant mortality, as 0.096; once, or once for each period. Default: the "
-            "survey's own, over --completeness.",
+            "The true infant mortality, such as 0.096. Give it once, or once for each period. "
+            "Default: the survey's own, divided by --completeness.",
             "Q",
             panel=_CORRECTION,
         ),
@@ -47,7 +68,8 @@ def correction(
     life_table: Annotated[
         Path | None,
         option(
-            "Reverse-survive living children instead, by a table with the columns age and lx.",
+            "Estimate births from the living children, by reverse survival. The life table needs "
+            "the columns age and lx.",
             "FILE",
             panel=_CORRECTION,
         ),
@@ -55,7 +77,8 @@ def correction(
     omission: Annotated[
         float | None,
         option(
-            "The share of survivors left out, for the high estimate. Default 0.05.",
+            "The share of surviving children who were not reported, for the high estimate. "
+            "Default 0.05.",
             "SHARE",
             panel=_CORRECTION,
         ),
@@ -98,7 +121,7 @@ _NO_WINDOW = (*STATUS, options.thinness)
 
 
 @survey_command(
-    HISTORIES,
+    TRENDS,
     "lexis example",
     "lexis example --years 1970:1990:5 --ages 15:50:5 --matrix",
     "lexis example --cohort --start union",
@@ -106,7 +129,8 @@ _NO_WINDOW = (*STATUS, options.thinness)
 )
 def lexis(
     years: Annotated[
-        str | None, option("Edges of calendar years, as 1970:1990:5. Default: each.", "EDGES")
+        str | None,
+        option("Edges of calendar years, as 1970:1990:5. Default: single years.", "EDGES"),
     ] = None,
     ages: Annotated[str | None, option("Age edges in years. Default 15:50:1.", "EDGES")] = None,
     cohort: Annotated[
@@ -115,7 +139,11 @@ def lexis(
     start: Start = None,
     numerator: Annotated[
         str | None,
-        option("all live births (default), those that survived a year, or living.", "NAME"),
+        option(
+            "Which births to count: all (default), survived (to age one) or living (at the "
+            "interview).",
+            "NAME",
+        ),
     ] = None,
     matrix: Annotated[bool, option("One column for each age.", None, "--matrix")] = False,
     cell: Annotated[
@@ -123,21 +151,25 @@ def lexis(
         option("What the matrix holds: rate (default), births, person_years or se.", "NAME"),
     ] = None,
 ) -> None:
-    """Births, woman-years and rates by calendar year, or birth cohort, and age."""
+    """What were the birth rates at each age in each year, or in each cohort?"""
 
 
 @survey_command(
-    HISTORIES,
+    FERTILITY,
     "estimates example",
     "estimates example --months 60 --q0 0.096",
-    groups=(*EXPOSURE, correction),
+    groups=(*exposure("36"), correction),
 )
 def estimates(ages: Ages = None, gfr_max_age: GfrMaxAge = None, start: Start = None) -> None:
-    """Low, medium and high ASFR, GFR and TFR, allowing for children left out."""
+    """What is fertility if some births were not reported? Three estimates.
+
+    low counts the births as reported. medium corrects for infants who died and were not reported.
+    high also corrects for surviving children who were not reported.
+    """
 
 
 @survey_command(
-    HISTORIES,
+    TRENDS,
     "change example --period 1983:1985 --period 1986:1988",
     "change example --control residence=rural",
     "change baseline/ endline/ --control programme=control",
@@ -161,11 +193,11 @@ def change(
     start: Start = None,
     estimate: Estimate = None,
 ) -> None:
-    """Change in the ASFR, GFR and TFR between two periods or two surveys."""
+    """Did fertility change between two periods, or between two surveys?"""
 
 
 @survey_command(
-    HISTORIES,
+    TRENDS,
     "trend example",
     "trend example --years 1977:1989:2 --by residence",
     groups=(*_NO_WINDOW, correction),
@@ -180,36 +212,45 @@ def trend(
     start: Start = None,
     estimate: Estimate = None,
 ) -> None:
-    """The TFR and the GFR year by year, over the same ages, and their slopes."""
+    """How did the TFR and the GFR move from year to year?
+
+    Every year covers the same ages. The result includes the slope per year.
+    """
 
 
 @survey_command(HISTORIES, "losses example", "losses example --ages 15,50 --years 1980:1990:1")
 def losses(years: Years = None, ages: Ages = None, start: Start = None) -> None:
-    """Miscarriages, induced abortions and stillbirths, by age."""
+    """How common are miscarriages, abortions and stillbirths?"""
 
 
 @survey_command(HISTORIES, "conceptions example", "conceptions example --start union")
 def conceptions(years: Years = None, ages: Ages = None, start: Start = None) -> None:
-    """Conceptions, premarital pregnancy, and time pregnant and not, by age."""
+    """How often do women conceive, and how much of the time are they pregnant?"""
 
 
 @survey_command(HISTORIES, "pregnancy-dates example --out dates.csv", groups=(options.condition,))
 def pregnancy_dates(start: FirstExposure = None) -> None:
-    """List each pregnancy with its dates of conception and end."""
+    """When did each pregnancy begin and end? One row for each."""
 
 
 @survey_command(HISTORIES, "intervals example --by education")
 def intervals(start: FirstExposure = None) -> None:
-    """Age at first exposure; months to conception, between pregnancies and since the last."""
+    """How long do women take to conceive, after union or after a pregnancy?
+
+    It also gives the age at first union and the time since the last pregnancy, all in months.
+    """
 
 
 @survey_command(
-    HISTORIES, "status example", "status example --ages 15,50 --by region", groups=STATUS
+    FERTILITY, "status example", "status example --ages 15,50 --by region", groups=STATUS
 )
 def status(
     ages: Ages = None,
     max_parity: Annotated[
-        int | None, option("The parity from which women are counted together. Default 6.", "N")
+        int | None, option("Women of this parity or higher form one group. Default 6.", "N")
     ] = None,
 ) -> None:
-    """By age at interview: children ever born, parity, pregnancy, losses and dead children."""
+    """How many children have women had so far, and how many are pregnant?
+
+    The rows are ages at the interview. --detail or --max-parity shows the share at each parity.
+    """

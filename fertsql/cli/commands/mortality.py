@@ -3,11 +3,12 @@
 from typing import Annotated
 
 from fertsql.cli.commands.history import Years
-from fertsql.cli.framework import MORTALITY, survey_command
+from fertsql.cli.framework import MORTALITY, exposure, survey_command
 from fertsql.cli.options import option
 
 MotherAges = Annotated[
-    str | None, option("Edges of the mother's age at the birth. Default: all as one.", "EDGES")
+    str | None,
+    option("Edges of the mother's age at the birth. Default: all ages together.", "EDGES"),
 ]
 
 
@@ -26,13 +27,13 @@ def mortality(
     rule: Annotated[
         str | None,
         option(
-            "dhs counts children as DHS reports do, and rates counts the months that they lived. "
-            "Default: dhs if ages at death are in whole years, and otherwise rates.",
+            "The method: dhs (count children, as DHS reports do) or rates (count the months that "
+            "they lived). Default: dhs if ages at death are in whole years, and otherwise rates.",
             "NAME",
         ),
     ] = None,
 ) -> None:
-    """Neonatal, postneonatal, infant, child and under-five mortality, per 1,000.
+    """How many children die, per 1,000? Neonatal to under-five mortality.
 
     --by also takes the child's own sex, birth_order, mother_age, preceding_interval,
     preceding_sex and preceding_alive.
@@ -43,18 +44,21 @@ def mortality(
     MORTALITY, "perinatal example-calendar", "perinatal example-calendar --ages 10,20,30,50"
 )
 def perinatal(ages: MotherAges = None) -> None:
-    """Stillbirths and deaths in the first week, per 1,000 births."""
+    """How many babies are stillborn or die in the first week, per 1,000?"""
 
 
 @survey_command(
-    MORTALITY, "adult-mortality example-calendar", "adult-mortality example-calendar --by-age"
+    MORTALITY,
+    "adult-mortality example-calendar",
+    "adult-mortality example-calendar --by-age",
+    groups=exposure("84"),
 )
 def adult_mortality(
     by_age: Annotated[
         bool, option("Give the death rates of each five-year age group.", None, "--by-age")
     ] = False,
 ) -> None:
-    """Adult and maternal mortality from sibling histories, by default over 84 months.
+    """How many adults and mothers die? Estimates from sibling histories.
 
     q35_15 is the chance of dying between ages 15 and 50, per 1,000. prmr and mmr are the
     pregnancy-related and maternal deaths per 100,000 live births.

@@ -2,7 +2,14 @@
 
 from typing import Annotated
 
-from fertsql.cli.framework import FERTILITY, STATUS, STERILIZATION, survey_command
+from fertsql.cli.framework import (
+    CONTRACEPTION,
+    FERTILITY,
+    STATUS,
+    STERILIZATION,
+    exposure,
+    survey_command,
+)
 from fertsql.cli.options import Ages, option, population
 
 _WOMEN = (*STATUS, population)
@@ -10,7 +17,7 @@ _CLASSES = "NAME=EDGES sets the classes. Repeatable. Default: all that the data 
 
 
 @survey_command(
-    STERILIZATION,
+    CONTRACEPTION,
     "prevalence example",
     "prevalence example --by sex_composition --by age_at_last_wanted=25 --method sterilized",
     "prevalence example --method sterilized --by age --denominator ever_married",
@@ -99,7 +106,7 @@ def children(
     """
 
 
-@survey_command(STERILIZATION, "unwanted-definitions example", groups=_WOMEN)
+@survey_command(FERTILITY, "unwanted-definitions example", groups=_WOMEN)
 def unwanted_definitions() -> None:
     """Do two definitions of an unwanted birth agree?
 
@@ -108,7 +115,7 @@ def unwanted_definitions() -> None:
     """
 
 
-@survey_command(FERTILITY, "wanted-tfr example --by education")
+@survey_command(FERTILITY, "wanted-tfr example --by education", groups=exposure("36"))
 def wanted_tfr(
     ages: Ages = None,
     non_numeric: Annotated[

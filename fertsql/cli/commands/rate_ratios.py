@@ -5,7 +5,7 @@ With --trend it also fits a smooth TFR by calendar year.
 
 from typing import Annotated
 
-from fertsql.cli.framework import FERTILITY, survey_command
+from fertsql.cli.framework import FERTILITY, exposure, survey_command
 from fertsql.cli.options import Ages, option
 
 
@@ -13,6 +13,7 @@ from fertsql.cli.options import Ages, option
     FERTILITY,
     "rate-ratios example --on residence --on education",
     "rate-ratios example --trend",
+    groups=exposure("36, or 180 with --trend"),
 )
 def rate_ratios(
     on: Annotated[

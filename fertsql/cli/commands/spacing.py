@@ -3,25 +3,25 @@
 from typing import Annotated
 
 from fertsql.cli import options
-from fertsql.cli.framework import FERTILITY, STATUS, survey_command
+from fertsql.cli.framework import SPACING, STATUS, survey_command
 from fertsql.cli.options import option
 
 
 @survey_command(
-    FERTILITY,
+    SPACING,
     "birth-intervals example",
     "birth-intervals example --by birth_order",
-    groups=(*STATUS, options.window),
+    groups=(*STATUS, options.window_of("60")),
 )
 def birth_intervals() -> None:
-    """Months since the birth before: the median and the distribution.
+    """How many months pass between births? The median and the distribution.
 
     --by also takes the child's own birth_order, mother_age, preceding_sex and preceding_alive.
     """
 
 
 @survey_command(
-    FERTILITY,
+    SPACING,
     "first-birth example --by residence",
     "first-birth example --ages 20:50:5",
     groups=STATUS,
@@ -31,11 +31,11 @@ def first_birth(
         str | None, option("Edges of groups of age at the interview. Default 25,50.", "EDGES")
     ] = None,
 ) -> None:
-    """The median age at first birth, and the percent with a birth by exact ages."""
+    """At what age do women have their first birth?"""
 
 
 @survey_command(
-    FERTILITY,
+    SPACING,
     "postpartum example-calendar",
     "postpartum example-calendar --by-month",
     groups=STATUS,
@@ -43,7 +43,12 @@ def first_birth(
 def postpartum(
     by_month: Annotated[
         bool,
-        option("Give the percent in each status by months since the birth.", None, "--by-month"),
+        option(
+            "Give the per cent who are amenorrheic, abstaining or insusceptible, by months since "
+            "the birth.",
+            None,
+            "--by-month",
+        ),
     ] = False,
 ) -> None:
-    """Months of amenorrhea, abstinence and insusceptibility after a birth."""
+    """How long do amenorrhea and abstinence last after a birth?"""

@@ -2,7 +2,14 @@
 
 from typing import Annotated
 
-from fertsql.cli.framework import EXPOSURE, FERTILITY, STERILIZATION, survey_command
+from fertsql.cli.framework import (
+    EXPOSURE,
+    FERTILITY,
+    SPACING,
+    STERILIZATION,
+    exposure,
+    survey_command,
+)
 from fertsql.cli.options import option, population
 
 _PERIODS = "--period 1979-08:1984-07 --period 1984-08:1989-07"
@@ -78,12 +85,12 @@ def selection(
 ) -> None: ...
 
 
-_PARITY = (*EXPOSURE, parities, begun, population)
+_PARITY = (*exposure("60, or 180 with --cohort"), parities, begun, population)
 _AVERTED = (*EXPOSURE, selection, clocks, parities, population)
 
 
 @survey_command(
-    FERTILITY,
+    SPACING,
     "ppr example",
     f"ppr example --max-parity 6 {_PERIODS}",
     "ppr example --cohort",
@@ -96,7 +103,7 @@ def ppr() -> None:
     """
 
 
-@survey_command(FERTILITY, "progression example --max-parity 3", groups=_PARITY)
+@survey_command(SPACING, "progression example --max-parity 3", groups=_PARITY)
 def progression() -> None:
     """How soon does the next birth come? The life tables behind ppr."""
 
@@ -164,7 +171,7 @@ def decompose(
     STERILIZATION,
     "before-sterilization example",
     "before-sterilization example --by residence --gap 24",
-    groups=(*EXPOSURE, population),
+    groups=(*exposure("120"), population),
 )
 def before_sterilization(
     gap: Annotated[
@@ -208,7 +215,7 @@ def sterilized(
 
 
 @survey_command(
-    STERILIZATION,
+    FERTILITY,
     "unwanted example",
     "unwanted example --denominator fecund_no_more",
     groups=(*EXPOSURE, population),
