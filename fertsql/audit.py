@@ -105,8 +105,8 @@ class Audit:
         blank = counts["pregnancy_rows"] - counts["outcome"]
         if blank and counts["outcome"] > counts["losses"]:  # to mark only the losses is sound
             yield (
-                f"Pregnancies with no outcome, while others say live_birth: {blank:,}. They count "
-                "as live births, so if they are losses the rates are too high.",
+                f"Pregnancies with no outcome, in data where others have one: {blank:,}. They "
+                "count as live births, so if they are losses the rates are too high.",
                 "Fill them in.",
             )
         if late := self.late_dates:
@@ -152,7 +152,8 @@ class Audit:
         refuse_errors(self.errors, needs, remedy=_OTHER_CALENDAR if self.late_dates else _REPAIR)
         if zero := self.counts["zero_weights"]:
             messages.note(
-                f"Women of weight zero add nothing, unweighted counts included: {zero:,}."
+                "Women with a weight of zero are left out, even from the unweighted counts: "
+                f"{zero:,}."
             )
         if self.counts["pregnancy_rows"] == self.counts["losses"]:
             messages.warn(
@@ -217,7 +218,7 @@ def skip_undated(tables: SurveyTables) -> None:
         tables.add("pregnancies", exp.select("*").from_(theirs).where(dated).subquery("dated"))
         messages.warn(
             f"Pregnancies with no date are left out: {undated:,} of {rows:,} "
-            f"({undated / rows:.1%}). Rates and parities are too low by those that were births."
+            f"({undated / rows:.1%}). If some were live births, rates and parities are too low."
         )
 
 

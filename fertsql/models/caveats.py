@@ -20,8 +20,9 @@ def of_figures(
     dated, earlier = known["midpoint_sterilized"], known["earlier_prevalence"]
     if (found := derived & dated & ~earlier).any():
         messages.warn(
-            f"At the midpoint only sterilization is known{where(names, found)}. Other methods are "
-            "held at their present level, which understates the lag if they rose.",
+            "At the midpoint of the TFR's period, only sterilization is "
+            f"known{where(names, found)}. Other methods are assumed to have been at their present "
+            "level. If their use rose, the lag is understated.",
             "Give --earlier-prevalence, --earlier-sterilized and --earlier-months from an earlier "
             "survey, or --midpoint-prevalence.",
         )
@@ -54,7 +55,8 @@ def of_figures(
     if (found := known["amenorrhea"] & (lines.infecundity_index(use) > 1)).any():
         messages.warn(
             f"Prevalence is so high{where(names, found)} that the regressions predict an index of "
-            "postpartum infecundity above 1. Distrust it, and the breastfeeding step."
+            "postpartum infecundity above 1. That index and the breastfeeding step are "
+            "unreliable."
         )
 
 
@@ -71,7 +73,8 @@ def of_steps(names: pd.DataFrame, figures: Figures, *, quiet: bool) -> None:
     ]
     if wanted and not quiet:
         messages.note(
-            "Some steps lack their figures.", f"For further steps, give {', '.join(wanted)}."
+            "Some steps are left out, because the figures that they need were not given.",
+            f"For further steps, give {', '.join(wanted)}.",
         )
 
 
@@ -91,7 +94,8 @@ def of_indicators(names: pd.DataFrame, figures: Figures, results: Figures) -> No
     if (found := known["failure_rate"] & ~known["conception_prevalence"]).any():
         messages.note(
             f"The failure rate uses present prevalence{where(names, found)}.",
-            "For that of nine months before the midpoint, give --conception-prevalence.",
+            "To use the prevalence of nine months before the midpoint, give "
+            "--conception-prevalence.",
         )
     if (found := results["effectiveness"] < 0).any():
         messages.warn(
@@ -101,9 +105,9 @@ def of_indicators(names: pd.DataFrame, figures: Figures, results: Figures) -> No
         )
     if (found := known["cc"] & ~known["effectiveness"]).any():
         messages.note(
-            f"cc takes the effectiveness of {model.REGRESSION_EFFECTIVENESS:g}% that the "
-            f"regressions imply{where(names, found)}.",
-            "For your own, give --effectiveness, --failures or --mix.",
+            "The index of contraception (cc) uses the effectiveness of "
+            f"{model.REGRESSION_EFFECTIVENESS:g}% that the regressions imply{where(names, found)}.",
+            "To use your own, give --effectiveness, --failures or --mix.",
         )
     if (found := results["cc"] <= 0).any():
         messages.warn(

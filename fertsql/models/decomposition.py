@@ -109,7 +109,7 @@ def proximate(
         empty.append("conception_prevalence")
     if results.keys() - empty <= set(_SHOWN) and data is None:
         raise FertsqlError(
-            "Nothing follows from these figures.",
+            "Nothing can be calculated from these figures.",
             "Give at least --prevalence, --tfr, --amenorrhea or --mix, a table (--regions) or a "
             "survey (DATA).",
         )

@@ -188,7 +188,7 @@ def _read(regions: TableLike) -> tuple[pd.DataFrame, Figures]:
     if names.duplicated().any():
         row = int(names.duplicated().to_numpy().argmax())
         raise FertsqlError(
-            f"'{names[row]}' comes again in {sheet.row(row)}.", "Give each row its own name."
+            f"'{names[row]}' is repeated in {sheet.row(row)}.", "Give each row its own name."
         )
     if unused := [name for name in others if name != key]:
         messages.note(f"These columns of {sheet.what} are not used: {listing(unused)}.")

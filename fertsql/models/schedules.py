@@ -72,9 +72,9 @@ class PotentialFertility:
         first, stop = self.span
         if self.edges[group] < first:
             messages.warn(
-                f"The schedule starts at age {first:g}, so ages {self.label(group)} borrow its "
+                f"The schedule starts at age {first:g}, so ages {self.label(group)} are given its "
                 "first rate.",
-                "Give a --schedule that covers them to do better.",
+                "Give a --schedule that covers those ages.",
             )
         elif self.edges[group] >= stop:
             messages.warn(

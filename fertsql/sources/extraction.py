@@ -153,7 +153,7 @@ def _add_history(
         gone = texts.isin(one.left_out) & ~texts.isin(one.women["woman_id"].astype("str"))
         if gone.any():
             messages.note(
-                f"{raw.file}: left out the {gone.sum():,} rows of women who are left out."
+                f"{raw.file}: {gone.sum():,} rows are left out, because their women are left out."
             )
             raw, ids = raw.take(np.flatnonzero(~gone)), ids[~gone]
     frame, used = histories.rows_of(raw, history, ids, one.refusals)

@@ -174,9 +174,9 @@ def _padded(raw: RawColumns, last: Rule, history: History) -> bool:
     padded = padded and not matching.holds(column, history.section.unused).any()
     if padded:
         messages.warn(
-            f"{raw.file}: no cell of {column.name} is empty, so a date that is declared missing "
-            f"is taken to mark a column that the woman does not need. Undated {history.name} "
-            "may be among them."
+            f"{raw.file}: no cell of {column.name} is empty, so a missing-value code there is "
+            f"read as an unused column of the history. Some of those may really be {history.name} "
+            "with no date."
         )
     return padded
 

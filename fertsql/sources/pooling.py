@@ -70,8 +70,8 @@ def pool(extracts: Sequence[Extract]) -> tuple[pd.DataFrame, pd.DataFrame, dict[
     if FACTOR in pooled:
         pooled[schema.FACTOR_PREFIX + SURVEY] = pooled[FACTOR]
     messages.note(
-        f"Pooled {listing(names)}. Each keeps its own weights, so in a total over surveys each "
-        "counts by the sum of its weights.",
+        f"Pooled {listing(names)}. Each keeps its own weights, so in a total, a survey with a "
+        "larger sum of weights counts for more.",
         "`--by survey` tells them apart.",
     )
     return pooled, stack(pregnancies), labels
@@ -133,8 +133,8 @@ def _fill_defaults(
         for column in (column for column in factors if column not in frame):
             if extract.ever_married and FACTOR in extract.women:
                 messages.warn(
-                    f"{name} has no {column}; its total factor stands in, which makes its rates "
-                    f"by {column.removeprefix(schema.FACTOR_PREFIX)} approximate."
+                    f"{name} has no {column}. Its overall factor is used instead, which makes its "
+                    f"rates by {column.removeprefix(schema.FACTOR_PREFIX)} approximate."
                 )
             frame[column] = frame.get(FACTOR, 1.0)
         if "outcome" in present and "outcome" not in births:
@@ -152,8 +152,8 @@ def _drop_unshared(table: str, names: Sequence[str], frames: Sequence[pd.DataFra
     if partial:
         lacking = [n for n, f in zip(names, frames, strict=True) if not set(partial) <= set(f)]
         messages.note(
-            f"Left out of the pool, since not every survey has them ({listing(lacking)}): "
-            f"{listing(partial, 20)}."
+            "These columns are left out of the pool, because some surveys lack them "
+            f"({listing(lacking)}): {listing(partial, 20)}."
         )
     for frame in frames:
         for column in set(partial).intersection(frame.columns):

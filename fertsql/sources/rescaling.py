@@ -40,7 +40,7 @@ def rescale(tables: SurveyTables, given: Rescale, *, weighted: bool) -> None:
         factor = exp.Mul(this=exp.column("weight", quoted=True), expression=factor)
     tables.compute("women", "weight", factor)
     totals = listing(f"{total:,.0f} in {name}" for name, total in wanted.items())
-    messages.note(f"The weights are rescaled to stand for so many women: {totals}.")
+    messages.note(f"The weights are rescaled to these numbers of women: {totals}.")
 
 
 def _targets(given: Rescale, names: Sequence[str], women: int) -> dict[str, float]:

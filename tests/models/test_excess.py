@@ -111,7 +111,7 @@ def test_prevalence_at_the_midpoint():
     assert short["midpoint_prevalence"] == pytest.approx(53 - 16 * 19 / 72)
     level = models.proximate(**dated)
     assert level["midpoint_prevalence"][0] == 45
-    assert "held at their present level" in level.attrs["warnings"][0]
+    assert "assumed to have been at their present level" in level.attrs["warnings"][0]
 
 
 def test_prevalence_at_conception_continues_the_trend_for_nine_months():

@@ -64,7 +64,7 @@ def test_a_breakdowns_factor_alone_marks_an_ever_married_sample():
 def test_blank_outcomes_are_counted_unless_only_losses_are_marked():
     women, births = crowd()
     blanked = births.assign(outcome=births["outcome"].where(births.index >= 7))
-    assert "no outcome, while others say live_birth: 7." in heard(women, blanked)
+    assert "no outcome, in data where others have one: 7." in heard(women, blanked)
     marked = births.assign(outcome=["abortion"] * 7 + [None] * 193)
     assert "no outcome" not in heard(women, marked)
 

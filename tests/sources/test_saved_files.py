@@ -82,7 +82,7 @@ def test_a_mapping_settles_the_code_page(tmp_path):
         ("1101", "unknown", r"column birth_cmc, row 3: 'unknown' is not a date"),
         ("1.25", "heavy", r"column weight, row 3: 'heavy' is not a number"),
         ("1.25", "inf", r"column weight, row 3: 'inf' is not a number"),
-        ("0.5", "0,5", r"row 2: '1390' stands beyond the 7 named columns"),
+        ("0.5", "0,5", r"row 2: '1390' lies outside the 7 named columns"),
         ("Bogotá", '"Bogotá', "quotation mark"),
         (",false,Nariño,\n", "", "row 3.*cut short"),
         ("region", "Weight", "two columns named 'weight'"),

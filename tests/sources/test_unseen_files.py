@@ -73,7 +73,7 @@ def test_a_declared_missing_date_is_an_event_with_no_date(tmp_path):
         heard(path)
     assert "no date are left out: 1 of 2" in heard(path, skip_undated=True)
     padded = Loaded(csv(tmp_path / "b.csv", dhs(b3_01=[1390, ".a"])))
-    assert padded.births["end_cmc"] == [1390] and "does not need" in padded.warnings
+    assert padded.births["end_cmc"] == [1390] and "as an unused column" in padded.warnings
 
 
 @pytest.mark.parametrize("code", [".b", 9998])

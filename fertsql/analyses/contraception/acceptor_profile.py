@@ -95,8 +95,8 @@ def acceptor_profile(
     table = table[~table["method"].isin(episodes.unseen)]
     if not request.difference and (capped := is_capped(table)).any():
         messages.note(
-            f"{CAPPED}, so start is taken as 1 and the rate is that of both years: "
-            f"{listing(table['method'][capped].unique(), 5)}."
+            f"{CAPPED}, so start is set to 1, and discontinuation is the rate of both years "
+            f"together. This applies to: {listing(table['method'][capped].unique(), 5)}."
         )
     shown = ["median_age", "living_children", "start", "discontinuation", "failure_rate", "flag"]
     result = kit.present(request, table, shown, labels=["method"])

@@ -225,12 +225,12 @@ def _note_range(request: kit.Request, table: pd.DataFrame, comparisons: Sequence
         span = " to ".join(dict.fromkeys(f"{end:.2f}" for end in (found.min(), found.max())))
         said = f"All methods together avert {span} births per {woman}, against {against}."
     messages.note(
-        f"{said} The comparison matters more than the standard errors, so read the result as a "
-        "range and a ranking."
+        f"{said} The choice of comparison group changes the figures more than sampling error "
+        "does, so read the result as a range and a ranking."
     )
     if set(_DEFAULT) <= set(comparisons) and woman == MARRIED and not request.attrs["records_sex"]:
         messages.note(
-            "This calendar does not record sex, so every month since first union counts as "
-            "active, and the two comparisons with non-users agree.",
+            "This calendar does not record sexual activity, so every month since first union "
+            "counts as active, and the two comparisons with non-users agree.",
             "For a range, try --clock age and --comparison others.",
         )

@@ -93,6 +93,6 @@ def note_nsfg_limits(request: kit.Request, *, of_episodes: bool = True) -> None:
     )
     if of_episodes:
         messages.note(
-            "A month without sex ends an episode here, even one of sterilization, so "
-            "discontinuation is not comparable with that of the DHS."
+            "In this survey a month with no sexual intercourse ends an episode of use, even one "
+            "of sterilization. So discontinuation is not comparable with that of the DHS."
         )

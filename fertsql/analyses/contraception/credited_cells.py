@@ -140,6 +140,6 @@ def _warn_of_unknown(found: kit.Tabulation, unknown: Any) -> None:
     share = 1 - (active + inactive)[:, :, ~unknown].sum() / months.sum()
     if share > _FEW:
         messages.warn(
-            f"The state is unknown in {share:.0%} of the months. They count as neither use nor "
-            "non-use, so the births averted are too few."
+            f"The calendar does not say whether the woman used a method in {share:.0%} of the "
+            "months. They count as neither use nor non-use, so the births averted are too few."
         )

@@ -26,9 +26,13 @@ def discontinuation(
     *,
     duration: Annotated[int | None, "The months of use to follow. Default: 12."] = None,
     single_decrement: Annotated[
-        bool | None, "Give each reason as if there were no other. They then do not add up."
+        bool | None,
+        "Give the rate for each reason as if users stopped for no other reason. The rates then do "
+        "not add up to the total.",
     ] = None,
-    curve: Annotated[bool | None, "Give every month up to `duration`, and not only it."] = None,
+    curve: Annotated[
+        bool | None, "Give every month up to `duration`, and not only the last."
+    ] = None,
     group: Groups = None,
     **options: Unpack[kit.Options],
 ) -> pd.DataFrame:

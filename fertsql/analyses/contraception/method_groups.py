@@ -50,7 +50,7 @@ class MethodRows:
                 if grouped.setdefault(method, name) != name:
                     raise FertsqlError(
                         f"{method} is in two groups, {grouped[method]} and {name}.",
-                        "Ask for each of them in a run of its own.",
+                        "Run the command once for each group.",
                     )
             if not found.intersection(members):
                 messages.warn(f"Nobody used any method of the group {name}, so it has no row.")

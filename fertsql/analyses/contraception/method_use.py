@@ -120,7 +120,7 @@ def _age_range(ages: kit.EdgesLike | None) -> tuple[int, int]:
     if len(edges) > 2:
         raise FertsqlError(
             "--ages takes one range here, such as 15,45 or 15-44.",
-            "Ask for each age group in a run of its own.",
+            "Run the command once for each age group.",
         )
     return edges[0], edges[1]
 
@@ -141,8 +141,8 @@ def _months(reach: Reach, at: windows.PeriodsLike | None) -> Ints:
         )
     if len(partial := np.setdiff1d(months, usual)):
         messages.warn(
-            f"Only some of the women's calendars cover {_named(partial)}. The figures there "
-            "are of those women, who need not stand for the rest.",
+            f"Only some of the women's calendars cover {_named(partial)}. The figures for those "
+            "months describe only these women, who may differ from the others.",
             f"Nearly all cover {_named(usual)}." if len(usual) else "",
         )
     return months
@@ -160,7 +160,7 @@ def _warn_of_truncation(
     oldest = (month - coverage.birth_range(survey)[0]) // 12
     if oldest < end_age - 1 and month < reach.interview.min() - 12:
         messages.warn(
-            f"In {iso_month(month)} no woman is over {oldest}, so earlier months are of younger "
-            "women than later ones.",
+            f"In {iso_month(month)} no woman is over {oldest}, so earlier months describe younger "
+            "women than later months.",
             f"--ages {first_age},{oldest} compares the same ages." if oldest > first_age else "",
         )

@@ -155,7 +155,9 @@ def _marital(request: kit.Request, bins: kit.Bins, *, with_failures: bool) -> _P
     cells = kit.tabulate(request, "union_birth_changes", sums)
     coverage.warn_of_gaps(cells, "marital_exposure", summed=True, whose="marital ")
     if with_failures:
-        text = "Marital births with no contraceptive_failure are left out of the failures"
+        text = (
+            "Marital births with no value of contraceptive_failure are left out of the failure rate"
+        )
         _warn_of(cells, "unclassified", text)
 
     def read(totals: kit.Totals) -> kit.Estimates:
@@ -183,9 +185,13 @@ def _use(
     better = {f"uses_{method}": e - other for method, e in standards.items() if e != other}
     sums |= {name: kit.Sum(name) for name in better}
     cells = kit.tabulate(request, "union_method_counts", sums, edges=list(bins.months))
-    _warn_of(cells, "not_asked", "Married women with no method are left out of prevalence")
+    _warn_of(cells, "not_asked", "Married women whose method is unknown are left out of prevalence")
     if with_overlap:
-        _warn_of(cells, "users_unknown", "Users with no amenorrheic are left out of the overlap")
+        _warn_of(
+            cells,
+            "users_unknown",
+            "Users with no answer about amenorrhea are left out of the overlap",
+        )
     few = cells.sums["asked"].counts < _FEW_WOMEN
     _warn_of_groups(request, few, f"Prevalence rests on fewer than {_FEW_WOMEN} married women{{}}.")
 
@@ -233,7 +239,9 @@ def _amenorrhea(request: kit.Request) -> _Part:
     }
     cells = kit.tabulate(request, "amenorrhea_counts", sums, staged=True)
     cells = classed(cells, np.arange(len(SPAN_MONTHS) + 1))
-    text = "Recent births whose mother has no amenorrheic are left out of mean amenorrhea"
+    text = (
+        "Recent births whose mother has no answer about amenorrhea are left out of mean amenorrhea"
+    )
     _warn_of(cells, "status_unknown", text)
     _warn_of_groups(
         request,
@@ -251,5 +259,7 @@ def _abortion(request: kit.Request, bins: kit.Bins) -> _Part:
     cells = kit.tabulate(request, "abortion_changes", {"abortions": kit.Sum("abortions", bins)})
     if not cells.sums["abortions"].counts.any():  # a survey that records none did not ask
         return cells, lambda totals: {}
-    messages.note("abortion_rate counts reported abortions, which surveys tend to understate.")
+    messages.note(
+        "abortion_rate counts only reported abortions, and women often do not report them."
+    )
     return cells, lambda totals: {"abortion_rate": _total(totals, "abortions", "exposure", bins)}

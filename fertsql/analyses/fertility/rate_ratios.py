@@ -36,7 +36,7 @@ _FAULTS = {
         "Leave one covariate out.",
     ),
     "thin": (
-        f"Fewer than {FEW_WOMEN.low} unweighted births stand behind {{}}, so those ratios are "
+        f"There are fewer than {FEW_WOMEN.low} unweighted births at {{}}, so those ratios are "
         "unreliable.",
         "Use wider classes or a longer window.",
     ),
@@ -60,7 +60,8 @@ def rate_ratios(
         "Add the calendar year as a smooth covariate. The default window is then 180 months.",
     ] = None,
     knot_years: Annotated[
-        int | None, "The years between the knots of the trend: fewer let it bend more. Default: 5."
+        int | None,
+        "The years between the knots of the trend. A smaller number lets it bend more. Default: 5.",
     ] = None,
     ages: kit.Ages = None,
     **options: Unpack[kit.Options],
@@ -128,7 +129,7 @@ def _calendar(
         asked, interviews = windows.of_options(options, _TREND_MONTHS), survey.audit.interviews
         if len(asked) > 1 or options.get("same_ages") or options.get("difference") == "period":
             raise FertsqlError(
-                "A trend runs through one window, and allows for the ages seen in each year.",
+                "A trend uses one window, and already allows for the ages observed in each year.",
                 "Give one window, without --same-ages or --difference period.",
             )
         if not windows.window_options(options):
@@ -238,8 +239,8 @@ class _Regression:
             exposure = exposure.with_rows(np.zeros((1, request.periods), dtype=np.int64), (1,))
             request = replace(request, windows=request.windows[-1:])
             messages.note(
-                "Every year has the same age pattern, which fills in the older ages that earlier "
-                "years do not show."
+                "Older ages are not observed in earlier years. The trend fills them in by "
+                "assuming the same age pattern in every year."
             )
         pooled = kit.Tabulation(request, self.cells.asked, {"exposure": exposure})
         coverage.warn_of_gaps(pooled, "exposure", summed=True)

@@ -31,8 +31,8 @@ def tmfr(
     request, edges = tabulation.request, chosen.bins.edges
     if chosen.label == "age":
         messages.note(
-            f"By age, the TMFR is that of a woman who marries at {chosen.bins.starts[0]}; it "
-            "leans on the high rates of the few who marry young."
+            f"By age, the TMFR is that of a woman who marries at {chosen.bins.starts[0]}. It "
+            "depends heavily on the high rates of the few who marry young."
         )
 
     def statistic(totals: kit.Totals) -> kit.Estimates:

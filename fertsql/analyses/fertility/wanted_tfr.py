@@ -24,8 +24,8 @@ def wanted_tfr(
     ages: kit.Ages = None,
     non_numeric: Annotated[
         Literal["wanted", "unwanted", "excluded"] | None,
-        "What the births of women with no numeric ideal count as; 'excluded' leaves those women "
-        "out. Default: wanted.",
+        "How to count the births of women who give no number as their ideal. 'excluded' leaves "
+        "those women out. Default: wanted.",
     ] = None,
     convention: Annotated[
         Literal["definition", "dhs_code"] | None,
@@ -80,7 +80,10 @@ def _account(cells: kit.Tabulation, rule: str) -> None:
     """Say how many women and births the rules for missing answers decide."""
     counts = cells.request.survey.audit.counts
     if rule == "excluded" and (women := counts["interviews"] - counts["ideal_children"]):
-        messages.warn(f"Women with no numeric ideal are left out, of the TFR too: {women:,}.")
+        messages.warn(
+            "Women with no numeric ideal are left out of both the wanted TFR and the TFR: "
+            f"{women:,}."
+        )
     if births := cells.headcount("non_numeric"):
         messages.note(
             f"Births to women with no numeric ideal count as {rule}: "

@@ -42,10 +42,11 @@ def change(
     estimate: Estimate = None,
     **options: Unpack[CorrectedOptions],
 ) -> pd.DataFrame:
-    """Absolute and relative change. One row per age group, then the GFR and the TFR.
+    """The absolute and relative change in fertility between two periods or two surveys.
 
-    One survey gives the last `months` (36) against as many before, or two `period`s. Two that
-    are opened together are compared with each other.
+    Returns one row per age group, then the GFR and the TFR. With one survey, it compares the last
+    `months` (by default 36) with the same number of months before them, or the two periods in
+    `period`. If two surveys are opened together, it compares them with each other.
     """
     asked = None if ages is None else kit.age_bins(ages)
     correction = Correction.parse(options, estimate)

@@ -131,7 +131,7 @@ def _control_column(survey: kit.Dataset, control: str | None) -> tuple[str | Non
 def _stored(survey: kit.Dataset, name: str, option: str) -> str:
     key = covariate(survey, name)
     if key.origin != "stored" or key.edges:
-        raise FertsqlError(f"{option} takes a column of the women as it stands, not '{name}'.")
+        raise FertsqlError(f"{option} takes a column of the women with no classes, not '{name}'.")
     return key.column
 
 
@@ -171,7 +171,7 @@ def _in_time_order(survey: kit.Dataset, column: str) -> list[Any]:
         raise FertsqlError(
             f"A prospective design compares two surveys, but {column} has the values "
             f"{listing(levels.astype(object).fillna('(missing)'))}.",
-            f"Open just two, or look back within each with --by {column}.",
+            f"Open just two, or compare two periods within each with --by {column}.",
         )
     began = {value: found["month"][found["round"] == value].min() for value in levels}
     if len(set(began.values())) == 1:

@@ -33,7 +33,9 @@ def comparable_bins(asked: kit.Bins | None, seen: Mapping[str, Bools]) -> kit.Bi
     would_remain = len(whole) > 1 and ((12 * shared >= whole[0]) & (12 * shared < whole[-1])).any()
     if asked is None and reach < furthest and whole != bins.months and would_remain:
         bins = replace(bins, months=whole)
-        messages.note(f"{cause}, so only {bins.name()} are compared.", "--ages sets others.")
+        messages.note(
+            f"{cause}, so only {bins.name()} are compared.", "Use --ages to choose other ages."
+        )
     return bins
 
 

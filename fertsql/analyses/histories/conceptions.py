@@ -24,9 +24,11 @@ def conceptions(
     start: StartColumn = None,
     **options: Unpack[kit.Options],
 ) -> pd.DataFrame:
-    """Conceptions, and woman-years pregnant and not. One row per age group.
+    """Conception rates, and the woman-years spent pregnant and not pregnant.
 
-    The rate is per year not pregnant. premarital is the share conceived before a first union.
+    Returns one row per age group. `rate` is conceptions per woman-year not pregnant. `premarital`
+    is the share of conceptions that came before a first union. The default window is the 60 months
+    before each interview.
     """
     bins, since = kit.age_bins(ages), Start.parse(survey, start)
     unions = Start.or_union(survey, None)

@@ -85,8 +85,9 @@ def infant_shares(survey: kit.Dataset) -> Floats:
     found = survey.fetch(Query("infant_death_ages"), remember=True)
     if found.empty:
         messages.note(
-            "The survey has no ages at infant death, so children born in the last year are "
-            "corrected by a model: the share of q0 before an age is its cube root, in years."
+            "The survey has no ages at infant death, so a model corrects the births of the last "
+            "year. It takes the share of infant deaths before age x (in years) to be the cube "
+            "root of x."
         )
         return survivors.model_shares(np.arange(survivors.YEAR + 1))
     ages, deaths = found["death_age"].to_numpy(np.int64), found["deaths"].to_numpy(np.float64)

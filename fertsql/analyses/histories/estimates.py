@@ -22,11 +22,13 @@ def estimates(
     start: StartColumn = None,
     **options: Unpack[CorrectedOptions],
 ) -> pd.DataFrame:
-    """Low, medium and high estimates. One row per age group, then the GFR and the TFR.
+    """Low, medium and high estimates of fertility, which allow for births that were not reported.
 
-    Low is the births as reported. Medium is those that survived a year over 1 - `q0`, which by
-    default is the survey's own over `completeness` (0.75); or else the living children,
-    reverse-survived through a `life_table`. High is medium over 1 - `omission` (0.05).
+    Returns one row per age group, then the GFR and the TFR. `low` counts the births as reported.
+    `medium` divides the births that survived a year by 1 - `q0`, where `q0` is the true infant
+    mortality. With a `life_table`, it reverse-survives the living children instead. `high` divides
+    the medium estimate by 1 - `omission`. The default window is the 36 months before each
+    interview.
     """
     bins, correction = kit.age_bins(ages), Correction.parse(options, "high")
     since = Start.parse(survey, start)

@@ -26,11 +26,12 @@ _LENGTHS = kit.Bins((*range(48), *range(48, 120, 6), *range(120, 601, 12), LAST_
 def intervals(
     survey: kit.Dataset, *, start: UnionColumn = None, **options: Unpack[kit.Options]
 ) -> pd.DataFrame:
-    """Mean and median months to first union (or `start`), to conception, between pregnancies
-    and since the last one. One row for each.
+    """The mean and median lengths of the intervals in women's pregnancy histories, in months.
 
-    Means are of the intervals that closed in the window. Medians come from a life table, and
-    so allow for those still running.
+    Returns one row per interval: to first union (or `start`), to conception, between pregnancies,
+    and since the last one. The means use the intervals that ended in the window. The medians come
+    from a life table, so they also allow for intervals that are still open. The default window is
+    the 60 months before each interview.
     """
     since = Start.or_union(survey, start)
     needs = [*missing_data.conception_needs(survey), *since.needs]

@@ -44,7 +44,7 @@ def lexis(
         "Edges of the age groups, as 'start:stop:step' or a list. Default: single years of age.",
     ] = None,
     cohort: Annotated[
-        bool, "Give rows by the women's year of birth, which `years` groups."
+        bool, "Give rows by the women's year of birth. `years` then groups the years of birth."
     ] = False,
     start: StartColumn = None,
     numerator: Annotated[
@@ -55,7 +55,11 @@ def lexis(
     cell: Annotated[Cell | None, "What the cells of a matrix hold. Default: rate."] = None,
     **options: Unpack[kit.Options],
 ) -> pd.DataFrame:
-    """Births, woman-years and rates. One row per calendar year and single age with exposure."""
+    """Births, woman-years and fertility rates, by calendar year or birth cohort, and by age.
+
+    Returns one row per year and single age that has exposure. By default it covers the women's
+    whole histories.
+    """
     bins = kit.age_bins(catalog.default("lexis_ages") if ages is None else ages)
     counted = choose("numerator", "all" if numerator is None else numerator, NUMERATORS)
     if cell is not None and not matrix:

@@ -92,7 +92,10 @@ def losses(
         cells, statistic, rows=rows, headline=shares[0], counts=counts, limits=limits
     )
     shown = ["pregnancies", "losses_per_1000_years", shares[0], "se", *shares[1:], "flag"]
-    return calendar.present(table, shown, list(rows))
+    result = calendar.present(table, shown, list(rows))
+    if result.attrs["keys"] or calendar.cuts:  # make room for their columns
+        result.attrs["detail"].append("pregnancies")
+    return result
 
 
 def _calendar_kinds(survey: kit.Dataset) -> Kinds:
@@ -115,7 +118,8 @@ def _calendar_kinds(survey: kit.Dataset) -> Kinds:
 def _report_calendar(request: kit.Request) -> None:
     messages.note(
         "The data have no pregnancy history, so the pregnancies are those of the contraceptive "
-        "calendar. A loss of unstated kind is a stillbirth from the seventh month on."
+        "calendar. A loss of unknown kind counts as a stillbirth if it came in the seventh month "
+        "or later."
     )
     reach = request.survey.fetch(Query("calendar_reach", where=request.where), remember=True)
     if without := reach["unweighted_women"][reach["calendar_cmc"].isna()].sum():

@@ -29,8 +29,8 @@ def report_fates(survey: Dataset, what: str, *, ages: bool) -> None:
         )
     if ages and (count := found["late_deaths"]):
         messages.note(
-            f"Deaths at an age that the child had not reached by the interview: {count:,}. "
-            "Life tables put them in the month before it."
+            f"Deaths at an age that the child had not reached by the interview: {count:,}. Life "
+            "tables put them in the month before the interview."
         )
 
 

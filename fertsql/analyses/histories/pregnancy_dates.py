@@ -28,6 +28,7 @@ def pregnancy_dates(
     table = survey.fetch(Query("pregnancy_dates", stand_ins=since.stand_ins, where=chosen))
     table = table.astype({**dict.fromkeys(_WHOLE_NUMBERS, "Int64"), "premarital": "boolean"})
     table.attrs["labels"] = ["woman_id", "pregnancy_order"]
+    table.attrs["detail"] = ["children", "gestation", "months_since_previous"]
     if chosen:
         table.attrs["where"] = chosen.text
     return table

@@ -27,14 +27,15 @@ def status(
     *,
     ages: kit.Ages = None,
     max_parity: Annotated[
-        int | None, "The parity from which women are counted together. Default: 6."
+        int | None, "Women of this parity or higher form one group. Default: 6."
     ] = None,
     **options: Unpack[kit.StatusOptions],
 ) -> pd.DataFrame:
-    """Mean children ever born, and shares of women. One row per age group at the interview.
+    """The mean number of children ever born, and the women's status at the interview.
 
-    The shares are pregnant (at all, and three months or more), ever had a loss, ever lost a
-    child, conceived before a first union, and at each parity up to `max_parity` and over.
+    Returns one row per age group. It gives the shares of women who are pregnant, who are at least
+    three months pregnant, who ever had a pregnancy loss, who ever lost a child, and who conceived
+    before a first union. It also gives the share at each parity.
     """
     bins, unions = kit.age_bins(ages), Start.or_union(survey, None)
     top = MAX_PARITY if max_parity is None else max_parity
@@ -74,7 +75,10 @@ def status(
         cells, statistic, rows=rows, headline="children_ever_born", counts=counts, limits=limits
     )
     shown = ["women", "children_ever_born", "se", *shares, *names]
-    return kit.present(request, table, shown, list(rows))
+    result = kit.present(request, table, shown, list(rows))
+    # The terminal has room for the shares or for the parities.
+    result.attrs["detail"] += [*names, "pregnant_3_months"] if max_parity is None else shares
+    return result
 
 
 def _recorded_shares(survey: kit.Dataset) -> list[str]:
@@ -87,7 +91,9 @@ def _recorded_shares(survey: kit.Dataset) -> list[str]:
         "premarital_pregnancy": survey.has(UNION),
     }
     if absent := [name for name, there in recorded.items() if not there]:
-        messages.note(f"The data do not record what is needed for: {listing(absent)}.")
+        messages.note(
+            f"These columns are left out, because the data lack what they need: {listing(absent)}."
+        )
     if recorded["pregnant_3_months"]:
         missing_data.report_current_lengths(survey)
     if recorded["lost_child"]:

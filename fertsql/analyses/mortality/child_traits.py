@@ -55,4 +55,6 @@ def trait_needs(survey: kit.Dataset, options: Mapping[str, Any]) -> list[Need]:
 def note_first_births(request: kit.Request) -> None:
     for key in request.subgroups.keys:
         if key.origin == "child" and key.column.startswith("preceding_"):
-            messages.note(f"First births have no {key.column}, so they are in its missing class.")
+            messages.note(
+                f"First births have no {key.column}, so they are in the group '(missing)'."
+            )

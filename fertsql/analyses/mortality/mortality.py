@@ -68,7 +68,7 @@ def mortality(
     note_first_births(request)
     if request.periods > 1 and not request.same_ages:
         messages.note(
-            "Earlier periods hold only the children of younger mothers.",
+            "Earlier periods include only the children of younger mothers.",
             "--same-ages keeps mothers of the same ages in each.",
         )
     table = _LifeTable.choose(survey, choice("rule", rule), cohort=cohort)

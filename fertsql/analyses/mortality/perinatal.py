@@ -124,5 +124,5 @@ def _warn_of_silent_surveys(request: kit.Request, survey: Key, source: str) -> N
         messages.warn(
             "Some surveys record no stillbirth or no death at 0-6 days, so the rate may be too "
             f"low: {listing(silent, 5)}.",
-            "Give each survey a run of its own.",
+            "Run the command once for each survey.",
         )

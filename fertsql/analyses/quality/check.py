@@ -110,7 +110,8 @@ def _in_order(cases: pd.DataFrame, checks: Mapping[str, Check]) -> pd.DataFrame:
 def _tell(rows: list[_Row]) -> None:
     if skipped := sum(row.status == SKIPPED for row in rows):
         messages.note(
-            f"Checks that the data do not allow: {skipped}.", "--detail says what each needs."
+            f"Checks that were skipped because the data lack what they need: {skipped}.",
+            "--detail says what each needs.",
         )
     found = [row for row in rows if row.status == FOUND]
     for row in found:
@@ -121,6 +122,8 @@ def _tell(rows: list[_Row]) -> None:
     if errors := [f"{row.description}: {row.cases:,}" for row in found if row.level == ERROR]:
         messages.warn(f"The data have errors: {listing(errors, len(errors), '; ')}.")
     elif found:
-        messages.note("No errors. Oddities are worth a look, but no analysis refuses them.")
+        messages.note(
+            "No errors. Some records are unusual (oddities), but every analysis accepts them."
+        )
     else:
         messages.note("No errors and no oddities.")

@@ -34,9 +34,9 @@ class IntervalOptions(kit.StatusOptions, WindowOptions, total=False):
 
 @kit.analysis
 def birth_intervals(survey: kit.Dataset, **options: Unpack[IntervalOptions]) -> pd.DataFrame:
-    """The median months since the birth before, and the percent of births in each class of them.
+    """The median birth interval in months, and the per cent of intervals of each length.
 
-    It is of the births in months 0-59 before the interview, apart from first births. `by` also
+    It uses the births in months 0-59 before the interview, apart from first births. `by` also
     takes the child's birth_order, mother_age, preceding_sex and preceding_alive.
     """
     needs = [WHOLE_HISTORY, MOTHERS_ONLY, *trait_needs(survey, options)]

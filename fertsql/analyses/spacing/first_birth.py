@@ -66,8 +66,8 @@ def first_birth(
     few_cases.warn(cells, "women")
     if table["median_age"].isna().any():
         messages.note(
-            "A median is left empty where under half of the women had a birth before the first "
-            "age of their group.",
+            "A median is left empty where fewer than half of the women had a birth before the "
+            "youngest age of their group.",
             "Older women, as with --ages 30,50, may have one.",
         )
     shown = ["median_age", "se", "ci_low", "ci_high", *list(headings)[1:], "flag"]

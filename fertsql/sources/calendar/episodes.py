@@ -61,7 +61,9 @@ def _clipped(runs: pd.DataFrame, opens: Array) -> pd.DataFrame:
         start_unknown=unknown,
     )
     if (over := (ends < opens) & (starts <= ends)).any():
-        messages.note(f"Episodes that ended before the calendar's months: {over.sum():,}.")
+        messages.note(
+            f"Episodes that ended before the calendar starts are left out: {over.sum():,}."
+        )
     return runs[~over].reset_index(drop=True)
 
 

@@ -120,8 +120,8 @@ def read(one: Extract, strings: Strings) -> grids.Read:
     parts.append(_unknown_ends(strings.first_cmc + lengths, interviews, lengths > 0, names))
     if reasons and stated - placed > _STRAY_SHARE * stated:
         messages.warn(
-            f"{strings.file}: {stated - placed:,} of the {stated:,} reasons in {reasons.name} do "
-            "not stand in the last month of an episode of use, and were not used."
+            f"{strings.file}: {stated - placed:,} of the {stated:,} reasons in {reasons.name} are "
+            "not in the last month of an episode of use, and were not used."
         )
     if lengths.any() and (without := int((lengths == 0).sum())):
         messages.note(f"{strings.file}: women with no calendar: {without:,}.")
@@ -163,7 +163,7 @@ def _meanings(strings: Strings) -> dict[str, str]:
         )
     meanings = {letter: strings.letters.get(letter, f"method {letter}") for letter in found}
     if meanings and set(meanings.values()) <= {*NOT_USE, *_OUTCOMES}:
-        messages.warn(f"{where} holds no method, so it tells only of pregnancies.")
+        messages.warn(f"{where} holds no method, so it records only pregnancies.")
         return {letter: "unknown" if m == "none" else m for letter, m in meanings.items()}
     return meanings
 

@@ -51,5 +51,5 @@ def place(tables: Mapping[str, pd.DataFrame], forms: Forms, file: str) -> None:
     messages.warn(
         f"{file} gives only years or ages for {listing(name for _, name in forms)}, so each date "
         "was put in the middle of its year. Rates over several years and five-year ages are "
-        "approximate; intervals between events, and so parity life tables, are not reliable."
+        "approximate. Intervals between events and parity life tables are not reliable."
     )

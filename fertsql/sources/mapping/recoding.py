@@ -111,7 +111,10 @@ def recode(
         if rule.then:
             column, texts = _completed(raw, column, texts, listed, rule.then)
         if words and open_ended and (unlisted := sorted(set(texts) - {None, *listed})):
-            messages.note(f"{raw.file}: counted as {name}s of their own: {listing(unlisted)}.")
+            messages.note(
+                f"{raw.file}: these values are not standard, so each counts as a separate {name}: "
+                f"{listing(unlisted)}."
+            )
         return covariates.text(column, texts)
     numbers = column.spread(_numbers(raw, column, rule, kind == "integer"), np.nan)
     return covariates.integers(numbers) if kind == "integer" else pd.Series(numbers)

@@ -123,7 +123,7 @@ class Grid(RawTable):
         for row_number, row in enumerate(batch, first):
             if filled(row[width:]):
                 raise FertsqlError(
-                    f"{self.name}, row {row_number}: '{filled(row[width:])[0]}' stands beyond the "
+                    f"{self.name}, row {row_number}: '{filled(row[width:])[0]}' lies outside the "
                     f"{width} named columns. Name that column, or put quotes around any value "
                     "that holds the separator."
                 )
