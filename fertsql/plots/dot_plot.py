@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from fertsql.plots import plot_data, style, words
 
 CLEAR = {"facecolor": "white", "linewidth": 0, "pad": 0.4}  # no grid line runs through a value
+_LONG_LINE = 0.16  # of the scale; at the end of such a line, a value would pass for its limit
 _MOST_DOTS = 150  # in a panel
 
 
@@ -28,8 +29,10 @@ def dots(
     figure.set_size_inches(8 if across == 1 else 10.5, 0.9 + down * tall)
     names = [list(rows["row"].unique()) for _, rows in parts]
     for place, (axes, (_, rows)) in enumerate(zip(panels, parts, strict=True)):
-        draw(axes, rows, looks, decimals)
+        draw(axes, rows, looks, decimals, table)
         frame(axes, table)
+        if unit.endswith("(%)") and axes.get_xlim()[1] > 100 and not table.attrs["difference"]:
+            axes.set_xticks(range(0, 101, 20))
         if place % across and names[place] == names[place - 1]:
             axes.tick_params(labelleft=False)
         if place + across >= len(panels):
@@ -41,8 +44,15 @@ def dots(
 
 
 def draw(
-    axes: Axes, rows: pd.DataFrame, looks: dict[tuple[str, str], dict[str, Any]], decimals: int
+    axes: Axes,
+    rows: pd.DataFrame,
+    looks: dict[tuple[str, str], dict[str, Any]],
+    decimals: int,
+    whole: pd.DataFrame | None = None,
 ) -> None:
+    """Draw some `rows` of the `whole` table, whose points share a scale."""
+    lowest, highest = _extent(rows if whole is None else whole)
+    far = _LONG_LINE * (highest - lowest)
     names = {name: place for place, name in enumerate(rows["row"].unique())}
     for order, ((group, line), look) in enumerate(looks.items()):
         own = rows[(rows["group"] == group) & (rows["line"] == line)]
@@ -58,7 +68,7 @@ def draw(
                 continue
             axes.annotate(
                 words.number(value, decimals) + (" \N{DAGGER}" if partial else ""),
-                (np.fmax(value, high), at),
+                (high if 0 < high - value < far else value, at),
                 xytext=(6, 0),
                 textcoords="offset points",
                 va="center",
@@ -73,10 +83,14 @@ def draw(
             axes.axhline(edge - 0.5, color=style.FAINT, linewidth=0.8, zorder=0)
 
 
+def _extent(table: pd.DataFrame) -> tuple[float, float]:
+    ends = np.append(table[["y", "low", "high"]].to_numpy().ravel(), 0)
+    return np.nanmin(ends), np.nanmax(ends)
+
+
 def frame(axes: Axes, table: pd.DataFrame, room: float = 0.2) -> None:
     """One scale for all the points, from zero and with room for the values."""
-    ends = np.append(table[["y", "low", "high"]].to_numpy().ravel(), 0)
-    low, high = np.nanmin(ends), np.nanmax(ends)
+    low, high = _extent(table)
     reach = (high - low) or 1
     axes.set_xlim(low - 0.04 * reach * (low < 0), high + room * reach)
     if low < 0:

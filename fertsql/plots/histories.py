@@ -27,11 +27,12 @@ def trend(result: pd.DataFrame, figure: Figure) -> None:
     scale = 1 if column == "tfr" else 1000
     table = points(result, {"": column}, scale=scale, x=x, clock="Calendar year")
     table.attrs["window"] = ""
-    remark = ""
+    title, remark = f"Trend in the {'total' if column == 'tfr' else 'general'} fertility rate", ""
     if "age_end" in result:
         ages = dict.fromkeys(map(words.span, result["age_start"], result["age_end"]))
         remark = f"Ages {' or '.join(ages)} only, which every year has."
-    title = f"Trend in the {'total' if column == 'tfr' else 'general'} fertility rate"
+        if column == "tfr":  # with some ages left out, it is not the total fertility rate
+            title = f"Trend in fertility at ages {' or '.join(ages)}"
     curves(figure, table, title, unit, ticks=ticks, remark=remark)
 
 

@@ -20,6 +20,11 @@ def birth_intervals(result: pd.DataFrame, figure: Figure) -> None:
 @draws("first_birth")
 def first_birth(result: pd.DataFrame, figure: Figure) -> None:
     rows = [f"Ages {span}" for span in map(words.span, result["age_start"], result["age_end"])]
+    if result["median_age"].isna().all():  # under half had a birth by the group's first age
+        lines = {f"By age {age}": f"percent_by_{age}" for age in (18, 20, 25)}
+        table, remark = points(result, lines, row=rows), "Too few had a birth to give a median."
+        dots(figure, table, "Age at first birth", "Had a birth (%)", decimals=1, remark=remark)
+        return
     table = points(result, {"": "median_age"}, row=rows)
     dots(figure, table, "Age at first birth", "Median age (years)", decimals=1)
 

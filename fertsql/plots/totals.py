@@ -1,5 +1,6 @@
 """Drawings of totals: a dot for each subgroup, or a line over several periods."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -123,6 +124,14 @@ def _periods(result: pd.DataFrame) -> int:
     return int(result["period"].nunique()) if several else 0
 
 
+def _on_time_axis(period: str) -> tuple[float, str]:
+    """A window's middle, which is negative if it is counted back in years, and its name."""
+    if back := re.fullmatch(r"(\d\d?)(?:-(\d\d?))?", period):
+        return -(int(back[1]) + int(back[2] or back[1]) + 1) / 2, words.classes(period)
+    window = calendar_period(period)
+    return (window.first_cmc + window.last_cmc) / 2, words.period(window.period)
+
+
 def _over_periods(
     figure: Figure,
     result: pd.DataFrame,
@@ -131,14 +140,13 @@ def _over_periods(
     unit: str,
     **more: Any,
 ) -> None:
-    windows = [calendar_period(text) for text in result["period"]]
-    middles = [(window.first_cmc + window.last_cmc) / 2 for window in windows]
-    names = [words.period(window.period) for window in windows]
+    middles, names = zip(*map(_on_time_axis, result["period"]), strict=True)
+    clock = "Years before the interview" if middles[0] < 0 else "Period"
     ticks = {
         at: name.replace(words.DASH, f"{words.DASH}\n") if len(name) > 9 or more else name
         for at, name in zip(middles, names, strict=True)
     }
     keys = [key for key in words.keys(result) if key != "period"]
-    table = plot_data.points(result, lines, keys=keys, x=middles, clock="Period", **more)
+    table = plot_data.points(result, lines, keys=keys, x=middles, clock=clock, **more)
     doubt = "Dotted: the totals may not be comparable." if table["partial"].any() else ""
     curves(figure, table, title, unit, ticks=ticks, whiskers=True, remark=doubt)

@@ -1,6 +1,7 @@
 """Run the report's analyses, each once."""
 
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import nullcontext
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -35,6 +36,7 @@ from fertsql.dataset import Dataset
 from fertsql.report.origin import scrub
 from fertsql.report.plain import plain
 from fertsql.tabulate.options import WindowOptions
+from fertsql.tabulate.sharing import sharing
 from fertsql.tabulate.windows import counted_back, earliest_first, in_time_order, of_options
 
 AVERTED_CHANGE = "the change in births averted"  # it has a sentence, and no table
@@ -57,6 +59,8 @@ _OPTIONAL: dict[Callable[..., pd.DataFrame], list[str]] = {
 _ANALYSES: dict[str, Any] = {function.__name__: function for function in (*_CORE, *_OPTIONAL)}
 _ANALYSES |= {AVERTED_CHANGE: averted, SELECTION: averted}
 _FURTHER = {function.__name__ for function in _OPTIONAL}
+# These use each other's sums. The one that needs the most comes first.
+_SHARING = (("tfr", "asfr"), ("averted", SELECTION, "ppr"), ("decompose", AVERTED_CHANGE))
 # With subgroups, the key results still speak of all women.
 _ALSO_OVERALL = (
     "tfr",
@@ -82,19 +86,20 @@ class Finding:
 
 
 def gather(survey: Dataset, options: Mapping[str, Any]) -> dict[str, Finding]:
-    plan = _plan(survey, options)
-    found = {}
+    plan, found = _plan(survey, options), {}
     with progress("Making the report", len(plan)) as advance:
-        for method, given in plan.items():
-            finding = _in_any_window(survey, method, given)
-            if not finding.reason or _worth_explaining(method, finding):
-                found[method] = finding
-                if finding.refusal:
-                    messages.send(finding.refusal)
-            advance(1)
+        for methods in (*_SHARING, *([method] for method in plan)):
+            with sharing() if methods in _SHARING else nullcontext():
+                for method in (name for name in methods if name in plan and name not in found):
+                    found[method] = _in_any_window(survey, method, plan[method])
+                    advance(1)
     if SELECTION in found:  # it stands under `averted`, which has said all this
         found[SELECTION].warnings, found[SELECTION].notes = [], []
-    return found
+    kept = {method: found[method] for method in plan if _belongs(method, found[method])}
+    for finding in kept.values():
+        if finding.refusal:
+            messages.send(finding.refusal)
+    return kept
 
 
 def facts(said: Iterable[Message], level: Level) -> list[str]:
@@ -170,12 +175,13 @@ def _find(survey: Dataset, method: str, given: Mapping[str, Any]) -> Finding:
     return found
 
 
-def _worth_explaining(method: str, missing: Finding) -> bool:
-    """A further analysis is missed only if an error in the data is in its way."""
+def _belongs(method: str, found: Finding) -> bool:
+    """A further analysis that gave nothing is missed only if an error in the data is the cause."""
+    if found.refusal is None:
+        return True
     if method in (SELECTION, AVERTED_CHANGE):  # `averted` or `decompose` gives the reason
         return False
-    faulty = missing.refusal is not None and missing.refusal.level == "warning"
-    return method not in _FURTHER or faulty
+    return method not in _FURTHER or found.refusal.level == "warning"
 
 
 def _combined(parts: Finding, whole: Finding) -> Finding:

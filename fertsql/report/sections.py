@@ -76,7 +76,7 @@ def _main_sentences(method: str, part: Part, found: Mapping[str, Finding]) -> li
         return []
     said = part.says(result if overall is None else overall)
     said[1:1] = part.subgroups(result)
-    changed = found.get(AVERTED_CHANGE, SELECTION, Finding()).result
+    changed = found.get(AVERTED_CHANGE, Finding()).result
     if method == "averted" and changed is not None:
         said += sentences.averted_change(changed)
     return said
