@@ -7,6 +7,7 @@ from fertsql.cli.framework import (
     FERTILITY,
     SPACING,
     STERILIZATION,
+    Function,
     exposure,
     survey_command,
 )
@@ -85,8 +86,8 @@ def selection(
 ) -> None: ...
 
 
-_PARITY = (*exposure("60, or 180 with --cohort"), parities, begun, population)
-_AVERTED = (*EXPOSURE, selection, clocks, parities, population)
+_PARITY: tuple[Function, ...] = (*exposure("60, or 180 with --cohort"), parities, begun, population)
+_AVERTED: tuple[Function, ...] = (*EXPOSURE, selection, clocks, parities, population)
 
 
 @survey_command(
