@@ -5,6 +5,7 @@ from typing import Any
 
 import pandas as pd
 
+from fertsql.analyses.fertility.youngest_ages import YoungestAges
 from fertsql.base.errors import FertsqlError
 from fertsql.compiler import catalog
 from fertsql.tabulate import coverage, kit, truncation
@@ -51,22 +52,28 @@ def fertility(
     return tabulation
 
 
-def cell_rates(cells: kit.Tabulation, rows: Mapping[str, Any]) -> pd.DataFrame:
+def cell_rates(
+    cells: kit.Tabulation, rows: Mapping[str, Any], youngest: YoungestAges | None = None
+) -> pd.DataFrame:
     """Each cell's rate per woman-year, with what stands behind it. Finish with `present`."""
 
     def counts(totals: kit.Totals) -> dict[str, Any]:
         return coverage.cell_counts(totals) | {"flag": truncation.flags(cells, totals)}
 
     def statistic(totals: kit.Totals) -> kit.Estimates:
-        return {"rate": 12 * totals.rate("births", "exposure")}
+        adjusted = {"adjusted_rate": 12 * youngest.rates(totals)} if youngest else {}
+        return {"rate": 12 * totals.rate("births", "exposure"), **adjusted}
 
-    limits = {"rate": kit.Rate()}
+    limits = dict.fromkeys(("rate", "adjusted_rate"), kit.Rate())
     return kit.estimate(cells, statistic, rows=rows, headline="rate", counts=counts, limits=limits)
 
 
-def rate_table(cells: kit.Tabulation, label: str) -> pd.DataFrame:
+def rate_table(
+    cells: kit.Tabulation, label: str, youngest: YoungestAges | None = None
+) -> pd.DataFrame:
     bins = cells.asked["exposure"].bins
     assert bins is not None
     rows = {f"{label}_start": bins.starts, f"{label}_end": bins.ends}
-    shown = ["births", "person_years", "rate", "se", "unweighted_person_years", "flag"]
-    return kit.present(cells.request, cell_rates(cells, rows), shown, labels=list(rows))
+    shown = ["births", "person_years", "rate", "se", "adjusted_rate", "unweighted_person_years"]
+    table = cell_rates(cells, rows, youngest)
+    return kit.present(cells.request, table, [*shown, "flag"], labels=list(rows))

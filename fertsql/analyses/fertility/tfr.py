@@ -5,6 +5,7 @@ from typing import Unpack
 import pandas as pd
 
 from fertsql.analyses.fertility.rates import fertility, general_sums
+from fertsql.analyses.fertility.youngest_ages import YoungestAges
 from fertsql.numeric import life_tables
 from fertsql.tabulate import kit
 from fertsql.tabulate.coverage import total_counts
@@ -30,18 +31,25 @@ def tfr(
     request = kit.Request.parse(
         survey, options, "The TFR", months=kit.AGE_MONTHS, ages_matter=False
     )
+    youngest = YoungestAges.find(request, bins, "adjusted_tfr")
 
     def statistic(totals: kit.Totals) -> kit.Estimates:
         rates = totals.rate("births", "exposure")
-        return {
+        found = {
             "tfr": life_tables.total_rate(rates, bins.edges),
             "gfr": 12 * totals.rate("all_births", "general_exposure"),
             "mean_age": life_tables.mean_time(rates, bins.edges) / 12,
         }
+        if youngest:
+            found["adjusted_tfr"] = life_tables.total_rate(youngest.rates(totals), bins.edges)
+        return found
 
-    cells = fertility(request, "age", bins, summed=True, more=general)
+    more = general | (youngest.sums if youngest else {})
+    cells = fertility(request, "age", bins, summed=True, more=more)
     limits: kit.Limits = {"tfr": kit.POSITIVE, "gfr": kit.Rate("general_exposure")}
-    shown = ["tfr", "se", "ci_low", "ci_high", "gfr", "mean_age", "births", "person_years"]
+    limits["adjusted_tfr"] = kit.POSITIVE
+    shown = ["tfr", "se", "ci_low", "ci_high", "adjusted_tfr", "gfr", "mean_age"]
+    shown += ["births", "person_years"]
     return kit.finished(
         cells, statistic, shown, counts=lambda totals: total_counts(request, totals), limits=limits
     )
