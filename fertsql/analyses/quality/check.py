@@ -10,12 +10,16 @@ from fertsql.analyses.quality.row_checks import ERROR, ODDITY, Check, row_checks
 from fertsql.base import messages
 from fertsql.base.errors import listing
 from fertsql.base.results import analysis
+from fertsql.compiler.inputs import Condition
 from fertsql.compiler.query import Query
 from fertsql.dataset import Dataset
 from fertsql.schema.requirements import unmet
+from fertsql.tabulate.conditions import chosen_women
+from fertsql.tabulate.options import Where
 
 FOUND, CLEAR, SKIPPED = "found", "clear", "skipped"
 _CASES = ["check", "level", "woman_id", "end_cmc", "months", "same_as"]
+_OF_CHOSEN = {"problem_counts": "chosen_problem_counts", "data_problems": "chosen_problems"}
 
 
 class _Row(NamedTuple):
@@ -36,6 +40,7 @@ def check(
     *,
     full: Annotated[bool, "List every case, in place of one row for each check."] = False,
     strict: Annotated[bool, "Count an oddity as a failure too."] = False,
+    where: Where = None,
 ) -> pd.DataFrame:
     """Look for errors, which analyses refuse or warn of, and for oddities, which they accept.
 
@@ -43,31 +48,43 @@ def check(
     errors, else "oddity" if there are oddities and `strict` is set, else None.
     """
     survey.audit.require_women()
+    chosen = chosen_women(survey, where)
     optional = survey.table_audits()
     faulty = [name for name, audit in optional.items() if audit.errors]
     checks = row_checks(optional)
     families = dict.fromkeys(check.family for check in checks.values())
     if not survey.audit.errors:
         del families["errors"]
-    counts = _by_family(survey, "problem_counts", families, faulty)
+    counts = _by_family(survey, "problem_counts", families, faulty, chosen)
     audits = (survey.audit.counts, *(audit.counts for audit in optional.values()))
     filled = [need for found in audits for need, count in found.items() if count]
     rows = [
         _counted(name, check, counts[counts["problem"] == name], unmet(check.needs, filled))
         for name, check in checks.items()
     ]
-    cells = (survey.fetch(Query(step)) for step in ("age_counts", "recent_birth_counts"))
+    steps = ("age_counts", "recent_birth_counts")
+    cells = (survey.fetch(Query(step, where=chosen)) for step in steps)
     rows += map(_indexed, indices(survey.audit, *cells))
     _tell(rows)
+    if chosen:
+        messages.note("repeated_births and mothers_only describe the file, and so all its women.")
+        own = any(row.level == ERROR and row.status == FOUND for row in rows)
+        if (survey.audit.errors or faulty) and not own:
+            messages.warn(
+                "Other women have errors, and analyses refuse or warn of those too.",
+                "Drop --where to see them.",
+            )
     for doubt in survey.audit.doubts():
         messages.warn(*doubt)
     if full:
-        result = _in_order(_by_family(survey, "data_problems", families, faulty), checks)
+        result = _in_order(_by_family(survey, "data_problems", families, faulty, chosen), checks)
         result.attrs["labels"] = ["check", "woman_id"]
     else:
         result = pd.DataFrame(rows).rename(columns={"cases": "count"})
         result = result.astype({"count": "Int64", "value": float, "threshold": float})
         result.attrs.update(labels=["check"], detail=["description", "note"])
+    if chosen:
+        result.attrs["where"] = chosen.text
     levels = {row.level for row in rows if row.status == FOUND}
     failing = (ERROR, ODDITY) if strict else (ERROR,)
     result.attrs["failed"] = next((level for level in failing if level in levels), None)
@@ -75,10 +92,17 @@ def check(
 
 
 def _by_family(
-    survey: Dataset, step: str, families: Iterable[str], tables: Iterable[str]
+    survey: Dataset,
+    step: str,
+    families: Iterable[str],
+    tables: Iterable[str],
+    where: Condition | None,
 ) -> pd.DataFrame:
-    parts = [survey.fetch(Query(step, {"check_family": family})) for family in families]
-    parts += [survey.fetch(Query(step, audited=table)) for table in tables]
+    step = _OF_CHOSEN[step] if where else step
+    parts = [
+        survey.fetch(Query(step, {"check_family": family}, where=where)) for family in families
+    ]
+    parts += [survey.fetch(Query(step, audited=table, where=where)) for table in tables]
     rows = pd.concat([part for part in parts if len(part)] or parts[:1], ignore_index=True)
     return rows.reindex(columns=parts[0].columns)
 

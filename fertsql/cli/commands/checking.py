@@ -26,6 +26,7 @@ def check(
     data: options.Data,
     full: Annotated[bool, option("List every case instead of counting.", None, "--full")] = False,
     strict: Annotated[bool, option("Fail on oddities too.", None, "--strict")] = False,
+    where: options.Where = None,
     repair: Annotated[
         Path | None, option("Write a copy without the errors to this new folder.", "DIR")
     ] = None,
@@ -62,12 +63,14 @@ def check(
         raise FertsqlError("--repair has its own rule for undated births.", "Drop --skip-undated.")
     if repair is not None and opening.get("rescale"):
         raise FertsqlError("A repaired copy keeps the weights as they are.", "Drop --rescale.")
+    if repair is not None and where:
+        raise FertsqlError("A repaired copy keeps all the women.", "Drop --where.")
     if repair is not None:
         repairing.require_new(repair)
     with open_survey(data, dict(opening)) as survey:
         if repair is not None:
             repairing.require_duckdb(dataset_of(survey))
-        result = survey.check(full=full, strict=strict)
+        result = survey.check(full=full, strict=strict, where=where)
     failed = result.attrs["failed"]
     if repair is not None:
         repairing.repair(*data, out=repair, keep=keep or (), **opening)
