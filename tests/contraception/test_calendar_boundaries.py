@@ -190,3 +190,22 @@ def test_sterilization_against_others_is_close_to_averted(clock, measure):
             row = found.set_index("method").loc["female_sterilization"]
             assert row["births_averted"] == pytest.approx(dated["births_averted"], rel=gap)
     assert row["actual"] == pytest.approx(dated["actual"])
+
+
+@pytest.mark.parametrize("analysis", ["discontinuation", "acceptor_profile"])
+def test_a_window_that_starts_long_before_the_calendar_is_warned_of(tiny, analysis):
+    run = getattr(tiny(woman(("pill", 1350, 1352, "failure"))), analysis)
+    assert "cover only 50% of the window" in " ".join(run(months=160, se="none").attrs["warnings"])
+    assert "cover only" not in said(run(months=80, se="none"))
+
+
+def test_a_pooled_survey_with_no_reasons_or_no_methods_is_named(tiny):
+    pool = tiny(
+        woman(("pill", 1370, 1372, "failure"), survey="A"),
+        woman(("pill", 1370, 1372), survey="B"),
+        woman(survey="C"),
+    )
+    for analysis in (pool.discontinuation, pool.acceptor_profile, pool.averted_by_method):
+        assert "no reasons for stopping: B." in said(analysis(se="none"))
+    assert "no use of any method: C." in said(pool.method_use(se="none"))
+    assert "some surveys" not in said(pool.discontinuation(where="survey = 'A'", se="none"))

@@ -155,3 +155,10 @@ def test_impossible_dates_and_missing_histories_are_refused(tmp_path):
         ).adult_mortality()
     with pytest.raises(fertsql.FertsqlError, match=r"needs siblings.*mm1"):
         survey(woman([1390])).adult_mortality()
+
+
+def test_a_pooled_survey_with_no_siblings_is_named(tmp_path):
+    women = [woman(survey="A"), woman(survey="B")]
+    with fertsql.open(with_siblings(tmp_path, women, [sibling(1100, 1390)])) as pool:
+        assert "no sibling histories: B." in said(pool.adult_mortality(se="none"))
+        assert "no sibling h" not in said(pool.adult_mortality(where="survey = 'A'", se="none"))

@@ -98,6 +98,11 @@ def acceptor_profile(
             f"{CAPPED}, so start is set to 1, and discontinuation is the rate of both years "
             f"together. This applies to: {listing(table['method'][capped].unique(), 5)}."
         )
+    if len(short := table["method"][table["start"].isna()].unique()):
+        messages.note(
+            "start and discontinuation are empty where no episode is observed through the first "
+            f"{_FOLLOWED} months of use, or none lasts that long: {listing(short, 5)}."
+        )
     shown = ["median_age", "living_children", "start", "discontinuation", "failure_rate", "flag"]
     result = kit.present(request, table, shown, labels=["method"])
     result.attrs["headings"] = {"living_children": "children", "failure_rate": "failure"}

@@ -212,6 +212,7 @@ def _warn(cells: CreditedCells, comparisons: Sequence[str]) -> None:
             "The calendar holds no reasons for stopping, so births after a failure may count as "
             "those of non-users, and the births averted are then too many."
         )
+    calendar_facts.warn_of_silent_surveys(request, "reasons")
     calendar_facts.note_nsfg_limits(request, of_episodes=False)
 
 

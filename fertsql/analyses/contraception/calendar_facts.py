@@ -1,19 +1,29 @@
 """What the analyses of the calendar need to know of it first: its months, states and reasons."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 from fertsql.base import messages
-from fertsql.base.errors import UnsupportedError
+from fertsql.base.errors import UnsupportedError, listing
+from fertsql.base.months import iso_month
+from fertsql.compiler.inputs import Key
+from fertsql.compiler.keys import key_names
 from fertsql.compiler.query import Query
 from fertsql.numeric.arrays import Bools, Ints
 from fertsql.schema.calendar import REASONS
-from fertsql.tabulate import kit
+from fertsql.tabulate import kit, windows
 
 _DHS_REASONS = REASONS[:7]
 _NSFG_REASONS = (*REASONS[:2], *REASONS[7:])
+_WHOLE = 0.9  # a window is as good as covered if this share of it is
+_SILENT = {
+    "uses": "The calendars of some surveys record no use of any method: {}. All their women count "
+    "as non-users.",
+    "reasons": "The calendars of some surveys hold no reasons for stopping: {}. None of their "
+    "endings counts as a failure, so failure is too low.",
+}
 
 
 @dataclass(frozen=True)
@@ -36,12 +46,43 @@ class Reach:
         if absent.any():
             women = int(found["unweighted_women"][absent].sum())
             messages.warn(f"Women with no calendar are left out: {women:,}.")
+        warn_of_silent_surveys(request, "uses")
         columns = ("calendar_cmc", "interview_cmc", "unweighted_women")
         return cls(*(found[name][~absent].to_numpy(np.int64) for name in columns))
 
     def share(self, chosen: Bools) -> Any:
         """The proportion of the women that are chosen, along the last axis."""
         return (chosen @ self.women) / self.women.sum()
+
+    def warn_of_early_windows(self, request: kit.Request, *, usual: bool) -> None:
+        """Say where much of a window lies before the calendars. If `usual`, it is only a note."""
+        for window in request.windows:
+            first = np.maximum(window.first_cmc, self.interview - window.farthest)
+            last = np.minimum(window.last_cmc, self.interview - window.nearest)
+            asked, held = (
+                np.maximum(last - start + 1, 0) @ self.women
+                for start in (first, np.maximum(first, self.first))
+            )
+            if held < _WHOLE * asked:
+                (messages.note if usual else messages.warn)(
+                    f"The calendars cover only {held / asked:.0%} of the window "
+                    f"({windows.named(window)}), and only those months count. They start in "
+                    f"{iso_month(int(self.first.min()))} at the earliest."
+                )
+
+
+def warn_of_silent_surveys(request: kit.Request, held: Literal["uses", "reasons"]) -> None:
+    """In a pool, one survey's calendars can lack the methods or the reasons that others have."""
+    if not (column := request.survey.find("survey")):
+        return
+    query = Query("calendar_contents", keys=(Key(column),), where=request.where)
+    found = request.survey.fetch(query, remember=True)
+    silent = found[held] == 0
+    if held == "reasons":
+        silent &= (found["endings"] > 0) & bool(reasons(request.survey))
+    if silent.any():
+        names = listing(sorted(map(str, found[key_names(1)[0]][silent])), 5)
+        messages.warn(_SILENT[held].format(names), "Leave them out with --where.")
 
 
 def states(survey: kit.Dataset) -> dict[int, str]:

@@ -12,7 +12,7 @@ from fertsql.base.errors import UnsupportedError
 from fertsql.numeric import decrements
 from fertsql.numeric.arrays import Floats
 from fertsql.schema.calendar import REASONS
-from fertsql.tabulate import coverage, kit
+from fertsql.tabulate import coverage, kit, windows
 
 MONTHS = 60
 
@@ -43,7 +43,8 @@ class Episodes:
         cls, request: kit.Request, group: Groups, duration: int, endings: Sequence[str]
     ) -> "Episodes":
         """The sums are `at_risk`, `ended`, each of `endings`, and two counts of episodes."""
-        calendar_facts.Reach.find(request)
+        reach = calendar_facts.Reach.find(request)
+        calendar_facts.warn_of_silent_surveys(request, "reasons")
         methods = MethodRows.find(request.survey, group)
         bins = kit.Bins(tuple(range(duration + 1)), "months of use", unit=1)
         sums = {name: kit.Sum(name, bins) for name in ("at_risk", *endings)}
@@ -57,6 +58,8 @@ class Episodes:
                     "Choose a window that the calendar covers, and that ends at least three "
                     "months before the interviews.",
                 )
+        usual = request.windows == (windows.before_interview(MONTHS),)
+        reach.warn_of_early_windows(request, usual=usual)
         if unknown := cells.headcount("unknown_start"):
             each = " (counted once in each period)" * (request.periods > 1)
             messages.note(f"Episodes whose start is unknown are left out{each}: {unknown:,}.")
