@@ -4,6 +4,7 @@ import inspect
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -189,7 +190,8 @@ def _register(
     name: str | None,
     calls_method: bool = False,
 ) -> None:
-    required = {p.name for p in _parameters(*parts) if p.default is p.empty}
+    parameters = _parameters(*parts)
+    required = {p.name for p in parameters if p.default is p.empty}
 
     def run(**values: Any) -> None:
         with reporting():
@@ -198,7 +200,6 @@ def _register(
                 files.spare_inputs(output, inputs, schema.REGISTRY)
             body(**{key: v for key, v in values.items() if v is not None or key in required})
 
-    parameters = [p.replace(kind=p.KEYWORD_ONLY) for p in _parameters(*parts)]
     run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     run.__annotations__ = {p.name: p.annotation for p in parameters}
     run.__doc__ = declared.__doc__
@@ -223,12 +224,13 @@ def _tabulating(function: Function) -> Function:
 
 
 def _parameters(*functions: Function) -> list[inspect.Parameter]:
-    return [
-        parameter
-        for function in functions
-        for parameter in inspect.signature(function).parameters.values()
-        if parameter.kind is not parameter.VAR_KEYWORD
-    ]
+    return [parameter for function in functions for parameter in _declared(function)]
+
+
+@cache
+def _declared(function: Function) -> list[inspect.Parameter]:
+    found = inspect.signature(function).parameters.values()
+    return [p.replace(kind=p.KEYWORD_ONLY) for p in found if p.kind is not p.VAR_KEYWORD]
 
 
 def _take(given: dict[str, Any], *groups: Function) -> dict[str, Any]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from itertools import pairwise
 from typing import Literal
 
@@ -181,7 +182,12 @@ def audit_inputs(name: str) -> dict[str, exp.Expr]:
 
 
 def typed(value: exp.Expr, kind: schema.Kind) -> exp.Expr:
-    return exp.cast(value, schema.SQL_TYPES.get(kind, "INTEGER"), dialect="duckdb")
+    return exp.Cast(this=value.copy(), to=_sql_type(kind).copy())
+
+
+@cache
+def _sql_type(kind: schema.Kind) -> exp.DataType:
+    return exp.DataType.build(schema.SQL_TYPES.get(kind, "INTEGER"), dialect="duckdb")
 
 
 def linked(name: str, tables: Mapping[str, StoredTable]) -> exp.Select:

@@ -270,13 +270,17 @@ def _view(table: DuckDBPyRelation, name: str, path: Path) -> None:
 
 def _typed(table: DuckDBPyRelation, name: str) -> DuckDBPyRelation:
     """The table with each standard column in the type of its kind."""
-    columns = []
+    casts = {}
     for column, found in zip(table.columns, table.types, strict=True):
-        wanted = SQL_TYPES.get(kind_of(name, column) or "")
-        if wanted is None and found.id == "enum":
-            wanted = "VARCHAR"
+        plain = "VARCHAR" if found.id == "enum" else str(found)
+        if (wanted := SQL_TYPES.get(kind_of(name, column) or "", plain)) != str(found):
+            casts[column] = duckdb.sqltype(wanted)
+    if not casts:
+        return table
+    columns = []
+    for column in table.columns:
         value = named(table, column)
-        columns.append((value.cast(duckdb.sqltype(wanted)) if wanted else value).alias(column))
+        columns.append((value.cast(casts[column]) if column in casts else value).alias(column))
     return table.select(*columns)
 
 

@@ -19,7 +19,6 @@ from fertsql.tabulate.request import Request
 from fertsql.tabulate.sharing import Kept, shelf
 
 MOST_CELLS = 20_000_000
-_NO_EFFECT = ("edges", "merge_changes")  # on a sum in bins of its own
 
 
 @dataclass(frozen=True)
@@ -85,7 +84,7 @@ def tabulate(
 
 def _source(request: Request, query: Query, staged: bool) -> object:
     """All that decides a sum, but for its own series and bins."""
-    parameters = {name: value for name, value in query.parameters.items() if name not in _NO_EFFECT}
+    parameters = {name: value for name, value in query.parameters.items() if name != "edges"}
     plain = replace(query, parameters=parameters, series=())
     subgroups = request.subgroups.levels.frame.to_numpy().tolist()
     return request.survey, repr((plain, request.selections, subgroups, staged))
