@@ -4,6 +4,8 @@ Rates are per month and edges are in months. A null rate marks a bin with no exp
 nothing is taken to happen.
 """
 
+from functools import reduce
+
 import numpy as np
 
 from fertsql.numeric.arrays import Floats, Ints, or_zero, ratio, total
@@ -25,12 +27,18 @@ def mean_time(rates: Floats, edges: Ints) -> Floats:
     return ratio(total_rate(rates * middles, edges), total_rate(rates, edges))
 
 
-def progressed(rates: Floats, edges: Ints) -> Floats:
-    """The proportion who have had the event by the end of each bin: q = 1 - (1 - m)^n."""
-    staying = 1 - np.clip(or_zero(rates), 0, 1)
+def progressed(rates: Floats, edges: Ints, every: int = 1) -> Floats:
+    """The proportion who have had the event by the end of each bin: q = 1 - (1 - m)^n.
+
+    With `every`, only at the end of each run of that many bins.
+    """
+    staying = np.fmin(1 - rates, 1)  # which is 1 for a null
+    np.maximum(staying, 0, out=staying)
     widths = np.diff(edges)
     if (widths != 1).any():
-        staying **= widths
+        staying **= widths.astype(np.float64)
+    if every > 1:
+        staying = reduce(np.multiply, (staying[..., at::every] for at in range(every)))
     unseen = np.isnan(rates).all(axis=-1, keepdims=True)
     proportions: Floats = 1 - staying.cumprod(axis=-1)
     return np.where(unseen, np.nan, proportions) if unseen.any() else proportions
@@ -73,5 +81,7 @@ def mean_within_years(at_year_ends: Floats, first_year: float = 0.5) -> Floats:
 def mean_within_bins(yearly: Floats, edges: Ints) -> Floats:
     """The mean of yearly values over each bin. The years start at the first edge."""
     years = (edges - edges[0]) // 12
+    if (np.diff(years) == 1).all():
+        return yearly[..., : years[-1]]
     means: Floats = np.add.reduceat(yearly[..., : years[-1]], years[:-1], axis=-1) / np.diff(years)
     return means

@@ -66,13 +66,12 @@ def standard_errors(
         n = design.sizes[replicates.stratum[block]]
         if design.linearized:
             above, below = (
-                function(replicates.moved(block, np.full(len(n), step)))
-                for step in (_SLOPE_STEP, -_SLOPE_STEP)
+                function(replicates.moved(block, step)) for step in (_SLOPE_STEP, -_SLOPE_STEP)
             )
             deviations = {name: (above[name] - below[name]) / (2 * _SLOPE_STEP) for name in full}
             scale = n / (n - 1)
         else:
-            dropped = function(replicates.moved(block, -n / (n - 1)))
+            dropped = function(replicates.moved(block))
             deviations = {name: dropped[name] - full[name] for name in full}
             scale = (n - 1) / n
         if trace is not None and traced:
@@ -144,7 +143,8 @@ class _Replicates:
         }
         self._place = ((inside > 0).cumsum() - 1)[self.stratum]
         self._sizes = design.sizes[inside > 0]
-        self._means: dict[tuple[str, int], Floats] = {}
+        # T - step x m, which the replicates of a stratum have in common.
+        self._shared: dict[tuple[str, int, float | None], Floats] = {}
 
     def of_units(self) -> Ints:
         """Each unit's replicate, or -1 where the subgroups are not in its stratum."""
@@ -157,29 +157,30 @@ class _Replicates:
         for start in range(0, len(self.stratum), size):
             yield slice(start, min(start + size, len(self.stratum)))
 
-    def moved(self, block: slice, steps: Floats) -> Lookup:
-        """T + step x (u - m), for each replicate of a block."""
+    def moved(self, block: slice, slope: float | None = None) -> Lookup:
+        """T + step x (u - m), for each replicate of a block.
+
+        The step is `slope`, or else the one that drops the unit.
+        """
+        place, n = self._place[block], self._sizes
+        steps = -n / (n - 1) if slope is None else np.full(len(n), slope)
 
         def lookup(name: str, group: int) -> Floats:
             sums = self._sums[name]
             replicate, entries = self._entries[name, group]
+            if (name, group, slope) not in self._shared:
+                shared = sums.dense(entries, self._place[replicate], len(n))
+                shared *= _along_rows(-steps / n, shared)
+                shared += sums.totals[group]
+                self._shared[name, group, slope] = shared
             ends = np.array([block.start, block.stop], replicate.dtype)  # else numpy converts all
             rows = slice(*np.searchsorted(replicate, ends))
-            cells = sums.dense(entries[rows], replicate[rows] - block.start, len(steps))
-            cells -= self._stratum_means(name, group)[self._place[block]]
-            cells *= _along_rows(steps, cells)
-            cells += sums.totals[group]
+            row = replicate[rows] - block.start
+            cells: Floats = self._shared[name, group, slope].take(place, axis=0)
+            sums.add_to(cells, entries[rows].scaled(steps[place][row]), row)
             return cells
 
         return lookup
-
-    def _stratum_means(self, name: str, group: int) -> Floats:
-        if (name, group) not in self._means:
-            replicate, entries = self._entries[name, group]
-            cells = self._sums[name].dense(entries, self._place[replicate], len(self._sizes))
-            cells /= _along_rows(self._sizes, cells)
-            self._means[name, group] = cells
-        return self._means[name, group]
 
 
 def _along_rows(values: Floats | Ints, like: Floats) -> Floats | Ints:

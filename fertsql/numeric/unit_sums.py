@@ -27,6 +27,12 @@ class Entries:
             return Entries(self.cell[rows], amount, None if self.carry is None else amount)
         return Entries(self.cell[rows], amount, self.carry[rows])
 
+    def scaled(self, factors: Floats) -> "Entries":
+        amount = self.amount * factors
+        if self.carry is None or self.carry is self.amount:
+            return Entries(self.cell, amount, None if self.carry is None else amount)
+        return Entries(self.cell, amount, self.carry * factors)
+
 
 class Part(NamedTuple):
     """Some of a sum's entries, with the subgroup and the unit of each."""
@@ -104,20 +110,28 @@ class UnitSums:
 
     def dense(self, entries: Entries, row: Ints, rows: int) -> Floats:
         """Add up entries, each in the given row, into an array of `rows` x `shape`."""
-        size = prod(self.shape)
-        place = row.astype(np.int64, copy=False) * size + entries.cell if rows > 1 else entries.cell
-
-        def spread(values: Floats) -> Floats:
-            sums = np.bincount(place, values, minlength=rows * size)
-            return sums.astype(np.float64, copy=False).reshape(rows, *self.shape)
-
-        if entries.carry is None:
-            return spread(entries.amount)
-        if (self.widths == 1).all():  # in a bin of one month, amount and carry are the same
-            return spread(entries.carry).cumsum(axis=-1)
-        cells = spread(entries.amount)
-        cells[..., 1:] += spread(entries.carry)[..., :-1].cumsum(axis=-1) * self.widths[1:]
+        cells = np.zeros((rows, *self.shape))
+        self.add_to(cells, entries, row)
         return cells
+
+    def add_to(self, cells: Floats, entries: Entries, row: Ints) -> None:
+        """`dense`, on top of what the contiguous array `cells` holds."""
+        size = prod(self.shape)
+        place = row * np.int64(size) + entries.cell if len(cells) > 1 else entries.cell
+        monthly = (self.widths == 1).all()  # in a bin of one month, amount and carry are the same
+        if entries.carry is None or not monthly:
+            np.add.at(cells.reshape(-1), place, entries.amount.astype(np.float64, copy=False))
+        if entries.carry is None:
+            return
+        carried = np.zeros(cells.shape)
+        np.add.at(carried.reshape(-1), place, entries.carry.astype(np.float64, copy=False))
+        carried.cumsum(axis=-1, out=carried)
+        if monthly:
+            cells += carried
+        else:
+            # Each bin gets what the one before it carries, and the first gets nothing.
+            carried *= np.append(self.widths[1:], 0.0)
+            cells.reshape(-1)[1:] += carried.reshape(-1)[:-1]
 
     def of_group(self, group: int) -> tuple[Ints, Entries]:
         """A subgroup's weighted entries in the order of their units, and those units."""
@@ -153,7 +167,7 @@ def _joined(parts: Sequence[Part], *, with_units: bool) -> Part:
 
     def join(arrays: Iterable[Any], dtype: type = np.int32) -> Any:
         joined = np.concatenate(list(arrays) or [np.zeros(0, dtype)])
-        return joined if order is None else joined[order]
+        return joined if order is None else joined.take(order)
 
     if with_units:
         order = _sorting(join(part.group for part in parts), join(part.unit for part in parts))
@@ -179,8 +193,8 @@ def _joined(parts: Sequence[Part], *, with_units: bool) -> Part:
 
 def _added_up(parts: Iterable[Part], groups: int, units: int, size: int) -> Part:
     """One entry for each subgroup, unit and cell that has any, in that order."""
-    sums = np.zeros((4, groups * units * size))
-    seen = np.zeros(sums.shape[1], dtype=bool)
+    seen = np.zeros(groups * units * size, dtype=bool)
+    sums = [np.zeros(len(seen)) for _ in range(4)]
     carries = False
     for group, unit, weighted, unweighted in parts:
         assert unit is not None
@@ -191,12 +205,10 @@ def _added_up(parts: Iterable[Part], groups: int, units: int, size: int) -> Part
         for into, values in zip(sums, columns, strict=True):
             if values is not None:
                 np.add.at(into, place, values.astype(np.float64, copy=False))
-    place = np.flatnonzero(seen)
-    row, cell = np.divmod(place, size)
-    group, unit = np.divmod(row, units)
-    weighted, unweighted = (
-        Entries(cell, sums[at, place], sums[at + 2, place] if carries else None) for at in (0, 1)
-    )
+    row, cell = (axis.astype(np.int32) for axis in np.nonzero(seen.reshape(-1, size)))
+    group, unit = np.divmod(row, np.int32(units))
+    kept = [sums.pop(0)[seen] for _ in range(4 if carries else 2)]  # frees each
+    weighted, unweighted = (Entries(cell, *kept[at::2]) for at in (0, 1))
     return Part(group, unit, weighted, unweighted)
 
 

@@ -1,6 +1,6 @@
 """What a statistic sees: a subgroup's sums, for the whole sample or for a block of replicates."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -46,6 +46,7 @@ class Totals:
         self._view = view
         self._lookup = lookup
         self._found: dict[str, Floats] = {}
+        self._derived: dict[str, Floats] = {}
 
     @property
     def periods(self) -> list[int] | slice:
@@ -77,6 +78,15 @@ class Totals:
         whole = view.tabulation.sums[exposure].totals[view.group][view.periods]
         months = self[exposure]
         least = _RESIDUE * whole.max(axis=-1, keepdims=True, initial=0) if self._lookup else 0
-        rates = np.divide(self[events], months, out=np.zeros(months.shape), where=months > least)
-        rates[:, view.empty(exposure) if shared else whole <= 0] = np.nan
+        with np.errstate(all="ignore"):
+            rates = self[events] / months
+        np.copyto(rates, 0, where=~(months > least))
+        if (empty := view.empty(exposure) if shared else whole <= 0).any():
+            np.copyto(rates, np.nan, where=empty)
         return rates
+
+    def once(self, name: str, find: Callable[[], Floats]) -> Floats:
+        """What several estimates derive from these sums, found only once. Do not change it."""
+        if name not in self._derived:
+            self._derived[name] = find()
+        return self._derived[name]

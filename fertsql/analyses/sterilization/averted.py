@@ -5,7 +5,7 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
-from fertsql.analyses.sterilization.clocks import synthetic_proportions
+from fertsql.analyses.sterilization.clocks import comparison_rates, synthetic_proportions
 from fertsql.analyses.sterilization.families import bin_counts, each_family, present, side_by_side
 from fertsql.analyses.sterilization.measures import (
     CRUDE,
@@ -55,9 +55,7 @@ def _totals(family: Family) -> pd.DataFrame:
         actual, without = total(schedule.actual), total(schedule.without)
         in_period = further = np.full(actual.shape, np.nan)
         if measure == "parity" or measure.endswith("simple"):
-            forgone = totals["sterilized_exposure"] * totals.rate(
-                "non_sterilized_births", "non_sterilized_exposure"
-            )
+            forgone = totals["sterilized_exposure"] * comparison_rates(totals)
             in_period = family.relative_fertility * summed(forgone)
         if measure == "last_wanted_synthetic" and isinstance(family, ClockFamily):
             eventually = synthetic_proportions(totals, family.bins)[..., -1:]

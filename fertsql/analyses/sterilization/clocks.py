@@ -105,8 +105,19 @@ def hazard_sums(bins: kit.Bins) -> dict[str, kit.Sum]:
 
 def synthetic_proportions(totals: kit.Totals, bins: kit.Bins) -> Floats:
     """z(d): the product-limit proportion sterilized at each year's end. Needs `hazard_sums`."""
-    hazards = totals.rate("operations", "at_risk", shared=False)
-    return life_tables.progressed(hazards, bins.every(1).edges)[..., 11::12]
+
+    def proportions() -> Floats:
+        hazards = totals.rate("operations", "at_risk", shared=False)
+        return life_tables.progressed(hazards, bins.every(1).edges, every=12)
+
+    return totals.once("synthetic", proportions)
+
+
+def comparison_rates(totals: kit.Totals) -> Floats:
+    """The birth rates of the women who are not sterilized. Needs `state_sums`."""
+    return totals.once(
+        "comparison", lambda: totals.rate("non_sterilized_births", "non_sterilized_exposure")
+    )
 
 
 def sterilized_share(totals: kit.Totals) -> Floats:

@@ -70,13 +70,14 @@ class ClockFamily:
 
     def schedule(self, totals: kit.Totals, measure: str) -> BirthsByBin:
         actual, comparison, sterilized = self.observed(totals, measure)
-        factor = clocks.selection_factor(sterilized, self.relative_fertility)
-        return BirthsByBin(actual, comparison * factor, sterilized)
+        if self.relative_fertility != 1:
+            comparison *= clocks.selection_factor(sterilized, self.relative_fertility)
+        return BirthsByBin(actual, comparison, sterilized)
 
     def observed(self, totals: kit.Totals, measure: str) -> BirthsByBin:
         """The schedule if sterilized women are like the others."""
         widths = np.diff(self.bins.edges)
-        without = totals.rate("non_sterilized_births", "non_sterilized_exposure") * widths
+        without = clocks.comparison_rates(totals) * widths
         if not measure.endswith("synthetic"):
             actual = totals.rate("births", "exposure") * widths
             return BirthsByBin(actual, without, clocks.sterilized_share(totals))

@@ -66,9 +66,10 @@ class ParityTables:
     def curves(self, totals: kit.Totals, relative_fertility: float = 1) -> tuple[Floats, Floats]:
         """The proportions who have progressed by the end of each interval: actual, and without."""
         edges = self.intervals.edges
-        without = totals.rate("non_sterilized_births", "non_sterilized_exposure")
+        without = clocks.comparison_rates(totals)
         if relative_fertility != 1:
-            without *= clocks.selection_factor(clocks.sterilized_share(totals), relative_fertility)
+            sterilized = clocks.sterilized_share(totals)
+            without = without * clocks.selection_factor(sterilized, relative_fertility)
         return (
             life_tables.progressed(totals.rate("births", "exposure"), edges),
             life_tables.progressed(without, edges),
