@@ -88,7 +88,7 @@ def warn_of_few(request: Request, bins: Bins | None, counts: Floats, least: int,
         figures, where = "Figures at {}", places(request, bins, few)
     else:
         groups = np.flatnonzero(few.any(axis=(1, 2))).tolist()
-        figures, where = "Some figures{}", listing(map(request.place, groups), _MOST, "")
+        figures, where = "Some figures{}", listing(map(request.place, groups), _MOST, ",")
     wider = "Use wider bins or a longer window." if request.windows else "Use wider classes."
     slight = ((counts * few).sum(axis=-1) <= _SLIGHT * counts.sum(axis=-1)).all()
     request.warn_thin(figures, where, least, unit, wider, slight=slight and not request.difference)

@@ -86,8 +86,8 @@ def estimate(
     _warn_of_unshared(tabulation, blocks)
     if undefined:
         messages.warn(
-            f"Leaving out a single unit can make {listing(sorted(undefined))} undefined. Such "
-            "replicates add no variance, so those standard errors are too small."
+            f"Some standard errors of {listing(sorted(undefined))} are too small. Those figures "
+            "rest on so few cases that they are undefined when one sampling unit is left out."
         )
     request.attrs["headline"] = headline
     return pd.DataFrame({name: np.concatenate([p[name] for p in pieces]) for name in pieces[0]})
@@ -271,7 +271,7 @@ def _keys(request: Request, table: pd.DataFrame, taken: "pd.Index[str]") -> pd.D
     elif request.difference:
         own["baseline"] = labels[0]
     if request.difference:
-        messages.note(f"Each number is a difference: this {request.difference} less the baseline.")
+        messages.note(f"Each number is a difference: this {request.difference} minus the baseline.")
     clashing = {name: f"by_{name}" for name in keys if name in taken or name in own}
     for name, renamed in clashing.items():
         messages.note(f"The result has a column {name} of its own, so the subgroup is {renamed}.")

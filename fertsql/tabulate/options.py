@@ -28,13 +28,13 @@ GfrMaxAge = Annotated[
 ]
 ThinLimits = Annotated[
     int | str | Sequence[int] | None,
-    "The unweighted woman-years under which a cell is flagged 'very thin' and 'thin'. "
-    "Default: (125, 250); 0 turns the flags off.",
+    "A figure is flagged 'very thin' or 'thin' if it rests on fewer unweighted woman-years than "
+    "these two numbers. Default: (125, 250); 0 turns the flags off.",
 ]
 Where = Annotated[
     Names,
-    "A SQL condition on the women's columns and derived covariates, such as "
-    "\"residence = 'rural' AND age < 30\". The sample design stays whole.",
+    "A SQL condition on the women's columns and derived covariates, such as \"residence = 'rural' "
+    'AND age < 30". Standard errors still use the whole sample design.',
 ]
 
 
@@ -61,7 +61,8 @@ class StatusOptions(SampleOptions, total=False):
     ]
     design_effects: Annotated[
         bool | None,
-        "Add `deft` and `relative_se` beside each standard error. This tabulates the women again.",
+        "Add `deft` and `relative_se` beside each standard error. This takes a second pass over "
+        "the data.",
     ]
     covariance: Annotated[
         bool | None, "Return the covariance matrix of the main estimate, over the result's rows."
@@ -84,8 +85,8 @@ class WindowOptions(TypedDict, total=False):
     ]
     same_ages: Annotated[
         bool | None,
-        "Keep in each period only the women who are no older than those of the earliest. Default: "
-        "true where periods are subtracted or decomposed.",
+        "Keep women of the same ages in every period, because older ages are not observed in "
+        "earlier periods. By default this is done only for a difference between periods.",
     ]
 
 

@@ -25,8 +25,8 @@ def warn_of_outcomes(keys: Sequence[Key]) -> None:
     if names := list(dict.fromkeys(name for name in own if name.lower() in _OUTCOMES)):
         messages.warn(
             f"The women are chosen by {listing(names, separator=' and ')} at the interview, which "
-            "partly results from the events counted here. Their figures reflect that choice, and "
-            "do not show its effect.",
+            "is partly a result of the events counted here. So differences between them do not "
+            "show an effect of that choice.",
             "Choose women by something that was fixed before the window."
             + " For births by parity at the time, use `fertsql ppr`." * ("parity" in names),
         )

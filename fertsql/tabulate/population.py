@@ -23,7 +23,7 @@ WHO = {
     "married_no_more": "women in a union who want no more children",
     "fecund_no_more": "fecund women in a union who want no more children",
 }
-_MANY_UNDATED = 0.05  # of the operations
+_FEW_UNDATED = 0.01  # of the operations
 # Default denominators: the first that the data allow.
 EVERYONE = ("all",)
 EVER_MARRIED = ("ever_married", *EVERYONE)
@@ -65,11 +65,7 @@ class Population:
             if "in_union" in needs and (women := counts["interviews"] - counts["in_union"]):
                 messages.warn(f"Women with no union status count as not in a union: {women:,}.")
             if dated and (women := counts["undated_operations"]):
-                many = women >= _MANY_UNDATED * counts["sterilization_reason"]
-                effect = " They were sterilized, so the effect of sterilization is understated."
-                messages.warn(
-                    f"Women whose operation has no date are left out: {women:,}.{effect * many}"
-                )
+                _report_undated(women, women + counts["sterilization_cmc"])
         return cls(operations, denominator)
 
     @property
@@ -110,7 +106,7 @@ class Population:
     def warn_if_not_all(self, survey: Dataset) -> None:
         """For analyses that all-women factors cannot enter."""
         if self.denominator == "all" and survey.ever_married_sample:
-            messages.warn("This is an ever-married sample, so the result is not of all women.")
+            messages.warn("This is an ever-married sample, so the result does not cover all women.")
 
 
 def status_need(survey: Dataset) -> str:
@@ -118,15 +114,30 @@ def status_need(survey: Dataset) -> str:
     return "sterilization_reason" if survey.has("sterilization_reason") else "sterilization_cmc"
 
 
+def _report_undated(women: int, operations: int) -> None:
+    fact = (
+        f"Women whose operation has no date are left out: {women:,} of the {operations:,} who had "
+        f"one ({women / operations:.1%})."
+    )
+    if women < _FEW_UNDATED * operations:
+        messages.note(f"{fact} They are too few to change the results much.")
+        return
+    messages.warn(
+        f"{fact} So the proportions sterilized and the births averted are too low.",
+        "Impute the dates, or compare with `fertsql averted --measure union_crude`, which needs "
+        "none.",
+    )
+
+
 def _default(known: KnownColumns, defaults: Sequence[str]) -> str:
     name = next(name for name in defaults if not lacking(known, DENOMINATOR_NEEDS[name]))
     if missing := lacking(known, DENOMINATOR_NEEDS[defaults[0]]):
         messages.warn(
-            f"The data have no {listing(missing)}, so this is of {WHO[name]} and not, as usual, "
-            f"of {WHO[defaults[0]]}."
+            f"The data have no {listing(missing)}, so the result covers {WHO[name]}. It usually "
+            f"covers {WHO[defaults[0]]}."
         )
     elif len(defaults) > 1:
-        messages.note(f"This is of {WHO[name]}.", f"The default is --denominator {name}.")
+        messages.note(f"The result covers {WHO[name]}.", "Use --denominator to choose other women.")
     return name
 
 
@@ -136,7 +147,7 @@ def _checked_factor(known: KnownColumns, column: str) -> dict[str, str]:
         faults = known.fetch(Query("factor_errors", stand_ins=stand_ins), remember=True)
         if cases := int(faults["cases"].iloc[0]):
             cause = f"{column} is missing or below 1 for {cases:,} women."
-            raise FertsqlError(cause, "Mend or remove it.")
+            raise FertsqlError(cause, "Correct or remove it.")
     return stand_ins
 
 

@@ -78,8 +78,9 @@ class SameAges:
         years = sorted({limit // 12 for limit in self.limits.values()})
         age = f"{years[0]}" + (f" to {years[-1]}, by survey," if len(years) > 1 else "")
         messages.note(
-            "Periods are compared on women of the same ages. Each keeps only those aged up to "
-            f"{age} in its last month, because the earliest has no older women.",
+            "Periods are compared on women of the same ages. Each period keeps only those aged "
+            f"up to {age} in its last month, because older women are not observed in the earliest "
+            "period.",
             "--no-same-ages keeps all the women.",
         )
 

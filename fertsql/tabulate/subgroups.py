@@ -185,6 +185,6 @@ def unknown_column(survey: KnownColumns, name: str, more: Iterable[str] = ()) ->
     known = [*survey.women_columns, *unloaded, *more]
     known.sort(key=lambda column: column in schema.WOMEN)  # covariates first
     return FertsqlError(
-        f"{unknown_name('column', name, known)} "
-        "A column that an import left behind comes along with `fertsql import --keep`."
+        f"{unknown_name('column', name, known)} If the column is in the original file, import it "
+        "again with `fertsql import --keep`."
     )

@@ -75,9 +75,9 @@ def warn_of_old_ends(tabulation: Tabulation, name: str = "exposure") -> None:
             bins.name(np.asarray(cut.any(axis=(0, 1)))),
         )
         messages.warn(
-            f"Girls under {youngest} were not interviewed, so {ages} are "
-            "observed mostly at their old end, where births are most frequent. Their rate is too "
-            "high, often by a factor of two or more.",
+            f"Girls under {youngest} were not interviewed, so {ages} are observed mostly at their "
+            "oldest ages, where births are most frequent. Their rate is too high, often by a "
+            "factor of two or more.",
             "Use single years of age there, or an earlier window such as --years-before 5,10.",
         )
 
@@ -105,6 +105,6 @@ def warn_of_truncation(request: Request, bins: Bins, general: Bins | None = None
             )
     if not request.same_ages and (where := places(request, bins, young_end[None], grouped=False)):
         messages.note(
-            f"Rates at {where} are truncated: older women were not interviewed, so those ages are "
-            "observed mostly at their young end."
+            f"Rates at {where} are truncated: older women were not interviewed, so mostly the "
+            "youngest ages of each group are observed."
         )

@@ -25,7 +25,7 @@ def analysis(function: Callable[P, pd.DataFrame]) -> Callable[P, pd.DataFrame]:
         if effects and covariance:
             raise FertsqlError(
                 "--covariance gives a matrix, which has no place for design effects.",
-                "Ask for each in a run of its own.",
+                "Run the command once for each.",
             )
         if (effects or covariance) and ("df" not in result or result["df"].isna().all()):
             raise FertsqlError(
@@ -56,7 +56,7 @@ def _with_design_effects(result: pd.DataFrame, simple: pd.DataFrame) -> pd.DataF
         if prefix:
             result.attrs["detail"] += list(added)
     messages.note(
-        "deft is the standard error over that of a simple random sample of as many women. "
+        "deft is the standard error divided by that of a simple random sample of the same size. "
         "Its square is the design effect."
     )
     return result
@@ -65,7 +65,7 @@ def _with_design_effects(result: pd.DataFrame, simple: pd.DataFrame) -> pd.DataF
 def _covariances(result: pd.DataFrame) -> pd.DataFrame:
     headline = result.attrs["headline"]
     if DEVIATIONS not in result or result[DEVIATIONS].isna().any():
-        raise FertsqlError("This result has no one main estimate.", "Drop --covariance.")
+        raise FertsqlError("This result has no single main estimate.", "Drop --covariance.")
     deviations = np.stack(list(result[DEVIATIONS]))
     deviations[result[headline].isna().to_numpy()] = np.nan
     rows = np.arange(1, len(result) + 1)

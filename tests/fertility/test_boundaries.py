@@ -162,9 +162,17 @@ def test_a_woman_whose_operation_has_no_date_is_left_out_with_a_warning():
     )
     assert by_month(data) == (1, 24, 1, 15)
     assert (
-        "Women whose operation has no date are left out: 1. They were sterilized, so the effect of "
-        "sterilization is understated." in data.ppr(max_parity=0).attrs["warnings"]
-    )
+        "Women whose operation has no date are left out: 1 of the 2 who had one (50.0%). So the "
+        "proportions sterilized and the births averted are too low."
+    ) in " ".join(data.ppr(max_parity=0).attrs["warnings"])
+
+
+def test_very_few_operations_with_no_date_get_only_a_note():
+    dated = (woman([1380], first_union_cmc=1376, sterilization_cmc=1390) for _ in range(100))
+    undated = woman([1380], first_union_cmc=1376, sterilization_reason="contraceptive")
+    said = survey(*dated, undated).ppr(max_parity=0, se="none").attrs
+    assert "left out: 1 of the 101 who had one" in " ".join(said["notes"])
+    assert "has no date" not in " ".join(said["warnings"])
 
 
 def test_a_woman_sterilized_before_her_union_is_sterilized_throughout():

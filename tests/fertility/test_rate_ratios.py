@@ -143,7 +143,7 @@ def test_a_level_that_rests_on_one_unit_is_warned_of():
     women = [woman([1380], g="a"), woman([1370, 1390], g="a"), woman([1380], g="b"), woman(g="b")]
     found = ratios(*women, on="g", se="jackknife")
     assert found.log_se[1] < 2
-    assert any("Leaving out a single unit" in text for text in found.attrs["warnings"])
+    assert any("one sampling unit is left out" in text for text in found.attrs["warnings"])
 
 
 def test_all_women_factors_belong_to_the_covariate():

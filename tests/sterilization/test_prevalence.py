@@ -75,7 +75,7 @@ def test_factors_stand_for_the_never_married(denominator, percent):
 
 def test_the_default_denominator_falls_back_with_a_warning():
     result = survey(woman(sterilization_cmc=1390), woman()).prevalence()
-    assert "this is of all women and not" in said(result)
+    assert "the result covers all women. It usually covers" in said(result)
 
 
 def test_a_subgroup_with_nobody_is_not_the_baseline():

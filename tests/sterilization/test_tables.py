@@ -145,7 +145,7 @@ def test_two_definitions_worked():
     assert result.living_children.tolist() == ["all", "2"]
     assert result.loc[1, ["above_ideal", "last_unwanted", "ratio"]].tolist() == [25, 50, 0.5]
     assert "last birth are left out: 1" in said(result)
-    assert "not above it: 1" in said(result)
+    assert "than they want: 1" in said(result)
 
 
 @pytest.mark.parametrize(

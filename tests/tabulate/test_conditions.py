@@ -122,7 +122,7 @@ def test_a_condition_takes_the_all_women_factor_of_its_column():
 
 def test_a_breakdown_by_an_outcome_is_warned_of(example):
     for options in ({"by": "parity=1,3"}, {"where": "living_children > 2"}):
-        assert "partly results from" in example.tfr(se="none", **options).attrs["warnings"][0]
+        assert "partly a result of" in example.tfr(se="none", **options).attrs["warnings"][0]
     assert not example.prevalence(by="parity=1,3", se="none").attrs["warnings"]
 
 

@@ -39,7 +39,7 @@ def test_truncated_ages_are_flagged(example):
         ("10-14", 35),
     ]
     (warning,) = result.attrs["warnings"]
-    assert "ages 10-14 are observed mostly at their old end" in warning
+    assert "ages 10-14 are observed mostly at their oldest ages" in warning
 
 
 def test_same_ages_leaves_out_women_and_not_only_their_older_years(example):

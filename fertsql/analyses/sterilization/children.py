@@ -32,8 +32,8 @@ def children(
     *,
     variable: Annotated[
         kit.Names,
-        "What the rows run down: all, age, duration (years of union) or exposure (years of union "
-        "up to the operation, or up to the interview for other women). 'NAME=EDGES' sets its "
+        "What the rows show: all, age, duration (years of union) or exposure (years of union up "
+        "to the operation, or up to the interview for other women). 'NAME=EDGES' sets its "
         "classes. Default: all that the data allow.",
     ] = None,
     **options: Unpack[PopulationOptions],

@@ -29,7 +29,8 @@ class Clock:
 
 MaxYears = Annotated[
     int | None,
-    "Where the clock ends, in years. Default: 30 for union, 25 for last_wanted and 50 for age.",
+    "Count up to this many years. Default: 30 years of union, 25 years since the last wanted "
+    "birth, and age 50.",
 ]
 
 MARRIED = "ever-married woman"
@@ -146,5 +147,7 @@ def known_or_null(survey: kit.Dataset) -> float:
     """A factor for estimates without sterilization: null if the survey does not record it."""
     if "sterilization_cmc" in survey.women_columns:
         return 1.0
-    messages.note("The data have no dates of sterilization, so results without it are empty.")
+    messages.note(
+        "The data have no dates of sterilization, so the results without sterilization are empty."
+    )
     return float("nan")

@@ -29,7 +29,11 @@ Measure = Literal[
     "parity",
     "union_crude",
 ]
-Measures = Annotated[Measure | Sequence[Measure] | None, "One or more measures of births averted."]
+Measures = Annotated[
+    Measure | Sequence[Measure] | None,
+    "One or more of union_simple, union_synthetic, last_wanted_simple, last_wanted_synthetic, "
+    "age_simple, age_synthetic and parity. union_crude is for surveys with no dates of operation.",
+]
 CRUDE, RELATIVE = "union_crude", "relative_fertility"
 MEASURES: tuple[str, ...] = tuple(name for name in get_args(Measure) if name != CRUDE)  # by default
 _MOST_RELATIVE = 10
@@ -40,8 +44,8 @@ class MeasureOptions(SterilizationOptions, total=False):
 
     relative_fertility: Annotated[
         float | Sequence[float] | None,
-        "K, or several values of it: sterilized women would have had K times the birth rate of "
-        "the women they are compared with. Default: 1.",
+        "Assume that sterilized women would have had K times the birth rate of the women they are "
+        "compared with. Give one value of K or several. Default: 1.",
     ]
     width: Annotated[int | None, "The width of a clock's bins, in years. Default: 1."]
     max_years: MaxYears

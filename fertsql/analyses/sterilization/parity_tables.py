@@ -24,8 +24,9 @@ _SET_PARITY = "--max-parity changes this."
 
 MaxParity = Annotated[
     int | None,
-    f"The highest parity that gets a life table. Default: the last before one with fewer than "
-    f"{FEWEST_PERSON_YEARS} unweighted woman-years, in the subgroup that reaches furthest.",
+    "The highest parity that gets a life table. Default: stop before the first parity with fewer "
+    f"than {FEWEST_PERSON_YEARS} unweighted woman-years. The subgroup that goes highest sets it "
+    "for all.",
 ]
 Cohort = Annotated[
     bool | None,
@@ -177,8 +178,8 @@ def _parities_with_enough(found: kit.Tabulation) -> int:
     used = f"Parities 0 to {count - 1} are used: parity {count} has {cause}{where}."
     if by_period:
         messages.warn(
-            f"{used} All periods are cut there alike, so totals by parity leave out later births "
-            "and are lower than they would be alone.",
+            f"{used} Every period stops at that parity, so totals by parity leave out later "
+            "births and are lower than for each period alone.",
             _SET_PARITY,
         )
     else:

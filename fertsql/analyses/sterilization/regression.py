@@ -34,12 +34,16 @@ _SUMS = {name: kit.Sum(name) for name in ("products", "missing", "incomplete")}
 _TOLERANCE = 1e-10
 _WARNINGS = {
     "constant": "There is no variance to explain: {}.",
-    "collinear": "Constant, or collinear with the terms before, and so left out: {}.",
+    "collinear": (
+        "These terms are left out, because they are constant or collinear with earlier terms: {}."
+    ),
     "reference": "Nobody is at the reference level {}, so the intercept and that covariate have "
     "no coefficients there.",
     "absent": "Nobody is at these levels, which have no coefficient: {}.",
-    "thin": f"Fewer than {FEW_WOMEN.low} women stand behind {{}}, so those coefficients and "
-    "their standard errors are unreliable.",
+    "thin": (
+        f"Fewer than {FEW_WOMEN.low} women are at {{}}, so those coefficients and their standard "
+        "errors are unreliable."
+    ),
 }
 
 

@@ -33,7 +33,10 @@ def schedule(
     request, tables = each_family(survey, plan, _schedules)
     shown = ["actual", "without_sterilization", "births_averted", "se"]
     shown += ["proportion_sterilized", "cumulative_births_averted"]
-    return present(request, tables, shown, labels=["measure", "start", "end"])
+    result = present(request, tables, shown, labels=["measure", "start", "end"])
+    if result.attrs["keys"] or measure:  # make room for subgroups and longer names
+        result.attrs["detail"].append("cumulative_births_averted")
+    return result
 
 
 def _averted(schedule: BirthsByBin) -> Floats:

@@ -35,9 +35,9 @@ def timing(
     *,
     variable: Annotated[
         kit.Names,
-        "What the rows run down: all; year, age, duration or parity at the operation; or "
-        "last_birth or last_wanted, the months since that birth. 'NAME=EDGES' sets its classes. "
-        "Default: all that the data allow.",
+        "What the rows show: all; year, age, duration or parity at the operation; or last_birth "
+        "or last_wanted, the months since that birth. 'NAME=EDGES' sets its classes. Default: all "
+        "that the data allow.",
     ] = None,
     **options: Unpack[PopulationOptions],
 ) -> pd.DataFrame:

@@ -53,7 +53,10 @@ def unwanted_definitions(survey: kit.Dataset, **options: Unpack[PopulationOption
     if silent := cells.headcount("mothers") - women:
         messages.warn(f"Mothers with no answer about the last birth are left out: {silent:,}.")
     if survey.has("ideal_children") and (vague := cells.headcount("non_numeric")):
-        messages.note(f"Mothers with no numeric ideal count as not above it: {vague:,}.")
+        messages.note(
+            "Mothers with no numeric ideal count as not having more children than they want: "
+            f"{vague:,}."
+        )
     cells = status_rows.occupied(cells, "women")
     rows = [
         category
