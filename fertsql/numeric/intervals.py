@@ -13,6 +13,7 @@ Bounds = tuple[Floats, Floats]
 _TAIL = 0.025
 Z_95 = NormalDist().inv_cdf(1 - _TAIL)
 _NO_SPREAD = 1e-10  # of the estimate: a smaller error is rounding
+_NEAR_ZERO = 1e-3  # an estimate of zero is the difference of sums that are rounded too
 
 
 @cache
@@ -37,7 +38,8 @@ def student(df: Floats | int) -> Floats:
 
 def symmetric(value: Floats, se: Floats, df: int) -> Bounds:
     """Null where the sample shows no spread at all, as that is no proof of certainty."""
-    half = np.where(se > _NO_SPREAD * np.abs(value), student(df) * se, np.nan)
+    spread = se > _NO_SPREAD * np.maximum(np.abs(value), _NEAR_ZERO)
+    half = np.where(spread, student(df) * se, np.nan)
     return value - half, value + half
 
 

@@ -14,6 +14,7 @@ from fertsql.tabulate.totals import Totals
 
 # An unweighted denominator in the shape of the estimate: the name of a sum, or a function.
 Size = str | Callable[[Totals], Floats]
+_ROUNDING = 1e-10  # of a proportion
 
 
 class Found(NamedTuple):
@@ -98,7 +99,7 @@ class Median:
             life_tables.median_time(curve, self.edges, np.maximum(level, 0)).reshape(median.shape)
             for level in (0.5 - half, 0.5 + half)
         )
-        known = ~np.isnan(median) & (half > 0).reshape(median.shape)
+        known = ~np.isnan(median) & (half > _ROUNDING).reshape(median.shape)
         return np.where(known, low, np.nan), np.where(known, high, np.nan)
 
 
