@@ -36,10 +36,11 @@ def averted(
     """
     request, tables = each_family(survey, Plan.parse(measure, options), _totals)
     shown = ["actual", "without_sterilization", "births_averted", "se", "ci_low", "ci_high"]
-    flagged = not request.difference and any(table["flag"].notna().any() for table in tables)
-    if flagged or RELATIVE in tables[0]:  # make room for the further column
-        shown = ["actual", "births_averted", "se", "ci_low", "ci_high", *["flag"] * flagged]
-    return present(request, tables, shown, labels=["measure"])
+    result = present(request, tables, shown, labels=["measure"])
+    if RELATIVE in result:  # make room for its column
+        result.attrs["detail"].append("without_sterilization")
+    result.attrs["detail"] = [name for name in result.attrs["detail"] if name != "flag"]
+    return result
 
 
 def _totals(family: Family) -> pd.DataFrame:

@@ -63,11 +63,12 @@ def ppr(
     shown = ["ppr", "se", f"ppr{WITHOUT}", "median_months", f"median_months{WITHOUT}"]
     if cohort:
         shown = ["ppr", "se", "median_months", "quintum", "trimean_months", "flag"]
-    elif len(request.subgroups) > 1 and request.attrs.get("thin"):
-        shown.insert(2, "flag")
-    return kit.finished(
+    result = kit.finished(
         tables.tabulation, statistic, shown, rows=rows, counts=counts, limits=limits
     )
+    if len(request.subgroups) > 1:
+        result.attrs["detail"] = [name for name in result.attrs["detail"] if name != "flag"]
+    return result
 
 
 def _first_five_years(curve: Floats, exposure: Floats, edges: Ints) -> kit.Estimates:
