@@ -19,6 +19,7 @@ class Library:
     kept: Collection[str] = ()  # inputs to read once: planning a copy for each use costs more
     # Steps that are one macro with all that they read, down to the relations listed.
     bundles: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    optional: Collection[str] = ()  # bundles that DuckDB plans away, if it keeps none of them
     _settling: dict[str, list[str]] = field(default_factory=dict)
     _pieces: dict[str, list[Piece]] = field(default_factory=dict)
 
@@ -34,7 +35,7 @@ class Library:
         name = "__".join([own, *(value.name for value in fixed.values())])
         if name not in self._pieces:
             tree = tree.transform(
-                lambda node: fixed.get(node.name, node).copy() if _is_among(node, fixed) else node
+                lambda node: fixed[node.name].copy() if _is_among(node, fixed) else node
             )
             self._pieces[name] = pieces(name, simplified(tree) if fixed else tree)
         return self._pieces[name]
@@ -98,7 +99,7 @@ class Linker(Assembly):
         name = super().add(wanted, body, None, step)
         if step in self._library.kept:
             return name
-        if body.meta.get("costly", True):
+        if body.meta.get("costly", True) and self._inside not in self._library.optional:
             self._costly.add(name)
         else:
             self.ctes[-1].set("materialized", False)

@@ -80,7 +80,9 @@ def description(name: str) -> str:
 @lru_cache(maxsize=8)
 def _library(factor_columns: tuple[str, ...], tables: tuple[str, ...]) -> Library:
     """The inputs depend on both."""
-    return Library(macro_inputs(factor_columns), ["plain_women", "every_woman"], _BUNDLES)
+    return Library(
+        macro_inputs(factor_columns), ["plain_women", "every_woman"], _BUNDLES, ["covariates"]
+    )
 
 
 def _shared(piece: Piece, readable: bool) -> str:

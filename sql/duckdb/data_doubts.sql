@@ -3,7 +3,8 @@
 -- Parameters: $audit, $mothers_suffice (whether the result needs no childless women).
 WITH counts AS (
     SELECT
-        *,
+        pregnancies_filled.*,
+        history_counts.*,
         (SELECT count(*) FROM women) AS interviews,
         (
             SELECT count(*) FROM women
@@ -38,11 +39,12 @@ SELECT
             )
         END,
         CASE
-            WHEN late >= greatest(20, 0.05 * pregnancy_rows) THEN format(
-                '{:,} of {:,} pregnancies end after the interview, so the dates are probably not '
-                || 'all in the Gregorian calendar, and no rate can be trusted.',
-                CAST(late AS BIGINT), pregnancy_rows
-            )
+            WHEN late >= greatest(20, 0.05 * pregnancy_rows)
+                THEN format(
+                    '{:,} of {:,} pregnancies end after the interview, so the dates are probably '
+                    || 'not all in the Gregorian calendar, and no rate can be trusted.',
+                    CAST(late AS BIGINT), pregnancy_rows
+                )
             WHEN least(recent_births, older_women) >= 50 AND earlier_births < 0.02 * recent_births
                 THEN
                     'Hardly any birth is more than seven years old, so the birth history seems to '

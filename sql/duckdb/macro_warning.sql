@@ -6,20 +6,20 @@
 WITH known AS (
     SELECT
         macro_counts.*,
-        CASE WHEN $women = 'women' THEN $doubts ELSE '' END AS stored,
+        CASE WHEN $women = 'women' THEN $doubts ELSE '' END AS earlier,
         (
             SELECT string_agg(listed.doubt, ' ')
             FROM unnest(found.doubts) AS listed (doubt)
             WHERE NOT ($women = 'women' AND contains($doubts, listed.doubt))
         ) AS fresh
     FROM macro_counts
-    CROSS JOIN data_doubts(women := plain_women) AS found
+    CROSS JOIN data_doubts(women := plain_women) AS found  -- noqa: RF02
 )
 
 SELECT
     nullif(concat_ws(
         ' ',
-        nullif(stored, ''),
+        nullif(earlier, ''),
         fresh,
         CASE
             WHEN undecided > 0 THEN format(

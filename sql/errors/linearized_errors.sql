@@ -23,7 +23,7 @@ WITH unit_ratios AS (
                 ELSE 0
             END
         ) AS months
-    FROM cells(changes := unit_changes) AS cells
+    FROM cells(changes := unit_changes) AS cells  -- noqa: RF02
     INNER JOIN ratios
         ON cells.bin_start >= ratios.births_start AND cells.bin_end <= ratios.births_end
     GROUP BY

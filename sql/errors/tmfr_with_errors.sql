@@ -13,6 +13,6 @@ SELECT
     totals.*,
     errors.se
 FROM tmfr AS totals
-INNER JOIN linearized_errors(ratios := ratios, clock := 'union', bins := union_bins) AS errors
+INNER JOIN linearized_errors(ratios := ratios, clock := 'union', bins := union_bins) AS errors  -- noqa: RF02,LT05
     ON totals.period = errors.period AND totals.subgroup IS NOT DISTINCT FROM errors.subgroup
 ORDER BY totals.subgroup, totals.period

@@ -12,7 +12,7 @@ WITH unit_spans AS (
         spans.last_cmc,
         spans.weight,
         spans.exposure_factor
-    FROM spans(cohort := respondents) AS spans
+    FROM spans(cohort := respondents) AS spans  -- noqa: RF02
     INNER JOIN woman_units ON spans.woman_id = woman_units.woman_id
 )
 

@@ -41,7 +41,7 @@ SELECT
     totals.unweighted_person_years,
     totals.empty_bins,
     totals.thin_bins
-FROM rate_totals(rates := age_rates) AS totals
+FROM rate_totals(rates := age_rates) AS totals  -- noqa: RF02
 INNER JOIN general_counts
     ON
         totals.period = general_counts.period

@@ -16,6 +16,6 @@ SELECT
     rates.rate,
     rates.unweighted_births,
     rates.unweighted_person_years
-FROM cell_rates(counted := cells(changes := clock_changes, bins := chosen_bins)) AS rates
+FROM cell_rates(counted := cells(changes := clock_changes, bins := chosen_bins)) AS rates  -- noqa: RF02,LT05
 INNER JOIN chosen_bins AS bins ON rates.bin_start = bins.bin_start
 ORDER BY rates.subgroup, rates.period, rates.stage, rates.bin_start

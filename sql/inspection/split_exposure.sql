@@ -26,7 +26,7 @@ binned_births AS (
         seen.stage,
         bins.first_edge AS bin_start,
         count(*) AS births
-    FROM observed_events(events := span_births(spans := closed_spans)) AS seen
+    FROM observed_events(events := span_births(spans := closed_spans)) AS seen  -- noqa: RF02
     INNER JOIN chosen_bins AS bins
         ON seen.clock_month >= bins.bin_start AND seen.clock_month < bins.bin_end
     GROUP BY seen.period, seen.woman_id, seen.stage, bins.first_edge

@@ -15,7 +15,7 @@ WITH hazards AS (
 crossings AS (
     SELECT
         *,
-        CASE WHEN hazard IS NOT NULL THEN share_at_end END AS share,
+        CASE WHEN hazard IS NOT NULL THEN share_at_end END AS known_share,
         CASE
             WHEN share_at_end >= 0.5 - 1e-12 AND share_at_start < 0.5 - 1e-12
                 THEN
@@ -31,8 +31,8 @@ SELECT
     subgroup,
     period,
     stage,
-    max(CASE WHEN curve = 'actual' THEN share END) AS ppr,
-    max(CASE WHEN curve = 'without' THEN share END) AS ppr_without_sterilization,
+    max(CASE WHEN curve = 'actual' THEN known_share END) AS ppr,
+    max(CASE WHEN curve = 'without' THEN known_share END) AS ppr_without_sterilization,
     min(CASE WHEN curve = 'actual' THEN median_month END) AS median_months,
     min(CASE WHEN curve = 'without' THEN median_month END) AS median_months_without_sterilization,
     sum(once * births) AS births,

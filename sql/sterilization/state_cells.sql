@@ -13,7 +13,8 @@ WITH pivoted AS (
         -- Never-married women, who have no rows, count wherever a woman of either state is seen.
         CASE
             WHEN max(unweighted) = 0 THEN 0
-            ELSE sum(CASE WHEN series IN ('non_sterilized', 'sterilized') THEN raw_amount ELSE 0 END)
+            ELSE
+                sum(CASE WHEN series IN ('non_sterilized', 'sterilized') THEN raw_amount ELSE 0 END)
         END / 12 AS person_years,
         sum(CASE WHEN series = 'births' THEN amount ELSE 0 END) AS non_sterilized_births,
         sum(CASE WHEN series = 'non_sterilized' THEN amount ELSE 0 END)

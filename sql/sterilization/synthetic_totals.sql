@@ -21,28 +21,28 @@ hazards AS (
 
 schedule AS (
     SELECT
-        shares.subgroup,
-        shares.period,
+        lived.subgroup,
+        lived.period,
         floor((bins.bin_end - bins.bin_start) / 12) AS bin_years,
         sum(
             CASE
-                WHEN shares.bin_start % 12 = 0 THEN 0.5 * shares.share_at_start
-                WHEN shares.bin_end = 12 AND $clock = 'last_wanted' THEN 0.85 * shares.share_at_end
-                WHEN shares.bin_end % 12 = 0 THEN 0.5 * shares.share_at_end
+                WHEN lived.bin_start % 12 = 0 THEN 0.5 * lived.share_at_start
+                WHEN lived.bin_end = 12 AND $clock = 'last_wanted' THEN 0.85 * lived.share_at_end
+                WHEN lived.bin_end % 12 = 0 THEN 0.5 * lived.share_at_end
             END
         ) AS sterilized_years,
         CASE
-            WHEN sum(shares.non_sterilized_months) > 0
-                THEN sum(shares.non_sterilized_births) / nullif(sum(shares.raw_years), 0)
+            WHEN sum(lived.non_sterilized_months) > 0
+                THEN sum(lived.non_sterilized_births) / nullif(sum(lived.raw_years), 0)
         END AS rate,
-        sum(shares.births) AS births,
-        sum(shares.person_years) AS person_years,
-        sum(shares.unweighted_person_years) AS unweighted_person_years,
-        sum(shares.births_after_sterilization) AS births_after_sterilization
-    FROM progressed_shares(hazards := hazards) AS shares
+        sum(lived.births) AS births,
+        sum(lived.person_years) AS person_years,
+        sum(lived.unweighted_person_years) AS unweighted_person_years,
+        sum(lived.births_after_sterilization) AS births_after_sterilization
+    FROM progressed_shares(hazards := hazards) AS lived  -- noqa: RF02
     INNER JOIN clock_bins AS bins
-        ON shares.bin_start >= bins.bin_start AND shares.bin_end <= bins.bin_end
-    GROUP BY shares.subgroup, shares.period, bins.bin_start, bins.bin_end
+        ON lived.bin_start >= bins.bin_start AND lived.bin_end <= bins.bin_end
+    GROUP BY lived.subgroup, lived.period, bins.bin_start, bins.bin_end
 )
 
 SELECT
