@@ -2,12 +2,12 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test test-browser test-warehouse docs benchmark lint wheel-check lowest-check clean
+.PHONY: demo test test-browser test-warehouse docs docs-update benchmark lint wheel-check lowest-check clean
 
-demo: $(VENV)/.installed  ## The main job, on the simulated example survey
-	$(BIN)/fertsql tfr example --by residence
-	$(BIN)/fertsql averted example
-	$(BIN)/fertsql report example --out report.html
+demo: $(VENV)/.installed  ## What the README shows, on a simulated survey
+	$(BIN)/fertsql averted-by-method example-calendar --comparison others --comparison nonusers --plot averted-by-method.png
+	$(BIN)/fertsql tfr example-calendar --by residence
+	$(BIN)/fertsql report example-calendar --out report.html
 
 test: $(VENV)/.installed-dev
 	$(BIN)/python -m pytest -n auto
@@ -19,8 +19,12 @@ test-warehouse:  ## On real PostgreSQL, Spark and dbt, which it installs if need
 	PYTHON=$(PYTHON) bash .ci/warehouse .venv-warehouse
 	FERTSQL_DBT=.venv-warehouse/dbt/bin/dbt .venv-warehouse/fertsql/bin/python -m pytest -m warehouse
 
-docs: $(VENV)/.installed  ## Write the references, and the output of the examples
-	$(BIN)/python docs/build.py
+docs: $(VENV)/.installed-docs  ## The manual as a site, in build/site; a broken link fails it
+	$(BIN)/python -m sphinx --quiet --fresh-env --fail-on-warning --doctree-dir build/doctrees docs build/site
+	@echo "Open build/site/index.html in a browser."
+
+docs-update: $(VENV)/.installed  ## Rewrite the references and the examples' output; PAGES=tutorial picks pages
+	$(BIN)/python -m docs.build $(PAGES)
 
 benchmark: $(VENV)/.installed  ## Speed and memory; about 20 minutes
 	$(BIN)/python benchmarks/run.py
@@ -50,5 +54,9 @@ $(VENV)/.installed-dev: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e ".[dev]"
 	touch $@ $(VENV)/.installed
 
+$(VENV)/.installed-docs: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -e ".[docs]"
+	touch $@ $(VENV)/.installed
+
 clean:
-	rm -rf $(VENV) .venv-warehouse build dist report.html
+	rm -rf $(VENV) .venv-warehouse build dist report.html averted-by-method.png
