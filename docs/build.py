@@ -1,6 +1,8 @@
 """Write the generated pages, and run the manual's examples to fill in their output.
 
-    python docs/build.py
+    python -m docs.build [PAGE...]
+
+A page is named without its folder, as in `tutorial` or `README`. The default is every page.
 
 In a page, a console block's commands, and each python and sql block, run in order in an empty
 folder. The sql blocks see the example survey and the macros. Other blocks are left alone.
@@ -9,40 +11,36 @@ folder. The sql blocks see the example survey and the macros. Other blocks are l
 import contextlib
 import re
 import shlex
+import sys
 import tempfile
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-import typer
-from sqlglot import exp
 from typer.testing import CliRunner
 
 import fertsql
-from fertsql import schema
+from docs import references
 from fertsql.cli import load_app
-from fertsql.cli.framework import COMMANDS
-from fertsql.compiler import catalog
-from fertsql.compiler.constants import literal
-from fertsql.compiler.inputs import typed
-from fertsql.querying.macro_inputs import arguments
-from fertsql.querying.macros import description
 
 DOCS = Path(__file__).resolve().parent
 _BLOCK = re.compile(r"^( *)```(console|python|sql)\n(.*?)^\1```$", re.MULTILINE | re.DOTALL)
 _CONNECTION = "the connection of the sql blocks"
-_GENERATED = "<!-- Written by docs/build.py (make docs). Edit the code, not this page. -->\n"
+_NOTICE = "<!-- Written by `make docs-update`. Edit the code, not this page. -->\n"
+_GENERATED = {
+    "commands": references.command_reference,
+    "macros": references.macro_reference,
+    "python-api": references.python_reference,
+}
 
 
-def pages() -> list[Path]:
-    return [DOCS.parent / "README.md", *sorted(DOCS.glob("*.md"))]
+def pages() -> dict[str, Path]:
+    return {page.stem: page for page in [DOCS.parent / "README.md", *sorted(DOCS.rglob("*.md"))]}
 
 
 def rebuilt(page: Path) -> str:
     """What the page should say. An example that fails raises an error."""
-    generate = {"commands.md": command_reference, "macros.md": macro_reference}.get(page.name)
-    if generate:
-        return "\n".join([_GENERATED, *generate()]).rstrip() + "\n"
+    if page.stem in _GENERATED:
+        return "\n".join([_NOTICE, *_GENERATED[page.stem]()]).rstrip() + "\n"
     text = page.read_text(encoding="utf-8")
     names: dict[str, Any] = {}
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
@@ -76,76 +74,10 @@ def _output(line: str) -> str:
     return done.stdout
 
 
-def command_reference() -> Iterator[str]:
-    group: Any = typer.main.get_command(load_app())
-    commands = list(group.commands.values())
-    rows = {command.name: dict(map(_option_row, command.params)) for command in commands}
-    every = [row for options in rows.values() for row in options.items()]
-    shared = dict(row for row in every if every.count(row) >= 8)
-    yield "# Commands\n"
-    yield "Results go to standard output, and notes and warnings to standard error. Only the"
-    yield "`table` format rounds. `fertsql COMMAND --help` gives the same as this page.\n"
-    yield "## Shared options\n"
-    yield from _table(["Option", "Meaning"], shared.items())
-    examples = {command.name: command.examples for command in COMMANDS}
-    for panel in dict.fromkeys(command.rich_help_panel for command in commands):
-        yield f"## {panel}\n"
-        for command in (c for c in commands if c.rich_help_panel == panel):
-            options = rows[command.name].items()
-            yield f"### {command.name}\n\n{command.help}\n"
-            yield "\n".join(["```sh", *(f"fertsql {e}" for e in examples[command.name]), "```\n"])
-            if own := [row for row in options if row not in shared.items()]:
-                yield from _table(["Option", "Meaning"], own)
-            if common := [
-                name.split()[0].strip("`") for name, text in options if shared.get(name) == text
-            ]:
-                yield f"Shared: {', '.join(f'`{name}`' for name in common)}.\n"
-
-
-def _option_row(parameter: Any) -> tuple[str, str]:
-    flag = parameter.opts[0] if parameter.opts[0].startswith("-") else None
-    return (
-        f"`{' '.join(filter(None, [flag, parameter.metavar])) or parameter.name.upper()}`",
-        parameter.help,
-    )
-
-
-def macro_reference() -> Iterator[str]:
-    yield "# Macros\n"
-    yield "The table macros that `fertsql database` and `fertsql macros` define: see"
-    yield "[SQL in DuckDB](duckdb.md). Name each argument, as in `FROM tfr(months := 60)`.\n"
-    with fertsql.open("example") as survey, survey.connect() as connection:
-        for table in schema.optional_tables():  # only their columns matter here
-            nulls = [typed(exp.null(), k).as_(c) for c, k in schema.REGISTRY[table].kinds.items()]
-            connection.sql(exp.select(*nulls).sql("duckdb")).create(table)
-        columns = {name: connection.table_function(name).columns for name in catalog.macros()}
-    for name, macro in sorted(catalog.macros().items()):
-        window = f" The default window is {macro.months} months." if macro.months else ""
-        yield f"## {name}\n\n{description(name)}{window}\n"
-        yield f"- Arguments: {', '.join(f'`{key}`' for key in arguments(name))}."
-        yield f"- Columns: {', '.join(f'`{key}`' for key in columns[name])}.\n"
-    yield "## Arguments\n"
-    used = {
-        (key, one.description): one for m in catalog.macros() for key, one in arguments(m).items()
-    }
-    rows = (_argument_row(name, declared) for (name, _), declared in sorted(used.items()))
-    yield from _table(["Argument", "Default", "Meaning"], rows)
-
-
-def _argument_row(name: str, declared: catalog.Parameter) -> tuple[str, str, str]:
-    choices = ", ".join(f"`{literal(choice).sql('duckdb')}`" for choice in declared.choices)
-    meaning = declared.description + (f" One of {choices}." if choices else "")
-    return f"`{name}`", f"`{literal(declared.default).sql('duckdb')}`", meaning
-
-
-def _table(head: list[str], rows: Any) -> Iterator[str]:
-    for row in (head, ["---"] * len(head), *rows):
-        yield "| " + " | ".join(cell.replace("|", "\\|") for cell in row) + " |"
-    yield ""
-
-
 if __name__ == "__main__":
-    for name in ("commands.md", "macros.md"):
-        (DOCS / name).touch()
-    for page in pages():
-        page.write_text(rebuilt(page), encoding="utf-8")
+    known = pages()
+    chosen = [Path(name).stem for name in sys.argv[1:]] or list(known)
+    if unknown := [name for name in chosen if name not in known]:
+        sys.exit(f"There is no page {unknown[0]}. The pages are: {', '.join(known)}.")
+    for name in chosen:
+        known[name].write_text(rebuilt(known[name]), encoding="utf-8")
