@@ -23,7 +23,7 @@ docs: $(VENV)/.installed-docs  ## The manual as a site, in build/site; a broken 
 	$(BIN)/python -m sphinx --quiet --fresh-env --fail-on-warning --doctree-dir build/doctrees docs build/site
 	@echo "Open build/site/index.html in a browser."
 
-docs-update: $(VENV)/.installed  ## Rewrite the references and the examples' output; PAGES=tutorial picks pages
+docs-update: $(VENV)/.installed  ## Rewrite the references and the examples' output; PAGES=methods picks pages
 	$(BIN)/python -m docs.build $(PAGES)
 
 benchmark: $(VENV)/.installed  ## Speed and memory; about 20 minutes

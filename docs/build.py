@@ -2,7 +2,7 @@
 
     python -m docs.build [PAGE...]
 
-A page is named without its folder, as in `tutorial` or `README`. The default is every page.
+A page is named without its folder, as in `methods` or `README`. The default is every page.
 
 In a page, a console block's commands, and each python and sql block, run in order in an empty
 folder. The sql blocks see the example survey and the macros. Other blocks are left alone.
