@@ -10,6 +10,7 @@ release = fertsql.__version__
 extensions = ["myst_parser"]
 myst_heading_anchors = 3  # the anchors that a repository's viewer gives too
 smartquotes = False  # they would turn the two hyphens of an option into a dash
+suppress_warnings = ["misc.highlighting_failure"]  # Pygments does not know DuckDB's structs
 
 html_theme = "furo"
 html_title = f"fertsql {release}"

@@ -60,7 +60,8 @@ def _option_row(parameter: Any) -> tuple[str, str]:
 def macro_reference() -> Iterator[str]:
     yield "# Macros\n"
     yield "These are the table macros of `fertsql sql`, `database` and `macros`: see"
-    yield "[Use SQL in DuckDB](../how-to/duckdb.md). Name each argument, as in `FROM tfr(months := 60)`.\n"
+    yield "[Use SQL in DuckDB](../how-to/duckdb.md)."
+    yield "Name each argument, as in `FROM tfr(months := 60)`.\n"
     with fertsql.open("example") as survey, survey.connect() as connection:
         for table in schema.optional_tables():  # only their columns matter here
             nulls = [typed(exp.null(), k).as_(c) for c, k in schema.REGISTRY[table].kinds.items()]

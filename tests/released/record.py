@@ -3,7 +3,8 @@
     python -m tests.released.record CASE...
 
 A case is the name of a file in `results/` or `surface/`, without its ending. Say in the commit why
-the numbers changed, and add an entry to docs/reference/upgrading.md. Nothing in `stored/` is ever rewritten.
+the numbers changed, and add an entry to docs/reference/upgrading.md.
+Nothing in `stored/` is ever rewritten.
 """
 
 import math
