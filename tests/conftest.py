@@ -1,3 +1,4 @@
+import gc
 import os
 from pathlib import Path
 
@@ -22,6 +23,12 @@ def reference_data():
     if not folder:
         pytest.skip("set FERTSQL_REFERENCE_DATA to run the tests on real surveys")
     return Path(folder).resolve()
+
+
+def pytest_collection_finish():
+    """Syntax trees are many small objects, and looking through them for garbage is slow."""
+    gc.freeze()
+    gc.set_threshold(100_000)
 
 
 @pytest.hookimpl(wrapper=True)
