@@ -66,15 +66,16 @@ def draw(
             if math.isnan(value):
                 axes.plot(0, at, gid="empty", **style.but(look, marker="x"))
                 continue
+            above = high - value > far
             axes.annotate(
                 words.number(value, decimals) + (" \N{DAGGER}" if partial else ""),
-                (high if 0 < high - value < far else value, at),
-                xytext=(6, 0),
+                (value if above else np.fmax(value, high), at),
+                xytext=(4, 6.5) if above else (6, 0),
                 textcoords="offset points",
                 va="center",
                 fontsize=9,
                 in_layout=False,
-                bbox=CLEAR,
+                bbox=None if above else CLEAR,
             )
     axes.set_yticks(range(len(names)), [style.label(name, 34) for name in names])
     axes.set_ylim(len(names) - 0.5, -0.5)

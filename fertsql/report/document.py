@@ -29,7 +29,6 @@ class Exhibit:
 
     title: str  # also the name of its sheet
     sentences: list[str] = field(default_factory=list)
-    drawn: pd.DataFrame | None = None
     table: PrintedTable | None = None
     sheet: pd.DataFrame | None = None
     warnings: list[str] = field(default_factory=list)
@@ -43,13 +42,14 @@ class Section:
     title: str
     introduction: str
     exhibits: Sequence[Exhibit]
+    key_results: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
 class Document:
     origin: Origin
     sample: str
-    key_results: Sequence[str]
+    condition: str  # which women --where chose, or nothing
     caveats: Sequence[str]  # of the key results
     sections: Sequence[Section]
     assumptions: Sequence[tuple[str, str]]

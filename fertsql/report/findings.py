@@ -85,13 +85,20 @@ class Finding:
     notes: list[str] = field(default_factory=list)
 
 
-def gather(survey: Dataset, options: Mapping[str, Any]) -> dict[str, Finding]:
+def gather(
+    survey: Dataset,
+    options: Mapping[str, Any],
+    ready: Callable[[str, pd.DataFrame], None] | None = None,
+) -> dict[str, Finding]:
+    """`ready` is given each result as soon as it is known."""
     plan, found = _plan(survey, options), {}
     with progress("Making the report", len(plan)) as advance:
         for methods in (*_SHARING, *([method] for method in plan)):
             with sharing() if methods in _SHARING else nullcontext():
                 for method in (name for name in methods if name in plan and name not in found):
                     found[method] = _in_any_window(survey, method, plan[method])
+                    if ready and (result := found[method].result) is not None:
+                        ready(method, result)
                     advance(1)
     if SELECTION in found:  # it stands under `averted`, which has said all this
         found[SELECTION].warnings, found[SELECTION].notes = [], []

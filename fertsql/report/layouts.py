@@ -134,7 +134,7 @@ LAYOUTS = {
             Column("Actual births", "actual", interval=False),
             Column("Without sterilization", "without_sterilization", interval=False),
             Column("Births averted", "births_averted"),
-            Column("Share averted (%)", "share_averted", 0, 100),
+            Column("Share averted (%)", "share_averted", 1, 100),
         ],
     ),
     "decompose": Layout(
@@ -152,7 +152,7 @@ LAYOUTS = {
         lambda row: f"{row['relative_fertility']:g} \N{MULTIPLICATION SIGN} that of other women",
         [
             Column("Births averted", "births_averted"),
-            Column("Share averted (%)", "share_averted", 0, 100),
+            Column("Share averted (%)", "share_averted", 1, 100),
         ],
     ),
     "before_sterilization": Layout(

@@ -26,9 +26,12 @@ def averted(result: pd.DataFrame) -> list[str]:
     against = [words.comparison(result, row["comparison"]) for row in whole]
     union = result.attrs["clock"] == "union"
     per = "ever-married woman" if union else "woman"
+    total = f"{spans['all']} births per {per}"
+    if " to " not in spans["all"]:  # the comparisons agree, so sampling error is what is left
+        total = figure(whole[0], "births_averted", unit=f" births per {per}")
     said = (
         f"Over {'25 years of union' if union else 'ages 15 to 49'}, all methods of contraception "
-        f"together avert {spans['all']} births per {per}, at the rates of "
+        f"together avert {total}, at the rates of "
         f"{window(result, whole[0])}. {_TOO_LOW}"
     )
     means = values.mean().drop("all").sort_values(ascending=False, kind="stable")

@@ -97,7 +97,7 @@ OUTLINE = [
         "Contraceptive methods",
         "These results come from each woman's month-by-month record of contraceptive use. Births "
         "averted are those that users would have had at the birth rates of comparable women. The "
-        "choice of those women matters more than sampling error, so quote the range and the "
+        "choice of those women can matter more than sampling error, so quote the range and the "
         "ranking, and not one figure.",
         {
             "averted_by_method": Part(
@@ -123,7 +123,7 @@ OUTLINE = [
                 sentences.prevalence,
                 sentences.prevalence_by_subgroup,
                 key=True,
-                restated=("This is of",),
+                restated=("These figures are of",),
             ),
             "sterilized": Part("Proportion sterilized", sentences.sterilized, drawn=_whole),
             "timing": Part("Age at the operation", sentences.timing),
@@ -172,3 +172,4 @@ OUTLINE = [
         },
     ),
 ]
+PARTS = {method: part for subject in OUTLINE for method, part in subject.parts.items()}

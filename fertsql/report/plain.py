@@ -7,6 +7,7 @@ from fertsql.schema.calendar import STATES
 from fertsql.tabulate.conditions import CHOSEN
 
 _NAMES = {
+    **{name: name.replace("_", " ") for name in STATES if "_" in name},
     "first_union_cmc": "the date of first union",
     "sterilization_cmc": "the date of sterilization",
     "sterilization_reason": "the reason for sterilization",
@@ -17,10 +18,10 @@ _NAMES = {
     "patch_ring": "patch or ring",
     "foam_jelly": "foam or jelly",
     "iud": "IUD",
+    "This is of": "These figures are of",
     "in_union": "union status",
     "median_months": "a median",
     "median_months_without_sterilization": "a median without sterilization",
-    **{name: name.replace("_", " ") for name in STATES if "_" in name},
     **{name: f"“{title}”" for name, title in words.MEASURES.items() if "_" in name},
 }
 _WORDS = _NAMES | {f"no {name}": f"no {text.removeprefix('the ')}" for name, text in _NAMES.items()}

@@ -23,7 +23,7 @@ def table(kind: str, results: Sequence[pd.DataFrame]) -> PrintedTable:
     for result in results:
         shown = result[layout.keep(result)] if layout.keep else result
         if kind == "averted_by_method":  # one ranking after another
-            shown = shown.sort_values("comparison", ascending=False, kind="stable")
+            shown = shown.sort_values("comparison", key=_first_seen, kind="stable")
         keys = [key for key in words.keys(shown) if key != "period" or not layout.of_periods]
         groups = words.subgroups(shown, keys, named=True)
         if result is not results[-1]:
@@ -69,6 +69,10 @@ def checks(result: pd.DataFrame) -> PrintedTable:
         group = "The sample as a whole" if index else "Single records"
         rows.append(Row(group, words.capital(row["description"]), [(value, limit), (verdict, "")]))
     return PrintedTable(["Check", "Cases or index", "Verdict"], rows)
+
+
+def _first_seen(values: "pd.Series[Any]") -> Any:
+    return pd.factorize(values)[0]
 
 
 def _has(result: pd.DataFrame, column: str) -> bool:

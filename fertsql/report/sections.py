@@ -10,7 +10,7 @@ from fertsql.report import assumptions, result_tables, sentences
 from fertsql.report.document import Document, Exhibit, Section
 from fertsql.report.findings import AVERTED_CHANGE, SELECTION, Finding, facts
 from fertsql.report.origin import Origin
-from fertsql.report.outline import OUTLINE, Part
+from fertsql.report.outline import OUTLINE, Part, Subject
 from fertsql.report.phrases import INCOMPLETE, counted, joined
 from fertsql.tabulate.conditions import CHOSEN
 
@@ -20,6 +20,7 @@ _DISPLACED = (
     "Too many births are dated just over five years before the survey, as happens when they are "
     "moved back to avoid questions on young children. That exaggerates a recent decline."
 )
+_MISDATED = " Some births seem to be misdated, so the true fall may be smaller."
 # What it means for the results if an index of the whole sample is too high.
 _SUSPECT = {
     "age_heaping": "Too many women give an age ending in 0 or 5, so rates by age are blurred.",
@@ -38,21 +39,8 @@ def compose(
     ]
     everywhere = [n for n in found["tfr"].notes if all(n in each.notes for each in estimated)]
     quality = _quality(found["check"], origin)
-    key: list[str] = []
-    sections = []
-    for anchor, title, introduction, parts in OUTLINE:
-        exhibits = []
-        for method in (name for name in parts if name in found):
-            # What the TFR notes of the survey as a whole is said once.
-            said = everywhere if method == "tfr" else found["tfr"].notes
-            main = _main_sentences(method, parts[method], found)
-            exhibits.append(_exhibit(method, parts[method], found[method], main, said))
-            key += main * parts[method].key
-            if method in ("trend", "change") and _DISPLACED in quality.warnings:
-                exhibits[-1].warnings += [_DISPLACED] * (not found[method].reason)
-        if exhibits:
-            _once_each(exhibits)
-            sections.append(Section(anchor, title, introduction, exhibits))
+    sections = [_section(subject, found, everywhere, quality) for subject in OUTLINE]
+    sections = [section for section in sections if section.exhibits]
     sections.append(Section("quality", "Data quality", "", [quality]))
     about = [
         ("Data", origin.name + (" (simulated)" if origin.simulated else "")),
@@ -62,12 +50,32 @@ def compose(
     stated = assumptions.listed(
         survey, found, options, [n for n in everywhere if not n.startswith(CHOSEN)]
     )
-    caveats = _caveats(key, sections)
-    sample = " ".join([_sample(survey), *(n for n in found["tfr"].notes if n.startswith(_AGES))])
-    if chosen := [note for note in found["tfr"].notes if note.startswith(CHOSEN)]:
-        sample += f" {chosen[0]} The checks of the data are of all the women."
-        key = [*chosen, *key]
-    return Document(origin, sample, key, caveats, sections, stated, about)
+    notes = found["tfr"].notes
+    sample = " ".join([_sample(survey), *(note for note in notes if note.startswith(_AGES))])
+    condition = next((note for note in notes if note.startswith(CHOSEN)), "")
+    if condition:
+        sample += f" {condition} The checks of the data are of all the women."
+    return Document(origin, sample, condition, _caveats(sections), sections, stated, about)
+
+
+def _section(
+    subject: Subject, found: Mapping[str, Finding], everywhere: list[str], quality: Exhibit
+) -> Section:
+    exhibits, key = [], []
+    for method, part in subject.parts.items():
+        if method not in found:
+            continue
+        main = _main_sentences(method, part, found)
+        displaced = method in ("trend", "change") and _DISPLACED in quality.warnings
+        # What the TFR notes of the survey as a whole is said once.
+        said = everywhere if method == "tfr" else found["tfr"].notes
+        exhibits.append(_exhibit(method, part, found[method], main, said))
+        if displaced and not found[method].reason:
+            exhibits[-1].warnings.append(_DISPLACED)
+        if part.key:
+            key += [text + _MISDATED * (displaced and " fell " in text) for text in main]
+    _once_each(exhibits)
+    return Section(subject.anchor, subject.title, subject.introduction, exhibits, key)
 
 
 def _main_sentences(method: str, part: Part, found: Mapping[str, Finding]) -> list[str]:
@@ -90,7 +98,6 @@ def _exhibit(method: str, part: Part, found: Finding, main: list[str], said: lis
     return Exhibit(
         part.title,
         [*main, *part.adds(both[0])],
-        part.drawn(result),
         result_tables.table(method, both),
         result_tables.sheet(both),
         list(found.warnings),
@@ -132,11 +139,11 @@ def _sample(survey: Dataset) -> str:
     return f"{counted(counts['interviews'], 'woman', 'women')}, interviewed {when}, with {births}."
 
 
-def _caveats(key: list[str], sections: list[Section]) -> list[str]:
+def _caveats(sections: list[Section]) -> list[str]:
     missing = [s.title.lower() for s in sections if all(part.reason for part in s.exhibits)]
     warned = [s.title.lower() for s in sections if any(part.warnings for part in s.exhibits)]
     caveats = []
-    if any(INCOMPLETE in text for text in key):
+    if any(INCOMPLETE in text for section in sections for text in section.key_results):
         caveats.append(
             f"{INCOMPLETE} No woman was observed at some of the ages or durations that "
             "this total should cover, so it leaves them out."

@@ -97,14 +97,16 @@ def timing(result: pd.DataFrame) -> list[str]:
 
 def averted(result: pd.DataFrame) -> list[str]:
     """Of the latest period alone: an earlier one has younger women, so the two do not compare."""
-    return [
-        f"Over {'30 years of union' if row['measure'] == 'union_simple' else 'ages 15 to 49'}, "
-        f"sterilization averts {figure(row, 'births_averted', unit=' births' + _per(row))}, at the "
-        f"rates of {phrases.window(result, row)}. The average {HEADLINES[row['measure']]} has "
-        f"{words.number(row['actual'], 2)} births, and would have had "
-        f"{words.number(row['without_sterilization'], 2)} without sterilization."
-        for row in overall(_headline(result), "births_averted")
-    ]
+    for row in overall(_headline(result), "births_averted"):
+        life = "30 years of union" if row["measure"] == "union_simple" else "ages 15 to 49"
+        births = figure(row, "births_averted", _decimals(row), f" births{_per(row)}")
+        return [
+            f"Over {life}, sterilization averts {births}, at the rates of "
+            f"{phrases.window(result, row)}. The average {HEADLINES[row['measure']]} has "
+            f"{words.number(row['actual'], 2)} births, and would have had "
+            f"{words.number(row['without_sterilization'], 2)} without sterilization."
+        ]
+    return []
 
 
 def averted_by_subgroup(result: pd.DataFrame) -> list[str]:
@@ -135,10 +137,11 @@ def selection(result: pd.DataFrame) -> list[str]:
     if len(rows := overall(result, "births_averted")) < 2:
         return []
     low, high = rows[0], rows[-1]
+    least, most = (words.number(row["births_averted"], _decimals(low)) for row in (low, high))
     return [
-        f"Sterilization averts {words.number(low['births_averted'], 2)} births{_per(low)} if "
+        f"Sterilization averts {least} births{_per(low)} if "
         f"sterilized women would have been {1 - low['relative_fertility']:.0%} less fertile than "
-        f"other women, and {words.number(high['births_averted'], 2)} if they would have been "
+        f"other women, and {most} if they would have been "
         f"{high['relative_fertility'] - 1:.0%} more fertile. No survey can show which is nearer "
         "the truth."
     ]
@@ -174,6 +177,10 @@ def _headline(result: pd.DataFrame) -> pd.DataFrame:
     """The rows of the usual measure of births averted, or of the one by age if that is missing."""
     name = next((name for name in HEADLINES if (result["measure"] == name).any()), None)
     return result[result["measure"] == name]
+
+
+def _decimals(row: Any) -> int:
+    return 3 if 0 < abs(row["births_averted"]) < 0.05 else 2
 
 
 def _per(row: Any) -> str:

@@ -13,7 +13,8 @@ SIMULATED = "These data are simulated. They describe no real population."
 def write_sheets(document: Document, path: Path) -> None:
     summary = [("Simulated data", SIMULATED)] if document.origin.simulated else []
     summary += [("Sample", document.sample)]
-    summary += [("Key result", text) for text in document.key_results]
+    summary += [("Women", document.condition)] if document.condition else []
+    summary += [(part.title, text) for part in document.sections for text in part.key_results]
     summary += [("Caution", text) for text in document.caveats]
     said = [
         (section.title, part.title, level, text)

@@ -26,15 +26,18 @@ def write(survey: Dataset, out: PathLike, options: Mapping[str, Any], origin: Or
     workbook = is_workbook(out)
     spare_inputs(out, survey.inputs, schema.REGISTRY)
     with replacing(out) as draft:
-        document = sections.compose(survey, findings.gather(survey, options), options, origin)
         if workbook:
             from fertsql.report.sheets import write_sheets
 
+            document = sections.compose(survey, findings.gather(survey, options), options, origin)
             write_sheets(document, draft)
         else:
-            from fertsql.report.page import render
+            from fertsql.report import page
 
-            draft.write_text(render(document), encoding="utf-8")
+            with page.drawing() as (draw, pictures):
+                found = findings.gather(survey, options, draw)
+                document = sections.compose(survey, found, options, origin)
+                draft.write_text(page.render(document, pictures), encoding="utf-8")
     count = len({text for part in document.exhibits for text in part.warnings})
     beside = f" Warnings in it, each beside its result: {count}." if count else ""
     messages.note(f"Wrote '{out}'.{beside}")

@@ -163,3 +163,19 @@ def test_the_command_writes_the_plot_and_still_prints(tmp_path):
     done = run("asfr example --by residence --plot", tmp_path / "asfr.svg")
     assert "age_start" in done.stdout
     assert "Age-specific fertility rates" in (tmp_path / "asfr.svg").read_text(encoding="utf-8")
+
+
+def test_years_before_the_interview_run_from_the_earliest(example):
+    result = example.tfr(years_before="0:15:5", se="none")
+    figure = plot(result)
+    (line,) = marks(figure, "estimate")
+    assert list(line.get_ydata()) == list(result["tfr"][::-1])
+    assert "Years before the interview" in texts(figure)
+
+
+def test_an_interval_with_no_upper_limit_is_drawn_and_explained(example):
+    result = example.birth_intervals().assign(ci_high=np.nan)
+    figure = plot(result)
+    (segment,) = figure.axes[0].collections[0].get_segments()
+    assert list(segment[:, 0]) == [result["ci_low"].item(), result["median_months"].item()]
+    assert "has no upper limit" in texts(figure)

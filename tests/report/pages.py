@@ -10,6 +10,8 @@ from fertsql.base import resources
 
 MARKUP = "<img src=x.png onerror=alert(1)><b>&amp;"
 FORMULA = "=SUM(A1:A2)"
+BARE_WOMEN = ("woman_id", "birth_cmc", "interview_cmc")
+BARE_PREGNANCIES = ("woman_id", "end_cmc", "outcome")
 
 
 class Page(HTMLParser):
@@ -42,7 +44,9 @@ def example_frames(women=2000):
     return mothers, born[born["woman_id"].isin(mothers["woman_id"])]
 
 
-def awkward_survey():
+def awkward_survey(bare=False):
     women, pregnancies = example_frames()
     area = pd.Series([MARKUP, FORMULA], index=["urban", "rural"])[women["residence"]].to_numpy()
+    if bare:
+        women, pregnancies = women[list(BARE_WOMEN)], pregnancies[list(BARE_PREGNANCIES)]
     return fertsql.open(women.assign(area=area), pregnancies, threads=1)

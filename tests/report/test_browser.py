@@ -104,18 +104,20 @@ def test_the_report_renders_from_its_one_file_and_labels_stay_text(tmp_path):
     seen = answer["result"]["value"]
     assert seen["headings"] == [
         "Key results",
-        "Data quality",
         "Fertility levels and trend",
+        "First births and birth spacing",
         "Parity progression",
         "Sterilization",
-        "Births averted",
+        "Births averted by sterilization",
+        "Mortality",
+        "Data quality",
         "Assumptions",
         "How this report was made",
     ]
     assert f"{tfr:.2f} births per woman (95% interval" in seen["key"]
     assert f"area: {MARKUP}" in seen["rows"]
     assert seen["injected"] == 0
-    assert len(seen["images"]) == seen["figures"] == 6
+    assert len(seen["images"]) == seen["figures"] == 7
     assert min(seen["images"]) > 500
     assert seen["overflow"] == 0
     asked = [event["request"]["url"] for event in browser.heard("Network.requestWillBeSent")]

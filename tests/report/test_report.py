@@ -10,12 +10,20 @@ import fertsql
 from fertsql import FertsqlError
 from fertsql.base import messages, resources
 from fertsql.base.messages import Message
-from fertsql.report import findings
+from fertsql.report import findings, phrases
 from fertsql.report.origin import Origin, scrub
 from fertsql.survey import dataset_of
 from tests.builders import survey, woman
 from tests.helpers import refusal, run
-from tests.report.pages import FORMULA, MARKUP, Page, awkward_survey, example_frames
+from tests.report.pages import (
+    BARE_PREGNANCIES,
+    BARE_WOMEN,
+    FORMULA,
+    MARKUP,
+    Page,
+    awkward_survey,
+    example_frames,
+)
 from tests.sources.surveys import dhs
 
 PERIODS = ["1980:1984", "1985:1988"]
@@ -55,12 +63,73 @@ def test_key_results_are_the_commands_figures(page, example):
     averted = example.averted(measure="union_simple").iloc[0]
     for sentence in (
         f"{tfr.tfr:.2f} births per woman (95% interval {tfr.ci_low:.2f} to {tfr.ci_high:.2f})",
-        f"fell by {-slope.tfr_slope:.3f} births per woman a year (95% interval "
-        f"{-slope.tfr_slope_ci_high:.3f} to {-slope.tfr_slope_ci_low:.3f})",
+        f"From 1979 to 1988, the fertility of women aged 15\N{EN DASH}39 fell by "
+        f"{-9 * slope.tfr_slope:.2f} births per woman (95% interval "
+        f"{-9 * slope.tfr_slope_ci_high:.2f} to {-9 * slope.tfr_slope_ci_low:.2f})",
         f"averts {averted.births_averted:.2f} births per ever-married woman",
         f"has {averted.actual:.2f} births, and would have had {averted.without_sterilization:.2f}",
     ):
         assert sentence in page.sections["key"]
+
+
+def test_births_averted_have_their_range_and_the_ratio_before_the_operation(page, example):
+    low, high = example.averted(measure="union_simple", relative_fertility=[0.75, 1.5], se="none")[
+        "births_averted"
+    ]
+    assert f"averts {low:.2f} births per ever-married woman if" in page.sections["key"]
+    assert f"25% less fertile than other women, and {high:.2f} if" in page.sections["key"]
+    ratio = example.before_sterilization(se="none")["ratio"].item()
+    assert f"had {ratio:.2f} times as many births (95% interval" in page.sections["averted"]
+
+
+def test_results_come_before_the_checks(page):
+    assert list(page.sections)[-4:] == ["mortality", "quality", "assumptions", "about"]
+
+
+def test_a_calendar_and_siblings_add_their_results(tmp_path):
+    """The calendar is too short for the window, so births averted keep their own."""
+    with fertsql.open("example-calendar", threads=1) as opened:
+        book = sheets(opened.report(out=tmp_path / "r.xlsx", months=72, se="none"))
+        averted = opened.averted_by_method(comparison=["nonusers", "others"], se="none")
+        children = opened.mortality(months=72, se="none").iloc[0]
+    assert list(book["Births averted by each method"]["births_averted"]) == pytest.approx(
+        list(averted["births_averted"])
+    )
+    low, high = sorted(averted[averted["method"] == "female_sterilization"]["births_averted"])
+    key = said(book, "Key results")
+    assert f"averts most is female sterilization ({low:.2f} to {high:.2f} births" in key
+    assert "about 30% too low" in key
+    assert f"under-five mortality was {children.under_five:.0f} deaths per 1,000" in key
+    assert "does not cover the time that was asked for" in said(book, "Cautions")
+    assert {
+        "Discontinuation",
+        "Use month by month",
+        "Age at first birth",
+        "Birth intervals",
+    } < book.keys()
+    assert {"The months after a birth", "Perinatal mortality", "Adult mortality"} < book.keys()
+    assert book["Checks of the data"]["description"].str.contains("calendar").any()
+
+
+@pytest.mark.parametrize(
+    ("low", "high", "scale", "text"),
+    [
+        (1, 3, 1, "2 (95% interval 1 to 3)"),
+        (1, None, 1, "2 (95% interval 1 or more)"),
+        (1, None, -1, "\N{MINUS SIGN}2 (95% interval \N{MINUS SIGN}1 or less)"),
+        (None, None, 1, "2"),
+    ],
+)
+def test_an_interval_can_lack_a_limit(low, high, scale, text):
+    assert phrases.figure({"x": 2, "ci_low": low, "ci_high": high}, "x", 0, scale=scale) == text
+
+
+def test_a_change_that_could_be_zero_is_not_called_a_rise():
+    row = {"x": 0.01, "ci_low": -0.02, "ci_high": 0.04}
+    assert phrases.movement("It", row, "x", " births", 10) == (
+        "It showed no clear rise or fall. The true change probably lies between a fall of 0.20 "
+        "and a rise of 0.40 births (95% interval)."
+    )
 
 
 def test_it_says_what_made_it_and_that_the_data_are_simulated(page):
@@ -69,20 +138,22 @@ def test_it_says_what_made_it_and_that_the_data_are_simulated(page):
     assert f"fertsql {fertsql.__version__}" in page.sections["about"]
 
 
-def test_any_simulated_folder_is_called_simulated(tmp_path):
-    assert run("simulate --women 200 --seed 3 --out", tmp_path / "made [1]").exit_code == 0
-    with fertsql.open(tmp_path / "made [1]") as opened:
-        book = sheets(opened.report(out=tmp_path / "r.xlsx", se="none"))
-    assert "These data are simulated." in said(book, "Key results")
-
-
-def test_every_copy_of_a_simulated_folder_stays_simulated(tmp_path):
-    made, imported, repaired = (tmp_path / name for name in ("made", "imported", "repaired"))
-    store = tmp_path / "store.duckdb"
-    assert run("simulate --women 200 --seed 3 --out", made).exit_code == 0
+@pytest.fixture(scope="module")
+def copies(tmp_path_factory):
+    """A simulated folder, imported, then repaired, then loaded into a database."""
+    home = tmp_path_factory.mktemp("copies")
+    made, imported, repaired, store = (
+        home / name for name in ("made [1]", "imported", "repaired", "store.duckdb")
+    )
+    assert run("simulate --women 300 --seed 3 --out", made).exit_code == 0
     assert run("import", made, "--out", imported).exit_code == 0
     assert run("check", imported, "--repair", repaired).exit_code == 0
     assert run("load", repaired, "--schema", "survey", "--engine", store).exit_code == 0
+    return made, imported, repaired, store
+
+
+def test_every_copy_of_a_simulated_folder_stays_simulated(copies):
+    _, imported, repaired, store = copies
     for data, engine in ((imported, None), (repaired, None), ("survey", store)):
         with fertsql.open(data, engine=engine) as opened:
             assert Origin.of_call(dataset_of(opened), {}).simulated
@@ -116,7 +187,7 @@ def test_the_page_refers_to_nothing_outside_itself(page):
 
 
 def test_labels_stay_text_in_the_page(tmp_path):
-    with awkward_survey() as opened:
+    with awkward_survey(bare=True) as opened:
         page = read(opened.report(out=tmp_path / "r.html", by="area", se="none"))
     assert f"“{MARKUP}”" in page.sections["key"]
     assert not page.named("b")
@@ -153,10 +224,12 @@ def test_the_workbook_has_unrounded_tables_and_runs_nothing_twice(tmp_path, monk
 
 def test_a_section_that_the_data_cannot_support_says_why(tmp_path):
     women, pregnancies = example_frames()
-    with fertsql.open(women[["woman_id", "birth_cmc", "interview_cmc"]], pregnancies) as opened:
+    with fertsql.open(women[list(BARE_WOMEN)], pregnancies[list(BARE_PREGNANCIES)]) as opened:
         page = read(opened.report(out=tmp_path / "r.html", months=48))
     assert "in the 48 months before the interview" in page.sections["key"]
     assert "cannot support parity progression, sterilization and births" in page.sections["key"]
+    assert not {"methods", "mortality"} & page.sections.keys()
+    assert "Not available" not in page.sections["spacing"]
     assert "needs the date of first union" in page.sections["parity"]
     assert "needs the date of sterilization" in page.sections["averted"]
     assert "every woman counts equally" in page.sections["assumptions"]
@@ -200,17 +273,17 @@ def test_one_woman_is_enough(tmp_path):
     assert not re.search(r"\bnan\b", " ".join(page.sections.values()))
 
 
-def test_an_engine_gives_the_same_report(tmp_path, example):
-    database = tmp_path / "store.duckdb"
-    assert run("load example --schema survey --engine", database).exit_code == 0
+def test_an_engine_gives_the_same_report_as_the_simulated_folder(tmp_path, copies):
+    made, *_, database = copies
     done = run("report survey --se none --engine", database, "--out", tmp_path / "there.xlsx")
     assert done.exit_code == 0, done.stderr
     there = sheets(tmp_path / "there.xlsx")
-    here = sheets(example.report(out=tmp_path / "here.xlsx", se="none"))
-    assert "simulated" in said(there, "Key results")
+    with fertsql.open(made) as opened:
+        here = sheets(opened.report(out=tmp_path / "here.xlsx", se="none"))
+    assert "These data are simulated." in said(here, "Key results")
     pd.testing.assert_frame_equal(there["Key results"], here["Key results"])
     assert "--engine URL" in said(there, "About")
-    assert tmp_path.name not in said(there, "About")
+    assert database.parent.name not in said(there, "About")
 
 
 def test_no_password_and_no_folder_is_repeated(example, monkeypatch):
@@ -257,12 +330,12 @@ def test_mistakes_are_refused_and_write_nothing(tmp_path, example):
 
 def test_real_surveys(tmp_path, reference_data):
     with fertsql.open(reference_data / "dhs/model_ir.dta") as dhs:
-        page = read(dhs.report(out=tmp_path / "dhs.html", by="v025"))
+        page = read(dhs.report(out=tmp_path / "dhs.html", by="v025", se="none"))
     assert "4.72 births per woman" in page.sections["key"]
     assert "ending in 0 or 5" in page.sections["quality"]
     assert "exaggerates a recent decline" in page.sections["fertility"]
     with fertsql.open(reference_data / "nsfg2002") as nsfg:
-        book = sheets(nsfg.report(out=tmp_path / "nsfg.xlsx"))
+        book = sheets(nsfg.report(out=tmp_path / "nsfg.xlsx", se="none"))
     assert len(book["Births averted by each measure"]) == 7
     assert "The survey is of women aged 15 to 44" in said(book, "Cautions")
 
