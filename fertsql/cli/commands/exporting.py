@@ -20,7 +20,7 @@ def database(
     ] = None,
     **reading: Any,
 ) -> None:
-    """Write the data and the macros to one DuckDB file, which needs no Python."""
+    """Write a survey and the SQL macros to one DuckDB file."""
     from fertsql.export.database import database
 
     database(*data, out=out, keep=keep or (), **reading)
@@ -30,7 +30,7 @@ def database(
 def macros(
     out: Annotated[Path | None, option("Write here instead of printing.", "FILE")] = None,
 ) -> None:
-    """Print the macros as a script, to .read in DuckDB over your own tables."""
+    """Print the SQL macros, for use on your own tables in DuckDB."""
     from fertsql.base.files import replacing
     from fertsql.export.macros import macros
 

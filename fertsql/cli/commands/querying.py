@@ -38,7 +38,10 @@ def sql(
     ] = None,
     **opening: Any,
 ) -> None:
-    """Run DuckDB's SQL over the survey's tables and the macros. On a terminal, give a prompt."""
+    """Run your own SQL on a survey's tables and the macros.
+
+    The dialect is DuckDB's. With no query, on a terminal, it opens a prompt.
+    """
     from fertsql.cli import prompt
     from fertsql.output import formats
     from fertsql.querying.session import Session

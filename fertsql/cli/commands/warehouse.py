@@ -102,11 +102,16 @@ def compile(
     dbt: Annotated[Path | None, option("Write a dbt project to this new folder.", "DIR")] = None,
     out: Annotated[Path | None, option("Write the SQL here instead of printing.", "FILE")] = None,
     engine: Annotated[
-        str | None, option("Look at the tables there; DATA is the schema.", "URL", panel="Input")
+        str | None,
+        option(
+            "Fit the SQL to the tables in this warehouse. DATA is then the schema.",
+            "URL",
+            panel="Input",
+        ),
     ] = None,
     **given: Any,
 ) -> None:
-    """Print standalone SQL for a table of results, or write a dbt project."""
+    """Print the SQL of an analysis for your warehouse, or write a dbt project."""
     from fertsql.export.compiling import compile
 
     where = {"schema": schema, "view": view, "dbt": dbt, "out": out, "engine": engine}
@@ -134,7 +139,7 @@ def load(
     ] = None,
     **reading: Any,
 ) -> None:
-    """Copy a survey into PostgreSQL, Spark or a DuckDB file, for use with --engine."""
+    """Copy a survey into PostgreSQL, Spark or DuckDB, for use with --engine."""
     from fertsql.export.loading import load
 
     load(*data, engine=engine, schema=schema, replace=replace, keep=keep or (), **reading)
