@@ -52,9 +52,9 @@ def acceptors(
     **options: Unpack[PotentialOptions],
 ) -> pd.DataFrame:
     """Births averted per 1,000 acceptors (Nortman 1980): a row per age, method and year."""
-    named = lookup(continuation)
+    named = lookup(continuation, options.get("where"))
     methods = _methods(method, start, discontinuation, named)
-    fertility, shares = load_schedule(**options)
+    fertility, shares = load_schedule(options, surveyed=continuation is not None)
     groups = list(dict.fromkeys(fertility.group(each, "--age") for each in several(age)))
     if not groups:
         raise FertsqlError("Give at least one age at acceptance, such as --age 30.")
@@ -127,7 +127,7 @@ def potential(
     With `married`, also each age group's share of married women and of their births.
     """
     horizon = int(_YEARS.check("--years", years))
-    fertility, shares = load_schedule(**options)
+    fertility, shares = load_schedule(options)
     starts = fertility.edges[:-1]
     shown = (starts >= fertility.span[0]) & (starts < fertility.span[1])
     result = pd.DataFrame({"age": [fertility.label(group) for group in range(len(starts))]})

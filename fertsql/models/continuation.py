@@ -12,14 +12,15 @@ from fertsql.base.files import PathLike
 from fertsql.models.inputs import opened
 from fertsql.models.methods import SYNONYMS, Lookup, Method, label, printed
 from fertsql.models.options import Continuation
+from fertsql.tabulate.options import Names
 
 if TYPE_CHECKING:
     from fertsql.survey import Survey
 
 
-def lookup(continuation: Continuation) -> Lookup:
+def lookup(continuation: Continuation, where: Names) -> Lookup:
     """Nortman's methods, or those of a survey."""
-    return printed if continuation is None else _SurveyMethods.measure(continuation)
+    return printed if continuation is None else _SurveyMethods.measure(continuation, where)
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,9 @@ class _SurveyMethods:
     rows: dict[str, Any]  # of acceptor_profile, by the method's label
 
     @classmethod
-    def measure(cls, data: "Survey | PathLike | Iterable[PathLike]") -> "_SurveyMethods":
+    def measure(
+        cls, data: "Survey | PathLike | Iterable[PathLike]", where: Names
+    ) -> "_SurveyMethods":
         from fertsql.analyses.contraception.acceptor_profile import (
             CAPPED,
             acceptor_profile,
@@ -36,9 +39,9 @@ class _SurveyMethods:
 
         with opened(data) as survey:
             with messages.capture() as said:
-                single = acceptor_profile(survey, se="none")
+                single = acceptor_profile(survey, se="none", where=where)
             with messages.capture():
-                joined = acceptor_profile(survey, se="none", group="sterilization")
+                joined = acceptor_profile(survey, se="none", where=where, group="sterilization")
         for message in said:
             if not message.fact.startswith(CAPPED):  # said below, of the methods in use
                 messages.send(message)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, TypedDict
 
 from fertsql.base.files import PathLike
 from fertsql.models.inputs import TableLike
-from fertsql.tabulate.options import Ages, SampleOptions
+from fertsql.tabulate.options import Ages, Names, SampleOptions
 
 if TYPE_CHECKING:
     from fertsql.survey import Survey
@@ -51,6 +51,7 @@ class PotentialOptions(TypedDict, total=False):
         "Survey | PathLike | None",
         "A survey whose rates of non-sterilized women replace Henry's rates.",
     ]
+    where: Annotated[Names, "A SQL condition on the women of any survey that is given."]
 
 
 class FigureOptions(SampleOptions, total=False):

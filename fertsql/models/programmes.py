@@ -59,9 +59,9 @@ def programme(
         dict.fromkeys(choose("--by column", key, get_args(Breakdown)) for key in several(by))
     )
     late = _LATE_SHARE[choose("timing", timing, _LATE_SHARE)]
-    fertility, shares = load_schedule(**options)
+    fertility, shares = load_schedule(options, surveyed=continuation is not None)
     tables = {"": table} if versus is None else {"": table, "versus_": versus}
-    named = lookup(continuation)
+    named = lookup(continuation, options.get("where"))
     rows = pd.concat(
         _read(each, fertility, shares, named).assign(mix=mix) for mix, each in tables.items()
     )

@@ -3,7 +3,6 @@
 import re
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Unpack
 
 import numpy as np
 import pandas as pd
@@ -90,8 +89,18 @@ class PotentialFertility:
         return model.potential_fertility(self.edges, self.rates, self.sterile, years)
 
 
-def load_schedule(**options: Unpack[PotentialOptions]) -> tuple[PotentialFertility, Floats | None]:
-    """The schedule and, with `married`, the share of married women in each of its age groups."""
+def load_schedule(
+    options: PotentialOptions, *, surveyed: bool = False
+) -> tuple[PotentialFertility, Floats | None]:
+    """The schedule and, with `married`, the share of married women in each of its age groups.
+
+    `surveyed` says that some other input comes from a survey.
+    """
+    if options.get("where") and options.get("survey") is None and not surveyed:
+        raise FertsqlError(
+            "--where chooses among the women of a survey, and none is given.",
+            "Name a survey, or drop --where.",
+        )
     fertility, married = _schedule(options), options.get("married")
     return fertility, None if married is None else _married_shares(married, fertility)
 
@@ -114,7 +123,7 @@ def _schedule(options: PotentialOptions) -> PotentialFertility:
         from fertsql.analyses.contraception.model_inputs import non_sterilized_rates
 
         with opened(survey) as data:
-            edges, own_rates = non_sterilized_rates(data)
+            edges, own_rates = non_sterilized_rates(data, options.get("where"))
     nearest = np.clip(np.searchsorted(ages, edges[:-1], side="right") - 1, 0, len(rates) - 1)
     if own_rates is None:
         if not np.array_equal(edges, ages):

@@ -40,3 +40,17 @@ def test_a_programme_does_too(survey, injectable):
         assert list(found[name]) == pytest.approx(list(cohort[name]))
     with pytest.raises(fertsql.FertsqlError, match="Unknown method in the survey 'patch'"):
         fertsql.programme(plan.assign(method="patch"), continuation=survey)
+
+
+@pytest.mark.filterwarnings("ignore::fertsql.FertsqlWarning")
+def test_a_condition_chooses_the_women_of_the_survey(survey):
+    rural = "residence = 'rural'"
+    own = survey.acceptor_profile(where=rural, se="none").set_index("method").loc["injectable"]
+    found = fertsql.acceptors(age=25, method="injectable", continuation=survey, where=rural)
+    typed = fertsql.acceptors(age=25, method=f"{own['start']},{own['discontinuation']}")
+    assert list(found["births_averted"]) == pytest.approx(list(typed["births_averted"]))
+    assert not fertsql.potential(survey=survey, where=rural).equals(
+        fertsql.potential(survey=survey)
+    )
+    with pytest.raises(fertsql.FertsqlError, match="none is given"):
+        fertsql.acceptors(age=25, where=rural)

@@ -93,11 +93,11 @@ def measure(
     return Measured(reduce(kit.Tabulation.beside, cells), readers)
 
 
-def non_sterilized_rates(survey: kit.Dataset) -> tuple[Floats, Floats]:
+def non_sterilized_rates(survey: kit.Dataset, where: kit.Names = None) -> tuple[Floats, Floats]:
     """Age edges, and births per 1,000 years of non-sterilized exposure in the last 60 months."""
     married = survey.has("first_union_cmc")
     needs = ("sterilization_cmc", *["first_union_cmc"] * married)
-    request = cohort_request(survey, {"se": "none"}, "Potential fertility", needs)
+    request = cohort_request(survey, {"se": "none", "where": where}, "Potential fertility", needs)
     bins = kit.age_bins(None)
     sums = {"births": kit.Sum("births", bins), "exposure": kit.Sum("non_sterilized", bins)}
     cells = state_cells(

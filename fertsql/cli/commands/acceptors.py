@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from fertsql.cli.framework import MODELS, table_command
-from fertsql.cli.options import option
+from fertsql.cli.options import Where, option
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -43,6 +43,7 @@ def _fertility(
             panel=_FERTILITY,
         ),
     ] = None,
+    where: Where = None,
 ) -> None: ...
 
 
