@@ -209,3 +209,9 @@ def test_a_pooled_survey_with_no_reasons_or_no_methods_is_named(tiny):
         assert "no reasons for stopping: B." in said(analysis(se="none"))
     assert "no use of any method: C." in said(pool.method_use(se="none"))
     assert "some surveys" not in said(pool.discontinuation(where="survey = 'A'", se="none"))
+
+
+def test_choosing_women_by_their_present_method_is_warned_of(tiny):
+    survey = tiny(woman(("pill", 1350, 1400), method="pill"), woman(method="none"))
+    for options in ({"by": "method"}, {"where": "method = 'pill'"}):
+        assert "their use at the interview" in said(survey.discontinuation(se="none", **options))

@@ -17,6 +17,7 @@ from fertsql.tabulate import kit, windows
 
 _DHS_REASONS = REASONS[:7]
 _NSFG_REASONS = (*REASONS[:2], *REASONS[7:])
+_PRESENT_USE = ("method", "v312", "v313", "v361", "v364", "constat1")
 _WHOLE = 0.9  # a window is as good as covered if this share of it is
 _SILENT = {
     "uses": "The calendars of some surveys record no use of any method: {}. All their women count "
@@ -47,6 +48,7 @@ class Reach:
             women = int(found["unweighted_women"][absent].sum())
             messages.warn(f"Women with no calendar are left out: {women:,}.")
         warn_of_silent_surveys(request, "uses")
+        _warn_of_present_use(request)
         columns = ("calendar_cmc", "interview_cmc", "unweighted_women")
         return cls(*(found[name][~absent].to_numpy(np.int64) for name in columns))
 
@@ -69,6 +71,15 @@ class Reach:
                     f"({windows.named(window)}), and only those months count. They start in "
                     f"{iso_month(int(self.first.min()))} at the earliest."
                 )
+
+
+def _warn_of_present_use(request: kit.Request) -> None:
+    if names := [key.column for key in request.breakdown if key.column.lower() in _PRESENT_USE]:
+        messages.warn(
+            f"The women are chosen by {names[0]}, their use at the interview. Those who stopped or "
+            "whose method failed are mostly in other groups, so the figures reflect that choice.",
+            f"Drop {names[0]}: the calendar itself gives each month's method.",
+        )
 
 
 def warn_of_silent_surveys(request: kit.Request, held: Literal["uses", "reasons"]) -> None:

@@ -8,6 +8,7 @@ import pandas as pd
 from fertsql.analyses.histories import missing_data
 from fertsql.analyses.histories.exposure_start import Start
 from fertsql.analyses.histories.options import StartColumn
+from fertsql.analyses.pools import surveys_without
 from fertsql.base import messages
 from fertsql.base.errors import UnsupportedError
 from fertsql.base.months import iso_month
@@ -53,6 +54,12 @@ def losses(
     request = calendar.request
     if in_history:
         _report_outcomes(survey)
+        if silent := surveys_without(request, "loss_subgroups"):
+            messages.warn(
+                f"Some surveys record no pregnancy losses: {silent}. Their births and exposure "
+                "count, so rates that include them are too low.",
+                "Leave them out with --where, or run the command once for each survey.",
+            )
     else:
         _report_calendar(request)
     lost = tuple(dict.fromkeys(kind for kinds in outcomes.values() for kind in kinds))
@@ -66,6 +73,8 @@ def losses(
     cells = since.tabulate(request, step, sums)
     calendar.require_exposure(cells)
     truncation.warn_of_old_ends(cells)
+    if not calendar.cuts:
+        truncation.warn_of_truncation(request, bins)
     ended = cells.sums["pregnancies"].counts
     coverage.warn_of_few(request, bins, ended, _FEW_PREGNANCIES, "unweighted pregnancies")
     kinds = ("losses", *outcomes)

@@ -5,10 +5,8 @@ from typing import Annotated, Any, Unpack
 import numpy as np
 import pandas as pd
 
+from fertsql.analyses.pools import surveys_without
 from fertsql.base import messages
-from fertsql.base.errors import listing
-from fertsql.compiler.inputs import Key
-from fertsql.compiler.keys import key_names
 from fertsql.compiler.query import Query
 from fertsql.numeric import life_tables
 from fertsql.numeric.arrays import Floats, or_zero, ratio
@@ -94,27 +92,14 @@ def _report_gaps(cells: kit.Tabulation, causes: list[str]) -> None:
             "Sisters' deaths with no answer about pregnancy count as not related to it: "
             f"{count:,} of {deaths:,}."
         )
-    if column := request.survey.find("survey"):
-        _warn_of_silent_surveys(request, Key(column))
-    if request.subgroups.keys or request.where:
-        messages.note("Siblings are put in the subgroup of the woman who reports them.")
-
-
-def _warn_of_silent_surveys(request: kit.Request, survey: Key) -> None:
-    """In a pool, the ratios would set some surveys' deaths against all the surveys' births."""
-    asked, answered = (
-        set(request.survey.fetch(query, remember=True)[key_names(1)[0]].dropna())
-        for query in (
-            Query(step, keys=(survey,), where=request.where)
-            for step in ("distinct_keys", "sibling_subgroups")
-        )
-    )
-    if silent := sorted(map(str, asked - answered)):
+    if silent := surveys_without(request, "sibling_subgroups"):
         messages.warn(
-            f"Some surveys have no sibling histories: {listing(silent, 5)}. Their women give no "
-            "deaths, but their ages and births count in pooled rates and ratios.",
+            f"Some surveys have no sibling histories: {silent}. Their women give no deaths, but "
+            "their ages and births count in pooled rates and ratios.",
             "Leave them out with --where.",
         )
+    if request.subgroups.keys or request.where:
+        messages.note("Siblings are put in the subgroup of the woman who reports them.")
 
 
 def _counts(cells: kit.Tabulation, totals: kit.Totals, *, summed: bool) -> dict[str, Any]:

@@ -8,6 +8,7 @@ from fertsql.base import messages
 from fertsql.base.errors import FertsqlError
 from fertsql.schema.requirements import WHOLE_HISTORY, Need
 from fertsql.tabulate import kit
+from fertsql.tabulate.conditions import column_names
 from fertsql.tabulate.options import listed
 
 # The columns of child_traits.sql, with the classes of DHS reports.
@@ -36,6 +37,7 @@ _IN_FILES = {
     "preceding_interval": "b11|birthint",
     "mother_age": "magebrt",
 }
+_OF_ONE_CHILD = r"(b\d+|p\d+|m\d+|bord)[_$]\d+"
 
 
 def trait_needs(survey: kit.Dataset, options: Mapping[str, Any]) -> list[Need]:
@@ -49,6 +51,12 @@ def trait_needs(survey: kit.Dataset, options: Mapping[str, Any]) -> list[Need]:
                     f"{name} describes one child, and does not hold for all of a woman's children.",
                     f"Use --by {trait}, which takes each child's own.",
                 )
+    tested = (name.lower() for name in column_names(options.get("where")))
+    if own := [name for name in (*names, *tested) if re.fullmatch(_OF_ONE_CHILD, name)]:
+        messages.warn(
+            f"{own[0]} describes one child, but chooses the mother and so all her children.",
+            "--by takes each child's own sex, birth_order, mother_age and preceding_interval.",
+        )
     return [need for name in names for need in _NEEDS.get(name, ())]
 
 

@@ -11,6 +11,7 @@ from fertsql.numeric import life_tables
 from fertsql.numeric.arrays import ratio
 from fertsql.schema.requirements import WHOLE_HISTORY
 from fertsql.tabulate import kit
+from fertsql.tabulate.outcomes import warn_of_outcomes
 from fertsql.tabulate.regrouping import classed
 
 _YEARS = kit.Bins((0, 1200), "ages").every(12)
@@ -33,6 +34,7 @@ def first_birth(
     """
     groups = kit.age_bins((25, 50) if ages is None else ages)
     request = kit.Request.parse(survey, options, "The age at first birth", needs=[WHOLE_HISTORY])
+    warn_of_outcomes(request.breakdown)
     sums = {"mothers": kit.Sum("mothers", _YEARS), "women": kit.Sum("all_women")}
     cells = kit.tabulate(request, "first_birth_counts", sums, staged=True, factors=True)
     cells = classed(cells, groups.edges // 12)
