@@ -44,13 +44,14 @@ def command_reference() -> Iterator[str]:
             if own := [row for row in options if row not in shared.items()]:
                 yield from _table(["Option", "Meaning"], own)
             if common := [
-                name.split()[0].strip("`") for name, text in options if shared.get(name) == text
+                name.split()[0].strip("`,") for name, text in options if shared.get(name) == text
             ]:
                 yield f"Shared: {', '.join(f'`{name}`' for name in common)}.\n"
 
 
 def _option_row(parameter: Any) -> tuple[str, str]:
-    flag = parameter.opts[0] if parameter.opts[0].startswith("-") else None
+    names = [parameter.opts[0], *parameter.secondary_opts]
+    flag = "`, `".join(name for name in names if name.startswith("-"))
     return (
         f"`{' '.join(filter(None, [flag, parameter.metavar])) or parameter.name.upper()}`",
         parameter.help,
