@@ -123,7 +123,7 @@ OUTLINE = [
                 sentences.prevalence,
                 sentences.prevalence_by_subgroup,
                 key=True,
-                restated=("These figures are of",),
+                restated=("The result covers",),
             ),
             "sterilized": Part("Proportion sterilized", sentences.sterilized, drawn=_whole),
             "timing": Part("Age at the operation", sentences.timing),

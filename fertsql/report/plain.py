@@ -18,7 +18,6 @@ _NAMES = {
     "patch_ring": "patch or ring",
     "foam_jelly": "foam or jelly",
     "iud": "IUD",
-    "This is of": "These figures are of",
     "in_union": "union status",
     "median_months": "a median",
     "median_months_without_sterilization": "a median without sterilization",
