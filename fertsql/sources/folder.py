@@ -21,7 +21,7 @@ from fertsql.backends.duck import DuckDBEngine
 from fertsql.backends.survey_tables import SurveyTables
 from fertsql.base import files, messages
 from fertsql.base.errors import FertsqlError, listing
-from fertsql.base.names import fold
+from fertsql.base.names import fold, trim
 from fertsql.schema import MANIFEST, SQL_TYPES, kind_of
 from fertsql.sources.base import Source
 from fertsql.sources.manifest import OPTIONAL, read_manifest
@@ -295,7 +295,10 @@ def _conforms(table: DuckDBPyRelation, name: str, path: Path) -> bool:
 
 def _column_conforms(table: DuckDBPyRelation, name: str, column: str) -> bool:
     if (declared := schema.column_of(name, fold(column))) is None:
-        return True
+        if str(table.types[table.columns.index(column)]) != "VARCHAR":
+            return True
+        texts = table.select(named(table, column)).distinct().limit(SAMPLED_ROWS).fetchall()
+        return all(text is None or text == trim(text) != "" for (text,) in texts)
     kind, value = declared.kind, ColumnExpression(column)
     allowed = _WHOLE | {"VARCHAR"} if kind == "key" else _CASTABLE.get(kind, {SQL_TYPES[kind]})
     if column != fold(column) or str(table.types[table.columns.index(column)]) not in allowed:

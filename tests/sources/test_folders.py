@@ -7,6 +7,7 @@ import duckdb
 import pandas as pd
 import pytest
 
+import fertsql
 from fertsql import FertsqlError
 from fertsql.sources import folder as folders
 from fertsql.sources.importing import import_survey
@@ -183,3 +184,16 @@ def test_a_pooled_folder_can_be_pooled_again(tmp_path):
     women = Loaded(tmp_path / "ab", paths[2]).women
     assert women["survey"] == list("aabbcc")
     assert (len(set(women["woman_id"])), len(set(women["stratum"]))) == (6, 3)
+
+
+def test_padded_text_in_another_programs_parquet_is_trimmed(tmp_path):
+    women = """
+        SELECT *, 1100 AS birth_cmc, 1400 AS interview_cmc
+        FROM (VALUES (1, 'urban'), (2, 'urban '), (3, 'rural')) AS listed (woman_id, place)
+    """
+    with duckdb.connect() as connection:
+        connection.sql(women).write_parquet(str(tmp_path / "women.parquet"))
+        births = connection.sql("SELECT 1 AS woman_id, 1390 AS end_cmc")
+        births.write_parquet(str(tmp_path / "pregnancies.parquet"))
+    with fertsql.open(tmp_path) as survey, pytest.warns(fertsql.FertsqlWarning):
+        assert list(survey.tfr(by="place", se="none")["place"]) == ["rural", "urban"]
