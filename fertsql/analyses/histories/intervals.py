@@ -58,7 +58,7 @@ def intervals(
         factors=since.nuptial,
         stand_ins=since.stand_ins,
     )
-    cells = classed(cells, np.arange(first, len(KINDS) + 1))
+    cells = classed(cells, np.arange(first, len(KINDS) + 1), using_up=True)
     coverage.require_exposure(cells, "exposure", "interval")
 
     def counts(totals: kit.Totals) -> dict[str, Any]:
