@@ -22,7 +22,9 @@ def load_app(only: str | None = None) -> typer.Typer:
     """Every command or, to start sooner, only the one named if there is one of that name."""
     for module in pkgutil.iter_modules(commands.__path__):
         import_module(f"{commands.__name__}.{module.name}")
-    return build_app([entry for entry in COMMANDS if entry.name == only] or COMMANDS)
+        if named := [entry for entry in COMMANDS if entry.name == only]:
+            return build_app(named)
+    return build_app(COMMANDS)
 
 
 def main() -> None:

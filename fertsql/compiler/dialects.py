@@ -11,6 +11,7 @@ from fertsql.compiler.compacting import compacted
 
 # These engines keep the rows of any CTE that is read twice, unless told otherwise.
 _MATERIALIZING = ("duckdb", "postgres")
+_WORK = (exp.Join, exp.Group, exp.Window, exp.AggFunc, exp.Distinct)
 _SHORT = 60  # characters
 
 # What stands for generate_series(:first, :last) elsewhere: one column, called n.
@@ -46,9 +47,8 @@ def inline_scans(query: exp.Query) -> None:
     uses = Counter(table.name for table in query.find_all(exp.Table))
     costly: set[str] = set()
     for cte in query.ctes:
-        reads_costly = any(table.name in costly for table in cte.this.find_all(exp.Table))
-        works = cte.this.find(exp.Join, exp.Group, exp.Window, exp.AggFunc, exp.Distinct)
-        if works or reads_costly:
+        found = cte.this.find_all(exp.Table, *_WORK)
+        if any(not isinstance(node, exp.Table) or node.name in costly for node in found):
             costly.add(cte.alias)
     # A scan that is read once, by one that is inlined twice, is itself read twice.
     for cte in reversed(query.ctes):

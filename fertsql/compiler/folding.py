@@ -32,8 +32,9 @@ def _branches(query: exp.Expr) -> list[exp.Select]:
 def _fold(select: exp.Select, known: dict[str, Constants], single_rows: set[str]) -> Constants:
     """Write in the constants of a plain SELECT's sources, and return those among its columns."""
     joins = select.args.get("joins") or []
-    nested = any(found is not select for found in select.find_all(exp.Select))
-    if nested or select.find(exp.Window, exp.Order, exp.Having) or any(j.side for j in joins):
+    found = list(select.find_all(exp.Column, exp.Select, exp.Window, exp.Order, exp.Having))[1:]
+    columns = [node for node in found if isinstance(node, exp.Column)]
+    if len(columns) < len(found) or any(join.side for join in joins):
         return {}
     tables = [part.this for part in (select.args.get("from_"), *joins) if part]
     sources = {t.alias_or_name: known.get(t.name, {}) if _is_cte(t) else {} for t in tables}
@@ -45,7 +46,7 @@ def _fold(select: exp.Select, known: dict[str, Constants], single_rows: set[str]
         return {}
     if keys and all(_constant(key, sources) for key in keys):
         return {}  # with no key left, no rows would give one row
-    for column in list(select.find_all(exp.Column)):
+    for column in columns:
         if value := _constant(column, sources):
             if column.parent is group:
                 column.pop()
@@ -58,7 +59,7 @@ def _fold(select: exp.Select, known: dict[str, Constants], single_rows: set[str]
         for item in select.selects
         if item.is_star
     ]
-    used = {column.table for column in select.find_all(exp.Column)} | set(stars)
+    used = {column.table for column in columns if not _constant(column, sources)} | set(stars)
     for join in list(joins):
         idle = join.kind == "CROSS" and not used & {"", join.alias_or_name}
         if idle and _is_cte(join.this) and join.this.name in single_rows:
