@@ -145,6 +145,7 @@ def note_nsfg_limits(request: kit.Request, *, of_episodes: bool = True) -> None:
     )
     if of_episodes:
         messages.note(
-            "In this survey a month with no sexual intercourse ends an episode of use, even one "
-            "of sterilization. So discontinuation is not comparable with that of the DHS."
+            "In this survey a month with no sexual intercourse ends an episode of use, so "
+            "discontinuation is not comparable with that of the DHS. Even a sterilization ends "
+            "when a woman stops naming it or reports a later conception."
         )
