@@ -7,9 +7,13 @@ WITH ruled_out AS (
     FROM every_woman
     GROUP BY woman_id
     HAVING count(CASE WHEN meets_condition THEN 1 END) = 0
+),
+
+problems AS (
+    SELECT * FROM data_problems(women := every_woman)
 )
 
 SELECT problems.*
-FROM data_problems(women := every_woman) AS problems
+FROM problems
 LEFT JOIN ruled_out ON problems.woman_id = ruled_out.woman_id
 WHERE ruled_out.woman_id IS NULL

@@ -45,6 +45,8 @@ def test_an_engine_agrees_with_the_files(target, faulty):  # noqa: F811
         counts, cases = served.check(), served.check(full=True)
         pd.testing.assert_frame_equal(counts, local.check())
         pd.testing.assert_frame_equal(cases, local.check(full=True), check_dtype=False)
+        older = {"where": "birth_cmc < 1100"}
+        pd.testing.assert_frame_equal(served.check(**older), local.check(**older))
     assert counts["value"].count() == 4
     assert set(cases["check"]) == names
 
