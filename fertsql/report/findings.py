@@ -69,7 +69,9 @@ _ALSO_OVERALL = (
     "prevalence",
     "averted",
     "averted_by_method",
+    "discontinuation",
     "mortality",
+    "adult_mortality",
 )
 
 

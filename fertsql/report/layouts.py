@@ -41,7 +41,7 @@ def _method(row: Any) -> str:
 
 
 def _period(row: Any) -> str:
-    return words.period(row.get("period", ""))
+    return words.period(row.get("period", "")).removesuffix(" the interview")
 
 
 def _in_sample(what: str, name: str) -> Column:

@@ -21,7 +21,7 @@ def report(
     ] = Path("report.html"),
     **given: Any,
 ) -> None:
-    """Write the main results to one self-contained page or workbook, ready to hand on."""
+    """What does this survey show? The main results on one page or workbook."""
     from fertsql.report.origin import Origin
     from fertsql.report.writing import is_workbook, write
     from fertsql.survey import dataset_of
