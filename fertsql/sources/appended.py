@@ -20,6 +20,7 @@ from fertsql.sources.plans import Plan
 from fertsql.sources.readers.columns import Array, RawColumns, as_text
 
 _LONG_PAUSE = 24  # months with no interview that part two surveys, though no id is in both
+_SHORTEST = 6  # months of fieldwork, if the next survey follows with no pause
 _FEWEST = 20  # women on each side of such a pause; fewer may be slips in the dates
 _REUSED = 0.1  # the share of ids, and at least two, that show two surveys with no long pause
 
@@ -110,7 +111,7 @@ def _by_fieldwork(
     months = _months(mine, rule)
     dated = ~np.isnan(months)
     cuts = sorted(_cuts(months[dated].astype(int), id_codes(mine, ids)[dated]))
-    if not cuts:
+    if not cuts or _overlapping(months[dated], cuts):
         return [part]
     edges, place = [-np.inf, *cuts, np.inf], np.searchsorted(cuts, np.nan_to_num(months), "right")
     shift = CALENDARS[matching.calendar(plan.found.mapping, raw.take(part.rows[:1]))]
@@ -125,6 +126,13 @@ def _by_fieldwork(
         )
         for at, start in enumerate(starts)
     ]
+
+
+def _overlapping(months: Array, cuts: list[int]) -> bool:
+    """Surveys in the field at once are cut into slices of a few months, which are no surveys."""
+    lengths = np.diff([months.min(), *cuts, months.max() + 1])
+    unbroken = np.isin(np.array(cuts) - 1, months)
+    return len(cuts) > 1 and bool((unbroken & (lengths[:-1] < _SHORTEST)).any())
 
 
 def _cuts(months: Array, ids: Array) -> Iterator[int]:

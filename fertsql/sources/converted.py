@@ -72,6 +72,7 @@ class Converted(Source):
                 extract.labels |= self.heed(manifest)
                 self.refusals |= extract.refusals
             self._store(("women", "pregnancies"))
+            pooling.doubt_unlabelled(self.extracts, words | (asked or set()))
         except BaseException:
             self.close()
             raise
@@ -96,6 +97,7 @@ class Converted(Source):
                     extract.add_covariates(cells, wanted)
         with messages.capture():  # pooling has said its piece
             self._store(("women",))
+        pooling.doubt_unlabelled(self.extracts, keys)
 
     def optional_frame(self, name: str) -> pd.DataFrame | None:
         """Convert an optional table. None unless every survey has rows of it."""

@@ -100,7 +100,7 @@ def find_surveys(groups: Sequence[Sequence[RawTable]], mappings: Mappings) -> li
     apart = [table for table in tables if _optional_title(table, own[table])]
     tables = [table for table in tables if table not in apart]
     births = [t for t in tables if binding.long_history(_BIRTHS, t, own[t].layouts[_BIRTHS])]
-    women = [t for t in tables if _lacking(t, own[t]) is None]
+    women = [t for t in tables if _lacking(t, own[t]) is None and not _of_others(t, own[t])]
     # A births' file may repeat the mother's dates, and a women's may share a name with a birth's.
     women = [
         table
@@ -188,6 +188,16 @@ def _other_kind(table: RawTable) -> str | None:
     """What a file is, if it is of a known survey but not about women."""
     kinds = (item for preset in PRESETS for item in preset_mapping(preset).other_files.items())
     return next((kind for key, kind in kinds if key in table.positions), None)
+
+
+def _of_others(table: RawTable, mapping: SurveyMapping) -> bool:
+    """NSFG's men have the women's names for their dates. A couples' file is a women's still."""
+    return (
+        any(key in table.positions for key in mapping.other_files)
+        and fold(mapping.children_ever_born or "") not in table.positions
+        and not binding.wide_history(_BIRTHS, table, mapping.layouts[_BIRTHS])
+        and not binding.long_history(_BIRTHS, table, mapping.layouts[_BIRTHS])
+    )
 
 
 def _long_histories(table: RawTable, mapping: SurveyMapping) -> list[History]:
@@ -288,7 +298,8 @@ def _explain_no_women(
     mappings: Mappings,
 ) -> NoReturn:
     others = [table for table in tables if table not in births]
-    if others and all(map(_other_kind, others)) and len(others) == len(tables):
+    alike = len(others) == len(tables) or not any(_lacking(t, own[t]) for t in others)
+    if others and all(map(_other_kind, others)) and alike:
         raise FertsqlError(f"{others[0].name} is {_other_kind(others[0])}")
     known = [t for t in others if mappings.preset or mappings.given or detect(t)]
     known = [t for t in others if _titled(t, own[t].women)] or known

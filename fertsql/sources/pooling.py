@@ -1,7 +1,7 @@
 """Join several surveys, keeping their women, strata and units apart."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 import numpy as np
 import pandas as pd
@@ -98,6 +98,19 @@ def pool_optional(extracts: Sequence[Extract], table: str) -> pd.DataFrame | Non
         # A row of no woman gets no id, so that it cannot fall to a woman of another survey.
         frame["woman_id"] = frame["woman_id"].astype("str").map(lookup[~lookup.index.duplicated()])
     return stack(frames)
+
+
+def doubt_unlabelled(extracts: Sequence[Extract], keys: Collection[str]) -> None:
+    """Surveys number their regions in their own ways, so one's labels are not lent to another."""
+    labelled = {c for one in extracts for c, texts in one.labels.items() if texts}
+    for name, one in zip(survey_names(extracts), extracts, strict=True):
+        mine = (one.women[c] for c in sorted(labelled) if fold(c) in keys and c in one.women)
+        if coded := [str(c.name) for c in mine if c.dtype.kind in "if" and c.count()]:
+            messages.warn(
+                f"{name} has codes where another survey has labels ({listing(coded)}), so its "
+                "women form groups of their own there.",
+                "Name the codes under [labels] in a --mapping.",
+            )
 
 
 def _one_spelling(women: Sequence[pd.DataFrame]) -> None:

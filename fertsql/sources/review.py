@@ -41,6 +41,7 @@ def finish(extract: Extract, raw: RawColumns, births: RawColumns) -> None:
     _review_years(extract, name, raw.style.calendar)
     _review_modules(extract, name)
     _settle_factors(extract, raw, name)
+    _review_methods(extract, name)
     children = raw.columns.get(fold(mapping.children_ever_born or ""))
     if children and len(children.values):
         with suppress(FertsqlError):  # no result uses the column
@@ -96,6 +97,19 @@ def _review_modules(extract: Extract, name: str) -> None:
                 "them. They count as never married, or not sterilized, if it holds those dates.",
                 "Check that the modules are of the same survey.",
             )
+
+
+def _review_methods(extract: Extract, name: str) -> None:
+    if extract.found.mapping.preset == OWN or "method" not in extract.women:
+        return
+    methods = extract.women["method"].dropna()
+    if len(methods) >= TELLING_SAMPLE and not (methods == "none").any():
+        messages.warn(
+            f"{name}: all {len(methods):,} women with an answer count as users of contraception. "
+            "Either the file holds only users, or its codes are not the standard ones and the "
+            "methods are wrong.",
+            "R numbers the levels of a factor from 1. Use the file as it was distributed.",
+        )
 
 
 def review_pooled(extract: Extract, name: str) -> None:

@@ -13,6 +13,7 @@ from fertsql.sources.calendar import grids, strings
 from fertsql.sources.calendar.settings import Settings
 from fertsql.sources.extracts import Extract
 from fertsql.sources.mapping.calendars import CALENDARS
+from fertsql.sources.mapping.matching import spellings
 from fertsql.sources.readers.columns import Array, RawColumns
 from fertsql.sources.readers.table import Header
 
@@ -34,7 +35,7 @@ def read(one: Extract, settings: Settings) -> grids.Read:
     present = table.positions.keys()
     texts = table.read(present & {"vcal_1", "vcal_2"}, verbatim=True).take(one.rows)
     keys = present & {"v000", "v007", "v017", "v019"}
-    raw = table.read(keys).take(one.rows) if keys else texts
+    raw = grids.standard(one, table.read(keys).take(one.rows)) if keys else texts
     whole = strings.Texts.of(texts.columns["vcal_1"])
     states = whole.trimmed()
     lengths, first = states.lengths(), grids.numbers(raw, "v017") + CALENDARS[one.style.calendar]
@@ -82,10 +83,10 @@ def _require_length(texts: RawColumns, lengths: Array, expected: Array) -> None:
 def _letters(raw: RawColumns) -> dict[str, str]:
     """The standard letters, with those of this survey laid over them."""
     letters = dict(codes()["states"])
-    surveys = raw.columns["v000"].values if "v000" in raw.columns else ()
+    surveys = spellings(raw.columns["v000"]) if "v000" in raw.columns else ()
     years = grids.numbers(raw, "v007")
     years = np.unique(years[~np.isnan(years)] % 100).astype(int)  # old files give two digits
-    names = [f"{str(survey).upper()} {year:02}" for survey in surveys for year in years]
+    names = [f"{survey.upper()} {year:02}" for *_, survey in surveys for year in years]
     for entry in codes()["surveys"]:
         if set(entry["of"]).intersection(names):
             own = entry["letters"]

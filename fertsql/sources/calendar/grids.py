@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fertsql.sources.extracts import Extract
-from fertsql.sources.mapping import covariates
+from fertsql.sources.mapping import covariates, standard_codes
 from fertsql.sources.readers import numerals
 from fertsql.sources.readers.columns import Array, Mask, RawColumns
 
@@ -67,6 +67,11 @@ def painted(shape: tuple[int, int], woman: Array, first: Array, last: Array) -> 
 def named(codes: Array, names: Sequence[str]) -> "pd.Series":
     """Text from positions in `names`; -1 is null."""
     return pd.Series(pd.Categorical.from_codes(codes, pd.Index(list(names), dtype="str")))
+
+
+def standard(one: Extract, raw: RawColumns) -> RawColumns:
+    """In the preset's own codes, where labels show that the file has others."""
+    return standard_codes.restored(raw, raw.columns, one.found.mapping.codebooks)
 
 
 def numbers(raw: RawColumns, key: str) -> Array:

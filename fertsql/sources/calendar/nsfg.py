@@ -56,7 +56,7 @@ def read(one: Extract) -> grids.Read:
     early = "methhist011" in table.positions
     mentions, sex = zip(*(_columns(month, early) for month in range(_MOST_MONTHS)), strict=True)
     wanted = {*_DATES, *sex, *(key for month in mentions for key in month)}
-    raw = table.read(wanted & table.positions.keys()).take(one.rows)
+    raw = grids.standard(one, table.read(wanted & table.positions.keys()).take(one.rows))
     january = (interviews - 1) // 12 * 12 + 1 - 36
     origin = np.full(len(raw), float(_JANUARY_1999)) if early else grids.numbers(raw, "cmjan3yr")
     origin = np.where(np.isnan(origin), january, origin)

@@ -44,7 +44,7 @@ class Pregnancies:
         table = one.found.history.table
         if not table.positions.keys() >= set(_NEEDED):
             return None
-        raw = table.read(table.positions.keys() & {*_NEEDED, "cmprgbeg"})
+        raw = grids.standard(one, table.read(table.positions.keys() & {*_NEEDED, "cmprgbeg"}))
         woman = grids.women_of(one, covariates.key(raw, raw.columns["caseid"]))
         raw, woman = raw.take(np.flatnonzero(woman >= 0)), woman[woman >= 0]
         recoded, reported = grids.numbers(raw, "datecon"), grids.numbers(raw, "cmprgbeg")

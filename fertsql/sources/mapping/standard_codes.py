@@ -8,6 +8,8 @@ import math
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from itertools import count
+from string import capwords
 from typing import Any
 
 import numpy as np
@@ -29,11 +31,19 @@ from fertsql.sources.readers.columns import UNKNOWN, Column, RawColumns, as_text
 NUMBERED = re.compile(r"[\[(]?(\d+)[\]).:] +(.+)")  # a label as Stata's numlabel writes it
 _WHOLE = re.compile(r"\d+")
 _NO_ANSWER = ("missing", "don't know", "dk", "no response", "refused", "not ascertained")
-_CONFLICT = (
-    "has a label that fertsql does not know, and its code cannot be trusted: the column is not "
-    "numbered as in the standard recode. Was the file saved from R, which numbers levels from 1? "
-    "Use the file as it was distributed, or give this column's `values` in a --mapping."
+_SPELT_NO_ANSWER = [
+    case(label) for label in _NO_ANSWER for case in (str, str.capitalize, str.upper, capwords)
+]
+_RENUMBERED = (
+    "the column is not numbered as in the standard recode. Was the file saved from R, which "
+    "numbers levels from 1? Use the file as it was distributed, or give this column's `values` in "
+    "a --mapping."
 )
+_CONFLICT = f"has a label that fertsql does not know, and its code cannot be trusted: {_RENUMBERED}"
+_BARE_LEVELS = (
+    f"cannot be trusted. No row holds 0, and the file has codes that are too high, so {_RENUMBERED}"
+)
+_TELLING_ROWS = 5  # fewer may be slips
 
 
 def parse(given: Mapping[str, Mapping[str, Any]]) -> Codebooks:
@@ -53,7 +63,7 @@ def restored(raw: RawColumns, names: Iterable[str], books: Codebooks | None) -> 
     """With these columns in their standard codes. The user's own rules have no `books`."""
     if books is None:
         return raw
-    changed = {key: _restored(raw, key, book_of(books, key)) for key in map(fold, names)}
+    changed = {key: _restored(raw, key, books) for key in map(fold, names)}
     return replace(raw, columns={**raw.columns, **changed})
 
 
@@ -61,10 +71,14 @@ def book_of(books: Codebooks | None, key: str) -> Codebook:
     return next((book for book in books or () if book.columns.fullmatch(key)), Codebook())
 
 
-def _restored(raw: RawColumns, key: str, book: Codebook) -> Column:
+def _restored(raw: RawColumns, key: str, books: Codebooks) -> Column:
     column = raw.columns.get(key) or next(c for k, c in raw.columns.items() if fold(k) == key)
-    if not column.labels and not (book.codes and column.values.dtype == object):
+    book = book_of(books, key)
+    _refuse_bare_levels(raw, column, book, books)
+    if not column.labels and column.values.dtype != object:
         return column
+    if not column.labels and not book.codes:  # a number or a date, with labels in place of codes
+        return column.keeping(~pd.Index(column.values).isin(_SPELT_NO_ANSWER), UNKNOWN)
     labels = {token(as_text(code)): token(label) for code, label in column.labels.items()}
     trusted = _trusted(labels, book)
     values, doubtful = column.values.astype(object), np.zeros(len(column.values), dtype=bool)
@@ -85,6 +99,29 @@ def _restored(raw: RawColumns, key: str, book: Codebook) -> Column:
     raw.refuse(replace(column, values=named), doubtful, _CONFLICT)
     places, distinct = pd.factorize(values)
     return replace(column.renumbered(np.where(places < 0, UNKNOWN, places), distinct), labels=kept)
+
+
+def _refuse_bare_levels(raw: RawColumns, column: Column, book: Codebook, books: Codebooks) -> None:
+    """Where one column is numbered from 1, so is any other that has lost its 0."""
+    if not _lacks_zero(column, book):
+        return
+    others = ((other, book_of(books, fold(key))) for key, other in raw.columns.items())
+    if any(_lacks_zero(*pair) and _runs_over(*pair) for pair in others):
+        raw.refuse(column, np.ones(len(column.values), dtype=bool), _BARE_LEVELS)
+
+
+def _lacks_zero(column: Column, book: Codebook) -> bool:
+    if column.labels or "0" not in book.codes:
+        return False
+    return all(code.isdecimal() and code != "0" for code in map(token, column.values))
+
+
+def _runs_over(column: Column, book: Codebook) -> bool:
+    """Whether codes that should run from 0 to k often reach k + 1."""
+    beyond = str(next(code for code in count() if str(code) not in book.codes))
+    reached = np.array([token(value) == beyond for value in column.values], dtype=bool)
+    closed = beyond != "1" and not book.is_local(beyond)
+    return closed and bool(column.spread(reached, False).sum() >= _TELLING_ROWS)
 
 
 def _trusted(labels: Mapping[str, str], book: Codebook) -> bool:
