@@ -56,7 +56,8 @@ def texts(figure):
 
 def test_every_analysis_of_estimates_has_a_plot():
     methods = {name for name in dir(fertsql.Survey) if not name.startswith("_")}
-    assert methods - set(registry.kinds()) == {"check", "close", "pregnancy_dates", "report"}
+    without_estimates = {"check", "close", "connect", "pregnancy_dates", "report", "sql"}
+    assert methods - set(registry.kinds()) == without_estimates
 
 
 @pytest.mark.parametrize("kind", DRAWN)
