@@ -85,3 +85,10 @@ def test_a_pool_names_the_survey_that_has_codes_for_labels(tmp_path):
     with messages.capture() as said:
         unused.source.load_columns(["v025"])
     assert expected in said[0].fact
+
+
+def test_a_factor_of_dates_keeps_its_level_for_no_event(tmp_path):
+    dates = {"intdatecmc": 1400, "dobcmc": 1100, "kiddobcmc_01": [1390, 9999], "mar1stcmc": [1, 2]}
+    labels = {"mar1stcmc": {1: "1350", 2: "NIU (not in universe)"}}
+    loaded = Loaded(stata(tmp_path / "ipums.dta", pd.DataFrame(dates), labels))
+    assert loaded.women["first_union_cmc"] == [1350, None]

@@ -92,6 +92,8 @@ def _restored(raw: RawColumns, key: str, books: Codebooks) -> Column:
             values[at] = _bare(label)
         elif not trusted and _bare(label) in _NO_ANSWER:
             values[at] = None
+        elif not trusted and worded and code in labels and not book.codes:
+            values[at] = _bare(label)  # among numbers or dates; the rule may know it as missing
         else:
             doubtful[at] = not trusted
             kept |= {values[at]: labels[code]} if code in labels else {}
