@@ -123,7 +123,7 @@ def _entry(name: str, member: Any, shared: list[tuple[str, str]]) -> Iterator[st
             if one.name != "self"
         ]
         call = textwrap.fill(f"{name}{inspect.Signature(bare)}", 88, subsequent_indent=" " * 4)
-        yield f"```python\n{call}\n```\n"
+        yield f"```text\n{call}\n```\n"
     yield (inspect.getdoc(member) or "").partition("\nArgs:\n")[0].strip() + "\n"
     if own := [row for row in _keyword_rows(member) if row not in shared]:
         yield from _table(["Argument", "Meaning"], own)
