@@ -135,7 +135,7 @@ class _Replicates:
             self.copies[: len(weights)] = (
                 design.weights[own if own.any() else present].mean() / weights
             )
-        self.df = int(own.sum()) - np.count_nonzero(np.bincount(design.stratum[own]))
+        self.df = int(own.sum() - np.count_nonzero(np.bincount(design.stratum[own])))
         self._design, self._present, self._partly = design, present, partly
         replicate_of_unit = present.cumsum(dtype=np.int32) - 1
         self._entries: dict[tuple[str, int], tuple[Ints, Entries]] = {

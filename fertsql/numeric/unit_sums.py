@@ -205,8 +205,8 @@ def _added_up(parts: Iterable[Part], groups: int, units: int, size: int) -> Part
         for into, values in zip(sums, columns, strict=True):
             if values is not None:
                 np.add.at(into, place, values.astype(np.float64, copy=False))
-    row, cell = (axis.astype(np.int32) for axis in np.nonzero(seen.reshape(-1, size)))
-    group, unit = np.divmod(row, np.int32(units))
+    axes: list[Any] = [at.astype(np.int32) for at in np.nonzero(seen.reshape(groups, units, size))]
+    group, unit, cell = axes
     kept = [sums.pop(0)[seen] for _ in range(4 if carries else 2)]  # frees each
     weighted, unweighted = (Entries(cell, *kept[at::2]) for at in (0, 1))
     return Part(group, unit, weighted, unweighted)
