@@ -6,7 +6,7 @@
 WITH acceptances AS (
     SELECT
         uses.woman_id,
-        uses.method,
+        uses.state AS method,
         uses.began_cmc,
         count(
             CASE
@@ -15,10 +15,10 @@ WITH acceptances AS (
                 WHEN births.end_cmc + births.age_at_death_months > uses.began_cmc THEN 1
             END
         ) AS children
-    FROM calendar_episodes AS uses
+    FROM begun_uses AS uses
     LEFT JOIN live_births AS births ON uses.woman_id = births.woman_id
     WHERE uses.began_cmc = uses.start_cmc
-    GROUP BY uses.woman_id, uses.method, uses.began_cmc
+    GROUP BY uses.woman_id, uses.state, uses.began_cmc
 ),
 
 aged AS (
