@@ -35,6 +35,7 @@ def rescale(tables: SurveyTables, given: Rescale, *, weighted: bool) -> None:
         for name, total in zip(names, found["total"].tolist(), strict=True)
     ]
     arms = [exp.If(this=exp.convert(v), true=f) for v, f in zip(values, factors, strict=True)]
+    factor: exp.Expr
     factor = exp.Case(this=exp.column(SURVEY, quoted=True), ifs=arms) if pooled else factors[0]
     if weighted:
         factor = exp.Mul(this=exp.column("weight", quoted=True), expression=factor)
