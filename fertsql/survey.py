@@ -184,8 +184,12 @@ class _Unloaded:
         self._name = name
 
     def __get__(self, survey: Survey | None, owner: type | None = None) -> Any:
-        function = getattr(import_module(f"fertsql.{_HOMES[self._name]}"), self._name)
-        method: Any = _method(function)
+        if self._name == "report":  # a plain import, so that mypy reads it before `Survey`
+            from fertsql.report.report import report
+
+            method: Any = _method(report)
+        else:
+            method = _method(getattr(import_module(f"fertsql.{_HOMES[self._name]}"), self._name))
         setattr(Survey, self._name, method)
         return method.__get__(survey, owner)
 
