@@ -15,6 +15,8 @@ from fertsql.sources.folder import ParquetFolder, read_parquet
 
 _VIEW = "SELECT sql FROM duckdb_views() WHERE view_name = ? AND NOT internal"
 _SETTINGS = "SELECT current_setting('threads'), current_setting('memory_limit')"
+# Its time grows with the square of a plan's size: most of that of a query with several macros.
+_SLOW_PASS = "SELECT name FROM duckdb_optimizers() WHERE name = 'projection_pullup'"
 _ADD = """
 CREATE OR REPLACE TABLE women AS
 SELECT * FROM women
@@ -32,6 +34,8 @@ def new_engine(survey: Dataset) -> DuckDBEngine:
             threads, memory = theirs.fetch(_SETTINGS, "settings").iloc[0]
         engine.connection.execute("SET threads = ?", [int(threads)])
         engine.connection.execute("SET memory_limit = ?", [memory])
+    for (name,) in engine.connection.execute(_SLOW_PASS).fetchall():  # older versions lack it
+        engine.connection.execute("SET disabled_optimizers = ?", [name])
     return engine
 
 

@@ -113,9 +113,11 @@ def _comment(name: str) -> str:
 def _definition(name: str, stored: Stored, linker: Linker) -> str:
     macro = catalog.macros()[name]
     defaults = {key: parameter.default for key, parameter in arguments(name).items()}
-    if macro.audited and set(tables_read(macro)) <= set(stored.sound):
-        defaults["audit"] = False
     scope: dict[str, Meaning] = {f"${key}": argument(key) for key in defaults}
+    if macro.audited and set(tables_read(macro)) <= set(stored.sound):
+        defaults["audit"] = None  # by default, only other tables than these are audited
+        others = exp.or_(*(argument(table).neq(literal(table)) for table in tables_read(macro)))
+        scope["$audit"] = exp.Coalesce(this=argument("audit"), expressions=[others])
     scope["$default_months"] = literal(macro.months)
     # The user's tables come first, so that no CTE can hide one of the same name.
     for table in tables_read(macro):
@@ -170,7 +172,7 @@ def _finished(name: str, stored: Stored, linker: Linker, scope: dict[str, Meanin
 def _line(cte: exp.CTE) -> str:
     """A call stands on one line, and so does each of the refusals."""
     hint = "NOT MATERIALIZED " if cte.args.get("materialized") is False else ""
-    body, calls = cte.this, []
+    body, calls = cte.this, list[exp.Expr]()
     while isinstance(body, exp.Union):
         body, calls = body.this, [body.expression, *calls]
     texts = [_sql(one).removeprefix("SELECT * ") for one in (body, *calls)]

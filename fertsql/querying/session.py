@@ -79,6 +79,7 @@ class Session:
         self._tables: set[str] = set()
         self._columns: set[str] = set()
         self._macros: set[str] = set()
+        self._untouched = True  # whether the tables are surely the survey's own, as audited
         self._doubts = {"women": messages.texts(survey.opening, "warning")}
 
     def close(self) -> None:
@@ -98,7 +99,7 @@ class Session:
             statements = self._connection.extract_statements(text)
             if not statements:
                 raise FertsqlError("There is no SQL to run.", "Try: FROM tfr()")
-            self.prepare(text)
+            self.prepare(text, reading=all(one.type == StatementType.SELECT for one in statements))
             self._connection.execute("SET python_enable_replacements = false")
         for statement in statements:
             spare_survey(statement, self._survey.inputs)
@@ -114,7 +115,7 @@ class Session:
         """Whether they have the column of warnings that a macro gives."""
         return bool(self._macros) and "warning" in rows and _is_text(rows["warning"])
 
-    def prepare(self, text: str, *, everything: bool = False) -> None:
+    def prepare(self, text: str, *, everything: bool = False, reading: bool = False) -> None:
         survey, words = self._survey, set(map(fold, re.findall(r"\w+", text)))
         everything = everything or not words.isdisjoint(_LOOKING)
         named = [name for name in catalog.macros() if everything or name in words]
@@ -128,9 +129,24 @@ class Session:
             if table not in self._tables and table in {*schema.TABLES, *read, *words}:
                 self._bring(table, strictly=not everything)
         new = [name for name in named if name not in self._macros]
-        stored = macros.Stored([], survey.factor_breakdowns, self._doubts, survey.source.refusals)
+        # Even a SELECT can put a CTE in the place of a table that it names.
+        if self._untouched and not (reading and words.isdisjoint(schema.REGISTRY)):
+            self._untouched, new = False, [*self._macros, *new]
+        sound = self._sound() if new and self._untouched else []
+        stored = macros.Stored(
+            sound, survey.factor_breakdowns, self._doubts, survey.source.refusals
+        )
         macros.define(self._connection, stored, new)
         self._macros.update(new)
+
+    def _sound(self) -> list[str]:
+        """The tables in which a macro's own audit would find nothing to refuse or to warn of."""
+        survey, audit = self._survey, self._survey.audit
+        no_births = audit.counts["pregnancy_rows"] == audit.counts["losses"]
+        if audit.errors or no_births or any(audit.doubts()):
+            return []
+        optional = self._tables.difference(schema.TABLES)
+        return [*schema.TABLES, *(name for name in optional if not survey.table_audit(name).errors)]
 
     def _bring(self, table: str, *, strictly: bool) -> None:
         survey = self._survey

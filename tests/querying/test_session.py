@@ -72,6 +72,22 @@ def test_the_prompt_keeps_its_tables_and_outlives_a_mistake(tiny, monkeypatch, c
     assert "error:" in printed.err
 
 
+@pytest.mark.parametrize(
+    "query",
+    [
+        "INSERT INTO women FROM women; FROM tfr()",
+        "WITH women AS (FROM main.women, range(2)) FROM tfr()",
+        "WITH twice AS (SELECT 1 AS woman_id, 1100 AS birth_cmc, 1400 AS interview_cmc "
+        "FROM range(2)) FROM tfr(NULL, NULL, 'all', [15, 50], 44, 125, 250, NULL, 'twice')",
+    ],
+)
+def test_only_the_surveys_own_tables_are_spared_a_second_audit(tiny, query):
+    session = Session(dataset_of(tiny))
+    assert next(session.run("FROM tfr()"))["births"][0] == 1
+    with pytest.raises(fertsql.FertsqlError, match="duplicate_id"):
+        list(session.run(query))
+
+
 def test_nothing_reaches_the_survey(tiny):
     before = tiny.sql("FROM tfr()")["tfr"][0]
     connection = tiny.connect()
