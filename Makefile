@@ -17,7 +17,7 @@ test-browser: $(VENV)/.installed-dev  ## Opens the report in Chromium, which it 
 
 test-warehouse:  ## On real PostgreSQL, Spark and dbt, which it installs if need be
 	PYTHON=$(PYTHON) bash .ci/warehouse .venv-warehouse
-	FERTSQL_DBT=.venv-warehouse/dbt/bin/dbt .venv-warehouse/fertsql/bin/python -m pytest -m warehouse
+	FERTSQL_DBT=.venv-warehouse/dbt/bin/dbt .venv-warehouse/fertsql/bin/python -m pytest -m warehouse -n 2 --dist loadgroup
 
 docs: $(VENV)/.installed-docs  ## The manual as a site, in build/site; a broken link fails it
 	$(BIN)/python -m sphinx --quiet --fresh-env --fail-on-warning --doctree-dir build/doctrees docs build/site

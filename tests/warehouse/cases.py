@@ -23,6 +23,12 @@ HARDER = [
     "asfr example --by wants_more --by ideal_children --se none",
     f"averted example --denominator fecund_no_more --operations all --by education {PERIODS}",
     "ppr example --intervals 0:120:1 --max-parity 2 --se none",
+    "ppr example --cohort",
+    "averted example --measure union_crude",
+    "averted example --measure parity --relative-fertility 1 --relative-fertility 1.5",
+    "excess example-calendar --calendar",
+    "mortality example --months 120 --by sex --rule dhs",
+    "rate-ratios example --trend",
 ]
 _WRITING = ("--out", "--plot", "--format", "--repair")
 
@@ -37,10 +43,12 @@ def example_in(words):
     return next((word for word in words if word in ("example", "example-calendar")), None)
 
 
-def command_cases():
-    """Command lines that read a shipped example."""
-    examples = (shlex.split(text) for c in survey_commands() for text in c.examples)
-    lines = [shlex.join(_printing(words)) for words in examples if example_in(words)]
+def command_cases(most=None):
+    """Command lines that read a shipped example: `most` of each command's, and the harder ones."""
+    lines = []
+    for command in survey_commands():
+        examples = map(shlex.split, command.examples)
+        lines += [shlex.join(_printing(words)) for words in examples if example_in(words)][:most]
     return list(dict.fromkeys([*lines, *HARDER]))
 
 

@@ -3,6 +3,7 @@
 import itertools
 from contextlib import closing
 from dataclasses import dataclass, field
+from functools import cache
 
 import pytest
 
@@ -91,7 +92,13 @@ def spark():
 
 @pytest.fixture(scope="session")
 def spark_target(spark):
-    return Target("spark", "local[2]", spark)
+    return _on_spark(spark)
+
+
+@cache
+def _on_spark(session):
+    """Each module that imports a fixture gets one of its own, and they can share the surveys."""
+    return Target("spark", "local[2]", session)
 
 
 @pytest.fixture(scope="module")
@@ -105,3 +112,12 @@ _SERVED = [pytest.param(name, marks=pytest.mark.warehouse) for name in ("postgre
 @pytest.fixture(params=["duckdb", *_SERVED])
 def target(request):
     return request.getfixturevalue(f"{request.param}_target")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """With `--dist loadgroup`, Spark and ZetaSQL each start in one worker only."""
+    for item in items:
+        for engine in ("spark", "zetasql"):
+            if engine in f"{item.path.name} {item.name}" and item.get_closest_marker("warehouse"):
+                item.add_marker(pytest.mark.xdist_group(engine))

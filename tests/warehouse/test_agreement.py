@@ -9,11 +9,17 @@ import pytest
 
 import fertsql
 from fertsql.tabulate.sampling import MOST_WOMEN_AS_UNITS
+from tests.builders import frames, woman
 from tests.test_expected_values import mismatches
 from tests.warehouse.cases import assert_agree, command_cases, example_in, result
 
 local = cache(result)
 _answers = {}
+# Spark takes seconds to plan a statement, and a command's later examples mostly repeat its steps.
+CASES = [
+    *((engine, line) for line in command_cases() for engine in ("duckdb", "postgres")),
+    *(("spark", line) for line in command_cases(most=1)),
+]
 
 
 @pytest.fixture(autouse=True)
@@ -33,7 +39,7 @@ def each_statement_once_on_spark(target, monkeypatch):
 
 
 @pytest.mark.warehouse
-@pytest.mark.parametrize("line", command_cases())
+@pytest.mark.parametrize(("target", "line"), CASES, indirect=["target"])
 def test_a_command_agrees_with_duckdb(target, line):
     data = example_in(shlex.split(line))
     found, said = result(line, target.holding(data), "--engine", target.url)
@@ -71,3 +77,13 @@ def test_a_large_survey_with_no_units_is_hashed_alike(target, ids):
         found = survey.tfr()
     assert "1,000 arbitrary groups" in " ".join(found.attrs["notes"])
     assert_agree(found, fertsql.open(women, births).tfr())
+
+
+@pytest.mark.warehouse
+def test_a_pool_is_rescaled_and_its_undated_births_are_skipped(target):
+    women = [woman([1390], survey="a", weight=1), woman([1380, None], survey="a", weight=3)]
+    women += [woman(survey="b", weight=weight) for weight in (16, 20)]
+    options = {"engine": target.engine, "rescale": {"a": 300, "b": 100}, "skip_undated": True}
+    with fertsql.open(target.load(*frames(women)), **options) as survey:
+        (row,) = survey.asfr(ages=[20, 25], se="none").to_dict("records")
+    assert (row["births"], row["person_years"]) == pytest.approx((300, 1200))

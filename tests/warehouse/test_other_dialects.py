@@ -16,6 +16,11 @@ WOMEN = 80  # the reference engine is slow
 _MISSING = "needs {}: see .ci/warehouse"
 _TYPES = {"INTEGER": "INT64", "BIGINT": "INT64", "DOUBLE": "DOUBLE", "BOOLEAN": "BOOL"}
 _FIELDS = ("int64_value", "double_value", "string_value", "bool_value")
+_SPOIL = """
+UPDATE pregnancies SET end_cmc = 9999 WHERE end_cmc % 20 = 0;
+UPDATE women SET first_union_cmc = 1 WHERE birth_cmc % 10 = 0;
+INSERT INTO women FROM women ORDER BY woman_id LIMIT 1
+"""
 
 
 @pytest.mark.parametrize(("query", "options"), CASES)
@@ -32,7 +37,7 @@ def test_trinos_grammar_refuses_duckdbs_own_syntax():
 
 
 @cache
-def small(data):
+def small(data, spoiled):
     """Some women from all over the example, in a DuckDB connection."""
     with fertsql.open(data) as survey:
         connection = survey.connect()
@@ -43,6 +48,8 @@ def small(data):
     for name in tables:
         connection.execute(f"CREATE TABLE few AS FROM {name} WHERE woman_id IN ?", [ids])
         connection.execute(f"DROP VIEW {name}; ALTER TABLE few RENAME TO {name}")
+    if spoiled:
+        connection.execute(_SPOIL)
     return connection, tables
 
 
@@ -77,8 +84,9 @@ def test_zetasql_gives_what_duckdb_gives(query, options):
     data = data_for(query)
     if query == "ppr" or options.get("measure") == "parity":  # too few women for the default
         options = {**options, "max_parity": 3}
-    connection, tables = small(data)
+    connection, tables = small(data, spoiled=query == "data_errors")
+    expected = connection.execute(compile(query, data, **options)).df()
+    assert len(expected)
     select = compile(query, data, dialect="bigquery", **options).rstrip(";\n")
     found = on_zetasql(select, connection, tables)
-    expected = connection.execute(compile(query, data, **options)).df()
     assert_agree(in_order(found.astype(expected.dtypes.to_dict())), in_order(expected))
