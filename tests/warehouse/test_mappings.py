@@ -75,7 +75,7 @@ schooled = { column = "years", values = { yes = [7], no = [0] } }
 v025 = { 1 = "urban", 2 = "rural" }
 """
 NAMES = ["subgroup", 'Área de "residência"', "it's; -- `a.b` \\ %s ?", "{x} $1 /*", "select"]
-VALUES = ['O\'Brien "x"', "'; DROP TABLE women; --", "São\nTomé\\", "${env:HOME} %s", "", None]
+VALUES = ['O\'Brien "x"', "'; DROP TABLE women; --", "São\nTomé\\", "${env:HOME} %s", "_%", None]
 
 
 def create(target, script, **names):
