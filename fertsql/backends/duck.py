@@ -9,6 +9,7 @@ import duckdb
 import pandas as pd
 
 from fertsql.backends.engine import Engine, Stored
+from fertsql.base import interrupts
 from fertsql.base.errors import FertsqlError
 from fertsql.base.progress import progress
 
@@ -21,6 +22,7 @@ class DuckDBEngine(Engine):
 
     def __init__(self, connection: duckdb.DuckDBPyConnection, *, owned: bool = False) -> None:
         self.connection = connection
+        interrupts.connections.add(connection)
         self._owned = owned
         self._limit: str | None = None  # on memory, if the user has set one
         self._spill: tempfile.TemporaryDirectory[str] | None = None

@@ -15,6 +15,7 @@ from sqlglot.errors import TokenError
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError
 from fertsql.cli.framework import say
+from fertsql.cli.signals import carry_on
 from fertsql.compiler import catalog
 from fertsql.output import formats
 from fertsql.querying.session import Session
@@ -52,6 +53,7 @@ def converse(session: Session, form: str) -> None:
         except FertsqlError as error:
             say("error", str(error))
         except KeyboardInterrupt:
+            carry_on()
             typer.echo(err=True)
         except EOFError:
             typer.echo(err=True)

@@ -13,17 +13,23 @@ from tests.helpers import refusal, run
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals and /dev/full")
 
-# The signal comes while DuckDB is at work, with rows in the temporary folder and a draft output.
+# The signal comes while DuckDB is at work, with a temporary folder and a draft output.
 STOPPED = """
-import os, sys, tempfile, threading, duckdb, fertsql
+import os, threading, time, fertsql
+from contextlib import closing, suppress
+from fertsql.backends.duck import DuckDBEngine
 from fertsql.base.files import replacing
 from fertsql.cli import main
 
 def endless(*data, out, **options):
-    with replacing(out) as draft, tempfile.TemporaryDirectory():
+    with replacing(out) as draft, closing(DuckDBEngine.start()) as engine:
         draft.write_text("half")
+        with suppress(KeyboardInterrupt):  # as a library might
+            if os.environ["SIGNAL"] == "1":
+                os.kill(os.getpid(), 1)
+                time.sleep(60)
         threading.Timer(0.2, os.kill, (os.getpid(), int(os.environ["SIGNAL"]))).start()
-        duckdb.sql("SELECT sum(hash(range)) FROM range(100000000000)").fetchall()
+        engine.fetch("SELECT sum(hash(range)) FROM range(100000000000)", "endless")
 
 fertsql.import_survey = endless
 main()
@@ -39,7 +45,7 @@ def test_a_signal_leaves_no_file_and_no_traceback(name, tmp_path):
         preexec_fn=lambda: signal.signal(number, signal.SIG_DFL),  # as in a terminal
         capture_output=True,
         text=True,
-        timeout=120,
+        timeout=60,
     )
     assert (done.returncode, done.stderr.strip()) == (128 + number, "")
     assert list(tmp_path.iterdir()) == []
