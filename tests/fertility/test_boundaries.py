@@ -57,7 +57,7 @@ def test_weights_count_in_births_and_exposure_but_not_in_unweighted_columns():
 def test_a_woman_of_weight_zero_adds_nothing_and_is_counted_in_a_note():
     rates = survey(woman([1390], weight=1), woman([1390], weight=0, birth_cmc=1000)).asfr()
     assert cell(rates, age_start=30)["flag"] == "empty"
-    assert any("weight zero" in note for note in rates.attrs["notes"])
+    assert any("weight of zero" in note for note in rates.attrs["notes"])
 
 
 def test_all_women_factors_multiply_exposure_only():

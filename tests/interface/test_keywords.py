@@ -14,9 +14,9 @@ from fertsql import FertsqlError, Simulation, Survey
 PUBLIC = {
     **{name: getattr(fertsql, name) for name in fertsql.__all__},
     **{
-        f"{owner.__name__}.{name}": member
+        f"{owner.__name__}.{name}": getattr(owner, name)
         for owner in (Survey, Simulation)
-        for name, member in vars(owner).items()
+        for name in dir(owner)
         if not name.startswith("_")
     },
 }
@@ -72,6 +72,8 @@ def test_every_keyword_is_named_and_described(name):
 def test_the_choices_in_a_signature_are_those_accepted(example, name, keyword, listed):
     survey = [example] if name.startswith("Survey.") else []
     given = {**_NEEDED.get(name, {}), keyword: "nonsense"}
+    if (name, keyword) == ("compile", "clock"):
+        given["query"] = "cells"  # it takes every clock
     with pytest.raises(FertsqlError, match="Choose from: ") as refused:
         FUNCTIONS[name](*survey, **given)
     accepted = re.search(r"Choose from: (.*?)\.(?: |$)", str(refused.value))[1]

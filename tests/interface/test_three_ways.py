@@ -94,9 +94,10 @@ def test_a_macro_gives_what_python_gives(moved, example, call, method, options):
     assert set(found) - set(expected) <= {"subgroup", "period", "warning"}
     if "flag" in expected:  # only the commands know which ages are truncated
         found["flag"] = found["flag"].mask(expected["flag"] == "truncated", "truncated")
-    same(
-        found, expected, list(found.drop(columns=["subgroup", "period"]).dropna(axis=1, how="all"))
-    )
+    figures = found.drop(columns=["subgroup", "period", "warning"]).dropna(axis=1, how="all")
+    same(found, expected, list(figures))
+    if options.get("period") == PERIODS:  # they hold women of different ages
+        assert found["warning"].notna().all()
 
 
 def test_macros_take_a_column_or_several_as_the_subgroup(moved, example):

@@ -41,7 +41,7 @@ def test_an_age_names_its_group(age):
 def test_ages_outside_henrys_schedule_are_warned_of():
     young, old = models.acceptors(age=17), models.acceptors(age=47, years=3)
     assert list(young["potential_fertility"][:6]) == [444] * 6
-    assert "borrow" in young.attrs["warnings"][0]
+    assert "given its first rate" in young.attrs["warnings"][0]
     assert old["cumulative_births_averted"].max() == 0
     assert "avert none" in old.attrs["warnings"][0]
 

@@ -64,6 +64,7 @@ def test_whipples_index_agrees_with_the_ages_in_the_dhs_model_file(reference_dat
 
 PERIODS = "--period 1979-08:1984-07 --period 1984-08:1989-07"
 REQUIRED_OPTIONS = {"decompose": PERIODS, "change": PERIODS}
+REQUIRED_OPTIONS |= {"rate-ratios": "--on residence", "sql": "--query 'FROM tfr()'"}
 
 
 def analyses():

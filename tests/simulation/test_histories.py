@@ -25,8 +25,11 @@ def joined(simulated):
 
 
 def test_every_standard_column_is_filled(simulated):
-    assert set(schema.WOMEN) - set(simulated.women) == {"all_women_factor"}
-    assert list(simulated.pregnancies) == list(schema.PREGNANCIES)
+    """But for the two that come only with a calendar or siblings, as a seed must keep its rows."""
+    assert set(schema.WOMEN) - set(simulated.women) == {"all_women_factor", "abstaining"}
+    assert list(simulated.pregnancies) == [
+        c for c in schema.PREGNANCIES if c != "age_at_death_days"
+    ]
     for table in (simulated.women, simulated.pregnancies):
         assert (table.nunique() > 1).all()
     assert set(simulated.pregnancies["outcome"]) == set(schema.OUTCOMES)

@@ -101,7 +101,7 @@ def test_collinear_and_constant_terms_are_named():
     rows = (case(x > 1, x=x, twice=2 * x + 0.1, zero=0) for x in range(4))
     result = fitted(*rows, on=["x", "twice", "zero"])
     assert result.estimate[:5].tolist() == approx([-0.1, 0.4, np.nan, np.nan, 0.8], nan_ok=True)
-    assert "left out: twice; zero." in warned(result)
+    assert "earlier terms: twice; zero." in warned(result)
 
 
 def test_a_subgroup_without_the_reference_level_gets_no_other():

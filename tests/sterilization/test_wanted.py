@@ -75,7 +75,7 @@ def test_against_pandas(example, women, births):
 
 def test_periods_compared(example):
     periods = ["1979:1983", "1984:1988"]
-    levels = example.wanted_tfr(period=periods, ages="15:40:5")
+    levels = example.wanted_tfr(period=periods, ages="15:40:5", same_ages=True)
     change = example.wanted_tfr(period=periods, ages="15:40:5", difference="period")
     assert change.gap.item() == approx(levels.gap[1] - levels.gap[0])
     assert change.gap_se.item() > 0
