@@ -1,6 +1,6 @@
 -- Exposure, births and operations on a clock, by state, through the exposure engine.
--- One row per change, as in cell_changes. The series are 'non_sterilized' and 'sterilized' exposure,
--- 'births' through the month of the operation, 'later_births', and 'operations'.
+-- One row per change, as in cell_changes. The series are 'non_sterilized' and 'sterilized'
+-- exposure, 'births' through the month of the operation, 'later_births', and 'operations'.
 -- Parameters: $clock, $operations, $denominator, and the `bins`.
 WITH events AS (
     SELECT
