@@ -51,6 +51,9 @@ class DuckDBWarehouse(DuckDBEngine, Warehouse):
                             f"'{given}' is not a DuckDB database. A survey file is given as DATA, "
                             "with no --engine."
                         )
+            if writing and threads is None and memory is None:
+                # With DuckDB's own settings, it can share a file that the user has open.
+                return cls(duckdb.connect(path), owned=True)
             started = cls.start(str(path), threads=threads, memory=memory, writing=writing)
             return cast("DuckDBWarehouse", started)
         except OSError as error:
