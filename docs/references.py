@@ -93,7 +93,11 @@ def python_reference() -> Iterator[str]:
     classes = {name: one for name, one in public.items() if inspect.isclass(one)}
     functions = {f"fertsql.{name}": one for name, one in public.items() if name not in classes}
     members = {
-        name: {f"{name}.{key}": one for key, one in vars(owner).items() if not key.startswith("_")}
+        name: {
+            f"{name}.{key}": getattr(owner, key)
+            for key in list(vars(owner))
+            if not key.startswith("_")
+        }
         for name, owner in classes.items()
     }
     everything = [*functions.values(), *(one for own in members.values() for one in own.values())]
