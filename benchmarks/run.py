@@ -181,10 +181,14 @@ def scaling(setting: Setting) -> Rows:
             continue
         calendar = "example-calendar" in command.examples[0]
         given = [option.format(work=setting.work) for option in OPTIONS.get(name, ())]
-        small, large = (
-            process([*FERTSQL, name, setting.survey(times, calendar=calendar), *given, *LIMIT])
-            for times in (1, 10)
-        )
+        folders = [setting.survey(times, calendar=calendar) for times in (1, 10)]
+        try:
+            small, large = (process([*FERTSQL, name, one, *given, *LIMIT]) for one in folders)
+        except RuntimeError as error:
+            if "Out of Memory" not in str(error):
+                raise
+            yield f"`{name}`, ten times the women", "out of memory"
+            continue
         growth = compared(large.seconds, small.seconds, "as long")
         yield f"`{name}`, ten times the women", f"{growth}, {large.gigabytes:.2f} GB"
 
