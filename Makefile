@@ -26,7 +26,7 @@ docs: $(VENV)/.installed-docs  ## The manual as a site, in build/site; a broken 
 docs-update: $(VENV)/.installed  ## Rewrite the references and the examples' output; PAGES=methods picks pages
 	$(BIN)/python -m docs.build $(PAGES)
 
-benchmark: $(VENV)/.installed  ## Speed and memory; about 20 minutes
+benchmark: $(VENV)/.installed  ## Speed and memory; about 40 minutes
 	$(BIN)/python benchmarks/run.py
 
 lint: $(VENV)/.installed-dev
