@@ -35,9 +35,19 @@ FROM range(10000000000000)
 
 
 def endless_survey(session, schema):
+    """Opening reads the distinct values, so the women become endless only after that."""
     session.sql(f"CREATE SCHEMA {schema}")
-    session.sql(ENDLESS.format(schema))
+    session.sql(
+        f"CREATE VIEW {schema}.women AS SELECT 1L AS woman_id, 1100 AS birth_cmc, "
+        "1400 AS interview_cmc"
+    )
     session.sql(f"CREATE VIEW {schema}.pregnancies AS SELECT 1 AS woman_id, 1390 AS end_cmc")
+
+
+def make_endless(survey, schema):
+    session = survey._dataset.tables.engine._session
+    session.sql(f"DROP VIEW {schema}.women")
+    session.sql(ENDLESS.format(schema))
 
 
 def interrupt(analysis, after):
@@ -95,6 +105,7 @@ def test_ctrl_c_cancels_the_job(spark):
     running = spark.sparkContext.statusTracker().getActiveJobsIds
     try:
         with fertsql.open("endless", engine=spark) as survey:
+            make_endless(survey, "endless")
             interrupt(survey.tfr, after=lambda: wait_until(running))
         assert wait_until(lambda: not running(), 30)
     finally:
@@ -143,6 +154,7 @@ def test_spark_connect_is_interrupted_and_then_lost(spark_connect):
     with closing(start(url)) as warehouse:
         endless_survey(warehouse._session, "endless")
     with fertsql.open("endless", engine=url) as survey:
+        make_endless(survey, "endless")
         interrupt(survey.tfr, after=lambda: time.sleep(5))
         # The endless job took both of the server's cores, so this waits until it is cancelled.
         with ThreadPoolExecutor(1) as pool:
