@@ -8,7 +8,7 @@ from functools import reduce
 
 import numpy as np
 
-from fertsql.numeric.arrays import Floats, Ints, or_zero, ratio, total
+from fertsql.numeric.arrays import Floats, Ints, or_zero, ratio, running, total
 
 # Westoff and others (1979), Appendix II: most operations in the first year after the last wanted
 # birth come in its first month, so that year's mean is near its end value.
@@ -39,9 +39,10 @@ def progressed(rates: Floats, edges: Ints, every: int = 1) -> Floats:
         staying **= widths.astype(np.float64)
     if every > 1:
         staying = reduce(np.multiply, (staying[..., at::every] for at in range(every)))
-    unseen = np.isnan(rates).all(axis=-1, keepdims=True)
-    proportions: Floats = 1 - staying.cumprod(axis=-1)
-    return np.where(unseen, np.nan, proportions) if unseen.any() else proportions
+    proportions: Floats = 1 - running(np.multiply, staying)
+    if np.isnan(rates[..., 0]).any():
+        return np.where(np.isnan(rates).all(axis=-1, keepdims=True), np.nan, proportions)
+    return proportions
 
 
 def median_time(proportions: Floats, edges: Ints, level: float | Floats = 0.5) -> Floats:
@@ -66,7 +67,7 @@ def births_by_order(progression_ratios: Floats) -> Floats:
 
     Nobody gets past a parity that has no exposure; without parity 0 nothing is known.
     """
-    reaching = or_zero(progression_ratios).cumprod(axis=-1)
+    reaching = running(np.multiply, or_zero(progression_ratios))
     return np.where(np.isnan(progression_ratios[..., :1]), np.nan, reaching)
 
 

@@ -15,10 +15,11 @@ from typing import TypeVar
 
 import numpy as np
 
-from fertsql.numeric.arrays import Floats, Ints, or_zero
-from fertsql.numeric.unit_sums import Entries, UnitSums
+from fertsql.numeric.arrays import Floats, Ints, or_zero, stable_order
+from fertsql.numeric.unit_sums import UnitSums
 
 _BLOCK_CELLS = 300_000  # small enough for the cache, and large enough for threads to gain
+_CELLS_AN_ENTRY = 4  # sums that are no sparser than this are laid out for all the units at once
 _SLOPE_STEP = 1e-4  # a central difference this size is right to about eight digits
 
 # The sums of a name in a subgroup, with replicates on the first axis.
@@ -137,13 +138,12 @@ class _Replicates:
             )
         self.df = int(own.sum() - np.count_nonzero(np.bincount(design.stratum[own])))
         self._design, self._present, self._partly = design, present, partly
-        replicate_of_unit = present.cumsum(dtype=np.int32) - 1
-        self._entries: dict[tuple[str, int], tuple[Ints, Entries]] = {
-            key: (replicate_of_unit[units], entries) for key, (units, entries) in found.items()
-        }
+        self._found, self._of_unit = found, present.cumsum(dtype=np.int32) - 1
         self._place = ((inside > 0).cumsum() - 1)[self.stratum]
         self._sizes = design.sizes[inside > 0]
-        # T - step x m, which the replicates of a stratum have in common.
+        self._block = max(1, _BLOCK_CELLS // max(prod(one.shape) for one in sums.values()))
+        self._own: dict[tuple[str, int], tuple[Callable[[slice], Floats], Floats]] = {}
+        # T - step x m, which the replicates of a stratum have in common. The strata come last.
         self._shared: dict[tuple[str, int, float | None], Floats] = {}
 
     def of_units(self) -> Ints:
@@ -153,9 +153,8 @@ class _Replicates:
         return np.where(self._present, self._present.cumsum() - 1, shared[self._design.stratum])
 
     def blocks(self) -> Iterator[slice]:
-        size = max(1, _BLOCK_CELLS // max(prod(sums.shape) for sums in self._sums.values()))
-        for start in range(0, len(self.stratum), size):
-            yield slice(start, min(start + size, len(self.stratum)))
+        for start in range(0, len(self.stratum), self._block):
+            yield slice(start, min(start + self._block, len(self.stratum)))
 
     def moved(self, block: slice, slope: float | None = None) -> Lookup:
         """T + step x (u - m), for each replicate of a block.
@@ -166,21 +165,38 @@ class _Replicates:
         steps = -n / (n - 1) if slope is None else np.full(len(n), slope)
 
         def lookup(name: str, group: int) -> Floats:
-            sums = self._sums[name]
-            replicate, entries = self._entries[name, group]
+            if (name, group) not in self._own:
+                self._own[name, group] = self._arranged(name, group)
+            own, of_strata = self._own[name, group]
             if (name, group, slope) not in self._shared:
-                shared = sums.dense(entries, self._place[replicate], len(n))
-                shared *= _along_rows(-steps / n, shared)
-                shared += sums.totals[group]
-                self._shared[name, group, slope] = shared
-            ends = np.array([block.start, block.stop], replicate.dtype)  # else numpy converts all
-            rows = slice(*np.searchsorted(replicate, ends))
-            row = replicate[rows] - block.start
-            cells: Floats = self._shared[name, group, slope].take(place, axis=0)
-            sums.add_to(cells, entries[rows].scaled(steps[place][row]), row)
+                shared = (
+                    self._sums[name].totals[group] - _along_rows(steps / n, of_strata) * of_strata
+                )
+                self._shared[name, group, slope] = np.ascontiguousarray(np.moveaxis(shared, 0, -1))
+            cells: Floats = np.moveaxis(self._shared[name, group, slope].take(place, -1), -1, 0)
+            cells += own(block) * _along_rows(steps[place], cells)
             return cells
 
         return lookup
+
+    def _arranged(self, name: str, group: int) -> tuple[Callable[[slice], Floats], Floats]:
+        """A function that gives the sums of a block's units, and the sums of the strata."""
+        units, entries = self._found[name, group]
+        sums, count = self._sums[name], len(self.stratum)
+        layout, replicate = (sums.shape, sums.widths), self._of_unit.take(units)
+        of_strata = entries.cells(self._place.take(replicate), len(self._sizes), *layout)
+        if count <= self._block or count * prod(sums.shape) <= _CELLS_AN_ENTRY * len(units):
+            return entries.cells(replicate, count, *layout).__getitem__, of_strata
+        order, starts = stable_order(replicate // self._block, -(-count // self._block))
+        replicate, entries = replicate.take(order), entries[order]
+
+        def of_block(block: slice) -> Floats:
+            number = block.start // self._block
+            rows = slice(starts[number], starts[number + 1])
+            row = replicate[rows] - block.start
+            return entries[rows].cells(row, block.stop - block.start, *layout)
+
+        return of_block, of_strata
 
 
 def _along_rows(values: Floats | Ints, like: Floats) -> Floats | Ints:

@@ -1,4 +1,4 @@
-"""One quantity's sums by subgroup, sampling unit and cell, kept sparse."""
+"""One quantity's sums: whole by subgroup and cell, and sparse by sampling unit."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -8,69 +8,43 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
-from fertsql.numeric.arrays import Floats, Ints
+from fertsql.numeric.arrays import Floats, Ints, stable_order
+from fertsql.numeric.entries import Entries
 
 LEFT_OUT = -1
 
 
-@dataclass(frozen=True)
-class Entries:
-    """Sparse rows in the engine's form: see `amount` and `carry` in cell_changes.sql."""
-
-    cell: Ints  # position in the flattened shape
-    amount: Floats
-    carry: Floats | None = None
-
-    def __getitem__(self, rows: slice | Ints) -> "Entries":
-        amount = self.amount[rows]
-        if self.carry is None or self.carry is self.amount:
-            return Entries(self.cell[rows], amount, None if self.carry is None else amount)
-        return Entries(self.cell[rows], amount, self.carry[rows])
-
-    def scaled(self, factors: Floats) -> "Entries":
-        amount = self.amount * factors
-        if self.carry is None or self.carry is self.amount:
-            return Entries(self.cell, amount, None if self.carry is None else amount)
-        return Entries(self.cell, amount, self.carry * factors)
-
-
 class Part(NamedTuple):
-    """Some of a sum's entries, with the subgroup and the unit of each."""
+    """Some of a sum's weighted entries, with the subgroup and the unit of each."""
 
     group: Ints
-    unit: Ints | None
-    weighted: Entries
-    unweighted: Entries
+    unit: Ints
+    entries: Entries
 
 
 @dataclass(frozen=True)
 class UnitSums:
-    shape: tuple[int, ...]  # periods, any stages, bins
+    """The arrays have the axes subgroup, period, any stages, and bin."""
+
     widths: Ints  # of the bins, in months
-    groups: int
-    group: Ints
-    unit: Ints | None  # none when no standard errors are wanted
-    weighted: Entries
-    unweighted: Entries
+    weighted: Floats
+    counts: Floats  # unweighted
+    by_unit: Part | None  # none when no standard errors are wanted
 
     borrowed: ClassVar[bool] = False  # whether a subgroup sees the sums of a wider group
 
-    @classmethod
-    def gather(
-        cls,
-        parts: Iterable[Part],
-        *,
-        entries: int,
-        shape: tuple[int, ...],
-        widths: Ints,
-        groups: int,
-        units: int | None,
-    ) -> "UnitSums":
-        """From parts with this many `entries` in all. If they outnumber the cells, add them up."""
-        size = prod(shape)
-        if units and entries > groups * units * size:
-            return cls(shape, widths, groups, *_added_up(parts, groups, units, size))
-        return cls(shape, widths, groups, *_joined(list(parts), with_units=bool(units)))
+    @property
+    def groups(self) -> int:
+        return len(self.counts)
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.counts.shape[1:]
+
+    @cached_property
+    def totals(self) -> Floats:
+        """Weights cancel only to within rounding, so the counts say what is empty."""
+        return np.where(self.counts != 0, self.weighted, 0.0)
 
     def with_rows(self, row: Ints, outer: tuple[int, ...]) -> "UnitSums":
         """Rearrange the axes before the bins into `outer`.
@@ -81,140 +55,106 @@ class UnitSums:
         table = np.where(
             row[..., None] == LEFT_OUT, LEFT_OUT, row[..., None] * bins + np.arange(bins)
         )
-        table = table.reshape(len(row), -1).astype(np.int32)
-        cell = table[self.group if len(row) > 1 else 0, self.weighted.cell]
-        return UnitSums((*outer, bins), self.widths, self.groups, *self.moved(self.group, cell))
+        return self.with_cells(table.reshape(len(row), -1), (*outer, bins))
+
+    def with_cells(self, place: Ints, shape: tuple[int, ...]) -> "UnitSums":
+        """`place` has, by subgroup or once for all, each cell's place in `shape`, or LEFT_OUT.
+
+        Exposure can move only in whole rows of bins.
+        """
+        size = prod(shape)
+        starts = size * np.arange(self.groups)[:, None]
+        flat = np.where(place == LEFT_OUT, LEFT_OUT, starts + place)
+        moved = self._regrouped(flat, (self.groups, *shape))
+        if self.by_unit is None:
+            return moved
+        group, unit, entries = self.by_unit
+        table: Any = place.astype(np.int32)
+        cell = table[group, entries.cell] if len(table) > 1 else table[0].take(entries.cell)
+        return replace(moved, by_unit=_staying(group, unit, replace(entries, cell=cell), cell))
 
     def with_groups(self, number: Ints, groups: int) -> "UnitSums":
         """With each subgroup under its new `number`, or LEFT_OUT."""
-        part = self.moved(number[self.group], self.weighted.cell)
-        return UnitSums(self.shape, self.widths, groups, *part)
+        size, column = prod(self.shape), number[:, None]
+        flat = np.where(column == LEFT_OUT, LEFT_OUT, column * size + np.arange(size))
+        moved = self._regrouped(flat, (groups, *self.shape))
+        if self.by_unit is None:
+            return moved
+        group = number[self.by_unit.group]
+        return replace(moved, by_unit=_staying(group, *self.by_unit[1:], group))
 
-    def moved(self, group: Ints, cell: Ints) -> Part:
-        """Each entry in a new subgroup and cell, without those for which either is LEFT_OUT."""
-        stays = (group != LEFT_OUT) & (cell != LEFT_OUT)
-        kept = slice(None) if stays.all() else np.flatnonzero(stays)
-        weighted = replace(self.weighted, cell=cell)[kept]
-        unweighted = replace(replace(self.unweighted, cell=cell)[kept], cell=weighted.cell)
-        unit = None if self.unit is None else self.unit[kept]
-        return Part(group[kept], unit, weighted, unweighted)
+    def _regrouped(self, flat: Ints, shape: tuple[int, ...]) -> "UnitSums":
+        """The whole sums alone, each added to its place in the flattened `shape`."""
+        stays = flat != LEFT_OUT
 
-    @cached_property
-    def totals(self) -> Floats:
-        """By subgroup. Weights cancel only to within rounding, so the counts say what is empty."""
-        return np.where(self.counts != 0, self.dense(self.weighted, self.group, self.groups), 0.0)
+        def moved(cells: Floats) -> Floats:
+            result = np.zeros(shape)
+            np.add.at(result.reshape(-1), flat[stays], cells.reshape(flat.shape)[stays])
+            return result
 
-    @cached_property
-    def counts(self) -> Floats:
-        return self.dense(self.unweighted, self.group, self.groups)
-
-    def dense(self, entries: Entries, row: Ints, rows: int) -> Floats:
-        """Add up entries, each in the given row, into an array of `rows` x `shape`."""
-        cells = np.zeros((rows, *self.shape))
-        self.add_to(cells, entries, row)
-        return cells
-
-    def add_to(self, cells: Floats, entries: Entries, row: Ints) -> None:
-        """`dense`, on top of what the contiguous array `cells` holds."""
-        size = prod(self.shape)
-        place = row * np.int64(size) + entries.cell if len(cells) > 1 else entries.cell
-        monthly = (self.widths == 1).all()  # in a bin of one month, amount and carry are the same
-        if entries.carry is None or not monthly:
-            np.add.at(cells.reshape(-1), place, entries.amount.astype(np.float64, copy=False))
-        if entries.carry is None:
-            return
-        carried = np.zeros(cells.shape)
-        np.add.at(carried.reshape(-1), place, entries.carry.astype(np.float64, copy=False))
-        carried.cumsum(axis=-1, out=carried)
-        if monthly:
-            cells += carried
-        else:
-            # Each bin gets what the one before it carries, and the first gets nothing.
-            carried *= np.append(self.widths[1:], 0.0)
-            cells.reshape(-1)[1:] += carried.reshape(-1)[:-1]
+        return UnitSums(self.widths, moved(self.weighted), moved(self.counts), None)
 
     def of_group(self, group: int) -> tuple[Ints, Entries]:
-        """A subgroup's weighted entries in the order of their units, and those units."""
-        order, starts = self._order
-        places = slice(starts[group], starts[group + 1])
-        rows = places if order is None else order[places]
-        assert self.unit is not None
-        return self.unit[rows], self.weighted[rows]
+        """A subgroup's entries, after the unit of each."""
+        assert self.by_unit is not None
+        _, unit, entries = self.by_unit
+        if self.groups == 1:
+            return unit, entries
+        order, starts = self._by_group
+        rows = order[starts[group] : starts[group + 1]]
+        return unit.take(rows), entries[rows]
 
     @cached_property
-    def _order(self) -> tuple[Ints | None, Ints]:
-        """How to sort the entries, unless they are sorted, and where each subgroup then starts."""
-        assert self.unit is not None
-        sizes = (
-            np.bincount(self.group, minlength=self.groups) if self.groups > 1 else [len(self.unit)]
-        )
-        starts = np.concatenate([[0], np.cumsum(sizes)])
-        return _sorting(self.group, self.unit), starts
+    def _by_group(self) -> tuple[Ints, Ints]:
+        """How to sort the entries, and where each subgroup then starts."""
+        assert self.by_unit is not None
+        return stable_order(self.by_unit.group, self.groups)
 
 
-def _sorting(group: Ints, unit: Ints) -> Ints | None:
-    """The order that sorts entries by subgroup and unit; none if they are sorted."""
-    steps = np.diff(group)
-    if ((steps > 0) | ((steps == 0) & (unit[1:] >= unit[:-1]))).all():
-        return None
-    order = _radix_order(unit)
-    return order[_radix_order(group[order])] if steps.any() else order
+def gathered(parts: Iterable[Part], entries: int, shape: tuple[int, int, int]) -> Part:
+    """Join parts that have this many `entries` in all, or add them up if that saves much.
+
+    `shape` has the numbers of subgroups, units and cells.
+    """
+    return _added_up(parts, shape) if entries > 2 * prod(shape) else joined(list(parts))
 
 
-def _joined(parts: Sequence[Part], *, with_units: bool) -> Part:
-    """Sorted as they are joined, so that the replicates need no sorted copy."""
-    order = None
+def _staying(group: Ints, unit: Ints, entries: Entries, place: Ints) -> Part:
+    if not len(place) or place.min() != LEFT_OUT:
+        return Part(group, unit, entries)
+    kept = np.flatnonzero(place != LEFT_OUT)
+    return Part(group.take(kept), unit.take(kept), entries[kept])
 
+
+def joined(parts: Sequence[Part]) -> Part:
     def join(arrays: Iterable[Any], dtype: type = np.int32) -> Any:
-        joined = np.concatenate(list(arrays) or [np.zeros(0, dtype)])
-        return joined if order is None else joined.take(order)
+        return np.concatenate(list(arrays) or [np.zeros(0, dtype)])
 
-    if with_units:
-        order = _sorting(join(part.group for part in parts), join(part.unit for part in parts))
-    cell = join(part.weighted.cell for part in parts)
-
-    def entries(pieces: Sequence[Entries]) -> Entries:
-        amount = join((piece.amount for piece in pieces), np.float64)
-        if all(piece.carry is None for piece in pieces):
-            return Entries(cell, amount)
-        if all(piece.carry is piece.amount for piece in pieces):
-            return Entries(cell, amount, amount)
-        return Entries(
-            cell, amount, join(0 * p.amount if p.carry is None else p.carry for p in pieces)
-        )
-
-    return Part(
-        join(part.group for part in parts),
-        join(part.unit for part in parts) if with_units else None,
-        entries([part.weighted for part in parts]),
-        entries([part.unweighted for part in parts]),
-    )
+    pieces = [part.entries for part in parts]
+    amount = join((piece.amount for piece in pieces), np.float64)
+    if all(piece.carry is None for piece in pieces):
+        carry = None
+    elif all(piece.carry is piece.amount for piece in pieces):
+        carry = amount
+    else:
+        carry = join(0 * p.amount if p.carry is None else p.carry for p in pieces)
+    entries = Entries(join(piece.cell for piece in pieces), amount, carry)
+    return Part(join(part.group for part in parts), join(part.unit for part in parts), entries)
 
 
-def _added_up(parts: Iterable[Part], groups: int, units: int, size: int) -> Part:
-    """One entry for each subgroup, unit and cell that has any, in that order."""
-    seen = np.zeros(groups * units * size, dtype=bool)
-    sums = [np.zeros(len(seen)) for _ in range(4)]
-    carries = False
-    for group, unit, weighted, unweighted in parts:
-        assert unit is not None
-        place = (group.astype(np.int64) * units + unit) * size + weighted.cell
+def _added_up(parts: Iterable[Part], shape: tuple[int, int, int]) -> Part:
+    """One entry for each subgroup, unit and cell that has any."""
+    groups, units, size = shape
+    seen = np.zeros(prod(shape), dtype=bool)
+    amount, carry, carries = np.zeros(len(seen)), np.zeros(len(seen)), False
+    for group, unit, entries in parts:
+        row = group * np.int64(units) + unit if groups > 1 else unit
+        place = row * np.int64(size) + entries.cell
         seen[place] = True
-        carries |= weighted.carry is not None
-        columns = (weighted.amount, unweighted.amount, weighted.carry, unweighted.carry)
-        for into, values in zip(sums, columns, strict=True):
-            if values is not None:
-                np.add.at(into, place, values.astype(np.float64, copy=False))
-    axes: list[Any] = [at.astype(np.int32) for at in np.nonzero(seen.reshape(groups, units, size))]
-    group, unit, cell = axes
-    kept = [sums.pop(0)[seen] for _ in range(4 if carries else 2)]  # frees each
-    weighted, unweighted = (Entries(cell, *kept[at::2]) for at in (0, 1))
-    return Part(group, unit, weighted, unweighted)
-
-
-def _radix_order(codes: Ints) -> Ints:
-    """A stable argsort. numpy's takes linear time on 16-bit numbers only."""
-    order = np.argsort(codes.astype(np.uint16), kind="stable")
-    if len(codes) and int(codes.max()) >> 16:
-        order = order[np.argsort((codes[order] >> 16).astype(np.uint16), kind="stable")]
-    return order
+        np.add.at(amount, place, entries.amount)
+        if entries.carry is not None:
+            carries = True
+            np.add.at(carry, place, entries.carry)
+    kept = np.flatnonzero(seen)
+    axes: list[Any] = [at.astype(np.int32) for at in np.unravel_index(kept, shape)]
+    return Part(axes[0], axes[1], Entries(axes[2], amount[kept], carry[kept] if carries else None))

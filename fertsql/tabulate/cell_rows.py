@@ -1,7 +1,8 @@
 """Fetch a step's rows a batch at a time, and keep them small: by series, with keys as numbers."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from math import prod
 from typing import Any
 
 import numpy as np
@@ -10,10 +11,12 @@ import pandas as pd
 from fertsql.base.errors import FertsqlError
 from fertsql.compiler.keys import key_names
 from fertsql.compiler.query import Query
-from fertsql.numeric.arrays import Ints
 from fertsql.tabulate.request import Request
 
 Columns = dict[str, Any]
+
+_KEYS = ("series", "group", "outer", "stage", "bin_start")
+_UNWEIGHTED = ("unweighted", "unweighted_carry")
 
 
 @dataclass(frozen=True)
@@ -23,31 +26,37 @@ class CellRows:
     `outer` is the position on the period and stage axes together. Events have no `carry`.
     """
 
-    batches: dict[str, list[Columns]]
+    whole: dict[str, list[Columns]]  # without the units
+    by_unit: dict[str, list[Columns]]  # without the unweighted columns
     stages: "pd.Index[Any] | None"
 
 
 def fetch_rows(request: Request, query: Query, *, staged: bool) -> CellRows:
-    batches: dict[str, list[Columns]] = {name: [] for name in query.series}
+    rows = CellRows({n: [] for n in query.series}, {n: [] for n in query.series}, None)
     met: list[tuple[pd.Index[Any], list[Columns]]] = []
     for first, frame in _frames(request, query):
         columns = _keys(request, frame) | _values(frame)
         columns["outer"] = columns["outer"] + np.int32(first)
         if staged:
-            columns["stage"], stages = pd.factorize(frame["stage"], use_na_sentinel=False)
-        parts = _by_series(columns, frame["series_number"].to_numpy(dtype=np.int64), query.series)
-        for name, part in parts.items():
-            batches[name].append(part)
-        if staged:
-            met.append((stages, list(parts.values())))
+            codes, stages = pd.factorize(frame["stage"], use_na_sentinel=False)
+            columns["stage"] = codes.astype(np.int32)
+            met.append((stages, []))
+        kinds = [(rows.whole, _without_units(columns))]
+        if request.sampling:
+            kinds.append((rows.by_unit, {n: v for n, v in columns.items() if n not in _UNWEIGHTED}))
+        for batches, kind in kinds:
+            for position, part in _by_series(kind):
+                batches[query.series[position]].append(part)
+                if staged:
+                    met[-1][1].append(part)
     if not staged:
-        return CellRows(batches, None)
+        return rows
     every = met[0][0].append([stages for stages, _ in met[1:]]).unique().sort_values()
     for stages, batch in met:
         place = every.get_indexer(stages).astype(np.int32)
         for part in batch:
-            part["outer"] = part["outer"] * np.int32(len(every)) + place[part.pop("stage")]
-    return CellRows(batches, every)
+            part["outer"] = part["outer"] * np.int32(len(every)) + place.take(part.pop("stage"))
+    return replace(rows, stages=every)
 
 
 def _frames(request: Request, query: Query) -> Iterator[tuple[int, pd.DataFrame]]:
@@ -76,23 +85,40 @@ def _keys(request: Request, frame: pd.DataFrame) -> Columns:
 
 
 def _values(frame: pd.DataFrame) -> Columns:
-    values: Columns = {}
-    for name in frame.columns.intersection(["amount", "carry", "unweighted", "unweighted_carry"]):
-        column = frame[name]
-        counted = name.startswith("unweighted") and column.dtype.kind == "i"
-        small = counted and len(column) and max(column.max(), -column.min()) < 2**31
-        values[name] = column.to_numpy(np.int32 if small else np.float64)
+    summed = frame.columns.intersection(["amount", "carry", *_UNWEIGHTED])
+    values: Columns = {name: frame[name].to_numpy(np.float64) for name in summed}
+    values["series"] = frame["series_number"].to_numpy(np.int16)
     if "bin_start" in frame:
         values["bin_start"] = frame["bin_start"].to_numpy(np.int16)
     return values
 
 
-def _by_series(columns: Columns, number: Ints, series: Sequence[str]) -> dict[str, Columns]:
-    parts = {}
-    for position in np.flatnonzero(np.bincount(number)).tolist():
-        at = np.flatnonzero(number == position)
-        part = {name: values[at] for name, values in columns.items()}
-        if "carry" in part and not (part["carry"].any() or part["unweighted_carry"].any()):
-            del part["carry"], part["unweighted_carry"]
-        parts[series[position]] = part
-    return parts
+def _without_units(columns: Columns) -> Columns:
+    """The rows added up over their units, unless that would leave nearly as many."""
+    rest = {name: values for name, values in columns.items() if name != "unit"}
+    keys = {name: rest[name] for name in _KEYS if name in rest}
+    count = len(columns["series"])
+    if "unit" not in columns or not count or keys.get("bin_start", keys["series"]).min() < 0:
+        return rest
+    shape = [int(values.max()) + 1 for values in keys.values()]
+    if prod(shape) > count:
+        return rest
+    place = np.zeros(count, dtype=np.int64)
+    for values, size in zip(keys.values(), shape, strict=True):
+        if size > 1:
+            place *= size
+            place += values
+    seen = np.flatnonzero(np.bincount(place))
+    sums = {name: np.bincount(place, rest[name])[seen] for name in rest.keys() - keys.keys()}
+    return dict(zip(keys, np.unravel_index(seen, shape), strict=True)) | sums
+
+
+def _by_series(columns: Columns) -> Iterator[tuple[int, Columns]]:
+    number = columns["series"]
+    for position in range(number.min(), number.max() + 1) if len(number) else ():
+        if len(at := np.flatnonzero(number == position)):
+            part = {name: values.take(at) for name, values in columns.items() if name != "series"}
+            carries = [name for name in ("carry", "unweighted_carry") if name in part]
+            if not any(part[name].any() for name in carries):
+                part = {name: values for name, values in part.items() if name not in carries}
+            yield position, part

@@ -35,7 +35,7 @@ class Shelf:
         return None
 
     def keep(self, source: object, kept: Kept) -> None:
-        entries = sum(len(sums.group) for sums in kept.sums.values())
+        entries = sum(len(sums.by_unit.unit) for sums in kept.sums.values() if sums.by_unit)
         if entries <= self.room:
             self.room -= entries
             self.kept.append((source, kept))

@@ -3,15 +3,15 @@
 Each percentage or mean is then one sum over another, row by row, as `Totals.rate` takes them.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
 
 from fertsql.numeric.arrays import Bools, Floats, Ints
-from fertsql.numeric.unit_sums import LEFT_OUT, Entries, Part, UnitSums
+from fertsql.numeric.entries import Entries
+from fertsql.numeric.unit_sums import LEFT_OUT, Part, UnitSums, gathered
 from fertsql.tabulate import coverage
 from fertsql.tabulate.subgroups import Subgroups
 from fertsql.tabulate.tabulation import Sum, Tabulation
@@ -45,10 +45,9 @@ def as_rows(tabulation: Tabulation, columns: Mapping[str, Sequence[Pick]]) -> Ta
 def with_whole(table: Tabulation, name: str) -> Tabulation:
     """Add `whole`: the sum `name` over the subgroups that differ only in the last --by column."""
     wider, parent = table.request.subgroups.widened(table.request.survey, -1)
-    sums = table.sums[name]
-    part = sums.moved(parent[sums.group], sums.weighted.cell)
-    merged = _gathered(table, [part], len(part.group), sums.shape[-1], len(wider))
-    whole = _Inherited(**vars(merged), parents=merged, parent=parent)
+    merged = table.sums[name].with_groups(parent, len(wider))
+    seen = merged.weighted[parent], merged.counts[parent]
+    whole = _Inherited(merged.widths, *seen, merged.by_unit, merged, parent)
     return replace(
         table, asked={**table.asked, "whole": Sum(name)}, sums={**table.sums, "whole": whole}
     )
@@ -75,32 +74,27 @@ class _Inherited(UnitSums):
 
     borrowed: ClassVar[bool] = True
 
-    @cached_property
-    def totals(self) -> Floats:
-        return self.parents.totals[self.parent]
-
-    @cached_property
-    def counts(self) -> Floats:
-        return self.parents.counts[self.parent]
-
     def of_group(self, group: int) -> tuple[Ints, Entries]:
         return self.parents.of_group(int(self.parent[group]))
 
 
 def _stacked(tabulation: Tabulation, picks: Sequence[Pick]) -> UnitSums:
-    rows = [(tabulation.sums[name], stages) for name, stages in picks]
-    entries = sum(int(stages[sums.weighted.cell].sum()) for sums, stages in rows)
-    parts = (
-        sums.moved(sums.group, np.where(stages, row, LEFT_OUT)[sums.weighted.cell])
-        for row, (sums, stages) in enumerate(rows)
-    )
-    return _gathered(tabulation, parts, entries, len(rows), len(tabulation.request.subgroups))
+    chosen = [(tabulation.sums[name], stages) for name, stages in picks]
+    groups, units = len(tabulation.request.subgroups), tabulation.request.units
 
+    def rows(cells: Callable[[UnitSums], Floats]) -> Floats:
+        each = [cells(sums).reshape(groups, -1)[:, stages].sum(axis=-1) for sums, stages in chosen]
+        return np.stack(each, axis=-1)[:, None]
 
-def _gathered(
-    table: Tabulation, parts: Iterable[Part], entries: int, rows: int, groups: int
-) -> UnitSums:
-    widths, units = np.ones(rows, dtype=np.int64), table.request.units
-    return UnitSums.gather(
-        parts, entries=entries, shape=(1, rows), widths=widths, groups=groups, units=units
-    )
+    def parts() -> Iterator[Part]:
+        for row, (sums, stages) in enumerate(chosen):
+            part = sums.with_cells(np.where(stages, row, LEFT_OUT)[None], (1, len(picks))).by_unit
+            assert part is not None
+            yield part
+
+    by_unit = None
+    if units:
+        entries = sum(int(at[s.by_unit.entries.cell].sum()) for s, at in chosen if s.by_unit)
+        by_unit = gathered(parts(), entries, (groups, units, len(picks)))
+    weighted, counts = rows(lambda sums: sums.weighted), rows(lambda sums: sums.counts)
+    return UnitSums(np.ones(len(picks), dtype=np.int64), weighted, counts, by_unit)

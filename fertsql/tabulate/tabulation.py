@@ -10,8 +10,9 @@ import pandas as pd
 
 from fertsql.base.errors import FertsqlError
 from fertsql.compiler.query import Query
-from fertsql.numeric.arrays import Ints
-from fertsql.numeric.unit_sums import Entries, Part, UnitSums
+from fertsql.numeric.arrays import Floats, Ints
+from fertsql.numeric.entries import Entries
+from fertsql.numeric.unit_sums import Part, UnitSums, gathered, joined
 from fertsql.tabulate import windows
 from fertsql.tabulate.bins import LAST_MONTH, Bins
 from fertsql.tabulate.cell_rows import Columns, fetch_rows
@@ -19,6 +20,9 @@ from fertsql.tabulate.request import Request
 from fertsql.tabulate.sharing import Kept, shelf
 
 MOST_CELLS = 20_000_000
+
+Pair = tuple[str, str]
+_PAIRS = (("amount", "carry"), ("unweighted", "unweighted_carry"))
 
 
 @dataclass(frozen=True)
@@ -100,19 +104,22 @@ def _run(request: Request, query: Query, sums: Sequence[Sum], fine: Ints, staged
     arrays: dict[object, UnitSums] = {}
     last_use = {one: asked for asked in sums for one in asked.names}
     for asked in sums:
-        batches = [batch for one in asked.names for batch in rows.batches[one]]
+        widths = np.diff(asked.bins.edges) if asked.bins else np.ones(1, dtype=np.int64)
+        shape = (groups, *outer, len(widths))
+        whole = [batch for one in asked.names for batch in rows.whole[one]]
+        weighted, counts = (_cells(whole, pair, fine, asked.bins, shape) for pair in _PAIRS)
+        batches = [batch for one in asked.names for batch in rows.by_unit[one]]
         for one in asked.names:
             if last_use[one] == asked:
-                del rows.batches[one]
-        widths = np.diff(asked.bins.edges) if asked.bins else np.ones(1, dtype=np.int64)
-        arrays[asked] = UnitSums.gather(
-            (_part(batches.pop(), fine, asked.bins) for _ in range(len(batches))),  # frees each
-            entries=sum(len(batch["group"]) for batch in batches),
-            shape=(*outer, len(widths)),
-            widths=widths,
-            groups=groups,
-            units=request.units,
-        )
+                del rows.by_unit[one]
+        by_unit = None
+        if request.units:
+            by_unit = gathered(
+                (_part(batches.pop(), fine, asked.bins) for _ in range(len(batches))),  # frees each
+                sum(len(batch["group"]) for batch in batches),
+                (groups, request.units, prod(shape[1:])),
+            )
+        arrays[asked] = UnitSums(widths, weighted, counts, by_unit)
     return Kept(arrays, rows.stages)
 
 
@@ -136,37 +143,44 @@ def _query(
     return Query(step, given, keys, request.windows, stand_ins, series=series)
 
 
-def _part(batch: Columns, fine: Ints, bins: Bins | None) -> Part:
+def _cells(
+    batches: Sequence[Columns], pair: Pair, fine: Ints, bins: Bins | None, shape: tuple[int, ...]
+) -> Floats:
+    """One pair of columns, added up into `shape`, whose first axis is the subgroup."""
+    parts = (_part(batch, fine, bins, pair) for batch in batches)
+    group, _, entries = joined(list(parts))
+    widths = np.diff(bins.edges) if bins else np.ones(1, dtype=np.int64)
+    return np.ascontiguousarray(entries.cells(group, shape[0], shape[1:], widths))
+
+
+def _part(batch: Columns, fine: Ints, bins: Bins | None, pair: Pair = _PAIRS[0]) -> Part:
     """Move a batch's rows from the step's fine bins into a sum's own."""
-    if bins is None:
-        weighted, unweighted = (Entries(batch["outer"], batch[n]) for n in ("amount", "unweighted"))
-        return Part(batch["group"], batch.get("unit"), weighted, unweighted)
-    edges, carries = bins.edges, "carry" in batch
-    if fine[0] < edges[0] or fine[-1] > edges[-1]:
+    edges = bins.edges if bins else fine
+    if bins and (fine[0] < edges[0] or fine[-1] > edges[-1]):
         # Exposure that begins before the first edge still carries into the bins; events do not.
         start = batch["bin_start"]
-        kept = np.flatnonzero((start < edges[-1]) & (carries | (start >= edges[0])))
-        batch = {name: values[kept] for name, values in batch.items()}
+        inside = (start < edges[-1]) & ("carry" in batch or start >= edges[0])
+        if not inside.all():
+            kept = np.flatnonzero(inside)
+            batch = {name: values.take(kept) for name, values in batch.items()}
+    keys = batch["group"], batch["unit" if "unit" in batch else "group"]
+    amount, carry = batch[pair[0]], batch.get(pair[1])
+    if bins is None:
+        return Part(*keys, Entries(batch["outer"], amount))
     start, readings = batch["bin_start"], np.arange(LAST_MONTH)
     own = (np.searchsorted(edges, readings, side="right") - 1).clip(0, len(edges) - 2)
-    cell = batch["outer"] * np.int32(len(edges) - 1) + own.astype(np.int32)[start]
-    fine_end = fine[np.searchsorted(fine, readings, side="right").clip(max=len(fine) - 1)]
-    months_on = edges[own + 1] - np.maximum(fine_end, edges[0])  # after the fine bin, in its own
-
-    def entries(amount: Any, carry: Any) -> Entries:
-        if not carries:
-            return Entries(cell, amount)
-        if (np.diff(edges) == 1).all():
-            return Entries(cell, carry, carry)
-        if fine[0] < edges[0]:
-            amount = amount * (start >= edges[0])
-        if len(fine) > len(edges):
-            amount = amount + carry * months_on[start]
-        return Entries(cell, amount, carry)
-
-    weighted = entries(batch["amount"], batch.get("carry"))
-    unweighted = entries(batch["unweighted"], batch.get("unweighted_carry"))
-    return Part(batch["group"], batch.get("unit"), weighted, unweighted)
+    cell = batch["outer"] * np.int32(len(edges) - 1) + own.astype(np.int32).take(start)
+    if carry is None:
+        return Part(*keys, Entries(cell, amount))
+    if (np.diff(edges) == 1).all():
+        return Part(*keys, Entries(cell, carry, carry))
+    if fine[0] < edges[0]:
+        amount = amount * (start >= edges[0])
+    if len(fine) > len(edges):
+        fine_end = fine[np.searchsorted(fine, readings, side="right").clip(max=len(fine) - 1)]
+        months_on = edges[own + 1] - np.maximum(fine_end, edges[0])  # in its bin, after the fine
+        amount = amount + carry * months_on.astype(np.float64).take(start)
+    return Part(*keys, Entries(cell, amount, carry))
 
 
 def refuse_too_many(cells: int) -> None:

@@ -80,7 +80,8 @@ class Totals:
         least = _RESIDUE * whole.max(axis=-1, keepdims=True, initial=0) if self._lookup else 0
         with np.errstate(all="ignore"):
             rates = self[events] / months
-        np.copyto(rates, 0, where=~(months > least))
+        if not (exposed := months > least).all():
+            np.copyto(rates, 0, where=~exposed)
         if (empty := view.empty(exposure) if shared else whole <= 0).any():
             np.copyto(rates, np.nan, where=empty)
         return rates
