@@ -80,6 +80,10 @@ class Audit:
         return cls(**saved) if saved and saved.get("version") == VERSION else None
 
     @property
+    def women(self) -> int:
+        return self.counts["interviews"]
+
+    @property
     def mothers_only(self) -> bool:
         return self.counts["interviews"] >= TELLING_SAMPLE and not self.counts["never_pregnant"]
 

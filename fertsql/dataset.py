@@ -96,7 +96,7 @@ class Dataset:
     def batches(self, query: Query) -> Generator[pd.DataFrame, None, None]:
         """Read them to the end, or close the iterator: other threads wait until then."""
         with self._reading():
-            yield from self.tables.batches(query)
+            yield from self.tables.batches(query, self.audit.women)
 
     @contextmanager
     def _reading(self) -> Iterator[None]:

@@ -2,8 +2,9 @@
 
 import re
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from functools import cached_property
 
 import duckdb
 import pandas as pd
@@ -14,6 +15,8 @@ from fertsql.base.errors import FertsqlError
 from fertsql.base.progress import progress
 
 _VECTORS_A_BATCH = 128  # of 2,048 rows
+_BYTES_A_WOMAN = 800  # the heaviest steps take about 500
+_MEMORY = "SELECT try(parse_formatted_bytes(current_setting('memory_limit')))"  # null: no limit
 
 
 class DuckDBEngine(Engine):
@@ -66,16 +69,29 @@ class DuckDBEngine(Engine):
         with _running(step):
             return self.connection.execute(select).df()
 
+    @cached_property
+    def most_women(self) -> int | None:
+        """Beyond this DuckDB would spill to disk, which is slow and which some joins cannot do."""
+        with _running("settings"):
+            ((limit,),) = self.connection.execute(_MEMORY).fetchall()
+        return None if limit is None else int(limit) // _BYTES_A_WOMAN
+
     def batches(self, select: str, step: str) -> Iterator[pd.DataFrame]:
+        return self.batches_for(select, step, [{}])
+
+    def batches_for(
+        self, select: str, step: str, each: Sequence[Mapping[str, object]]
+    ) -> Iterator[pd.DataFrame]:
         with _running(step):
-            result = self.connection.execute(select)
-            try:
-                yield result.fetch_df_chunk(_VECTORS_A_BATCH)
-                while len(batch := result.fetch_df_chunk(_VECTORS_A_BATCH)):
-                    yield batch
-            except GeneratorExit:
-                self.connection.abort()
-                raise
+            for values in each:
+                result = self.connection.execute(select, values or None)
+                try:
+                    yield result.fetch_df_chunk(_VECTORS_A_BATCH)
+                    while len(batch := result.fetch_df_chunk(_VECTORS_A_BATCH)):
+                        yield batch
+                except GeneratorExit:
+                    self.connection.abort()
+                    raise
             self._release_memory()
 
     def _release_memory(self) -> None:

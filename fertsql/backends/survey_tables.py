@@ -1,6 +1,8 @@
 """A survey's tables on an engine: find their columns, and run queries over them."""
 
 from collections.abc import Iterator, Mapping
+from itertools import pairwise
+from math import ceil
 
 import pandas as pd
 from sqlglot import exp
@@ -8,7 +10,7 @@ from sqlglot import exp
 from fertsql import schema
 from fertsql.backends.engine import Engine
 from fertsql.base.errors import FertsqlError, listing
-from fertsql.compiler import dialects
+from fertsql.compiler import dialects, slicing
 from fertsql.compiler.folding import fold_constants
 from fertsql.compiler.inputs import StoredTable
 from fertsql.compiler.query import Query
@@ -16,6 +18,7 @@ from fertsql.compiler.query import Query
 # On a small survey, compiling takes longer than running. Surveys laid out alike share the work.
 _compiled: dict[tuple[str, str, str], str] = {}
 _MOST_COMPILED = 500
+SMALLEST_SLICE = 50_000  # women
 
 
 class SurveyTables:
@@ -24,6 +27,7 @@ class SurveyTables:
         self.engine = engine
         self._relations = dict(relations or {name: exp.table_(name) for name in schema.TABLES})
         self._computed: dict[str, dict[str, exp.Expr]] = {}
+        self._starts: dict[int, list[object]] = {}
         self.refresh()
 
     def refresh(self) -> None:
@@ -45,21 +49,44 @@ class SurveyTables:
     def fetch(self, query: Query) -> pd.DataFrame:
         return self.engine.fetch(self._sql(query), query.step)
 
-    def batches(self, query: Query) -> Iterator[pd.DataFrame]:
-        """The rows in one or more parts, so that a large result is never all in one frame."""
+    def batches(self, query: Query, women: int) -> Iterator[pd.DataFrame]:
+        """The rows of a step that gives sums, in parts, so that they are never all in one frame.
+
+        If the survey's `women` are too many for the engine, they are run a slice at a time. A cell
+        can then come more than once.
+        """
+        most = max(self.most_women(women) or women, SMALLEST_SLICE)
+        if women > most and (statement := query.in_slices(self.tables)):
+            cuts = [None, *self._slice_starts(ceil(women / ceil(women / most))), None]
+            ranges = [
+                {slicing.FIRST: first, slicing.NEXT: after} for first, after in pairwise(cuts)
+            ]
+            return self.engine.batches_for(self._text(statement), query.step, ranges)
         return self.engine.batches(self._sql(query), query.step)
+
+    def most_women(self, women: int) -> int | None:
+        """How many the engine can take at once. It is not asked about a small survey."""
+        return self.engine.most_women if women > SMALLEST_SLICE else None
+
+    def _slice_starts(self, women: int) -> list[object]:
+        if women not in self._starts:
+            found = self.fetch(Query("slice_starts", {"slice_women": women}))
+            self._starts[women] = found["woman_id"].tolist()
+        return self._starts[women]
 
     def _sql(self, query: Query) -> str:
         key = (self.engine.dialect, self._layout, repr(query))
         if (text := _compiled.get(key)) is None:
-            statement = query.statement(self.tables)
-            if self.engine.dialect == "duckdb":
-                fold_constants(statement)
-            text = dialects.generate(statement, self.engine.dialect)
+            text = self._text(query.statement(self.tables))
             if len(_compiled) >= _MOST_COMPILED:
                 _compiled.clear()
             _compiled[key] = text
         return text
+
+    def _text(self, statement: exp.Query) -> str:
+        if self.engine.dialect == "duckdb":
+            fold_constants(statement)
+        return dialects.generate(statement, self.engine.dialect)
 
     def _describe(self, name: str, relation: exp.Expr) -> StoredTable:
         select = exp.select(exp.Star()).from_(relation.copy())

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from sqlglot import exp
 
+from fertsql import schema
 from fertsql.compiler import assembly, constants
 from fertsql.compiler.inputs import (
     Condition,
@@ -17,6 +18,7 @@ from fertsql.compiler.inputs import (
 )
 from fertsql.compiler.keys import key_names, widen
 from fertsql.compiler.series import numbered
+from fertsql.compiler.slicing import sliced
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,15 @@ class Query:
     where: Condition | None = None  # the steps see only the women who meet it
 
     def statement(self, tables: Mapping[str, StoredTable]) -> exp.Query:
+        return self._finished(self._assembled(tables))
+
+    def in_slices(self, tables: Mapping[str, StoredTable]) -> exp.Query | None:
+        """The statement for a range of ids, as in `slicing`; none if it is better run whole."""
+        statement = self._assembled(tables)
+        alike = len({tables[name].columns["woman_id"] for name in schema.TABLES}) == 1
+        return self._finished(statement) if alike and sliced(statement) else None
+
+    def _assembled(self, tables: Mapping[str, StoredTable]) -> exp.Query:
         inputs = survey_inputs(tables, self.keys, self.stand_ins, self.where)
         if self.audited:
             inputs |= audit_inputs(self.audited)
@@ -40,7 +51,9 @@ class Query:
             inputs["windows"] = windows_input(self.windows, numbered=self.numbered)
         values = {"text_ids": tables["women"].columns["woman_id"] == "text", **self.parameters}
         parameters = {name: constants.literal(value) for name, value in values.items()}
-        statement = assembly.assemble(self.step, inputs, parameters)
+        return assembly.assemble(self.step, inputs, parameters)
+
+    def _finished(self, statement: exp.Query) -> exp.Query:
         if self.series:
             statement = numbered(statement, self.series)
         widen(statement, key_names(len(self.keys)))
