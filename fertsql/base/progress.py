@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
+from fertsql.base.interrupts import stop_if_abandoned
+
 if TYPE_CHECKING:
     from rich.progress import Progress
 
@@ -19,8 +21,9 @@ def progress(description: str, total: float | None = None) -> Iterator[Callable[
 
     With no total the bar pulses. Inside another bar this one stays hidden.
     """
+    stop_if_abandoned()
     if not sys.stderr.isatty() or not _showing.acquire(blocking=False):
-        yield lambda amount: None
+        yield lambda amount: stop_if_abandoned()
         return
     bars: list[Progress] = []
     done = 0.0
@@ -44,6 +47,7 @@ def progress(description: str, total: float | None = None) -> Iterator[Callable[
 
     def advance(amount: float) -> None:
         nonlocal done
+        stop_if_abandoned()
         done += amount
         for bar in bars:
             bar.update(bar.task_ids[0], completed=done)

@@ -1,8 +1,9 @@
 """Run the report's analyses, each once."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -36,6 +37,7 @@ from fertsql.dataset import Dataset
 from fertsql.report.origin import scrub
 from fertsql.report.plain import plain
 from fertsql.tabulate.options import WindowOptions
+from fertsql.tabulate.overlapping import overlapped
 from fertsql.tabulate.sharing import sharing
 from fertsql.tabulate.windows import counted_back, earliest_first, in_time_order, of_options
 
@@ -94,14 +96,20 @@ def gather(
 ) -> dict[str, Finding]:
     """`ready` is given each result as soon as it is known."""
     plan, found = _plan(survey, options), {}
+    alone = [(name,) for name in plan if not any(name in names for names in _SHARING)]
     with progress("Making the report", len(plan)) as advance:
-        for methods in (*_SHARING, *([method] for method in plan)):
-            with sharing() if methods in _SHARING else nullcontext():
-                for method in (name for name in methods if name in plan and name not in found):
+
+        def find(methods: Sequence[str]) -> None:
+            with sharing() if len(methods) > 1 else nullcontext():
+                for method in (name for name in methods if name in plan):
                     found[method] = _in_any_window(survey, method, plan[method])
                     if ready and (result := found[method].result) is not None:
                         ready(method, result)
                     advance(1)
+
+        first, *others = (partial(find, methods) for methods in (*_SHARING, *alone))
+        first()  # what refuses the TFR stops the report
+        overlapped(survey, others)
     if SELECTION in found:  # it stands under `averted`, which has said all this
         found[SELECTION].warnings, found[SELECTION].notes = [], []
     kept = {method: found[method] for method in plan if _belongs(method, found[method])}

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,7 @@ from fertsql.analyses.sterilization.parity_tables import state_counts
 from fertsql.base import messages
 from fertsql.base.errors import UnsupportedError, listing
 from fertsql.tabulate import kit
+from fertsql.tabulate.overlapping import overlapped
 from fertsql.tabulate.population import status_need
 
 
@@ -23,19 +25,21 @@ def each_family(
     optional: bool = False,
 ) -> tuple[kit.Request, list[pd.DataFrame]]:
     request = _request(survey, plan)
-    tables, refusals = [], []
+
+    def table_or_refusal(clock: str) -> pd.DataFrame | UnsupportedError:
+        try:
+            return _at_each_level(plan, plan.family(request, clock), tables_of)
+        except UnsupportedError as refusal:
+            if plan.named and not optional:
+                raise
+            missing = listing(name for name in plan.measures if family_of(name) == clock)
+            messages.note(f"Not shown: {missing}. {refusal.cause}", refusal.remedy)
+            return refusal
+
     with messages.gathering():
-        for clock in plan.clocks:
-            try:
-                tables.append(_at_each_level(plan, plan.family(request, clock), tables_of))
-            except UnsupportedError as refusal:
-                if plan.named and not optional:
-                    raise
-                refusals.append(refusal)
-                missing = listing(name for name in plan.measures if family_of(name) == clock)
-                messages.note(f"Not shown: {missing}. {refusal.cause}", refusal.remedy)
-    if not tables:
-        raise refusals[0]
+        found = overlapped(survey, [partial(table_or_refusal, clock) for clock in plan.clocks])
+    if not (tables := [one for one in found if isinstance(one, pd.DataFrame)]):
+        raise next(one for one in found if isinstance(one, UnsupportedError))
     return request, tables
 
 
