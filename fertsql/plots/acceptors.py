@@ -1,5 +1,7 @@
 """Drawings of the acceptor model."""
 
+import re
+
 import numpy as np
 import pandas as pd
 from matplotlib.artist import Artist
@@ -8,7 +10,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
 from fertsql.base.errors import FertsqlError
-from fertsql.plots import style
+from fertsql.plots import style, words
 from fertsql.plots.registry import draws
 
 _GROSS = "cumulative_births_averted"
@@ -26,7 +28,7 @@ def acceptors(result: pd.DataFrame, figure: Figure) -> None:
     else:
         column = "weighted_births_averted" if weighted else _GROSS
         title = "Cumulative births averted"
-        unit = "Births per 1,000 " + ("married women" if weighted else "acceptors")
+        unit = "Births averted per 1,000 " + ("married women" if weighted else "acceptors")
     if result[column].isna().all():
         raise FertsqlError(
             "The base averts no births in these years, so there is no index to plot.",
@@ -37,8 +39,8 @@ def acceptors(result: pd.DataFrame, figure: Figure) -> None:
     entries: dict[str, Artist] = {}
     panels = style.panels(figure, [f"Acceptors aged {age}" for age, _ in ages])
     for axes, (_, rows) in zip(panels, ages, strict=True):
-        for index, (method, line) in enumerate(style.groups(rows, ["method"])):
-            look = style.series(index)
+        for index, (name, line) in enumerate(style.groups(rows, ["method"])):
+            look, method = style.series(index), _method(name)
             (entries[method],) = axes.plot(line["months"], line[column], **look)
             if net:
                 look |= {"linestyle": "--", "markerfacecolor": "white"}
@@ -49,10 +51,18 @@ def acceptors(result: pd.DataFrame, figure: Figure) -> None:
         if pd.notna(first):
             axes.set_xticks([m for m in range(step, rows["months"].max() + 1, step) if m >= first])
         axes.set(xlabel="Months from acceptance", ylabel=unit)
-    own = any(name.startswith("a=") for name in entries)
-    heading = "Method" + ("\na: share who start\nr: discontinuation a year" if own else "")
-    style.legend(figure, [(line, name) for name, line in entries.items()], heading)
+    style.legend(figure, [(line, name) for name, line in entries.items()], "Method", width=22)
     figure.suptitle(title)
+    style.footnote(
+        figure, "Net: less the births that the method otherwise used would avert." if net else ""
+    )
+
+
+def _method(name: str) -> str:
+    """A method in words. A label in the user's own spelling stays as it is."""
+    if own := re.fullmatch(r"a=([\d.]+) r=([\d.]+)", name):
+        return f"{100 * float(own[1]):g}% start; they stop at a rate of {own[2]} a year"
+    return words.name(name) if re.fullmatch(r"[a-z]+(_[a-z]+)*", name) else name
 
 
 @draws("potential")
@@ -68,6 +78,7 @@ def potential(result: pd.DataFrame, figure: Figure) -> None:
     style.whole_numbers(axes)
     style.legend(figure, entries, "Age at acceptance")
     figure.suptitle("Potential fertility of acceptors")
+    style.footnote(figure, "These are the births that acceptors would have without their method.")
 
 
 @draws("programme")
@@ -75,10 +86,12 @@ def programme(result: pd.DataFrame, figure: Figure) -> None:
     """Bars by calendar year, stacked by any breakdown; two mixes share a scale."""
     mixes = list(zip(result.attrs["mixes"], ("", "versus_"), strict=False))
     parts = style.groups(result)
+    if list(result.attrs.get("keys", ())) == ["method"]:
+        parts = [(_method(name), rows) for name, rows in parts]
     totals = result.groupby("year").sum(numeric_only=True)
     titles = [
         (f"{style.label(name)}: " if len(mixes) > 1 else "")
-        + f"{totals[f'{prefix}births_averted'].sum():,.0f} births in all"
+        + f"{totals[f'{prefix}births_averted'].sum():,.0f} births averted in all"
         for name, prefix in mixes
     ]
     per = " per 1,000 married women" if result.attrs.get("per_1000_married") else ""
@@ -105,6 +118,7 @@ def programme(result: pd.DataFrame, figure: Figure) -> None:
             axes.yaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
             axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
         style.whole_numbers(axes)
+        axes.locator_params("x", nbins=8 // len(mixes) + 1)
     if len(entries) > 1 or result.attrs.get("keys"):
         style.legend(figure, entries, ", ".join(result.attrs.get("keys", ())).capitalize() or None)
     figure.suptitle("Births averted by the programme")

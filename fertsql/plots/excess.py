@@ -10,12 +10,19 @@ from matplotlib.figure import Figure
 from matplotlib.transforms import Bbox
 
 from fertsql.base.errors import FertsqlError
-from fertsql.plots import style
+from fertsql.plots import style, words
 from fertsql.plots.registry import draws
 from fertsql.plots.waterfall import waterfall
 
 _MOST_WATERFALLS = 6
 _INDICES = {"ci": "Amenorrhea", "cc": "Contraception", "ca": "Abortion", "cm": "Marriage"}
+_STEPS = (
+    "Each step shows how the gap changes once one more thing is allowed for. Lag: births follow "
+    "the contraceptive use of earlier years."
+)
+# What a point is, if this figure was not given and so comes from the line.
+_READ_OFF = {"tfr": "The TFR at this prevalence", "prevalence": "The prevalence for this TFR"}
+_ORDER = "The size of each step depends on the order in which the steps are taken."
 # Where a point's name may go, in order of preference: an offset in points, and the alignment.
 _PLACES = [
     (side * 7, rise, "left" if side > 0 else "right")
@@ -34,6 +41,7 @@ def excess(result: pd.DataFrame, figure: Figure) -> None:
     if len(populations) == 1 and stepped:
         _steps(style.panels(figure, [stepped[0][0]])[0], stepped[0][1])
         figure.suptitle("What explains the gap between observed and predicted fertility")
+        _footnote(figure, result, _STEPS)
         return
     figure.suptitle("Total fertility against contraceptive prevalence")
     if 0 < len(stepped) <= _MOST_WATERFALLS:
@@ -44,8 +52,10 @@ def excess(result: pd.DataFrame, figure: Figure) -> None:
         for axes, (_, rows) in zip(panels, stepped, strict=True):
             _steps(axes, rows)
         scatter = top.add_subplot()
+        _footnote(figure, result, _STEPS)
     else:
         scatter = figure.add_subplot()
+        _footnote(figure, result)
     points = [(name, rows.iloc[0]) for name, rows in populations]
     named = [(name, row["prevalence"], row["observed_tfr"]) for name, row in points]
     _scatter(figure, scatter, named, *result.attrs["line"])
@@ -67,6 +77,7 @@ def proximate(result: pd.DataFrame, figure: Figure) -> None:
             waterfall(axes, ("Total fecundity", levels[0]), changes, "TFR", decimals=1)
             axes.set_ylabel("Births per woman")
         figure.suptitle("From total fecundity to total fertility")
+        _footnote(figure, result, "Total fecundity is the TFR with none of these limits.", _ORDER)
         return
     points: list[tuple[str, Any, Any]] = [
         (
@@ -79,8 +90,18 @@ def proximate(result: pd.DataFrame, figure: Figure) -> None:
     points = [point for point in points if pd.notna(point[1]) and pd.notna(point[2])]
     if not points:
         raise FertsqlError("There is nothing to plot without a prevalence.", "Add --prevalence.")
-    _scatter(figure, figure.add_subplot(), points, *result.attrs["line"])
     figure.suptitle("Total fertility against contraceptive prevalence")
+    _footnote(figure, result)
+    lacking = [name for name in _READ_OFF if name not in result]
+    intercept, slope = result.attrs["line"]
+    read_off = _READ_OFF[lacking[0]] if lacking else ""
+    _scatter(figure, figure.add_subplot(), points, intercept, slope, read_off)
+
+
+def _footnote(figure: Figure, result: pd.DataFrame, *remarks: str) -> None:
+    """A survey's TFR is named by its window, which is longer here than that of `tfr`."""
+    window = "" if "period" in words.keys(result) else words.periods(result)
+    style.footnote(figure, f"The TFR is that of {window}." if window else "", *remarks)
 
 
 def _steps(axes: Axes, rows: pd.DataFrame) -> None:
@@ -96,6 +117,7 @@ def _scatter(
     points: list[tuple[str, float, float]],
     intercept: float,
     slope: float,
+    read_off: str = "",
 ) -> None:
     use, tfr = np.array([point[1:] for point in points], dtype=float).T
     span = np.array([max(use.min() - 12, 0), min(use.max() + 12, 100)])
@@ -103,8 +125,10 @@ def _scatter(
         f"Predicted: {intercept:g} \N{MINUS SIGN} {slope:g} \N{MULTIPLICATION SIGN} prevalence"
     )
     axes.plot(span, intercept - slope * span, color=style.GREY, label=predicted)
-    axes.vlines(use, intercept - slope * use, tfr, style.VERMILION, ":", label="Excess")
-    axes.scatter(use, tfr, color=style.BLUE, zorder=3, label="Observed")
+    if not read_off:
+        gap = "Observed less predicted"
+        axes.vlines(use, intercept - slope * use, tfr, style.VERMILION, ":", label=gap)
+    axes.scatter(use, tfr, color=style.BLUE, zorder=3, label=read_off or "Observed")
     axes.set(xlabel="Contraceptive prevalence (% of married women)")
     axes.set(ylabel="TFR (births per woman)")
     axes.margins(y=0.1)
@@ -117,7 +141,7 @@ def _scatter(
     line = axes.lines[0].get_path().transformed(axes.transData)
     names: dict[tuple[float, float], list[str]] = {}
     for name, x, y in sorted(points, key=lambda p: -abs(p[2] - intercept + slope * p[1])):
-        names.setdefault((x, y), []).append(name)
+        names.setdefault((x, y), []).append(name or f"TFR {y:.2f} at {x:.1f}%")
     for spot, sharing in names.items():
         for across, up, side in _PLACES:
             text = axes.annotate(

@@ -7,6 +7,7 @@ from itertools import accumulate
 from matplotlib.axes import Axes
 
 from fertsql.plots import style, words
+from fertsql.plots.dot_plot import CLEAR
 
 
 def waterfall(
@@ -37,13 +38,20 @@ def waterfall(
         if margins and not math.isnan(margin := margins[place]):
             ends += [tip - margin, tip + margin]
             axes.vlines(place, ends[2], ends[3], style.BLACK, linewidth=1)
-        text = words.number(height, decimals, "" if start and colour == style.GREY else "+")
-        at, rise = (min(ends), -11) if tip < 0 and not start else (max(ends), 3)
-        axes.annotate(text, (place, at), xytext=(0, rise), textcoords="offset points", ha="center")
+        unsigned = (start and colour == style.GREY) or round(height, decimals) == 0
+        at, rise = (min(ends), -12) if tip < 0 else (max(ends), 4)
+        axes.annotate(
+            words.number(height, decimals, "" if unsigned else "+"),
+            (place, at),
+            xytext=(0, rise),
+            textcoords="offset points",
+            ha="center",
+            bbox=CLEAR,
+        )
         if place < len(bars) - 1:
             axes.plot([place + 0.32, place + 0.68], [tip, tip], color=style.GREY, linewidth=0.8)
     axes.axhline(0, color=style.BLACK, linewidth=0.8)
     axes.set_xticks(range(len(bars)), [style.label(bar[0], 11) for bar in bars])
     axes.tick_params("x", labelsize=9 if len(bars) > 5 else 10)
     axes.use_sticky_edges = False
-    axes.margins(y=0.12 if start else 0.16)
+    axes.margins(y=0.16)

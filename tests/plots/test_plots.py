@@ -143,3 +143,24 @@ def test_every_panel_gives_its_unit(make):
 def test_too_many_panels_are_refused():
     with pytest.raises(FertsqlError, match="at most 24 panels"):
         style.panels(style.new_figure(), ["panel"] * 25)
+
+
+@pytest.mark.parametrize("given", [{"prevalence": 53}, {"tfr": 3.908}])
+def test_a_point_read_from_the_line_is_not_called_observed(given):
+    said = texts(plot(models.proximate(**given)))
+    assert "TFR 3.91 at 53.0%" in said
+    assert not [text for text in said if "Observed" in text]
+    assert "Observed" in texts(plot(models.proximate(tfr=5.5, prevalence=53)))
+
+
+def test_a_bar_below_zero_has_its_value_at_its_end():
+    result = models.excess(tfr=3, prevalence=53, midpoint_prevalence=52.99)
+    gap, lag, _ = plot(result).axes[0].texts
+    assert gap.xy[1] == pytest.approx(result["excess"].iloc[0])
+    assert lag.get_text() == "0.00"
+
+
+def test_the_models_name_methods_in_words():
+    assert {"IUD", "Pill"} <= set(texts(plot(models.programme(ACCEPTORS, by="method"))))
+    own = plot(models.acceptors(age=30, start=0.98, discontinuation=0.02))
+    assert "98% start; they stop at a rate of 0.02 a year" in " ".join(" ".join(texts(own)).split())
