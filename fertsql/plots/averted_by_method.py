@@ -96,7 +96,7 @@ def _total(rows: pd.DataFrame, column: str) -> str:
 
 
 def _thin(rows: pd.DataFrame) -> "pd.Series[bool]":
-    return rows["flag"].isin(("thin", "very thin"))
+    return rows["flag"].isin(("thin", "very thin")) | (rows["unweighted_years_of_use"] == 0)
 
 
 def _ranges(

@@ -13,6 +13,7 @@ from fertsql.plots import plot_data, style, words
 
 _MOST_NAMED_BINS = 10
 _MOST_LINES = 28
+_WIDEST = 3  # times the highest estimate; a scale that reached further would flatten every line
 
 
 def curves(
@@ -49,6 +50,10 @@ def curves(
         _ticks(axes, ticks, across)
     for axes in panels:
         axes.axhline(0, color=style.GREY, linewidth=0.8, zorder=1)
+    highest = table["y"].max()
+    if intervals and table["low"].min() >= 0 and table["high"].max() > _WIDEST * highest > 0:
+        panels[0].set_ylim(-0.08 * highest, 1.5 * highest)
+        remark = f"{remark} Some intervals go beyond the top of the scale.".strip()
     if len(looks) > 1 or table["group"].iloc[0] or table["line"].iloc[0]:
         plot_data.legend(figure, table, 16 if across > 1 else 20)
     marks = ("Whiskers" if whiskers else "Bands") if intervals else ""

@@ -37,7 +37,7 @@ def dots(
             axes.tick_params(labelleft=False)
         if place + across >= len(panels):
             axes.set_xlabel(plot_data.axis_label(table, unit, 80 // across))
-    if len(looks) > 1 or table["group"].iloc[0]:
+    if len(looks) > 1 or table["group"].iloc[0] or table["line"].iloc[0]:
         plot_data.legend(figure, table, 18, linestyle="none")
     plot_data.finish(figure, table, title, "Lines", remark)
     return panels
@@ -52,6 +52,7 @@ def draw(
 ) -> None:
     """Draw some `rows` of the `whole` table, whose points share a scale."""
     lowest, highest = _extent(rows if whole is None else whole)
+    decimals = words.decimals_for((rows if whole is None else whole)["y"], decimals)
     far = _LONG_LINE * (highest - lowest)
     names = {name: place for place, name in enumerate(rows["row"].unique())}
     for order, ((group, line), look) in enumerate(looks.items()):
@@ -66,7 +67,7 @@ def draw(
             if math.isnan(value):
                 axes.plot(0, at, gid="empty", **style.but(look, marker="x"))
                 continue
-            above = high - value > far
+            above = high - value > far and len(looks) < 3  # closer lines leave no room above
             axes.annotate(
                 words.number(value, decimals) + (" \N{DAGGER}" if partial else ""),
                 (value if above else np.fmax(value, high), at),
@@ -98,4 +99,4 @@ def frame(axes: Axes, table: pd.DataFrame, room: float = 0.2) -> None:
         axes.axvline(0, color=style.GREY, linewidth=0.8, zorder=1)
     axes.grid(visible=False, axis="y")
     axes.grid(visible=True, axis="x")
-    axes.tick_params("y", length=0)
+    axes.tick_params("y", length=0, pad=6)

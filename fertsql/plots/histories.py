@@ -11,7 +11,7 @@ from fertsql.plots.plot_data import points
 from fertsql.plots.registry import draws
 
 _INTERVALS = {
-    "birth_to_start": "Her birth to first union (or the start)",
+    "birth_to_start": "Her own birth to first union (or the start chosen)",
     "start_to_conception": "From then to first conception",
     "end_to_conception": "End of a pregnancy to the next conception",
     "end_to_end": "End of a pregnancy to the end of the next",
@@ -78,7 +78,9 @@ def status(result: pd.DataFrame, figure: Figure) -> None:
 def intervals(result: pd.DataFrame, figure: Figure) -> None:
     lines = {"Mean": "mean_months", "Median": "median_months"}
     table = points(result, lines, row=[_INTERVALS.get(n, n) for n in result["interval"]])
-    dots(figure, table, "Pregnancy intervals", "Months", decimals=1)
+    remark = "Between two events, the mean leaves out intervals that are still open. "
+    remark += "The median includes them."
+    dots(figure, table, "Pregnancy intervals", "Months", decimals=1, remark=remark)
 
 
 def _by_age(result: pd.DataFrame) -> pd.DataFrame:

@@ -77,7 +77,8 @@ def _curves(result: pd.DataFrame, figure: Figure, unit: str, remark: str) -> Non
 
 
 def _reasons(result: pd.DataFrame, figure: Figure, title: str, unit: str, remark: str) -> None:
-    plot_data.points(result, {"": "any_reason"})  # refuses a result with nothing in it
+    # `points` also refuses a result with nothing in it.
+    window = plot_data.points(result, {"": "any_reason"}).attrs["window"]
     known = result[result["any_reason"].notna()]
     order = list(
         known.groupby("method", sort=False)["unweighted_episodes"].sum().nlargest(len(known)).index
@@ -104,6 +105,7 @@ def _reasons(result: pd.DataFrame, figure: Figure, title: str, unit: str, remark
     style.legend(figure, entries, "Reason", width=20)
     style.footnote(
         figure,
+        f"{words.capital(window)}." if window else "",
         "Lines: 95% intervals of the total." if known["se"].notna().any() else "",
         "Pale, in brackets: few episodes." if known["flag"].notna().any() else "",
         remark,

@@ -13,11 +13,16 @@ from fertsql.plots.histories import yearly
 from fertsql.plots.plot_data import points
 from fertsql.plots.registry import draws
 
-_DEATHS = {"Neonatal": "neonatal", "Infant": "infant", "Child": "child", "Under five": "under_five"}
+_DEATHS = {
+    "Neonatal (first month)": "neonatal",
+    "Infant (first year)": "infant",
+    "Child (ages 1\N{EN DASH}4)": "child",
+    "Under five": "under_five",
+}
 _PERINATAL = {
     "Perinatal": "perinatal",
     "Stillbirths": "stillbirth",
-    "Deaths at 0-6 days": "early_neonatal",
+    "Deaths in the first week": "early_neonatal",
 }
 _MOTHER_AGE = "Mother's age at the birth (years)"
 

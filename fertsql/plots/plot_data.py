@@ -86,7 +86,7 @@ def finish(
     """Add the title, and a footnote that explains the marks that were used."""
     figure.suptitle(title + (": differences" if table.attrs["difference"] else ""))
     known = table["y"].notna()
-    some = "some bins rest" if table.attrs["totals"] else "the figure rests"
+    some = "part of the total rests" if table.attrs["totals"] else "the figure rests"
     window = table.attrs["window"]
     cut = ", or on only some of its ages" if table.attrs.get("truncated") else ""
     style.footnote(
@@ -96,7 +96,9 @@ def finish(
         f"{intervals}: 95% intervals." if intervals and table["low"].notna().any() else "",
         "An interval that stops at its estimate has no upper limit." if table["open"].any() else "",
         f"Hollow: {some} on few women{cut}." if (table["thin"] & known).any() else "",
-        "\N{DAGGER} Some bins have no women, and add nothing." if table["partial"].any() else "",
+        "\N{DAGGER} The total leaves out ages or durations with no women."
+        if table["partial"].any()
+        else "",
         table.attrs["unmarked"],
         "\N{MULTIPLICATION SIGN} No estimate." if not known.all() else "",
     )
@@ -112,7 +114,11 @@ def unmarked(result: pd.DataFrame) -> str:
     """For results that warn of thin cells but, like differences, do not say which rows they are."""
     flagged = "flag" in result or "thin_bins" in result
     warned = result.attrs.get("thin")
-    return "Some figures rest on few women; see the warnings." if warned and not flagged else ""
+    return (
+        "Some figures rest on few women; see the warnings and notes."
+        if warned and not flagged
+        else ""
+    )
 
 
 def legend(figure: Figure, table: pd.DataFrame, width: int, **changes: Any) -> None:

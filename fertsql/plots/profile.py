@@ -41,7 +41,8 @@ def timing(result: pd.DataFrame, figure: Figure) -> None:
 def children(result: pd.DataFrame, figure: Figure) -> None:
     lines = {"Sterilized": "sterilized", "Not sterilized": "not_sterilized"}
     facet = result["variable"].map(_AT_INTERVIEW)
-    table = points(result, lines, row=result["category"].map(words.classes), facet=facet)
+    rows = result["category"].map(words.classes).replace("all", "Overall")
+    table = points(result, lines, row=rows, facet=facet)
     unit = "Children ever born per woman"
     dots(figure, table, "Children ever born", unit, decimals=1, remark=_whom(result))
 
@@ -49,9 +50,16 @@ def children(result: pd.DataFrame, figure: Figure) -> None:
 @draws("unwanted_definitions")
 def unwanted_definitions(result: pd.DataFrame, figure: Figure) -> None:
     lines = {"More children than her ideal": "above_ideal", "Last birth unwanted": "last_unwanted"}
-    rows = ["All mothers" if n == "all" else f"{n} living" for n in result["living_children"]]
-    title = "Two definitions of unwanted fertility"
+    rows = [
+        "All mothers" if n == "all" else f"{n} living {'child' if str(n) == '1' else 'children'}"
+        for n in result["living_children"]
+    ]
     table = points(result, lines, row=rows)
+    title = (
+        "Two definitions of unwanted fertility"
+        if table["line"].nunique() > 1
+        else "Unwanted fertility"
+    )
     dots(figure, table, title, "Mothers (%)", decimals=0, remark=_whom(result))
 
 

@@ -75,7 +75,7 @@ def _against_relative_fertility(
 def before_sterilization(result: pd.DataFrame, figure: Figure) -> None:
     keys = plot_data.varying(result)
     names = words.subgroups(result, keys, named=len(keys) == 1)
-    table = plot_data.points(result, {"": "ratio"}, keys=[], row=[n or "All women" for n in names])
+    table = plot_data.points(result, {"": "ratio"}, keys=[], row=[n or "Overall" for n in names])
     title = "Fertility of sterilized women before their operation"
     unit = "Ratio to other women of the same age and union duration"
     for axes in dot_plot.dots(figure, table, title, unit, decimals=2):
@@ -114,7 +114,7 @@ def _total(
         return
     keys = plot_data.varying(result)
     names = words.subgroups(result, keys, named=len(keys) == 1)
-    table = plot_data.points(result, lines, keys=[], row=[name or "All women" for name in names])
+    table = plot_data.points(result, lines, keys=[], row=[name or "Overall" for name in names])
     dot_plot.dots(figure, table, title, unit, decimals=2)
 
 

@@ -121,6 +121,11 @@ def number(value: float, decimals: int, sign: str = "") -> str:
     return f"{value:{sign}z,.{decimals}f}".replace("-", MINUS)
 
 
+def decimals_for(values: Any, usual: int = 2) -> int:
+    """One more than usual where all the values are so small that they would look alike."""
+    return usual + bool(0 < pd.Series(values, dtype=float).abs().max() < 5 * 10**-usual)
+
+
 def compared(result: pd.DataFrame) -> str | None:
     """The key that --difference named, if this is a result of differences."""
     key: str | None = result.attrs.get("difference")

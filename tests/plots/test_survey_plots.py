@@ -180,3 +180,22 @@ def test_an_interval_with_no_upper_limit_is_drawn_and_explained(example):
     (segment,) = figure.axes[0].collections[0].get_segments()
     assert list(segment[:, 0]) == [result["ci_low"].item(), result["median_months"].item()]
     assert "has no upper limit" in texts(figure)
+
+
+def test_one_very_wide_interval_does_not_flatten_the_lines(example):
+    result = example.asfr()
+    assert "beyond the top" not in texts(plot(result))
+    result.loc[6, "ci_high"] = 2
+    figure = plot(result)
+    assert 1 < figure.axes[0].get_ylim()[1] / (1000 * result["rate"].max()) < 2
+    assert "beyond the top" in texts(figure)
+
+
+def test_the_only_definition_that_the_data_allow_is_named(example):
+    figure = plot(example.unwanted_definitions(se="none").assign(above_ideal=np.nan))
+    assert "Last birth unwanted" in texts(figure)
+    assert "Two definitions" not in texts(figure)
+
+
+def test_small_values_get_another_decimal(example):
+    assert "0.009" in texts(plot(example.tfr(se="none").assign(tfr=0.0087))).split()
