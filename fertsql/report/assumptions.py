@@ -23,20 +23,21 @@ _CLOCKS = {
     ),
     "last_wanted": (
         "Last wanted birth",
-        "They are compared with other women who want no more children, at the same time since the "
-        "last wanted birth. The figure is per ever-married woman who wants no more, over 25 years. "
-        "It counts unwanted births only, and is too low if women later call such births wanted.",
+        "Sterilized women are compared with other women who want no more children, at the same "
+        "time since the last wanted birth. The figure is per ever-married woman who wants no more, "
+        "over 25 years. It counts unwanted births only, and is too low if women later call such "
+        "births wanted.",
     ),
     "age": (
         "Age",
-        "They are compared with other women of their age, married or not. The figure is per woman "
-        "from 15 to 49, so it gives the effect on the total fertility rate.",
+        "Sterilized women are compared with other women of their age, married or not. The figure "
+        "is per woman from 15 to 49, so it gives the effect on the total fertility rate.",
     ),
     "parity": (
         "Parity progression",
-        "They are compared with other women who have as many children, at the same time since the "
-        "last birth. The figure is per ever-married woman. It depends on the largest family size "
-        "that is counted.",
+        "Sterilized women are compared with other women who have as many children, at the same "
+        "time since the last birth. The figure is per ever-married woman. It depends on the "
+        "largest family size that is counted.",
     ),
 }
 _KINDS = (

@@ -24,7 +24,9 @@ def first_birth(result: pd.DataFrame) -> list[str]:
         for row in overall(result, "median_age")
     ]
     lead = "The median age at first birth was"
-    return [brief(" ".join(said))] if said else by_subgroup(lead, result, "median_age", decimals=1)
+    if said:
+        return [brief(" ".join(said))]
+    return by_subgroup(lead, result, "median_age", decimals=1, unit=" years")
 
 
 def birth_intervals(result: pd.DataFrame) -> list[str]:
@@ -57,7 +59,7 @@ def child_mortality(result: pd.DataFrame) -> list[str]:
 
 
 def child_mortality_by_subgroup(result: pd.DataFrame) -> list[str]:
-    return by_subgroup("Under-five mortality per 1,000 was", result, "under_five", decimals=0)
+    return by_subgroup("Under-five mortality was", result, "under_five", decimals=0, unit=_DEATHS)
 
 
 def perinatal(result: pd.DataFrame) -> list[str]:

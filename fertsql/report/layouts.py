@@ -106,7 +106,7 @@ LAYOUTS = {
         _method,
         [
             Column("Women (%)", "percent", 1),
-            _in_sample("Women", "women"),
+            Column("Sample size (women)", "unweighted_women", 0, interval=False),
         ],
         lambda result: _main_methods(result) | (not words.keys(result)),
     ),
@@ -165,7 +165,7 @@ LAYOUTS = {
         _method,
         [
             Column("Rank", "rank", 0, interval=False),
-            Column("Births averted per woman", "births_averted"),
+            Column("Births averted", "births_averted"),
             Column("Per year of use", "per_year_of_use"),
             _in_sample("Years of use", "years_of_use"),
         ],

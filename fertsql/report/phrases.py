@@ -62,7 +62,9 @@ def brief(sentence: str) -> str:
     return before + named + after.replace(f"({_INTERVAL}", "(")
 
 
-def by_subgroup(lead: str, result: pd.DataFrame, column: str, **how: Any) -> list[str]:
+def by_subgroup(
+    lead: str, result: pd.DataFrame, column: str, *, introduce: bool = True, **how: Any
+) -> list[str]:
     """The subgroups' figures in the last period; of many, the lowest and the highest."""
     keys = [key for key in words.keys(result) if key != "period"]
     rows = latest(result).dropna(subset=column)
@@ -72,37 +74,44 @@ def by_subgroup(lead: str, result: pd.DataFrame, column: str, **how: Any) -> lis
     many = len(named) > MOST_NAMED
     if many:
         named = sorted(named, key=lambda pair: pair[1][column])[:: len(named) - 1]
-    parts = [f"{figure(row, column, **how)} for “{name}”" for name, row in named]
+    parts = [
+        f"{figure(row, column, **_unit_once(how, at))} for “{name}”"
+        for at, (name, row) in enumerate(named)
+    ]
     when = f", in {window(result, named[0][1])}" if "period" in words.keys(rows) else ""
-    lead = f"By {joined(map(words.text, keys))}, {lead[:1].lower()}{lead[1:]}"
-    return [brief(f"{lead} {'between ' if many else ''}{joined(parts)}{when}.")]
+    which = f" The groups are by {joined(map(words.text, keys))}." * introduce
+    return [brief(f"{lead} {'between ' if many else ''}{joined(parts)}{when}.") + which]
 
 
 def by_period(lead: str, result: pd.DataFrame, column: str, **how: Any) -> list[str]:
     rows = known(result, column)
     if len(rows) > MOST_NAMED:
         rows = [rows[0], rows[-1]]
-    later = {} if how.get("unit") == "%" else {"unit": ""}
     parts = [
-        f"{figure(row, column, **how if row is rows[0] else how | later)} in {window(result, row)}"
-        for row in rows
+        f"{figure(row, column, **_unit_once(how, at))} in {window(result, row)}"
+        for at, row in enumerate(rows)
     ]
     return [brief(f"{lead} {joined(parts)}.")] if parts else []
+
+
+def _unit_once(how: dict[str, Any], place: int) -> dict[str, Any]:
+    return how | {"unit": ""} if place and how.get("unit") != "%" else how
 
 
 def movement(subject: str, row: Any, column: str, unit: str, scale: float = 1) -> str:
     """That the subject rose or fell, and by how much, or that the survey cannot tell which."""
     low, high = (scale * end for end in bounds(row, column))
+    decimals = words.decimals_for([scale * row[column], low, high])
     if low <= 0 <= high:
         return (
             f"{subject} showed no clear rise or fall. The true change probably lies between a fall "
-            f"of {words.number(-low, 2)} and a rise of {words.number(high, 2)}{unit} "
+            f"of {words.number(-low, decimals)} and a rise of {words.number(high, decimals)}{unit} "
             f"({_INTERVAL.strip()})."
         )
     if row[column] == 0:
         return f"{subject} did not change."
     verb, sign = ("rose", 1) if row[column] > 0 else ("fell", -1)
-    return f"{subject} {verb} by {figure(row, column, 2, unit, sign * scale)}."
+    return f"{subject} {verb} by {figure(row, column, decimals, unit, sign * scale)}."
 
 
 def window(result: pd.DataFrame, row: Any) -> str:

@@ -19,11 +19,12 @@ def table(kind: str, results: Sequence[pd.DataFrame]) -> PrintedTable:
     """Results of one kind, one under another: that of all women, then that of the subgroups."""
     layout = SLOPES if kind == "trend" and words.keys(results[-1]) else LAYOUTS[kind]
     columns = [c for c in layout.columns if any(_has(r, c.name) for r in results)]
+    columns = [_fitted(column, results) for column in columns]
     rows = []
     for result in results:
         shown = result[layout.keep(result)] if layout.keep else result
-        if kind == "averted_by_method":  # one ranking after another
-            shown = shown.sort_values("comparison", key=_first_seen, kind="stable")
+        if kind == "averted_by_method":
+            shown = _rankings(shown)
         keys = [key for key in words.keys(shown) if key != "period" or not layout.of_periods]
         groups = words.subgroups(shown, keys, named=True)
         if result is not results[-1]:
@@ -71,8 +72,24 @@ def checks(result: pd.DataFrame) -> PrintedTable:
     return PrintedTable(["Check", "Cases or index", "Verdict"], rows)
 
 
-def _first_seen(values: "pd.Series[Any]") -> Any:
-    return pd.factorize(values)[0]
+def _rankings(result: pd.DataFrame) -> pd.DataFrame:
+    """One ranking after another, each in its own order, under the row of all methods."""
+    order = pd.DataFrame(
+        {
+            "comparison": pd.factorize(result["comparison"])[0],
+            "group": pd.factorize(pd.Series(words.subgroups(result, words.keys(result))))[0],
+            "rank": result["rank"].astype(float).mask(result["method"] == "all", 0).to_numpy(),
+        }
+    )
+    return result.iloc[order.sort_values(["comparison", "group", "rank"]).index.to_list()]
+
+
+def _fitted(column: Column, results: Sequence[pd.DataFrame]) -> Column:
+    """Births averted get the decimals that the sentences give them."""
+    if column.name != "births_averted":
+        return column
+    values = [value for result in results for value in result[column.name]]
+    return column._replace(decimals=words.decimals_for(values, column.decimals))
 
 
 def _has(result: pd.DataFrame, column: str) -> bool:
@@ -94,6 +111,6 @@ def _cell(row: Any, column: Column) -> tuple[str, str]:
 
 
 def _caution(row: Any) -> str:
-    if row.get("empty_bins", 0) > 0 and "flag" not in row:
-        return f"{INCOMPLETE} incomplete"
-    return CAUTIONS.get(row.get("flag"), "")
+    incomplete = row.get("empty_bins", 0) > 0 and row.get("flag") != "empty"
+    cautions = [f"{INCOMPLETE} incomplete" * incomplete, CAUTIONS.get(row.get("flag"), "")]
+    return "; ".join(filter(None, cautions))

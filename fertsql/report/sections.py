@@ -101,7 +101,11 @@ def _exhibit(method: str, part: Part, found: Finding, main: list[str], said: lis
         result_tables.table(method, both),
         result_tables.sheet(both),
         list(found.warnings),
-        [note for note in found.notes if note not in said and not note.startswith(part.restated)],
+        [
+            note
+            for note in found.notes
+            if note not in said and not note.removeprefix("Overall: ").startswith(part.restated)
+        ],
     )
 
 

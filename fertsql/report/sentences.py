@@ -10,7 +10,6 @@ from fertsql.report import phrases
 from fertsql.report.phrases import brief, by_subgroup, figure, joined, known, movement, overall
 
 HEADLINES = {"union_simple": "ever-married woman", "age_simple": "woman"}
-_PERCENT: dict[str, Any] = {"decimals": 0, "unit": "%", "scale": 100}
 _BIRTHS = " births per woman"
 _BACK = " years before the interview"
 
@@ -20,7 +19,7 @@ def fertility(result: pd.DataFrame) -> list[str]:
 
 
 def fertility_by_subgroup(result: pd.DataFrame) -> list[str]:
-    return by_subgroup("The total fertility rate was", result, "tfr")
+    return by_subgroup("The total fertility rate was", result, "tfr", unit=_BIRTHS)
 
 
 def childbearing(result: pd.DataFrame) -> list[str]:
@@ -110,17 +109,20 @@ def averted(result: pd.DataFrame) -> list[str]:
 
 
 def averted_by_subgroup(result: pd.DataFrame) -> list[str]:
-    return by_subgroup("Sterilization averts", _headline(result), "births_averted", unit=" births")
+    if (rows := _headline(result)).empty:
+        return []
+    decimals, unit = words.decimals_for(rows["births_averted"]), f" births{_per(rows.iloc[0])}"
+    return by_subgroup("Sterilization averts", rows, "births_averted", decimals=decimals, unit=unit)
 
 
 def measures(result: pd.DataFrame) -> list[str]:
     values = [row["births_averted"] for row in overall(result, "births_averted")]
     if len(values) < 2:
         return []
+    least, most = (words.number(v, words.decimals_for(values)) for v in (min(values), max(values)))
     return [
-        f"The {len(values)} measures give from {words.number(min(values), 2)} to "
-        f"{words.number(max(values), 2)} births averted. They differ in which women they count, "
-        "and in whom they compare sterilized women with."
+        f"The {len(values)} measures give from {least} to {most} births averted. They differ in "
+        "which women they count, and in whom they compare sterilized women with."
     ]
 
 
@@ -180,7 +182,7 @@ def _headline(result: pd.DataFrame) -> pd.DataFrame:
 
 
 def _decimals(row: Any) -> int:
-    return 3 if 0 < abs(row["births_averted"]) < 0.05 else 2
+    return words.decimals_for([row["births_averted"]])
 
 
 def _per(row: Any) -> str:
@@ -190,11 +192,13 @@ def _per(row: Any) -> str:
 def _shares(rows: pd.DataFrame, leads: Mapping[str, str]) -> list[str]:
     """Each column in `leads` as a percentage in the latest period, for each subgroup if any."""
     said: list[str] = []
+    decimals = words.decimals_for(100 * phrases.latest(rows)[list(leads)].max(), 0)
+    percent: dict[str, Any] = {"decimals": decimals, "unit": "%", "scale": 100}
     for column, lead in leads.items():
-        said += by_subgroup(lead, rows, column, **_PERCENT)
+        said += by_subgroup(lead, rows, column, introduce=column == list(leads)[-1], **percent)
         for row in overall(rows, column):
             when = "" if said else f" in {phrases.window(rows, row)}"
-            said.append(f"{lead} {figure(row, column, **_PERCENT)}{when}.")
+            said.append(f"{lead} {figure(row, column, **percent)}{when}.")
     return [brief(" ".join(said))] if said else []
 
 

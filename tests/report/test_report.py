@@ -10,7 +10,7 @@ import fertsql
 from fertsql import FertsqlError
 from fertsql.base import messages, resources
 from fertsql.base.messages import Message
-from fertsql.report import findings, phrases
+from fertsql.report import findings, phrases, result_tables, sentences
 from fertsql.report.origin import Origin, scrub
 from fertsql.survey import dataset_of
 from tests.builders import survey, woman
@@ -349,3 +349,33 @@ def test_the_report_states_its_women_and_compares_the_same_ages(tmp_path):
     assert "Only the women with residence = 'rural' are included" in key
     assert "among women aged up to 44, the births averted" in key
     assert "--years-before 0:10:5 --same-ages" in " ".join(book["About"]["text"])
+
+
+def test_a_subgroups_sentence_starts_with_its_subject_and_gives_its_unit(example):
+    result = example.averted(measure="union_simple", by="residence", se="none")
+    assert sentences.averted_by_subgroup(result.assign(births_averted=[0.004, 0.012])) == [
+        "Sterilization averts 0.004 births per ever-married woman for “urban” and 0.012 for "
+        "“rural”. The groups are by residence."
+    ]
+
+
+def test_the_table_of_births_averted_marks_incomplete_totals_and_shows_small_ones(example):
+    result = example.averted(measure="age_simple", se="none")
+    changed = result.assign(births_averted=0.0087, empty_bins=5, flag=None)
+    (row,) = result_tables.table("averted", [changed]).rows
+    assert row.caution == "\N{DAGGER} incomplete"
+    assert ("0.009", "") in row.cells
+
+
+def test_a_small_share_is_not_rounded_to_nothing(example):
+    result = example.sterilized(se="none").assign(simple=0.003, synthetic=0.008)
+    assert "the share sterilized was 0.3%" in sentences.sterilized(result)[0]
+
+
+def test_each_ranking_of_methods_is_in_its_own_order():
+    with fertsql.open("example-calendar", threads=1) as opened:
+        result = opened.averted_by_method(comparison=["nonusers", "others"], se="none")
+    ranks = [
+        row.cells[0][0] for row in result_tables.table("averted_by_method", [result[::-1]]).rows
+    ]
+    assert ranks == ["\N{EN DASH}", *"12345678"] * 2
