@@ -21,26 +21,39 @@ class Entries:
             return Entries(self.cell[rows], amount, None if self.carry is None else amount)
         return Entries(self.cell[rows], amount, self.carry[rows])
 
+    def scaled(self, factors: Floats) -> "Entries":
+        amount = self.amount * factors
+        if self.carry is None or self.carry is self.amount:
+            return Entries(self.cell, amount, None if self.carry is None else amount)
+        return Entries(self.cell, amount, self.carry * factors)
+
     def cells(self, row: Ints, rows: int, shape: tuple[int, ...], widths: Ints) -> Floats:
         """Add them up, each in the given row, into an array of `rows` x `shape`.
 
         In memory the rows are side by side, so that numpy works along them and not along a few
         bins. Whatever is computed from the array keeps that layout.
         """
-        place = self.cell * np.int64(rows) + row if rows > 1 else self.cell
+        return self.add_to(_rows_first(np.zeros((*shape, rows))), row, widths)
 
-        def added(values: Floats) -> Floats:
-            sums = np.zeros((*shape, rows))
-            np.add.at(sums.reshape(-1), place, values)
-            return np.moveaxis(sums, -1, 0)
-
+    def add_to(self, cells: Floats, row: Ints, widths: Ints) -> Floats:
+        """The same, on top of what `cells` holds, which has that layout."""
+        place = self.cell * np.int64(len(cells)) + row if len(cells) > 1 else self.cell
+        monthly = (widths == 1).all()  # in a bin of one month, amount and carry are the same
+        if self.carry is None or not monthly:
+            np.add.at(np.moveaxis(cells, 0, -1).reshape(-1), place, self.amount)
         if self.carry is None:
-            return added(self.amount)
-        carried = running(np.add, added(self.carry))
-        if (widths == 1).all():  # in a bin of one month, amount and carry are the same
-            return carried
-        # Each bin gets what the one before it carries, and the first gets nothing.
-        cells = added(self.amount)
-        carried[..., :-1] *= widths[1:].astype(np.float64)
-        cells[..., 1:] += carried[..., :-1]
+            return cells
+        changes = np.zeros((*cells.shape[1:], len(cells)))
+        np.add.at(changes.reshape(-1), place, self.carry)
+        carried = running(np.add, _rows_first(changes))
+        if monthly:
+            cells += carried
+        else:
+            # Each bin gets what the one before it carries, and the first gets nothing.
+            carried[..., :-1] *= widths[1:].astype(np.float64)
+            cells[..., 1:] += carried[..., :-1]
         return cells
+
+
+def _rows_first(cells: Floats) -> Floats:
+    return np.moveaxis(cells, -1, 0)

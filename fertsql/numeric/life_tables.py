@@ -32,8 +32,11 @@ def progressed(rates: Floats, edges: Ints, every: int = 1) -> Floats:
 
     With `every`, only at the end of each run of that many bins.
     """
-    staying = np.fmin(1 - rates, 1)  # which is 1 for a null
-    np.maximum(staying, 0, out=staying)
+    staying = 1 - rates
+    if not staying.max(initial=0) <= 1:
+        np.fmin(staying, 1, out=staying)  # which is 1 for a null
+    if staying.min(initial=0) < 0:
+        np.maximum(staying, 0, out=staying)
     widths = np.diff(edges)
     if (widths != 1).any():
         staying **= widths.astype(np.float64)

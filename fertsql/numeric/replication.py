@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cached_property
-from math import prod
+from math import ceil, prod
 from typing import TypeVar
 
 import numpy as np
@@ -19,12 +19,12 @@ from fertsql.numeric.arrays import Floats, Ints, or_zero, stable_order
 from fertsql.numeric.unit_sums import UnitSums
 
 _BLOCK_CELLS = 300_000  # small enough for the cache, and large enough for threads to gain
-_CELLS_AN_ENTRY = 4  # sums that are no sparser than this are laid out for all the units at once
 _SLOPE_STEP = 1e-4  # a central difference this size is right to about eight digits
 
 # The sums of a name in a subgroup, with replicates on the first axis.
 Lookup = Callable[[str, int], Floats]
 Estimates = dict[str, Floats]
+_Adding = Callable[[Floats, slice, Floats], None]  # to cells: step x u, for a block's units
 T = TypeVar("T")
 
 
@@ -125,7 +125,8 @@ class _Replicates:
         present = np.zeros(len(design.stratum), dtype=bool)
         own = present.copy()
         for (name, _), (units, _) in found.items():
-            (present if sums[name].borrowed else own)[units] = True
+            if not own.all():
+                (present if sums[name].borrowed else own)[units] = True
         present |= own
         inside = np.bincount(design.stratum[present], minlength=len(design.sizes))
         partly = np.flatnonzero((inside > 0) & (inside < design.sizes))
@@ -142,7 +143,7 @@ class _Replicates:
         self._place = ((inside > 0).cumsum() - 1)[self.stratum]
         self._sizes = design.sizes[inside > 0]
         self._block = max(1, _BLOCK_CELLS // max(prod(one.shape) for one in sums.values()))
-        self._own: dict[tuple[str, int], tuple[Callable[[slice], Floats], Floats]] = {}
+        self._own: dict[tuple[str, int], tuple[_Adding, Floats]] = {}
         # T - step x m, which the replicates of a stratum have in common. The strata come last.
         self._shared: dict[tuple[str, int, float | None], Floats] = {}
 
@@ -167,36 +168,39 @@ class _Replicates:
         def lookup(name: str, group: int) -> Floats:
             if (name, group) not in self._own:
                 self._own[name, group] = self._arranged(name, group)
-            own, of_strata = self._own[name, group]
+            add_units, of_strata = self._own[name, group]
             if (name, group, slope) not in self._shared:
-                shared = (
-                    self._sums[name].totals[group] - _along_rows(steps / n, of_strata) * of_strata
-                )
-                self._shared[name, group, slope] = np.ascontiguousarray(np.moveaxis(shared, 0, -1))
+                means = _along_rows(steps / n, of_strata) * of_strata
+                shared = np.moveaxis(self._sums[name].totals[group] - means, 0, -1)
+                self._shared[name, group, slope] = np.ascontiguousarray(shared)
             cells: Floats = np.moveaxis(self._shared[name, group, slope].take(place, -1), -1, 0)
-            cells += own(block) * _along_rows(steps[place], cells)
+            add_units(cells, block, steps[place])
             return cells
 
         return lookup
 
-    def _arranged(self, name: str, group: int) -> tuple[Callable[[slice], Floats], Floats]:
-        """A function that gives the sums of a block's units, and the sums of the strata."""
+    def _arranged(self, name: str, group: int) -> tuple[_Adding, Floats]:
+        """How to add the sums of a block's units, and the sums of the strata."""
         units, entries = self._found[name, group]
-        sums, count = self._sums[name], len(self.stratum)
-        layout, replicate = (sums.shape, sums.widths), self._of_unit.take(units)
-        of_strata = entries.cells(self._place.take(replicate), len(self._sizes), *layout)
-        if count <= self._block or count * prod(sums.shape) <= _CELLS_AN_ENTRY * len(units):
-            return entries.cells(replicate, count, *layout).__getitem__, of_strata
-        order, starts = stable_order(replicate // self._block, -(-count // self._block))
-        replicate, entries = replicate.take(order), entries[order]
+        sums, count, size = self._sums[name], len(self.stratum), self._block
+        replicate = units if self._present.all() else self._of_unit.take(units)
+        strata = self._place.take(replicate)
+        of_strata = entries.cells(strata, len(self._sizes), sums.shape, sums.widths)
+        if count <= size or count * prod(sums.shape) <= 2 * len(units):  # they fill most cells
+            dense = entries.cells(replicate, count, sums.shape, sums.widths)
 
-        def of_block(block: slice) -> Floats:
-            number = block.start // self._block
-            rows = slice(starts[number], starts[number + 1])
-            row = replicate[rows] - block.start
-            return entries[rows].cells(row, block.stop - block.start, *layout)
+            def add_cells(cells: Floats, block: slice, steps: Floats) -> None:
+                cells += dense[block] * _along_rows(steps, cells)
 
-        return of_block, of_strata
+            return add_cells, of_strata
+        order, starts = stable_order(replicate // size, ceil(count / size))
+
+        def add_entries(cells: Floats, block: slice, steps: Floats) -> None:
+            rows = order[starts[block.start // size] : starts[block.start // size + 1]]
+            row = replicate.take(rows) - block.start
+            entries[rows].scaled(steps.take(row)).add_to(cells, row, sums.widths)
+
+        return add_entries, of_strata
 
 
 def _along_rows(values: Floats | Ints, like: Floats) -> Floats | Ints:

@@ -36,8 +36,8 @@ class Levels:
         combined = np.zeros(len(rows), dtype=np.int64)
         steps = zip(rows.items(), self._values, self._combinations, strict=True)
         for position, ((_, column), values, seen) in enumerate(steps):
-            paired = combined * (len(values) + 1) + _codes(column, values)
-            combined = _positions(seen, paired) if position else paired
+            codes = _codes(column, values)
+            combined = _positions(seen, combined * (len(values) + 1) + codes) if position else codes
         if len(rows) and not 0 <= combined.min() <= combined.max() < len(self):
             raise LookupError("a key is not among those listed")
         return combined
@@ -76,7 +76,9 @@ def _positions(known: "pd.Index[int]", numbers: Ints) -> Ints:
     if len(numbers) and len(known):
         low, high = int(known[0]), int(known[-1])
         if high - low < 4 * len(numbers) and low <= numbers.min() and numbers.max() <= high:
+            if high - low + 1 == len(known):
+                return np.subtract(numbers, low, dtype=np.int64)
             table = np.full(high - low + 1, -1)
             table[known.to_numpy(np.int64) - low] = np.arange(len(known))
-            return table[numbers.astype(np.int64, copy=False) - low]
+            return table.take(np.subtract(numbers, low, dtype=np.int64))
     return known.get_indexer(pd.Index(numbers)).astype(np.int64, copy=False)
