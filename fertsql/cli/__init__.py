@@ -5,6 +5,8 @@ import os
 import pkgutil
 import sys
 from importlib import import_module
+from importlib.util import find_spec
+from pathlib import Path
 
 import typer
 
@@ -20,16 +22,28 @@ _REMEDY = (
 
 def load_app(only: str | None = None) -> typer.Typer:
     """Every command or, to start sooner, only the one named if there is one of that name."""
-    for module in pkgutil.iter_modules(commands.__path__):
-        import_module(f"{commands.__name__}.{module.name}")
+    modules = [f"{commands.__name__}.{m.name}" for m in pkgutil.iter_modules(commands.__path__)]
+    for module in sorted(modules, key=lambda name: not _defines(name, only)):
+        import_module(module)
         if named := [entry for entry in COMMANDS if entry.name == only]:
             return build_app(named)
     return build_app(COMMANDS)
 
 
+def _defines(module: str, command: str | None) -> bool:
+    """A guess from its text, which is much cheaper than importing it."""
+    if not command or not (spec := find_spec(module)) or not spec.origin:
+        return False
+    path = Path(spec.origin)
+    return (
+        path.is_file()
+        and f"def {command.replace('-', '_')}(".encode(errors="replace") in path.read_bytes()
+    )
+
+
 def main() -> None:
     # Importing makes many objects and no garbage; looking for it takes a tenth of a short run.
-    gc.set_threshold(200_000)
+    gc.set_threshold(1_000_000)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")

@@ -61,7 +61,7 @@ def median_time(proportions: Floats, edges: Ints, level: float | Floats = 0.5) -
 def proportion_at(proportions: Floats, edges: Ints, time: Floats) -> Floats:
     """`progressed` at a `time` for each table, linear between edges."""
     part = np.clip((time[..., None] - edges[:-1]) / np.diff(edges), 0, 1)
-    reached: Floats = (np.diff(proportions, prepend=0) * part).sum(axis=-1)
+    reached: Floats = np.einsum("...b,...b->...", proportions, -np.diff(part, append=0))
     return reached
 
 

@@ -61,8 +61,8 @@ _OPTIONAL: dict[Callable[..., pd.DataFrame], list[str]] = {
 _ANALYSES: dict[str, Any] = {function.__name__: function for function in (*_CORE, *_OPTIONAL)}
 _ANALYSES |= {AVERTED_CHANGE: averted, SELECTION: averted}
 _FURTHER = {function.__name__ for function in _OPTIONAL}
-# These use each other's sums. The one that needs the most comes first.
-_SHARING = (("tfr", "asfr"), ("averted", SELECTION, "ppr"), ("decompose", AVERTED_CHANGE))
+# These use each other's sums. Only the first sums that fit are kept, so the order matters.
+_SHARING = (("tfr", "asfr"), ("ppr", "averted", SELECTION), ("decompose", AVERTED_CHANGE))
 # With subgroups, the key results still speak of all women.
 _ALSO_OVERALL = (
     "tfr",

@@ -3,7 +3,7 @@
 -- $look_back months before them count. The others are the women not sterilized by the interview.
 -- One row per change, as in cell_changes. The stage is 100 x her five-year birth cohort, plus her
 -- three-year class of age at union; with the years of union it fixes both her age and the date.
--- Parameters: $gap, $look_back, $operations, $denominator, and the `bins`.
+-- Parameters: $gap, $look_back, $operations, $denominator, $since_cmc, and the `bins`.
 WITH followed AS (
     SELECT
         woman_id,
@@ -46,7 +46,9 @@ events AS (
         followed.weight
     FROM followed
     INNER JOIN live_births AS births ON followed.woman_id = births.woman_id
-    WHERE births.end_cmc BETWEEN followed.first_cmc AND followed.last_cmc
+    WHERE
+        births.end_cmc >= $since_cmc
+        AND births.end_cmc BETWEEN followed.first_cmc AND followed.last_cmc
 )
 
 SELECT * FROM cell_changes(spells := spells, events := events)

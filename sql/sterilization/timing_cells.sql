@@ -2,12 +2,17 @@
 -- completed years of age and of union, parity, and months since the last birth and since the last
 -- wanted birth (or first union, if she wanted none). The variable 'all' counts every such woman.
 -- One row per subgroup, variable and reading; a null reading is unknown or does not apply.
--- Parameters: $operations, $denominator.
+-- Parameters: $operations, $denominator, $with_last_wanted.
 WITH variables AS (
     SELECT listed.variable
     FROM (
         VALUES ('all'), ('year'), ('age'), ('duration'), ('parity'), ('last_birth'), ('last_wanted')
     ) AS listed (variable)
+),
+
+wanted AS (
+    SELECT * FROM last_wanted_births
+    WHERE $with_last_wanted = TRUE
 ),
 
 readings AS (
@@ -30,7 +35,7 @@ readings AS (
         END AS completed
     FROM sterilization_status AS status
     INNER JOIN operation_histories AS histories ON status.woman_id = histories.woman_id
-    INNER JOIN last_wanted_births AS wanted ON status.woman_id = wanted.woman_id
+    LEFT JOIN wanted ON status.woman_id = wanted.woman_id
     CROSS JOIN variables
 )
 

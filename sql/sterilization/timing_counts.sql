@@ -1,6 +1,6 @@
 -- timing_cells as series, one for each variable.
 -- One row per subgroup, series and stage, which is the reading.
--- Parameters: $operations, $denominator.
+-- Parameters: $operations, $denominator, $with_last_wanted.
 SELECT
     subgroup,
     variable AS series,

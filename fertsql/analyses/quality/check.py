@@ -63,7 +63,7 @@ def check(
         for name, check in checks.items()
     ]
     steps = ("age_counts", "recent_birth_counts")
-    cells = (survey.fetch(Query(step, where=chosen)) for step in steps)
+    cells = (survey.fetch(Query(step, _known(survey), where=chosen)) for step in steps)
     rows += map(_indexed, indices(survey.audit, *cells))
     _tell(rows)
     if chosen:
@@ -91,6 +91,11 @@ def check(
     return result
 
 
+def _known(survey: Dataset) -> dict[str, bool]:
+    """What the steps need not find out again."""
+    return {"ids_may_repeat": "duplicate_id" in survey.audit.errors}
+
+
 def _by_family(
     survey: Dataset,
     step: str,
@@ -100,7 +105,8 @@ def _by_family(
 ) -> pd.DataFrame:
     step = _OF_CHOSEN[step] if where else step
     parts = [
-        survey.fetch(Query(step, {"check_family": family}, where=where)) for family in families
+        survey.fetch(Query(step, {"check_family": family, **_known(survey)}, where=where))
+        for family in families
     ]
     parts += [survey.fetch(Query(step, audited=table, where=where)) for table in tables]
     rows = pd.concat([part for part in parts if len(part)] or parts[:1], ignore_index=True)

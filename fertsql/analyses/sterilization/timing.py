@@ -51,7 +51,9 @@ def timing(
     request = kit.Request.parse(survey, options, what, needs=needs, denominators=EVER_MARRIED)
     chosen = variables.choose_variables(survey, _VARIABLES, variable)
     sums = {name: kit.Sum(name) for name in (ALL, "year", *chosen)}
-    cells = kit.tabulate(request, "timing_counts", sums, staged=True)
+    cells = kit.tabulate(
+        request, "timing_counts", sums, staged=True, with_last_wanted="last_wanted" in chosen
+    )
     if not cells.headcount(ALL):
         raise request.population.nobody("is sterilized")
     cells = status_rows.occupied(cells, ALL)
