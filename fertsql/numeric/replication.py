@@ -19,6 +19,7 @@ from fertsql.numeric.arrays import Floats, Ints, or_zero, stable_order
 from fertsql.numeric.unit_sums import UnitSums
 
 _BLOCK_CELLS = 300_000  # small enough for the cache, and large enough for threads to gain
+_MOST_DENSE = 4_000_000  # cells of all the units together, for sums that fill most of them
 _SLOPE_STEP = 1e-4  # a central difference this size is right to about eight digits
 
 # The sums of a name in a subgroup, with replicates on the first axis.
@@ -186,7 +187,7 @@ class _Replicates:
         replicate = units if self._present.all() else self._of_unit.take(units)
         strata = self._place.take(replicate)
         of_strata = entries.cells(strata, len(self._sizes), sums.shape, sums.widths)
-        if count <= size or count * prod(sums.shape) <= 2 * len(units):  # they fill most cells
+        if count <= size or count * prod(sums.shape) <= min(2 * len(units), _MOST_DENSE):
             dense = entries.cells(replicate, count, sums.shape, sums.widths)
 
             def add_cells(cells: Floats, block: slice, steps: Floats) -> None:
