@@ -63,8 +63,8 @@ def rows(survey: Any, analysis: Analysis, **options: str) -> int:
     tables, counts = survey._dataset.tables, []
     batches = tables.batches
 
-    def counting(query: Any) -> Iterator[pd.DataFrame]:
-        for batch in batches(query):
+    def counting(query: Any, women: int) -> Iterator[pd.DataFrame]:
+        for batch in batches(query, women):
             counts.append(len(batch))
             yield batch
 

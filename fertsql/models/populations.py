@@ -155,13 +155,13 @@ def _report_gaps(survey: "Dataset", figures: Sequence[str], required: Collection
     gaps = {name: found for name in figures if (found := model_inputs.lacking(survey, name))}
     columns = listing(dict.fromkeys(column for found in gaps.values() for column in found))
     fact = f"The survey has no values in these columns: {columns}."
-    give = f"Give {listing(flag(_STAND_INS.get(name, name)) for name in gaps)} from another source"
+    give = f"give these from another source: {listing(flag(_STAND_INS.get(n, n)) for n in gaps)}"
     if needed := [flag(name) for name in required if name in gaps]:
         raise UnsupportedError(
-            fact, f"{give} (at least {listing(needed)}), or name its variables with --mapping."
+            fact, f"Name its variables with --mapping, or {give} (at least {listing(needed)})."
         )
     if gaps:
-        messages.warn(fact, f"{give} for the results that need them.")
+        messages.warn(fact, f"For the results that need them, {give}.")
 
 
 def _merged(measured: Figures, given: Mapping[str, float]) -> Figures:

@@ -105,7 +105,7 @@ OUTLINE = [
                 methods.averted,
                 key=True,
                 drawn=_whole,
-                restated=("All methods together",),
+                restated=("All methods together", "Births averted are per"),
             ),
             "discontinuation": Part(
                 "Discontinuation", methods.discontinuation, key=True, drawn=_whole
@@ -115,7 +115,7 @@ OUTLINE = [
     ),
     Subject(
         "sterilization",
-        "Sterilization",
+        "Contraceptive prevalence and sterilization",
         "Women count as sterilized if they have had an operation for contraceptive reasons.",
         {
             "prevalence": Part(

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from fertsql.plots import words
+from fertsql.schema.titles import DHS_TITLES
 
 INCOMPLETE = "\N{DAGGER}"
 CAUTIONS = {
@@ -67,7 +68,8 @@ def by_subgroup(
 ) -> list[str]:
     """The subgroups' figures in the last period; of many, the lowest and the highest."""
     keys = [key for key in words.keys(result) if key != "period"]
-    rows = latest(result).dropna(subset=column)
+    every = latest(result)
+    rows = every.dropna(subset=column)
     if not keys or rows.empty:
         return []
     named = list(zip(words.subgroups(rows, keys), rows.to_dict("records"), strict=True))
@@ -79,8 +81,15 @@ def by_subgroup(
         for at, (name, row) in enumerate(named)
     ]
     when = f", in {window(result, named[0][1])}" if "period" in words.keys(rows) else ""
-    which = f" The groups are by {joined(map(words.text, keys))}." * introduce
+    which = f" The groups are by {joined(map(_title, keys))}." * introduce
+    if lacking := len(every) - len(rows):
+        which += f" There is no figure for {counted(lacking, 'other group', 'other groups')}."
     return [brief(f"{lead} {'between ' if many else ''}{joined(parts)}{when}.") + which]
+
+
+def _title(key: str) -> str:
+    title = DHS_TITLES.get(key.lower())
+    return f"{title} ({key})" if title else words.text(key)
 
 
 def by_period(lead: str, result: pd.DataFrame, column: str, **how: Any) -> list[str]:

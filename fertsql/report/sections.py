@@ -11,7 +11,7 @@ from fertsql.report.document import Document, Exhibit, Section
 from fertsql.report.findings import AVERTED_CHANGE, SELECTION, Finding, facts
 from fertsql.report.origin import Origin
 from fertsql.report.outline import OUTLINE, Part, Subject
-from fertsql.report.phrases import INCOMPLETE, counted, joined
+from fertsql.report.phrases import INCOMPLETE, counted
 from fertsql.tabulate.conditions import CHOSEN
 
 _AGES = "The survey is of women aged"
@@ -153,7 +153,7 @@ def _caveats(sections: list[Section]) -> list[str]:
             "this total should cover, so it leaves them out."
         )
     if missing:
-        caveats.append(f"These data cannot support {joined(missing)}; each section says why.")
+        caveats.append(f"These data cannot support: {'; '.join(missing)}. Each section says why.")
     if warned:
         caveats.append(f"Before quoting a figure, read the cautions under: {'; '.join(warned)}.")
     return caveats

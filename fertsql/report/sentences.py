@@ -103,7 +103,8 @@ def averted(result: pd.DataFrame) -> list[str]:
             f"Over {life}, sterilization averts {births}, at the rates of "
             f"{phrases.window(result, row)}. The average {HEADLINES[row['measure']]} has "
             f"{words.number(row['actual'], 2)} births, and would have had "
-            f"{words.number(row['without_sterilization'], 2)} without sterilization."
+            f"{words.number(row['without_sterilization'], 2)} without sterilization. Sterilized "
+            "women are compared here with all other women, including users of other methods."
         ]
     return []
 

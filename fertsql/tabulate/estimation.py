@@ -86,8 +86,9 @@ def estimate(
     _warn_of_unshared(tabulation, blocks)
     if undefined:
         messages.warn(
-            f"Some standard errors of {listing(sorted(undefined))} are too small. Those figures "
-            "rest on so few cases that they are undefined when one sampling unit is left out."
+            "Some standard errors are too small, because their figures rest on so few cases that "
+            "they are undefined when one sampling unit is left out. This applies to: "
+            f"{listing(sorted(undefined), 12, '; ')}."
         )
     request.attrs["headline"] = headline
     return pd.DataFrame({name: np.concatenate([p[name] for p in pieces]) for name in pieces[0]})
@@ -271,7 +272,8 @@ def _keys(request: Request, table: pd.DataFrame, taken: "pd.Index[str]") -> pd.D
     elif request.difference:
         own["baseline"] = labels[0]
     if request.difference:
-        messages.note(f"Each number is a difference: this {request.difference} minus the baseline.")
+        one = PERIOD if request.difference == PERIOD else "group"
+        messages.note(f"Each number is a difference: the {one}'s value minus that of the baseline.")
     clashing = {name: f"by_{name}" for name in keys if name in taken or name in own}
     for name, renamed in clashing.items():
         messages.note(f"The result has a column {name} of its own, so the subgroup is {renamed}.")

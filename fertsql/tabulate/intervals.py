@@ -80,7 +80,8 @@ class Ratio:
 
 @dataclass(frozen=True)
 class Median:
-    """Woodruff's interval. A limit is null if the curve never gets that far.
+    """Woodruff's interval. A limit is null if the curve never gets that far, and the
+    lower one is never before the first case.
 
     Beside the median NAME, the statistic returns `_NAME`: the cumulative proportions at the ends
     of the bins between `edges`, along a further axis.
@@ -96,7 +97,9 @@ class Median:
         median, curve = found.values[name], found.values[f"_{name}"]
         half = intervals.student(found.df) * found.errors[f"_{name}"][..., None]
         low, high = (
-            life_tables.median_time(curve, self.edges, np.maximum(level, 0)).reshape(median.shape)
+            life_tables.median_time(curve, self.edges, np.maximum(level, _ROUNDING)).reshape(
+                median.shape
+            )
             for level in (0.5 - half, 0.5 + half)
         )
         known = ~np.isnan(median) & (half > _ROUNDING).reshape(median.shape)

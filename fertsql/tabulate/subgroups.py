@@ -15,6 +15,7 @@ from fertsql.compiler.query import Query
 from fertsql.dataset import Dataset
 from fertsql.numeric.arrays import Ints
 from fertsql.schema.requirements import LAST_WANTED, WHOLE_HISTORY, Need
+from fertsql.schema.titles import DHS_TITLES
 from fertsql.tabulate.bins import parse_edges
 from fertsql.tabulate.known_columns import KnownColumns
 from fertsql.tabulate.levels import Levels
@@ -183,6 +184,8 @@ def unknown_column(survey: KnownColumns, name: str, more: Iterable[str] = ()) ->
         )
     unloaded = survey.source.unloaded if isinstance(survey, Dataset) else ()
     known = [*survey.women_columns, *unloaded, *more]
+    for column in (column for column in known if DHS_TITLES.get(column.lower()) == name.lower()):
+        return FertsqlError(f"Unknown column '{name}'.", f"In a DHS file it is called {column}.")
     known.sort(key=lambda column: column in schema.WOMEN)  # covariates first
     return FertsqlError(
         f"{unknown_name('column', name, known)} If the column is in the original file, import it "

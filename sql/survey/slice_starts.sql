@@ -10,5 +10,5 @@ WITH placed AS (
 
 SELECT woman_id
 FROM placed
-WHERE place > 0 AND place % $slice_women = 0
+WHERE place > 0 AND place % nullif($slice_women, 0) = 0
 ORDER BY place

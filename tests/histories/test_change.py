@@ -161,7 +161,7 @@ def test_a_replicate_with_no_births_before_gives_no_absurd_error():
     data = survey(women, [child(0, (1999, 1)), child(1, (2000, 1))])
     result = data.change(months=12, ages=[20, 30])
     assert result["percent_se"].max() < 1000
-    assert "percent are too small" in said(result)
+    assert "left out. This applies to: percent." in said(result)
 
 
 def test_a_cut_age_group_is_kept_with_a_warning_if_nothing_else_would_remain():

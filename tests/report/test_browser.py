@@ -107,7 +107,7 @@ def test_the_report_renders_from_its_one_file_and_labels_stay_text(tmp_path):
         "Fertility levels and trend",
         "First births and birth spacing",
         "Parity progression",
-        "Sterilization",
+        "Contraceptive prevalence and sterilization",
         "Births averted by sterilization",
         "Mortality",
         "Data quality",

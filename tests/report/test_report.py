@@ -227,7 +227,8 @@ def test_a_section_that_the_data_cannot_support_says_why(tmp_path):
     with fertsql.open(women[list(BARE_WOMEN)], pregnancies[list(BARE_PREGNANCIES)]) as opened:
         page = read(opened.report(out=tmp_path / "r.html", months=48))
     assert "in the 48 months before the interview" in page.sections["key"]
-    assert "cannot support parity progression, sterilization and births" in page.sections["key"]
+    missing = "parity progression; contraceptive prevalence and sterilization; births averted"
+    assert f"cannot support: {missing}" in page.sections["key"]
     assert not {"methods", "mortality"} & page.sections.keys()
     assert "Not available" not in page.sections["spacing"]
     assert "needs the date of first union" in page.sections["parity"]
@@ -379,3 +380,12 @@ def test_each_ranking_of_methods_is_in_its_own_order():
         row.cells[0][0] for row in result_tables.table("averted_by_method", [result[::-1]]).rows
     ]
     assert ranks == ["\N{EN DASH}", *"12345678"] * 2
+
+
+def test_a_subgroups_sentence_names_a_dhs_column_and_counts_the_groups_it_leaves_out(example):
+    result = example.tfr(by="residence", se="none").rename(columns={"residence": "v025"})
+    result.attrs["keys"] = ["v025"]
+    assert sentences.fertility_by_subgroup(result.assign(tfr=[2.5, float("nan")])) == [
+        "The total fertility rate was 2.50 births per woman for “urban”. The groups are by "
+        "residence (v025). There is no figure for 1 other group."
+    ]

@@ -153,3 +153,9 @@ def test_conditions_differences_plots_and_compiled_cells(data, name, cells, colu
         fertsql.load(*frames(mothers()), engine=connection, schema="main")
         total = connection.sql(fertsql.compile(cells)).df()[column].sum()
     assert total == pytest.approx(analysis(se="none", **own)[column].sum())
+
+
+def test_the_default_group_ends_where_the_surveys_ages_do():
+    women = (woman([1400 - 12 * (age - 20)], birth_cmc=1400 - 12 * age) for age in (25, 30, 44))
+    row = survey(*women).first_birth().iloc[0]
+    assert (row["age_start"], row["age_end"], row["unweighted_women"]) == (25, 45, 3)

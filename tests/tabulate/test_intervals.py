@@ -87,3 +87,11 @@ def test_covariances_give_the_errors_of_sums_and_differences(example):
 def test_covariances_need_standard_errors(example):
     with pytest.raises(fertsql.FertsqlError, match="need standard errors"):
         example.tfr(se="none", covariance=True)
+
+
+def test_a_medians_lower_limit_is_never_before_the_first_case():
+    """Three mothers, at ages 17, 19 and 21: the band around one half reaches below zero."""
+    mothers = (woman([1000 + 12 * age], birth_cmc=1000) for age in (17, 19, 21))
+    row = survey(*mothers).first_birth().iloc[0]
+    assert row["median_age"] == pytest.approx(19.5)
+    assert row["ci_low"] == pytest.approx(17)

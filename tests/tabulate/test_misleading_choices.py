@@ -30,3 +30,8 @@ def test_a_pooled_survey_with_no_losses_is_named():
     with survey(woman(lost, survey="A"), woman([1360], survey="B")) as pool:
         assert "no pregnancy losses: B." in warned(pool.losses(se="none"))
         assert "Some surveys" not in warned(pool.losses(where="survey = 'A'", se="none"))
+
+
+def test_a_word_for_a_dhs_column_leads_to_its_name():
+    with pytest.raises(fertsql.FertsqlError, match="In a DHS file it is called v024"):
+        survey(woman([1390], v024="north"), woman(v024="south")).tfr(by="region")

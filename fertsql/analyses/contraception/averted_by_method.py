@@ -225,11 +225,14 @@ def _note_range(request: kit.Request, table: pd.DataFrame, comparisons: Sequence
     if len(found) == len(comparisons) and not request.difference and found.notna().all():
         span = " to ".join(dict.fromkeys(f"{end:.2f}" for end in (found.min(), found.max())))
         said = f"All methods together avert {span} births per {woman}, against {against}."
-    messages.note(
-        f"{said} The choice of comparison group changes the figures more than sampling error "
-        "does, so read the result as a range and a ranking."
-    )
-    if set(_DEFAULT) <= set(comparisons) and woman == MARRIED and not request.attrs["records_sex"]:
+    agree = woman == MARRIED and not request.attrs["records_sex"]
+    if not (agree and set(comparisons) == set(_DEFAULT)):
+        said += (
+            " The choice of comparison group changes the figures more than sampling error does, "
+            "so read the result as a range and a ranking."
+        )
+    messages.note(said)
+    if agree and set(_DEFAULT) <= set(comparisons):
         messages.note(
             "This calendar does not record sexual activity, so every month since first union "
             "counts as active, and the two comparisons with non-users agree.",

@@ -37,7 +37,7 @@ def birth_intervals(survey: kit.Dataset, **options: Unpack[IntervalOptions]) -> 
     """The median birth interval in months, and the per cent of intervals of each length.
 
     It uses the births in months 0-59 before the interview, apart from first births. `by` also
-    takes the child's birth_order, mother_age, preceding_sex and preceding_alive.
+    takes the child's sex, birth_order, mother_age, preceding_sex and preceding_alive.
     """
     needs = [WHOLE_HISTORY, MOTHERS_ONLY, *trait_needs(survey, options)]
     request = kit.Request.parse(

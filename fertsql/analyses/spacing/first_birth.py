@@ -11,6 +11,7 @@ from fertsql.numeric import life_tables
 from fertsql.numeric.arrays import ratio
 from fertsql.schema.requirements import WHOLE_HISTORY
 from fertsql.tabulate import kit
+from fertsql.tabulate.age_range import AgeRange
 from fertsql.tabulate.outcomes import warn_of_outcomes
 from fertsql.tabulate.regrouping import classed
 
@@ -61,7 +62,10 @@ def first_birth(
     headings = {name: f"%by_{age}" for name, age in _EXACT_AGES.items()}
     limits: kit.Limits = {"median_age": kit.Median(years)}
     limits |= dict.fromkeys([*headings, "percent_childless"], kit.Proportion("women", per=100))
-    rows = {"age_start": groups.starts, "age_end": groups.ends}
+    ends = groups.ends
+    if ages is None:  # the default group is named for the ages that the survey has
+        ends = np.clip(AgeRange.of(survey).span[1] + 1, groups.starts + 1, ends)
+    rows = {"age_start": groups.starts, "age_end": ends}
     table = kit.estimate(
         cells, statistic, rows=rows, headline="median_age", counts=counts, limits=limits
     )

@@ -16,7 +16,7 @@ from fertsql.cli.options import option
 def birth_intervals() -> None:
     """How many months pass between births? The median and the distribution.
 
-    --by also takes the child's own birth_order, mother_age, preceding_sex and preceding_alive.
+    --by also takes the child's sex, birth_order, mother_age, preceding_sex and preceding_alive.
     """
 
 

@@ -47,7 +47,7 @@ def _declare_query_options() -> None:
     for name in (name for name in users if name != "thin"):
         declared = catalog.parameters()[name]
         choices = f" One of {', '.join(map(str, values[name]))}." if values[name] else ""
-        metavar = {"integer[]": "EDGES", "text": "NAME"}.get(declared.type, "N")
+        metavar = {"integer[]": "EDGES", "text": "NAME", "boolean": None}.get(declared.type, "N")
         text = f"{declared.description}{choices} For {', '.join(users[name])}."
         info = option(text, metavar, panel="Options of the queries")
         kind: Any = _TYPES.get(declared.type, str) | None
