@@ -20,6 +20,7 @@ def links(page):
     return re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text("utf-8"))
 
 
+@pytest.mark.manual
 @pytest.mark.parametrize("name", PAGES)
 def test_a_page_is_up_to_date(name):
     assert rebuilt(PAGES[name]) == text_of(name), f"run: make docs-update PAGES={name}"

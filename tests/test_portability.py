@@ -177,6 +177,7 @@ def test_a_strict_run_finds_what_the_text_does_not_show(example, expression, fau
         example.fetch(strictly(f"SELECT {expression} FROM women"), "test")
 
 
+@pytest.mark.warehouse
 @pytest.mark.parametrize(("query", "options"), compile_cases())
 def test_a_compiled_query_gives_the_same_under_the_strictest_rules(query, options):
     select, connection = compile(query, data_for(query), **options), locally(data_for(query))

@@ -150,8 +150,9 @@ class Assembly:
     def expand(self, step: str, scope: Scope, read: set[str]) -> exp.Expr:
         """Add the step's CTEs and return its final SELECT. `read` gets the names looked up."""
         tree = (self.inputs[step] if step in self.inputs else parsed(step)).copy()
-        tree = simplified(tree) if fill(tree, scope, read) else tree
-        constants.lists_to_rows(tree)
+        if fill(tree, scope, read):
+            tree = simplified(tree)
+            constants.lists_to_rows(tree)
         own: dict[str, str] = {}
         for cte in tree.args["with_"].pop().expressions if tree.args.get("with_") else ():
             self._link(cte.this, own, scope, read)

@@ -76,6 +76,7 @@ def default(name: str) -> Any:
     return parameters()[name].default
 
 
+@cache
 def header(step: str) -> list[str]:
     """The lines of the comment that opens a step's file."""
     lines = step_files()[step].read_text(encoding="utf-8").splitlines()

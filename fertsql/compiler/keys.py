@@ -17,8 +17,10 @@ def key_names(count: int) -> list[str]:
 
 
 def widen(tree: exp.Expr, names: Sequence[str]) -> None:
-    for match in list(tree.find_all(exp.NullSafeEQ)):
-        if _is_key(match.this):
+    keys = [column for column in tree.find_all(exp.Column) if _is_key(column)]
+    listed = [key for key in keys if not isinstance(key.parent, exp.NullSafeEQ)]
+    for match in [key.parent for key in keys if key.arg_key == "this"]:
+        if isinstance(match, exp.NullSafeEQ):
             tests = [_renamed(match, name) for name in names]
             if tests:
                 match.replace(exp.and_(*tests))
@@ -26,7 +28,7 @@ def widen(tree: exp.Expr, names: Sequence[str]) -> None:
                 both.replace(both.left if both.right is match else both.right)
             else:
                 match.replace(exp.true())
-    for column in [c for c in tree.find_all(exp.Column) if _is_key(c)]:
+    for column in listed:
         item = column.parent if isinstance(column.parent, exp.Ordered) else column
         holder, key = item.parent, item.arg_key
         if holder is None or key is None or item.index is None:

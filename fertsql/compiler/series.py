@@ -36,8 +36,9 @@ def numbered(statement: exp.Query, series: Sequence[str]) -> exp.Query:
 def _only_names(statement: exp.Query) -> list[exp.Expr]:
     """The literals that name series, if the statement does nothing with them but pass them on."""
     values: list[exp.Expr] = []
-    for identifier in statement.find_all(exp.Identifier):
-        if identifier.name != SERIES or identifier.quoted:
+    found = list(statement.find_all(exp.Identifier, exp.Union))
+    for identifier in (node for node in found if isinstance(node, exp.Identifier)):
+        if identifier.this != SERIES or identifier.quoted:
             continue
         holder = identifier.parent
         if isinstance(holder, exp.Alias):
@@ -47,7 +48,8 @@ def _only_names(statement: exp.Query) -> list[exp.Expr]:
     in_step = all(
         SERIES not in union.this.named_selects
         or {SERIES, "*"} & set(union.expression.named_selects)
-        for union in statement.find_all(exp.Union)
+        for union in found
+        if isinstance(union, exp.Union)
     )
     return values if in_step and all(value.is_string for value in values) else []
 

@@ -13,6 +13,11 @@ from fertsql.compiler.assembly import stored
 from tests.warehouse.cases import assert_agree, command_cases, result
 
 TABLES = ("women", "pregnancies", "calendar")
+QUICK = [
+    "averted example --measure last_wanted_synthetic --by parity --se none",
+    "regression example --on age",
+    "mortality example --by sex",
+]
 
 
 def cut_into(women, monkeypatch):
@@ -29,7 +34,10 @@ def cut_into(women, monkeypatch):
     return slices
 
 
-@pytest.mark.parametrize("line", command_cases(1))
+@pytest.mark.parametrize(
+    "line",
+    [*QUICK, *(pytest.param(line, marks=pytest.mark.warehouse) for line in command_cases())],
+)
 def test_slices_change_no_result_and_no_message(line, monkeypatch):
     whole, said = result(line)
     cut_into(3_000, monkeypatch)
