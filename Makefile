@@ -29,8 +29,8 @@ docs: $(VENV)/.installed-docs  ## The manual as a site, in build/site; a broken 
 docs-update: $(VENV)/.installed  ## Rewrite the references and the examples' output; PAGES=methods picks pages
 	$(BIN)/python -m docs.build $(PAGES)
 
-benchmark: $(VENV)/.installed  ## Speed and memory; about 40 minutes
-	$(BIN)/python benchmarks/run.py
+benchmark: $(VENV)/.installed  ## Speed and memory; OPTIONS="--only tfr scan" picks parts
+	$(BIN)/python benchmarks/run.py $(OPTIONS)
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

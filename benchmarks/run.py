@@ -207,7 +207,7 @@ def main() -> None:
     parser.add_argument("--women", type=int, default=1_000_000, help="in the smaller surveys")
     parser.add_argument("--only", nargs="+", choices=PARTS, default=list(PARTS))
     parser.add_argument("--commands", nargs="+", help="the commands to scale; default all")
-    parser.add_argument("--repeats", type=int, default=4, help="the best of these times counts")
+    parser.add_argument("--repeats", type=int, default=8, help="the best of these times counts")
     parser.add_argument("--work", type=Path, help="keep the simulated surveys here")
     parser.add_argument("--release", type=Path, help="a checkout of another version")
     given = parser.parse_args()

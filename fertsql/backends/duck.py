@@ -15,7 +15,7 @@ from fertsql.base.errors import FertsqlError
 from fertsql.base.progress import progress
 
 _VECTORS_A_BATCH = 128  # of 2,048 rows
-_BYTES_A_WOMAN = 800  # the heaviest steps take about 500
+_BYTES_A_WOMAN = 800  # enough for the heaviest step
 _MEMORY = "SELECT try(parse_formatted_bytes(current_setting('memory_limit')))"  # null: no limit
 
 

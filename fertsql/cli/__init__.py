@@ -34,11 +34,8 @@ def _defines(module: str, command: str | None) -> bool:
     """A guess from its text, which is much cheaper than importing it."""
     if not command or not (spec := find_spec(module)) or not spec.origin:
         return False
-    path = Path(spec.origin)
-    return (
-        path.is_file()
-        and f"def {command.replace('-', '_')}(".encode(errors="replace") in path.read_bytes()
-    )
+    path, function = Path(spec.origin), command.replace("-", "_")
+    return path.suffix == ".py" and path.is_file() and f"def {function}(" in path.read_text("utf-8")
 
 
 def main() -> None:

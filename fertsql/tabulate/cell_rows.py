@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from math import prod
 from typing import Any
 
 import numpy as np
@@ -94,23 +93,24 @@ def _values(frame: pd.DataFrame) -> Columns:
 
 
 def _without_units(columns: Columns) -> Columns:
-    """The rows added up over their units, unless that would leave nearly as many."""
+    """The rows, added up over their units."""
     rest = {name: values for name, values in columns.items() if name != "unit"}
-    keys = {name: rest[name] for name in _KEYS if name in rest}
-    count = len(columns["series"])
-    if "unit" not in columns or not count or keys.get("bin_start", keys["series"]).min() < 0:
+    count = len(rest["series"])
+    if "unit" not in columns or not count:
         return rest
-    shape = [int(values.max()) + 1 for values in keys.values()]
-    if prod(shape) > count:
-        return rest
+    keys = [name for name in _KEYS if name in rest]
     place = np.zeros(count, dtype=np.int64)
-    for values, size in zip(keys.values(), shape, strict=True):
-        if size > 1:
+    for values in (rest[name] for name in keys):
+        if (size := int(values.max()) - int(values.min()) + 1) > 1:
             place *= size
             place += values
-    seen = np.flatnonzero(np.bincount(place))
-    sums = {name: np.bincount(place, rest[name])[seen] for name in rest.keys() - keys.keys()}
-    return dict(zip(keys, np.unravel_index(seen, shape), strict=True)) | sums
+    cell, distinct = pd.factorize(place)
+    example = np.empty(len(distinct), dtype=np.int64)  # a row of each cell
+    example[cell] = np.arange(count)
+    return {
+        name: values[example] if name in keys else np.bincount(cell, values)
+        for name, values in rest.items()
+    }
 
 
 def _by_series(columns: Columns) -> Iterator[tuple[int, Columns]]:
