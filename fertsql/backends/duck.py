@@ -22,6 +22,7 @@ _MEMORY = "SELECT try(parse_formatted_bytes(current_setting('memory_limit')))"  
 class DuckDBEngine(Engine):
     dialect = "duckdb"
     title = "DuckDB"
+    in_process = True
 
     def __init__(self, connection: duckdb.DuckDBPyConnection, *, owned: bool = False) -> None:
         self.connection = connection
@@ -54,6 +55,7 @@ class DuckDBEngine(Engine):
         read_only = bool(path) and not writing
         connection = duckdb.connect(path or ":memory:", read_only=read_only, config=config)
         connection.execute("SET enable_progress_bar = false")  # it would print to standard output
+        connection.execute("SET parquet_metadata_cache = true")  # a step scans a file many times
         engine = cls(connection, owned=True)
         engine._spill, engine._limit = spill, limit
         return engine

@@ -24,6 +24,7 @@ KINDS: dict[Stored, Kind] = {
 class Engine(ABC):
     dialect: str  # sqlglot's name for its SQL
     title: str
+    in_process = False  # whether its rows reach Python at almost no cost
 
     @abstractmethod
     def stored_types(self, select: str) -> dict[str, Stored]:

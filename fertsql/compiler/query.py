@@ -19,6 +19,7 @@ from fertsql.compiler.inputs import (
 from fertsql.compiler.keys import key_names, widen
 from fertsql.compiler.series import numbered
 from fertsql.compiler.slicing import sliced
+from fertsql.compiler.unsumming import leave_unsummed
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,7 @@ class Query:
     limit: int | None = None
     audited: str | None = None  # the optional table that a step of the audit is to look at
     where: Condition | None = None  # the steps see only the women who meet it
+    summed: bool = True  # if not, a cell may come as several rows that add up to it
 
     def statement(self, tables: Mapping[str, StoredTable]) -> exp.Query:
         return self._finished(self._assembled(tables))
@@ -54,6 +56,8 @@ class Query:
         return assembly.assemble(self.step, inputs, parameters)
 
     def _finished(self, statement: exp.Query) -> exp.Query:
+        if not self.summed:
+            leave_unsummed(statement)
         if self.series:
             statement = numbered(statement, self.series)
         widen(statement, key_names(len(self.keys)))

@@ -199,7 +199,7 @@ def _errors(
         return Errors({name: np.full(v.shape, np.nan) for name, v in whole.items()}, set(), 0)
     return standard_errors(
         sampling.design,
-        tabulation.sums,
+        {name: sums for name, sums in tabulation.sums.items() if sums.by_unit},
         [view.group for view in (block.view, block.baseline) if view],
         lambda lookup: replicated(block.apply(statistic, lookup)),
         whole,

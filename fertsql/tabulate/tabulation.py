@@ -20,6 +20,7 @@ from fertsql.tabulate.request import Request
 from fertsql.tabulate.sharing import Kept, shelf
 
 MOST_CELLS = 20_000_000
+_FEW_WOMEN_A_UNIT = 50
 
 Pair = tuple[str, str]
 _PAIRS = (("amount", "carry"), ("unweighted", "unweighted_carry"))
@@ -31,6 +32,8 @@ class Sum:
 
     series: str | tuple[str, ...]
     bins: Bins | None = None
+    # The names of other sums that add up to it. Its replicates are then made from theirs.
+    parts: tuple[str, ...] = ()
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -52,7 +55,9 @@ class Tabulation:
 
     def beside(self, other: "Tabulation", prefix: str = "") -> "Tabulation":
         """With the sums of another step for the same request, for a statistic that uses both."""
-        asked = {**self.asked, **{prefix + name: value for name, value in other.asked.items()}}
+        asked = dict(self.asked)
+        for name, one in other.asked.items():
+            asked[prefix + name] = replace(one, parts=tuple(prefix + part for part in one.parts))
         sums = {**self.sums, **{prefix + name: value for name, value in other.sums.items()}}
         return Tabulation(self.request, asked, sums, self.stages)
 
@@ -97,7 +102,7 @@ def _source(request: Request, query: Query, staged: bool) -> object:
 def _run(request: Request, query: Query, sums: Sequence[Sum], fine: Ints, staged: bool) -> Kept:
     groups, outer = len(request.subgroups), [request.periods]
     refuse_too_many(groups * prod(outer) * max(len(fine) - 1, 1))
-    rows = fetch_rows(request, query, staged=staged)
+    rows = fetch_rows(request, replace(query, summed=_worth_summing(request, fine)), staged=staged)
     if rows.stages is not None:
         outer.append(len(rows.stages))
         refuse_too_many(groups * prod(outer) * max(len(fine) - 1, 1))
@@ -113,7 +118,7 @@ def _run(request: Request, query: Query, sums: Sequence[Sum], fine: Ints, staged
             if last_use[one] == asked:
                 del rows.by_unit[one]
         by_unit = None
-        if request.units:
+        if request.units and not asked.parts:
             by_unit = gathered(
                 (_part(batches.pop(), fine, asked.bins) for _ in range(len(batches))),  # frees each
                 sum(len(batch["group"]) for batch in batches),
@@ -121,6 +126,14 @@ def _run(request: Request, query: Query, sums: Sequence[Sum], fine: Ints, staged
             )
         arrays[asked] = UnitSums(widths, weighted, counts, by_unit)
     return Kept(arrays, rows.stages)
+
+
+def _worth_summing(request: Request, fine: Ints) -> bool:
+    """Not if so few women share a unit's bins that the sums would be nearly as many as the rows."""
+    survey = request.survey
+    if not request.units or not survey.tables.engine.in_process:
+        return True
+    return survey.audit.women / request.units > min(2 * len(fine), _FEW_WOMEN_A_UNIT)
 
 
 def _query(

@@ -56,13 +56,25 @@ class Totals:
     def __getitem__(self, name: str) -> Floats:
         """A weighted sum. Do not change it in place."""
         if name not in self._found:
-            view = self._view
-            if self._lookup:
-                cells = self._lookup(name, view.group)
-            else:
-                cells = view.tabulation.sums[name].totals[view.group][None]
-            self._found[name] = cells[:, view.periods]
+            self._found[name] = self._find(name)
         return self._found[name]
+
+    def _find(self, name: str) -> Floats:
+        view = self._view
+        if not self._lookup:
+            return self._whole(name)[None]
+        if view.tabulation.sums[name].by_unit:
+            return self._lookup(name, view.group)[:, view.periods]
+        first, *others = parts = view.tabulation.asked[name].parts
+        # The totals can differ, since a part with no woman of its own in a cell is 0 there.
+        cells = self[first] + (self._whole(name) - sum(map(self._whole, parts)))
+        for part in others:
+            cells += self[part]
+        return cells
+
+    def _whole(self, name: str) -> Floats:
+        cells: Floats = self._view.tabulation.sums[name].totals[self._view.group]
+        return cells[self._view.periods]
 
     def unweighted(self, name: str) -> Floats:
         """The whole sample's unweighted sum, whichever replicates these are."""
@@ -75,8 +87,7 @@ class Totals:
         In a comparison it is also null where the other side has none, unless not `shared`.
         """
         view = self._view
-        whole = view.tabulation.sums[exposure].totals[view.group][view.periods]
-        months = self[exposure]
+        whole, months = self._whole(exposure), self[exposure]
         least = _RESIDUE * whole.max(axis=-1, keepdims=True, initial=0) if self._lookup else 0
         with np.errstate(all="ignore"):
             rates = self[events] / months

@@ -21,3 +21,5 @@ SELECT
 FROM months
 INNER JOIN reaches
     ON months.clock_month >= reaches.reach_start AND months.clock_month < reaches.bin_end
+-- There are never more rows. A planner that knows it hashes these, and not the spells.
+LIMIT 1201  -- noqa: AM09

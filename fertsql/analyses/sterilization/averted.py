@@ -94,7 +94,6 @@ def _totals(family: Family) -> pd.DataFrame:
 
 
 def _note_later_births(family: Family) -> None:
-    sums = family.tabulation.sums
-    if later := int((sums["births"].counts - sums["non_sterilized_births"].counts).sum()):
+    if later := family.tabulation.headcount("later_births"):
         template = "Births after the mother's sterilization count in the actual rates only: {}."
         messages.say_at("note", template, f"{later:,} at {family.bins.name()}")

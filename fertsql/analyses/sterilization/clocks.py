@@ -86,10 +86,13 @@ def state_cells(
 
 def state_sums(bins: kit.Bins) -> dict[str, kit.Sum]:
     """Births and exposure of all women, of the non-sterilized and the sterilized."""
+    births = ("non_sterilized_births", "later_births")
+    exposure = ("non_sterilized_exposure", "sterilized_exposure")
     return {
-        "births": kit.Sum(("births", "later_births"), bins),
-        "exposure": kit.Sum(("non_sterilized", "sterilized"), bins),
+        "births": kit.Sum(("births", "later_births"), bins, births),
+        "exposure": kit.Sum(("non_sterilized", "sterilized"), bins, exposure),
         "non_sterilized_births": kit.Sum("births", bins),
+        "later_births": kit.Sum("later_births", bins),
         "non_sterilized_exposure": kit.Sum("non_sterilized", bins),
         "sterilized_exposure": kit.Sum("sterilized", bins),
     }

@@ -128,11 +128,10 @@ def parity_count(found: kit.Tabulation, max_parity: int | None) -> int:
 
 def state_counts(totals: kit.Totals) -> dict[str, Any]:
     """What stands behind each pair of rates, with and without sterilization."""
-    later = totals.unweighted("births") - totals.unweighted("non_sterilized_births")
     return cell_counts(totals) | {
         "non_sterilized_births": totals["non_sterilized_births"],
         "non_sterilized_person_years": totals["non_sterilized_exposure"] / 12,
-        "births_after_sterilization": later.astype(np.int64),
+        "births_after_sterilization": totals.unweighted("later_births").astype(np.int64),
     }
 
 
