@@ -14,6 +14,7 @@ from fertsql._version import __version__
 from fertsql.base import files, messages
 from fertsql.base.errors import FertsqlError
 from fertsql.cli import options
+from fertsql.cli.plain_values import PlainValuesCommand, PlainValuesGroup
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -147,6 +148,7 @@ def reporting() -> Iterator[None]:
 
 def build_app(commands: Sequence[Command]) -> typer.Typer:
     app = typer.Typer(
+        cls=PlainValuesGroup,
         no_args_is_help=True,
         add_completion=False,
         pretty_exceptions_enable=False,  # a traceback with local variables could show a password
@@ -158,7 +160,10 @@ def build_app(commands: Sequence[Command]) -> typer.Typer:
     others = [entry for entry in commands if entry.name not in _FIRST]
     for entry in sorted(first + others, key=lambda entry: _PANELS.index(entry.panel)):
         epilog = _epilog(entry.examples)
-        app.command(entry.name, rich_help_panel=entry.panel, epilog=epilog)(entry.run)
+        add = app.command(
+            entry.name, cls=PlainValuesCommand, rich_help_panel=entry.panel, epilog=epilog
+        )
+        add(entry.run)
     return app
 
 

@@ -33,3 +33,10 @@ def test_a_type_checker_sees_the_methods_that_there_are():
     assert typed == {name for name in dir(survey.Survey) if name[0] != "_"} - {"close"}
     for name in typed:
         assert getattr(survey.Survey, name).__qualname__ == f"Survey.{name}"
+
+
+def test_text_values_load_no_converter():
+    words = [sys.executable, "-X", "importtime", "-m", "fertsql", "tfr", "example"]
+    done = subprocess.run([*words, "--by", "region"], capture_output=True, text=True, check=True)
+    assert done.stdout.startswith("region")
+    assert "pydantic" not in done.stderr
