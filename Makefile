@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test test-docs test-browser test-warehouse docs docs-update benchmark lint wheel-check lowest-check clean
+.PHONY: demo test test-slow test-docs test-browser test-warehouse docs docs-update benchmark lint wheel-check lowest-check clean
 
 demo: $(VENV)/.installed  ## What the README shows, on a simulated survey
 	$(BIN)/fertsql averted-by-method example-calendar --comparison others --comparison nonusers --plot averted-by-method.png
@@ -11,6 +11,9 @@ demo: $(VENV)/.installed  ## What the README shows, on a simulated survey
 
 test: $(VENV)/.installed-dev
 	$(BIN)/python -m pytest -n auto
+
+test-slow: $(VENV)/.installed-dev  ## Random surveys, and every command or macro in turn
+	$(BIN)/python -m pytest -n auto -m "slow and not warehouse"
 
 test-docs: $(VENV)/.installed-dev  ## The manual's examples run, and give what the pages show
 	$(BIN)/python -m pytest -n auto -m manual

@@ -140,6 +140,7 @@ def example():
 
 
 @pytest.mark.parametrize("dialect", OTHERS)
+@pytest.mark.slow
 def test_every_file_transpiles_to_functions_that_the_engine_has(dialect):
     unknown = {}
     for step in STEPS:
@@ -177,7 +178,7 @@ def test_a_strict_run_finds_what_the_text_does_not_show(example, expression, fau
         example.fetch(strictly(f"SELECT {expression} FROM women"), "test")
 
 
-@pytest.mark.warehouse
+@pytest.mark.slow
 @pytest.mark.parametrize(("query", "options"), compile_cases())
 def test_a_compiled_query_gives_the_same_under_the_strictest_rules(query, options):
     select, connection = compile(query, data_for(query), **options), locally(data_for(query))
@@ -199,6 +200,7 @@ def inlined(query, bodies, kind):
     ("query", "by", "most"),
     [("parity_cells", ["residence", "age_at_union"], 24), ("all", ["residence", "region"], 40)],
 )
+@pytest.mark.slow
 def test_a_query_stays_well_under_trinos_150_stages(query, by, most):
     for tree in sqlglot.parse(compile(query, by=by, dialect="trino"), "trino"):
         bodies = {cte.alias: cte.this for cte in getattr(tree, "ctes", ())}
@@ -206,7 +208,7 @@ def test_a_query_stays_well_under_trinos_150_stages(query, by, most):
         assert max(counts) <= most, (tree.comments, counts)
 
 
-@pytest.mark.warehouse
+@pytest.mark.slow
 @pytest.mark.parametrize("line", command_cases())
 def test_a_command_gives_the_same_under_the_strictest_rules(line, monkeypatch):
     expected = result(line)[0]
@@ -224,6 +226,7 @@ def test_a_command_gives_the_same_under_the_strictest_rules(line, monkeypatch):
 
 
 @pytest.mark.parametrize("dialect", ["bigquery", "snowflake", "trino", "databricks"])
+@pytest.mark.slow
 def test_transpiled_sql_parses_in_its_own_dialect(dialect):
     script = compile("tfr,averted,parity_cells,lexis", by="residence", dialect=dialect)
     assert functions_in(script) <= set(FUNCTIONS[dialect].split())

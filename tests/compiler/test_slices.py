@@ -36,7 +36,7 @@ def cut_into(women, monkeypatch):
 
 @pytest.mark.parametrize(
     "line",
-    [*QUICK, *(pytest.param(line, marks=pytest.mark.warehouse) for line in command_cases())],
+    [*QUICK, *(pytest.param(line, marks=pytest.mark.slow) for line in command_cases())],
 )
 def test_slices_change_no_result_and_no_message(line, monkeypatch):
     whole, said = result(line)

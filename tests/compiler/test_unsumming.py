@@ -18,7 +18,7 @@ QUICK = [
 
 @pytest.mark.parametrize(
     "line",
-    [*QUICK, *(pytest.param(line, marks=pytest.mark.warehouse) for line in command_cases())],
+    [*QUICK, *(pytest.param(line, marks=pytest.mark.slow) for line in command_cases())],
 )
 def test_it_changes_no_result_and_no_message(line, monkeypatch):
     monkeypatch.setattr(tabulation, "_worth_summing", lambda *_: True)

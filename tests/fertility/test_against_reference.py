@@ -14,6 +14,7 @@ from fertsql.base.months import iso_month
 from tests import reference
 from tests.builders import frames, survey, woman
 
+pytestmark = pytest.mark.slow
 maybe = st.sampled_from([None, True, False])
 SPANS = {"union": (0, 12), "last_wanted": (0, 12), "age": (15, 50)}
 

@@ -35,6 +35,7 @@ def _stated_months(command):
 
 
 @pytest.mark.parametrize("command", [c for c in COMMANDS if c.calls_method], ids=lambda c: c.name)
+@pytest.mark.slow
 def test_a_table_fits_and_has_the_window_that_the_help_states(survey, command):
     method = getattr(survey, command.name.replace("-", "_"))
     wanted = {"by": "residence", **_NEEDED.get(command.name, {})}

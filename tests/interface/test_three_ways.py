@@ -114,6 +114,7 @@ def test_the_parity_cells_are_those_behind_the_life_tables(moved, example):
     same(cells, example.progression(max_parity=4))
 
 
+@pytest.mark.slow
 def test_every_macro_runs_and_is_described(moved):
     for name in catalog.macros():
         home = moved if data_for(name) == "example" else locally(data_for(name))
@@ -179,6 +180,7 @@ def test_the_script_refuses_tables_with_errors(own_tables):
     assert own_tables.sql(f"FROM data_errors({OWN})").fetchall() == [("duplicate_id", "a")]
 
 
+@pytest.mark.slow
 def test_a_database_picks_the_all_women_factor_of_the_subgroup(tmp_path):
     mother = woman([1390], all_women_factor=2, all_women_factor_area=4, area="a", faith="b")
     fertsql.database(folder(tmp_path / "survey", mother), out=tmp_path / "a.duckdb")
@@ -197,6 +199,7 @@ def test_a_database_repeats_the_warnings_that_came_with_its_data(tmp_path):
     assert warning in fertsql.open(data).tfr().attrs["warnings"]
 
 
+@pytest.mark.slow
 def test_a_database_of_a_dhs_file_has_its_labels(reference_data, tmp_path):
     source = reference_data / "dhs" / "model_ir.dta"
     fertsql.database(source, out=tmp_path / "dhs.duckdb")
@@ -206,6 +209,7 @@ def test_a_database_of_a_dhs_file_has_its_labels(reference_data, tmp_path):
     same(found, fertsql.open(source).tfr(months=60, by="v025")[::-1])
 
 
+@pytest.mark.slow
 def test_a_database_replaces_an_earlier_one_but_nobody_elses_work(tmp_path):
     data, out = folder(tmp_path / "survey", woman([1390])), tmp_path / "a.duckdb"
     for _ in range(2):

@@ -92,6 +92,7 @@ def test_steady_sterilization_shows_no_lag_though_the_oldest_ages_are_not_seen()
     assert found["midpoint_prevalence"] == pytest.approx(found["prevalence"])
 
 
+@pytest.mark.slow
 def test_errors_are_those_of_dropping_each_woman_in_turn():
     women = pd.concat(
         [WOMEN, WOMEN.assign(weight=WOMEN["weight"][::-1].to_numpy())], ignore_index=True

@@ -62,6 +62,7 @@ def test_every_analysis_of_estimates_has_a_plot():
 
 @pytest.mark.parametrize("kind", DRAWN)
 @pytest.mark.parametrize("difference", [None, "residence"])
+@pytest.mark.slow
 def test_the_results_numbers_are_drawn(example, kind, difference):
     options, column, scale = DRAWN[kind]
     result = getattr(example, kind)(by="residence", difference=difference, se="none", **options)

@@ -86,6 +86,7 @@ def falsified(request, tmp_path_factory):
 
 
 @pytest.mark.parametrize("name", [name for name in analyses() if name != "check"])
+@pytest.mark.slow
 def test_every_analysis_refuses_errors_that_would_falsify_it(name, falsified):
     message = refusal(f"{name} {REQUIRED_OPTIONS.get(name, '')}", falsified)
     assert "errors that would falsify" in message

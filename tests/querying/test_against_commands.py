@@ -10,7 +10,7 @@ from tests import builders
 from tests.builders import woman
 from tests.warehouse.cases import assert_agree, in_order, locally
 
-pytestmark = pytest.mark.filterwarnings("ignore::fertsql.FertsqlWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::fertsql.FertsqlWarning")]
 PERIODS = ["1979:1983", "1984:1988"]
 MEASURES = catalog.parameters()["measure"].choices
 

@@ -9,6 +9,7 @@ import fertsql
 from fertsql.simulation import Simulation
 from fertsql.simulation.interview import Tables
 
+pytestmark = pytest.mark.slow
 CLOCKS = ["union", "last_wanted", "age", "parity"]
 MAX_PARITY = 9
 

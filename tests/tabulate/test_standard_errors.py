@@ -63,6 +63,7 @@ def deletions(sample):
 @pytest.mark.parametrize(
     ("method", "name"), [*(("jackknife", name) for name in ANALYSES), ("jackknife-dhs", "tfr")]
 )
+@pytest.mark.slow
 def test_jackknife_equals_deleting_each_unit(sample, deletions, method, name):
     run = ANALYSES[name]
     full = run(fertsql.open(*sample), se=method)

@@ -12,6 +12,7 @@ from tests.helpers import refusal, run, table
 from tests.warehouse import cases
 from tests.warehouse.cases import assert_agree, compile_cases, in_order
 
+pytestmark = pytest.mark.slow
 CASES = [
     pytest.param(query, options, id="-".join([query, *options]))
     for query, options in compile_cases()
