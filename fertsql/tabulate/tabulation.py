@@ -21,6 +21,7 @@ from fertsql.tabulate.sharing import Kept, shelf
 
 MOST_CELLS = 20_000_000
 _FEW_WOMEN_A_UNIT = 50
+_MOST_UNSUMMED = 2_000_000  # women times periods; their rows take about 200 MB
 
 Pair = tuple[str, str]
 _PAIRS = (("amount", "carry"), ("unweighted", "unweighted_carry"))
@@ -130,10 +131,9 @@ def _run(request: Request, query: Query, sums: Sequence[Sum], fine: Ints, staged
 
 def _worth_summing(request: Request, fine: Ints) -> bool:
     """Not if so few women share a unit's bins that the sums would be nearly as many as the rows."""
-    survey = request.survey
-    if not request.units or not survey.tables.engine.in_process:
-        return True
-    return survey.audit.women / request.units > min(2 * len(fine), _FEW_WOMEN_A_UNIT)
+    survey, women = request.survey, request.survey.audit.women
+    fits = survey.tables.engine.in_process and women * request.periods <= _MOST_UNSUMMED
+    return not fits or women > (request.units or 0) * min(2 * len(fine), _FEW_WOMEN_A_UNIT)
 
 
 def _query(
