@@ -16,22 +16,14 @@ from sqlglot import exp
 
 from fertsql.compiler import catalog, constants
 from fertsql.compiler.simplifying import simplified
+from fertsql.compiler.trees import clauses, is_stored
 
-_STORED = "stored"
 _PARAMETER = re.compile(r"\$([a-z_]+)")
 _REMARK = re.compile(r"--.*|'[^']*'")
 
 # A name's meaning: the CTE that holds a relation, or the value of a $parameter.
 Meaning = str | exp.Expr
 Scope = Mapping[str, Meaning]
-
-
-def stored(relation: exp.Expr) -> exp.Expr:
-    """A copy whose tables are taken as tables of the database, and never as steps."""
-    relation = relation.copy()
-    for table in relation.find_all(exp.Table):
-        table.meta[_STORED] = True
-    return relation
 
 
 def assemble(
@@ -133,7 +125,7 @@ def _plain_remark(found: re.Match[str]) -> str:
 
 
 def _tables(tree: exp.Expr, *, stored: bool) -> list[exp.Table]:
-    return [table for table in tree.find_all(exp.Table) if table.meta.get(_STORED, False) == stored]
+    return [table for table in tree.find_all(exp.Table) if is_stored(table) == stored]
 
 
 @dataclass
@@ -230,8 +222,7 @@ class Assembly:
 
 def passed_on(body: exp.Expr, *, calls: bool = False) -> str | None:
     """The CTE's name, if the body is no more than `SELECT * FROM cte`; with `calls`, or a step."""
-    clauses = {key for key, value in body.args.items() if value}
-    if clauses == {"expressions", "from_"} and body.expressions == [exp.Star()]:
+    if clauses(body) == {"expressions", "from_"} and body.expressions == [exp.Star()]:
         source = body.args["from_"].this
         if isinstance(source, exp.Table) and (calls or isinstance(source.this, exp.Identifier)):
             return str(source.this.name)

@@ -8,10 +8,10 @@ from sqlglot import ErrorLevel, exp, parse_one
 
 from fertsql.base.errors import FertsqlError
 from fertsql.compiler.compacting import compacted
+from fertsql.compiler.trees import WORK
 
 # These engines keep the rows of any CTE that is read twice, unless told otherwise.
 _MATERIALIZING = ("duckdb", "postgres")
-_WORK = (exp.Join, exp.Group, exp.Window, exp.AggFunc, exp.Distinct)
 _SHORT = 60  # characters
 
 # What stands for generate_series(:first, :last) elsewhere: one column, called n.
@@ -47,7 +47,7 @@ def inline_scans(query: exp.Query) -> None:
     uses = Counter(table.name for table in query.find_all(exp.Table))
     costly: set[str] = set()
     for cte in query.ctes:
-        found = cte.this.find_all(exp.Table, *_WORK)
+        found = cte.this.find_all(exp.Table, *WORK)
         if any(not isinstance(node, exp.Table) or node.name in costly for node in found):
             costly.add(cte.alias)
     # A scan that is read once, by one that is inlined twice, is itself read twice.

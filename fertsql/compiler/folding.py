@@ -6,6 +6,8 @@ of one row, and hash three constants for each. DuckDB does not take those out by
 
 from sqlglot import exp
 
+from fertsql.compiler.trees import clauses, is_stored
+
 Constants = dict[str, exp.Expr]
 
 
@@ -16,7 +18,7 @@ def fold_constants(query: exp.Query) -> None:
         body = cte.this
         if isinstance(body, exp.Select):
             known[cte.alias] = _fold(body, known, single_rows)
-            if {key for key, value in body.args.items() if value} == {"expressions"}:
+            if clauses(body) == {"expressions"}:
                 single_rows.add(cte.alias)
         elif isinstance(body, exp.Union):
             for branch in _branches(body):
@@ -70,7 +72,7 @@ def _fold(select: exp.Select, known: dict[str, Constants], single_rows: set[str]
 
 
 def _is_cte(source: exp.Expr) -> bool:
-    return isinstance(source, exp.Table) and not source.meta.get("stored")
+    return isinstance(source, exp.Table) and not is_stored(source)
 
 
 def _constant(node: exp.Expr, sources: dict[str, Constants]) -> exp.Expr | None:

@@ -12,8 +12,8 @@ from fertsql import schema
 from fertsql.base.window import EVER as EVER
 from fertsql.base.window import Window as Window
 from fertsql.compiler import constants
-from fertsql.compiler.assembly import stored
 from fertsql.compiler.keys import key_names
+from fertsql.compiler.trees import stored
 
 _NUMBERS = ("integer", "double")
 # Derived covariates with steps of their own, which are joined only when they are asked for.

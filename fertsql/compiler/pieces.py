@@ -12,6 +12,7 @@ from sqlglot import exp
 
 from fertsql.compiler import catalog, constants
 from fertsql.compiler.assembly import calls_in, passed_on
+from fertsql.compiler.trees import WORK
 
 PREFIX = "fertsql_"
 
@@ -103,7 +104,7 @@ def _piece(
     for placeholder in list(body.find_all(exp.Placeholder, bfs=False)):
         parameters.append(placeholder.name)
         placeholder.replace(exp.Var(this=f"_{placeholder.name}"))
-    works = body.find(exp.Join, exp.Group, exp.Window, exp.AggFunc, exp.Distinct) is not None
+    works = body.find(*WORK) is not None
     named = list(dict.fromkeys(parameters))
     return Piece(PREFIX + name, cte, body, reads, named, passing, works)
 

@@ -8,10 +8,10 @@ still found from all the rows.
 from sqlglot import exp
 
 from fertsql.compiler.keys import SUBGROUP
+from fertsql.compiler.trees import WORK, is_stored
 
 FIRST, NEXT = "first_id", "next_id"  # the placeholders; null leaves that end open
 _ID = "woman_id"
-_WORK = (exp.Join, exp.Group, exp.Window, exp.AggFunc, exp.Distinct)
 
 
 def sliced(statement: exp.Query) -> bool:
@@ -37,7 +37,7 @@ def sliced(statement: exp.Query) -> bool:
         for select in filter(_mixes_women, list(cte.this.find_all(exp.Select))):
             for table in _reading(select, bodies):
                 _point(table, whole(table.name))
-        if any(table.meta.get("stored") for table in cte.this.find_all(exp.Table)):
+        if any(is_stored(table) for table in cte.this.find_all(exp.Table)):
             bodies[cte.alias] = cte.this.copy()
             _keep_range(cte.this)
         elif _reading(cte.this, bodies):
@@ -46,7 +46,7 @@ def sliced(statement: exp.Query) -> bool:
     del ctes[final.alias]
     statement.pop().set("with_", exp.With(expressions=list(ctes.values())))
     copies = ctes.keys() - {cte.alias for cte in own}
-    return not any(ctes[name].this.find(*_WORK) for name in copies)
+    return not any(ctes[name].this.find(*WORK) for name in copies)
 
 
 def _mixes_women(select: exp.Select) -> bool:
@@ -72,7 +72,7 @@ def _is_value(select: exp.Select) -> bool:
 
 
 def _reading(tree: exp.Expr, bodies: dict[str, exp.Expr]) -> list[exp.Table]:
-    return [t for t in tree.find_all(exp.Table) if t.name in bodies and not t.meta.get("stored")]
+    return [t for t in tree.find_all(exp.Table) if t.name in bodies and not is_stored(t)]
 
 
 def _point(table: exp.Table, name: str) -> None:

@@ -9,6 +9,7 @@ from sqlglot import exp
 from fertsql import schema
 from fertsql.compiler.assembly import names_of, passed_on
 from fertsql.compiler.inputs import StoredTable
+from fertsql.compiler.trees import is_stored
 
 _INPUTS = {
     "input_women": "The women who count, in the standard columns and types.",
@@ -53,7 +54,7 @@ def columns_read(query: exp.Query, tables: Mapping[str, StoredTable]) -> dict[st
     for name, table in tables.items():
         stored = table.relation.find(exp.Table)
         for found in query.find_all(exp.Table):
-            if found.meta.get("stored") and stored and found.parts == stored.parts:
+            if is_stored(found) and stored and found.parts == stored.parts:
                 items = found.parent_select.selects if found.parent_select else []
                 read[name] += [column for item in items for column in _sources(item)]
     return {name: list(dict.fromkeys(columns)) for name, columns in read.items()}
@@ -91,7 +92,7 @@ def _drop_unused(query: exp.Query, kept: Collection[str]) -> None:
     mapped = [
         table.parent_select
         for table in query.find_all(exp.Table)
-        if table.meta.get("stored") and isinstance(table.parent_select, exp.Select)
+        if is_stored(table) and isinstance(table.parent_select, exp.Select)
         if isinstance(table.parent_select.parent, exp.Subquery)
     ]
     while True:
@@ -138,10 +139,10 @@ def _drop_passing(query: exp.Query) -> None:
     names = query.meta.setdefault("names", {})
     for cte in list(query.ctes):
         source = passed_on(cte.this)
-        if source is None or cte.this.args["from_"].this.meta.get("stored"):
+        if source is None or is_stored(cte.this.args["from_"].this):
             continue
         for table in query.find_all(exp.Table):
-            if table.name == cte.alias and not table.meta.get("stored"):
+            if table.name == cte.alias and not is_stored(table):
                 table.set("alias", exp.TableAlias(this=exp.to_identifier(table.alias_or_name)))
                 table.set("this", exp.to_identifier(source))
         names.update({name: source for name in names if names[name] == cte.alias})

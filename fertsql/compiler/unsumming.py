@@ -7,6 +7,8 @@ from collections import Counter
 
 from sqlglot import exp
 
+from fertsql.compiler.trees import clauses, is_stored
+
 
 def leave_unsummed(statement: exp.Query) -> None:
     """Take out each GROUP BY whose plain sums reach the result as they are."""
@@ -14,16 +16,16 @@ def leave_unsummed(statement: exp.Query) -> None:
     bodies = {cte.alias: cte.this for cte in statement.ctes if uses[cte.alias] == 1}
 
     def visit(query: exp.Expr) -> None:
-        clauses = {key for key, value in query.args.items() if value} - {"with_"}
-        if isinstance(query, exp.Union) and clauses == {"this", "expression"}:
+        parts = clauses(query) - {"with_"}
+        if isinstance(query, exp.Union) and parts == {"this", "expression"}:
             visit(query.this)
             visit(query.expression)
-        elif isinstance(query, exp.Select) and "group" in clauses:
-            if clauses <= {"expressions", "from_", "joins", "where", "group"}:
+        elif isinstance(query, exp.Select) and "group" in parts:
+            if parts <= {"expressions", "from_", "joins", "where", "group"}:
                 _ungroup(query)
-        elif clauses == {"expressions", "from_"} and query.expressions == [exp.Star()]:
+        elif parts == {"expressions", "from_"} and query.expressions == [exp.Star()]:
             source = query.args["from_"].this
-            if source.name in bodies and not source.meta.get("stored"):
+            if source.name in bodies and not is_stored(source):
                 visit(bodies[source.name])
 
     visit(statement)

@@ -19,6 +19,7 @@ from fertsql.base.names import fold
 from fertsql.base.results import analysis
 from fertsql.compiler import assembly, dialects
 from fertsql.compiler.inputs import error_inputs, linked
+from fertsql.compiler.trees import stored
 from fertsql.dataset import Dataset
 from fertsql.sources import folder
 from fertsql.sources.converted import Converted
@@ -187,7 +188,7 @@ def _result(
 
 
 def _stored(table: str) -> exp.Select:
-    return exp.select(exp.Star()).from_(assembly.stored(exp.table_(table)))
+    return exp.select(exp.Star()).from_(stored(exp.table_(table)))
 
 
 def _among(table: str, **values: str) -> exp.In:

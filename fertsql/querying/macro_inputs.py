@@ -6,7 +6,6 @@ from sqlglot import exp
 
 from fertsql import schema
 from fertsql.compiler import catalog
-from fertsql.compiler.assembly import stored
 from fertsql.compiler.constants import literal
 from fertsql.compiler.inputs import (
     Key,
@@ -19,6 +18,7 @@ from fertsql.compiler.inputs import (
 )
 from fertsql.compiler.keys import SUBGROUP
 from fertsql.compiler.pieces import by_name
+from fertsql.compiler.trees import stored
 from fertsql.tabulate.subgroups import DERIVED
 
 # The overall all-women factors fit these subgroups: they are by age, and a survey has its own.

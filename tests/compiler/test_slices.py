@@ -9,7 +9,7 @@ import fertsql
 from fertsql.backends import duck, survey_tables
 from fertsql.base.resources import DATA
 from fertsql.compiler import slicing
-from fertsql.compiler.assembly import stored
+from fertsql.compiler.trees import stored
 from tests.warehouse.cases import assert_agree, command_cases, result
 
 TABLES = ("women", "pregnancies", "calendar")

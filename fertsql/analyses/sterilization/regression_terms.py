@@ -10,9 +10,9 @@ from fertsql import schema
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError
 from fertsql.compiler import constants
-from fertsql.compiler.assembly import stored
 from fertsql.compiler.inputs import Key, derived_step
 from fertsql.compiler.query import Query
+from fertsql.compiler.trees import stored
 from fertsql.tabulate import kit
 from fertsql.tabulate.options import listed
 from fertsql.tabulate.subgroups import DERIVED, Subgroups, covariate

@@ -1,0 +1,23 @@
+"""What the compiler's passes ask of a syntax tree."""
+
+from sqlglot import exp
+
+_STORED = "stored"
+WORK = (exp.Join, exp.Group, exp.Window, exp.AggFunc, exp.Distinct)  # more than a scan
+
+
+def stored(relation: exp.Expr) -> exp.Expr:
+    """A copy whose tables are taken as tables of the database, and never as steps."""
+    relation = relation.copy()
+    for table in relation.find_all(exp.Table):
+        table.meta[_STORED] = True
+    return relation
+
+
+def is_stored(table: exp.Expr) -> bool:
+    return bool(table.meta.get(_STORED))
+
+
+def clauses(query: exp.Expr) -> set[str]:
+    """The parts that it has, under sqlglot's names for them."""
+    return {key for key, value in query.args.items() if value}
