@@ -2,13 +2,16 @@
 
 With one window, one stage and one series, the engine would otherwise join every spell to a table
 of one row, and hash three constants for each. DuckDB does not take those out by itself.
+Nor does it see that a column is a copy of another, or that a window's open end limits nothing.
 """
 
 from sqlglot import exp
 
+from fertsql.base.window import EVER
 from fertsql.compiler.trees import clauses, is_stored
 
-Constants = dict[str, exp.Expr]
+Constants = dict[str, exp.Expr]  # by column: a literal, or the column of which it is a copy
+_OPEN_ENDS = {exp.Greatest: exp.convert(-EVER), exp.Least: exp.convert(EVER)}
 
 
 def fold_constants(query: exp.Query) -> None:
@@ -49,13 +52,19 @@ def _fold(select: exp.Select, known: dict[str, Constants], single_rows: set[str]
     if keys and all(_constant(key, sources) for key in keys):
         return {}  # with no key left, no rows would give one row
     for column in columns:
-        if value := _constant(column, sources):
+        if isinstance(original := sources.get(column.table, {}).get(column.name), exp.Column):
+            name = column.this
+            column.set("this", original.this.copy())
+            if column.parent is select:
+                column.replace(exp.alias_(column.copy(), name))
+        elif value := _constant(column, sources):
             if column.parent is group:
                 column.pop()
             elif column.parent is select:
                 column.replace(exp.alias_(value.copy(), column.this))
             else:
                 column.replace(exp.paren(value) if isinstance(value, exp.Neg) else value.copy())
+    _drop_open_ends(select)
     stars = [
         item.table if isinstance(item, exp.Column) else ""
         for item in select.selects
@@ -68,7 +77,23 @@ def _fold(select: exp.Select, known: dict[str, Constants], single_rows: set[str]
             join.pop()
     passed = {name: value for star in stars for name, value in sources.get(star, {}).items()}
     own = {item.alias: item.this for item in select.selects if isinstance(item, exp.Alias)}
-    return passed | {name: value for name, value in own.items() if _is_literal(value)}
+    literals = {name: value for name, value in own.items() if _is_literal(value)}
+    return passed | literals | _copies(select)
+
+
+def _copies(select: exp.Select) -> Constants:
+    """Its columns that repeat an earlier one."""
+    firsts: dict[exp.Expr, str] = {}
+    plain = [i for i in select.selects if isinstance(i.unalias(), exp.Column) and not i.is_star]
+    originals = {i.output_name: firsts.setdefault(i.unalias(), i.output_name) for i in plain}
+    return {name: exp.column(first) for name, first in originals.items() if first != name}
+
+
+def _drop_open_ends(select: exp.Select) -> None:
+    for call in select.find_all(*_OPEN_ENDS):
+        for bound in call.expressions[:-1]:
+            if bound.unnest() == _OPEN_ENDS[type(call)]:
+                bound.pop()
 
 
 def _is_cte(source: exp.Expr) -> bool:
@@ -76,7 +101,8 @@ def _is_cte(source: exp.Expr) -> bool:
 
 
 def _constant(node: exp.Expr, sources: dict[str, Constants]) -> exp.Expr | None:
-    return sources.get(node.table, {}).get(node.name) if isinstance(node, exp.Column) else None
+    value = sources.get(node.table, {}).get(node.name) if isinstance(node, exp.Column) else None
+    return None if isinstance(value, exp.Column) else value
 
 
 def _is_literal(node: exp.Expr) -> bool:

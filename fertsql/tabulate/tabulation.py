@@ -25,6 +25,7 @@ _MOST_UNSUMMED = 2_000_000  # women times periods; their rows take about 200 MB
 
 Pair = tuple[str, str]
 _PAIRS = (("amount", "carry"), ("unweighted", "unweighted_carry"))
+_OF_BINS = ("edges", "short_windows")  # parameters
 
 
 @dataclass(frozen=True)
@@ -94,7 +95,7 @@ def tabulate(
 
 def _source(request: Request, query: Query, staged: bool) -> object:
     """All that decides a sum, but for its own series and bins."""
-    parameters = {name: value for name, value in query.parameters.items() if name != "edges"}
+    parameters = {name: value for name, value in query.parameters.items() if name not in _OF_BINS}
     plain = replace(query, parameters=parameters, series=())
     subgroups = request.subgroups.levels.frame.to_numpy().tolist()
     return request.survey, repr((plain, request.selections, subgroups, staged))
@@ -152,6 +153,9 @@ def _query(
         given["edges"] = edges.tolist()
     if request.windows:
         given["since_cmc"] = windows.first_month(request.windows, request.survey.audit.interviews)
+        if sampling and len(edges):
+            longest = max(window.most_months for window in request.windows)
+            given["short_windows"] = bool(longest <= np.diff(edges).min())
     keys = (*request.subgroups.keys, *(sampling.keys if sampling else ()))
     return Query(step, given, keys, request.windows, stand_ins, series=series)
 

@@ -6,9 +6,10 @@
 --
 -- A spell adds its weight where it enters and takes it off where it exits, so the cost does not
 -- depend on the number of bins. `amount` is what that does to the bin itself, and `carry` what it
--- does to each month of every later bin; `cells` takes the running sum.
+-- does to each month of every later bin; `cells` takes the running sum. With $short_windows a spell
+-- reaches so few bins that it is quicker to add its months to each of them, and to carry nothing.
 -- One row per subgroup, period, stage, series and bin in which something changes.
--- Parameters: none.
+-- Parameters: $short_windows.
 WITH directions AS (
     SELECT listed.direction FROM (VALUES (1), (-1)) AS listed (direction)
 ),
@@ -40,7 +41,22 @@ SELECT
     CAST(sum(marks.headcount) AS BIGINT) AS unweighted_carry
 FROM marks
 INNER JOIN clock_months ON marks.clock_month = clock_months.clock_month
+WHERE $short_windows = FALSE
 GROUP BY marks.subgroup, marks.period, marks.stage, marks.series, clock_months.bin_start
+UNION ALL
+SELECT
+    subgroup,
+    period,
+    stage,
+    series,
+    bin_start,
+    sum(weight * months) AS amount,
+    0 AS carry,
+    CAST(sum(headcount * months) AS BIGINT) AS unweighted,
+    0 AS unweighted_carry
+FROM bin_overlaps
+WHERE $short_windows = TRUE
+GROUP BY subgroup, period, stage, series, bin_start
 UNION ALL
 SELECT
     seen.subgroup,

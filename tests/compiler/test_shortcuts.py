@@ -6,9 +6,11 @@ from sqlglot import exp, parse_one
 
 import fertsql
 from fertsql.backends import duck, survey_tables
+from fertsql.base.window import EVER, Window
 from fertsql.compiler import series
 from fertsql.compiler.folding import fold_constants
 from fertsql.numeric import replication
+from tests.warehouse.cases import assert_agree, command_cases, result
 
 
 def results(threads):
@@ -43,6 +45,51 @@ def test_constants_are_folded_only_where_that_is_safe(select, folded):
     query = query.with_("tried", parse_one(select))
     fold_constants(query)
     assert query.ctes[-1].this.sql() == (folded or select)
+
+
+@pytest.mark.parametrize(
+    ("select", "folded"),
+    [
+        (
+            "SELECT b, sum(c) FROM twins GROUP BY a, b",
+            "SELECT a AS b, SUM(c) FROM twins GROUP BY a, a",
+        ),
+        (
+            "SELECT t.b, w.b + 1 FROM t CROSS JOIN twins AS w",
+            "SELECT t.b, w.a + 1 FROM t CROSS JOIN twins AS w",
+        ),
+        ("SELECT b FROM twins ORDER BY b", None),
+        ("SELECT GREATEST(a, -100000, c) FROM twins", "SELECT GREATEST(a, c) FROM twins"),
+        ("SELECT LEAST(a, -100000, c) FROM twins", None),
+    ],
+)
+def test_copies_and_open_ends_are_folded_only_where_that_is_safe(select, folded):
+    query = parse_one("WITH twins AS (SELECT x AS a, x AS b, y AS c FROM t) SELECT 1")
+    query = query.with_("tried", parse_one(select))
+    fold_constants(query)
+    assert query.ctes[-1].this.sql() == (folded or select)
+
+
+OVERLAPS = [
+    "tfr example --by residence --period 1984:1985 --period 1987-03:1989-07",
+    "asfr example --ages 20,25,27,40 --months 200",
+    "trend example --start union",
+    "lexis example --cohort --ages 30:45:5",
+    "ppr example --cohort --intervals 0,60,120",
+]
+
+
+@pytest.mark.parametrize(
+    "line",
+    [*OVERLAPS, *(pytest.param(line, marks=pytest.mark.slow) for line in command_cases())],
+)
+def test_months_added_to_each_bin_equal_months_carried(line, monkeypatch):
+    monkeypatch.setattr(Window, "most_months", EVER)
+    carried, said = result(line)
+    monkeypatch.setattr(Window, "most_months", 1)
+    added, said_again = result(line)
+    assert_agree(added, carried)
+    assert said_again == said
 
 
 def test_a_series_that_is_tested_by_name_keeps_its_name():
