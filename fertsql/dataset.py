@@ -2,8 +2,9 @@
 
 import os
 import threading
-from collections.abc import Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import contextmanager
+from typing import Any, TypeVar, cast
 
 import pandas as pd
 
@@ -19,6 +20,8 @@ from fertsql.sources.base import Source
 
 _NOT_OF_ALL_WOMEN = {"first_union_cmc", "in_union", MOTHERS_ONLY}
 _MOST_THREADS = 4  # for standard errors; Python's own lock leaves little for more to gain
+
+T = TypeVar("T")
 
 
 class Dataset:
@@ -38,7 +41,7 @@ class Dataset:
         self.threads = threads or min(os.cpu_count() or 1, _MOST_THREADS)
         self.tables = tables
         self.source = source
-        self._remembered: dict[str, pd.DataFrame] = {}
+        self._remembered: dict[str, Any] = {}
         self._audit: Audit | None = None
         self._table_audits: dict[str, TableAudit] = {}
         self.lock = threading.RLock()  # the one connection serves one thread at a time
@@ -85,13 +88,18 @@ class Dataset:
         return bool(self.audit.counts["inflated"] or self.factor_breakdowns)
 
     def fetch(self, query: Query, *, remember: bool = False) -> pd.DataFrame:
-        """Run a step. Small lookups, such as the list of units, can be remembered."""
+        """Run a step. Small lookups can be remembered."""
+        if remember:
+            return self.once(repr(query), lambda: self.fetch(query))
         with self._reading():
-            if not remember:
-                return self.tables.fetch(query)
-            if repr(query) not in self._remembered:
-                self._remembered[repr(query)] = self.tables.fetch(query)
-            return self._remembered[repr(query)]
+            return self.tables.fetch(query)
+
+    def once(self, name: str, find: Callable[[], T]) -> T:
+        """What depends on the data alone, such as the list of units. Do not change it."""
+        with self._reading():
+            if name not in self._remembered:
+                self._remembered[name] = find()
+            return cast(T, self._remembered[name])
 
     def batches(self, query: Query) -> Generator[pd.DataFrame, None, None]:
         """Read them to the end, or close the iterator: other threads wait until then."""

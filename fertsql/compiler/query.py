@@ -31,6 +31,7 @@ class Query:
     stand_ins: Mapping[str, str] = field(default_factory=dict)  # standard column: stored column
     numbered: bool = True  # whether `period` is the window's position, or else its label
     series: tuple[str, ...] = ()  # if given, only these come back, each as its position here
+    unread: tuple[str, ...] = ()  # with `series`: columns that need not come back
     limit: int | None = None
     audited: str | None = None  # the optional table that a step of the audit is to look at
     where: Condition | None = None  # the steps see only the women who meet it
@@ -59,6 +60,6 @@ class Query:
         if not self.summed:
             leave_unsummed(statement)
         if self.series:
-            statement = numbered(statement, self.series)
+            statement = numbered(statement, self.series, self.unread)
         widen(statement, key_names(len(self.keys)))
         return statement if self.limit is None else statement.limit(self.limit, copy=False)

@@ -9,8 +9,8 @@ from fertsql.compiler.assembly import output_names
 SERIES = "series"
 
 
-def numbered(statement: exp.Query, series: Sequence[str]) -> exp.Query:
-    """Keep only these series, each as its position among them."""
+def numbered(statement: exp.Query, series: Sequence[str], unread: Sequence[str] = ()) -> exp.Query:
+    """Keep only these series, each as its position among them, and leave out `unread` columns."""
     number: exp.Expr = exp.column(SERIES)
     if names := _only_names(statement):
         for name in names:
@@ -22,10 +22,10 @@ def numbered(statement: exp.Query, series: Sequence[str]) -> exp.Query:
         for position, text in enumerate(series):
             case = case.when(exp.Literal.string(text), exp.convert(position), copy=False)
         number = case
-    others = [name for name in output_names(statement) if name != SERIES]
+    others = [name for name in output_names(statement) if name not in (SERIES, *unread)]
     ctes = statement.args["with_"].pop()
     outer = (
-        exp.select(*others, number.as_("series_number"))
+        exp.select(*others, exp.cast(number, "SMALLINT").as_("series_number"))
         .from_(statement.subquery("named", copy=False), copy=False)
         .where(number < len(series), copy=False)
     )

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from math import prod
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ Columns = dict[str, Any]
 
 _KEYS = ("series", "group", "outer", "stage", "bin_start")
 _UNWEIGHTED = ("unweighted", "unweighted_carry")
+_CARRIES = ["carry", "unweighted_carry"]
 
 
 @dataclass(frozen=True)
@@ -33,9 +35,11 @@ class CellRows:
 def fetch_rows(request: Request, query: Query, *, staged: bool) -> CellRows:
     rows = CellRows({n: [] for n in query.series}, {n: [] for n in query.series}, None)
     met: list[tuple[pd.Index[Any], list[Columns]]] = []
-    for first, frame in _frames(request, query):
+    unread = ("stage",) * (not staged) + ("period",) * (request.periods == 1)
+    for first, frame in _frames(request, replace(query, unread=unread)):
         columns = _keys(request, frame) | _values(frame)
-        columns["outer"] = columns["outer"] + np.int32(first)
+        if first:
+            columns["outer"] = columns["outer"] + np.int32(first)
         if staged:
             codes, stages = pd.factorize(frame["stage"], use_na_sentinel=False)
             columns["stage"] = codes.astype(np.int32)
@@ -76,7 +80,7 @@ def _keys(request: Request, frame: pd.DataFrame) -> Columns:
             keys["unit"] = sampling.units.locate(frame[names[by:]]).astype(np.int32)
     except LookupError:
         raise FertsqlError("The data changed while they were in use. Open them again.") from None
-    windowed = bool(request.windows)
+    windowed = request.periods > 1
     keys["outer"] = (
         frame["period"].to_numpy(np.int32) if windowed else np.zeros(len(frame), np.int32)
     )
@@ -85,6 +89,8 @@ def _keys(request: Request, frame: pd.DataFrame) -> Columns:
 
 def _values(frame: pd.DataFrame) -> Columns:
     summed = frame.columns.intersection(["amount", "carry", *_UNWEIGHTED])
+    if "carry" in frame and not any(frame[name].to_numpy().any() for name in _CARRIES):
+        summed = summed.difference(_CARRIES)
     values: Columns = {name: frame[name].to_numpy(np.float64) for name in summed}
     values["series"] = frame["series_number"].to_numpy(np.int16)
     if "bin_start" in frame:
@@ -98,27 +104,35 @@ def _without_units(columns: Columns) -> Columns:
     count = len(rest["series"])
     if "unit" not in columns or not count:
         return rest
-    keys = [name for name in _KEYS if name in rest]
+    lows = {name: rest[name].min() for name in _KEYS if name in rest}
+    sizes = [int(rest[name].max()) - int(low) + 1 for name, low in lows.items()]
     place = np.zeros(count, dtype=np.int64)
-    for values in (rest[name] for name in keys):
-        if (size := int(values.max()) - int(values.min()) + 1) > 1:
+    for (name, low), size in zip(lows.items(), sizes, strict=True):
+        if size > 1:
             place *= size
-            place += values
-    cell, distinct = pd.factorize(place)
-    example = np.empty(len(distinct), dtype=np.int64)  # a row of each cell
-    example[cell] = np.arange(count)
-    return {
-        name: values[example] if name in keys else np.bincount(cell, values)
-        for name, values in rest.items()
-    }
+            place += rest[name] - low
+    if prod(sizes) > count:
+        place, distinct = pd.factorize(place)
+        used = np.arange(len(distinct))
+    else:
+        used = distinct = np.flatnonzero(np.bincount(place))
+    keys = zip(lows.items(), np.unravel_index(distinct, sizes), strict=True)
+    sums = {name: np.bincount(place, rest[name])[used] for name in rest if name not in lows}
+    return sums | {name: at.astype(low.dtype) + low for (name, low), at in keys}
 
 
 def _by_series(columns: Columns) -> Iterator[tuple[int, Columns]]:
     number = columns["series"]
     for position in range(number.min(), number.max() + 1) if len(number) else ():
         if len(at := np.flatnonzero(number == position)):
-            part = {name: values.take(at) for name, values in columns.items() if name != "series"}
-            carries = [name for name in ("carry", "unweighted_carry") if name in part]
+            # A series mostly comes in one run. Copying it lets go of the rest of the batch.
+            rows = slice(at[0], at[-1] + 1) if at[-1] - at[0] < len(at) else at
+            part = {
+                name: values[rows].copy() if isinstance(rows, slice) else values.take(rows)
+                for name, values in columns.items()
+                if name != "series"
+            }
+            carries = [name for name in _CARRIES if name in part]
             if not any(part[name].any() for name in carries):
                 part = {name: values for name, values in part.items() if name not in carries}
             yield position, part

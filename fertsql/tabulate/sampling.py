@@ -56,8 +56,10 @@ def find_sampling(
             )
         unit = Key(psu or "woman_id")
     keys = (Key(strata), unit) if strata else (unit,)
-    distinct = survey.fetch(Query("distinct_keys", keys=keys), remember=True)
-    units = Levels(distinct, [survey.source.labels.get(key.column, []) for key in keys])
+    orders = [survey.source.labels.get(key.column, []) for key in keys]
+    units = survey.once(
+        f"units of {keys}", lambda: Levels(survey.fetch(Query("distinct_keys", keys=keys)), orders)
+    )
     if len(units) < 2:
         messages.warn("All the women are in one sampling unit, so there are no standard errors.")
         return None

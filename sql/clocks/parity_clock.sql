@@ -9,7 +9,7 @@ WITH parities AS (
         CAST(NULL AS INTEGER) AS opening_cmc,
         end_cmc AS closing_cmc
     FROM ordered_births
-    WHERE birth_order = 1
+    WHERE birth_order = 1 AND end_cmc >= $since_cmc
     UNION ALL
     SELECT
         woman_id,

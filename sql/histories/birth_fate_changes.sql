@@ -1,6 +1,8 @@
 -- Exposure, and births by what became of the child, by the woman's age, through the engine.
--- One row per change, as in cell_changes; the series are 'exposure' and the fates of child_fates.
--- Parameters: $clock (age or marital_age), $staged_by, $child_age_cap, $since_cmc, and the `bins`.
+-- One row per change, as in cell_changes; the series are 'exposure' and the fates of child_fates
+-- or, without $by_fate, 'births'.
+-- Parameters: $clock (age or marital_age), $by_fate, $staged_by, $child_age_cap, $since_cmc, and
+-- the `bins`.
 WITH mothers AS (
     SELECT * FROM spans(cohort := respondents)
 ),
@@ -15,7 +17,7 @@ events AS (
                 THEN least(mothers.interview_cmc - children.end_cmc, $child_age_cap)
             ELSE 0
         END AS stage,
-        children.fate AS series,
+        CASE WHEN $by_fate = TRUE THEN children.fate ELSE 'births' END AS series,
         mothers.interview_cmc,
         mothers.origin_cmc,
         children.end_cmc AS event_cmc,

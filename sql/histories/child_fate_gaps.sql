@@ -10,3 +10,4 @@ SELECT
     ) AS late_deaths
 FROM child_fates AS children
 INNER JOIN respondents ON children.woman_id = respondents.woman_id
+WHERE children.death_age IS NOT NULL OR children.unreported = 1

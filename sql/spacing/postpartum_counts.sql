@@ -1,7 +1,7 @@
 -- postpartum_statuses as the series 'still', 'resumed' and 'unknown', on the clock of months since
 -- the birth.
 -- One row per subgroup, series, two-month span and stage: 0 amenorrheic, 1 abstaining, 2 either.
--- Parameters: none.
+-- Parameters: $since_cmc.
 WITH named_statuses AS (
     SELECT
         subgroup,

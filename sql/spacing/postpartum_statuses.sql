@@ -2,7 +2,7 @@
 -- either (insusceptible). Twins are one delivery, and only a woman's latest can be the cause.
 -- One row per delivery and status; still is null if her status is not known.
 -- Span 0 is the month of interview and the one before, span 1 the two before those, and so on.
--- Parameters: none.
+-- Parameters: $since_cmc.
 WITH deliveries AS (
     SELECT DISTINCT
         women.woman_id,
@@ -13,7 +13,10 @@ WITH deliveries AS (
         women.interview_cmc - births.end_cmc AS months_ago
     FROM women
     INNER JOIN live_births AS births ON women.woman_id = births.woman_id
-    WHERE women.interview_cmc - births.end_cmc BETWEEN 0 AND 35 AND coalesce(women.weight, 1) > 0
+    WHERE
+        births.end_cmc >= $since_cmc
+        AND women.interview_cmc - births.end_cmc BETWEEN 0 AND 35
+        AND coalesce(women.weight, 1) > 0
 ),
 
 ranked_deliveries AS (

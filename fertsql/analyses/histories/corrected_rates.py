@@ -50,19 +50,23 @@ class CorrectedRates:
         assert general is not None
         clipped = bins.edges.clip(general.months[0], general.months[1])
         with_ends = _rising(np.array([0, *bins.months, LAST_MONTH]))
+        corrected, table = correction.estimate != "low", correction.table
+        births = missing_data.BIRTHS if corrected else "births"
         sums = {
             "exposure": kit.Sum("exposure", bins),
-            "births": kit.Sum(missing_data.BIRTHS, replace(bins, months=with_ends)),
+            "births": kit.Sum(births, replace(bins, months=with_ends)),
         }
         if len(_rising(clipped)) > 1:
             sums["general"] = kit.Sum("exposure", replace(bins, months=_rising(clipped)))
-        corrected, table = correction.estimate != "low", correction.table
         if corrected:
             missing_data.report_fates(request.survey, CORRECTION, ages=not table)
             kept = missing_data.LIVING if table else missing_data.SURVIVED
             sums["kept"] = kit.Sum(kept, sums["births"].bins)
         cap = LAST_MONTH if table else survivors.YEAR if corrected else 0
-        cells = start.tabulate(request, "birth_fate_changes", sums, "child_age", child_age_cap=cap)
+        staged_by = "child_age" if cap else "nothing"
+        cells = start.tabulate(
+            request, "birth_fate_changes", sums, staged_by, by_fate=corrected, child_age_cap=cap
+        )
         ages = stage_values(cells)
         if table:
             by_child_age = table.survival(ages)

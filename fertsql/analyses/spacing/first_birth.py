@@ -12,10 +12,10 @@ from fertsql.numeric.arrays import ratio
 from fertsql.schema.requirements import WHOLE_HISTORY
 from fertsql.tabulate import kit
 from fertsql.tabulate.age_range import AgeRange
+from fertsql.tabulate.bins import LAST_MONTH
 from fertsql.tabulate.outcomes import warn_of_outcomes
 from fertsql.tabulate.regrouping import classed
 
-_YEARS = kit.Bins((0, 1200), "ages").every(12)
 _EXACT_AGES = {f"percent_by_{age}": age for age in (15, 18, 20, 22, 25)}
 
 
@@ -36,11 +36,14 @@ def first_birth(
     groups = kit.age_bins((25, 50) if ages is None else ages)
     request = kit.Request.parse(survey, options, "The age at first birth", needs=[WHOLE_HISTORY])
     warn_of_outcomes(request.breakdown)
-    sums = {"mothers": kit.Sum("mothers", _YEARS), "women": kit.Sum("all_women")}
+    # No figure needs single years beyond those that a whole group has reached.
+    oldest = max(*groups.starts, *_EXACT_AGES.values())
+    single = kit.Bins((*range(0, 12 * oldest + 1, 12), LAST_MONTH), "ages")
+    sums = {"mothers": kit.Sum("mothers", single), "women": kit.Sum("all_women")}
     cells = kit.tabulate(request, "first_birth_counts", sums, staged=True, factors=True)
     cells = classed(cells, groups.edges // 12)
     few_cases.require_any(cells, "women", f"woman at {groups.name()}")
-    starts, years = groups.starts[:, None], _YEARS.edges // 12
+    starts, years = groups.starts[:, None], single.edges // 12
 
     def statistic(totals: kit.Totals) -> kit.Estimates:
         shares = ratio(totals["mothers"], totals["women"])

@@ -50,7 +50,8 @@ def postpartum(
         "births": kit.Sum(("still", "resumed"), SPANS),
         "unknown": kit.Sum("unknown"),
     }
-    cells = kit.tabulate(request, "postpartum_counts", sums, staged=True)
+    since = survey.audit.interviews[0][0] - SPANS.months[-1]
+    cells = kit.tabulate(request, "postpartum_counts", sums, staged=True, since_cmc=since)
     cells = classed(cells, STATUSES.index(statuses[0]) + np.arange(len(statuses) + 1))
     if not (births := cells.headcount("births") / len(statuses)):
         raise UnsupportedError(
