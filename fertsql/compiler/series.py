@@ -14,14 +14,9 @@ def numbered(statement: exp.Query, series: Sequence[str], unread: Sequence[str] 
     number: exp.Expr = exp.column(SERIES)
     if names := _only_names(statement):
         for name in names:
-            name.replace(
-                exp.convert(series.index(name.name) if name.name in series else len(series))
-            )
+            name.replace(_position(name, series))
     else:
-        case = exp.case(number)
-        for position, text in enumerate(series):
-            case = case.when(exp.Literal.string(text), exp.convert(position), copy=False)
-        number = case
+        number = _position(number, series)
     others = [name for name in output_names(statement) if name not in (SERIES, *unread)]
     ctes = statement.args["with_"].pop()
     outer = (
@@ -33,8 +28,18 @@ def numbered(statement: exp.Query, series: Sequence[str], unread: Sequence[str] 
     return outer
 
 
+def _position(name: exp.Expr, series: Sequence[str]) -> exp.Expr:
+    """Past the last, for a name that is not among them."""
+    if name.is_string:
+        return exp.convert(series.index(name.name) if name.name in series else len(series))
+    case = exp.case(name.copy()).else_(exp.convert(len(series)), copy=False)
+    for position, text in enumerate(series):
+        case = case.when(exp.Literal.string(text), exp.convert(position), copy=False)
+    return case
+
+
 def _only_names(statement: exp.Query) -> list[exp.Expr]:
-    """The literals that name series, if the statement does nothing with them but pass them on."""
+    """The values that name series, if the statement does nothing with them but pass them on."""
     values: list[exp.Expr] = []
     found = list(statement.find_all(exp.Identifier, exp.Union))
     for identifier in (node for node in found if isinstance(node, exp.Identifier)):
@@ -51,7 +56,7 @@ def _only_names(statement: exp.Query) -> list[exp.Expr]:
         for union in found
         if isinstance(union, exp.Union)
     )
-    return values if in_step and all(value.is_string for value in values) else []
+    return values if in_step else []
 
 
 def _outcomes(value: exp.Expr) -> list[exp.Expr]:
