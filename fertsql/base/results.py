@@ -7,6 +7,7 @@ detail    columns that the terminal table leaves out unless asked
 windows, difference   the periods, and the key that differences were taken over
 headline  the main estimate, whose errors are in se, ci_low and ci_high
 headings  shorter names of columns, for the terminal table
+alike     columns in the unit of the headline, which the terminal table rounds as it does that
 covariance   true if the result is a covariance matrix
 where     the condition on the women, as it was typed; otherwise absent
 same_ages the highest age that every period keeps, if periods are cut to the same ages

@@ -28,6 +28,8 @@ def _spare_conversions(command: Any, ctx: Any) -> None:
     for parameter in command.get_params(ctx):
         is_text = parameter.name in hints and get_args(hints[parameter.name])[0] in _TEXT
         parameter.process_value = partial(_value, parameter, is_text)
+        if getattr(parameter, "is_flag", False):
+            parameter.metavar = ""  # it takes no value, so its help should not ask for a <bool>
 
 
 def _value(parameter: Any, is_text: bool, ctx: Any, value: Any) -> Any:

@@ -1,42 +1,19 @@
 """The terminal table: the one format that rounds."""
 
-import re
 import textwrap
 from collections.abc import Mapping, Sequence
-from math import floor, log10
 
 import pandas as pd
 
 from fertsql.base import messages
 from fertsql.base.errors import listing
+from fertsql.output.rounding import rounded
 
 _GAP = "  "
 _FLAG = "flag"
-_LIMITS = ("ci_low", "ci_high")
-_PERCENTAGE = re.compile(r"(%.*|percent.*|.*_per_1000)(?<!_se)")
 _NARROWEST = 30  # of a column of text that is wrapped
 
 Column = list[str]  # the header, a rule and the cells, all of one width
-
-
-def rounded(
-    column: "pd.Series[float]", missing: str = "-", like: "pd.Series[float] | None" = None
-) -> list[str]:
-    """A column as text, with the decimals that suit its numbers, or those that it is `like`."""
-    if pd.api.types.is_float_dtype(column):
-        known = (column if like is None else like).dropna()
-        largest = known.abs().max() if len(known) else 0
-        decimals = 0 if largest >= 1000 else 1 if largest >= 20 else 3 if largest >= 1 else 4
-        if (known == known.round()).all() and (column.dropna() % 1 == 0).all():
-            decimals = 0
-        elif (
-            _PERCENTAGE.fullmatch(str(column.name if like is None else like.name)) and largest >= 1
-        ):
-            decimals = min(decimals, 1)
-        elif 1e-9 < largest < 0.001:  # such as covariances
-            decimals = 2 - floor(log10(largest))
-        return [missing if pd.isna(value) else f"{value:z,.{decimals}f}" for value in column]
-    return [missing if pd.isna(value) else " ".join(str(value).splitlines()) for value in column]
 
 
 def render(result: pd.DataFrame, width: int, *, detail: bool = False) -> str:
@@ -48,15 +25,7 @@ def render(result: pd.DataFrame, width: int, *, detail: bool = False) -> str:
     keys = result.attrs.get("keys", ())
     naming = {*keys, *result.attrs.get("labels", ())}
     names = list(result.columns) if detail else _main_columns(result, naming)
-    headed = result.rename(columns=result.attrs.get("headings", {}))
-    columns = {
-        name: _column(
-            headed.iloc[:, list(result).index(name)],
-            "(missing)" if name in keys else "-",
-            _estimate(result) if name in _LIMITS else None,
-        )
-        for name in names
-    }
+    columns = {name: _column(result, name, "(missing)" if name in keys else "-") for name in names}
     if _width(list(columns.values())) <= width:
         return _lines(list(columns.values()))
     if len(result) == 1:
@@ -79,12 +48,6 @@ def render(result: pd.DataFrame, width: int, *, detail: bool = False) -> str:
             f"The table has no room for {listing(hidden, 6)}.", "--detail shows every column."
         )
     return _lines(folded)
-
-
-def _estimate(result: pd.DataFrame) -> "pd.Series[float] | None":
-    """The column that ci_low and ci_high are of. The three are rounded alike."""
-    name = result.attrs.get("headline")
-    return result[name] if name in result and result[name].abs().max() > 0 else None
 
 
 def _blocks(columns: Mapping[str, Column], naming: set[str], width: int) -> list[list[Column]]:
@@ -126,10 +89,11 @@ def _main_columns(result: pd.DataFrame, naming: set[str]) -> list[str]:
     return filled if set(filled) - naming else names
 
 
-def _column(column: "pd.Series[float]", missing: str, like: "pd.Series[float] | None") -> Column:
-    header, *cells = map(messages.printable, (str(column.name), *rounded(column, missing, like)))
+def _column(result: pd.DataFrame, name: str, missing: str) -> Column:
+    heading = str(result.attrs.get("headings", {}).get(name, name))
+    header, *cells = map(messages.printable, (heading, *rounded(result, name, missing)))
     size = max(len(text) for text in (header, *cells))
-    align = str.rjust if pd.api.types.is_numeric_dtype(column) else str.ljust
+    align = str.rjust if pd.api.types.is_numeric_dtype(result[name]) else str.ljust
     return [align(text, size) for text in (header, "-" * size, *cells)]
 
 

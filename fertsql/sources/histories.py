@@ -9,10 +9,12 @@ import pandas as pd
 from fertsql import schema
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError
+from fertsql.base.names import fold
 from fertsql.sources import limits
 from fertsql.sources.mapping import binding, matching, recoding
 from fertsql.sources.mapping.binding import Bound, History
 from fertsql.sources.mapping.rules import Rule, Rules, Section
+from fertsql.sources.mapping.standard_codes import book_of
 from fertsql.sources.readers import numerals
 from fertsql.sources.readers.columns import EMPTY, Array, Mask, RawColumns
 from fertsql.sources.withholding import Refusals, withholding
@@ -62,13 +64,21 @@ def selected(raw: RawColumns, filters: Filters, survey: str | None = None) -> Ma
         passing = matching.meets(raw, rule.when, rule.codebooks) == keeps
         if dropped := int((kept & ~passing).sum()):
             reason = " and ".join(
-                f"{name} is {'not ' * keeps}{' or '.join(codes)}"
-                for name, codes in rule.when.items()
+                f"{name} is {'not ' * keeps}{_explained(rule, name)}" for name in rule.when
             )
             place = raw.file + (f" ({survey})" if survey else "")
             messages.note(f"{place}: left out {dropped:,} rows where {reason}.")
         kept &= passing
     return kept
+
+
+def _explained(rule: Rule, name: str) -> str:
+    """The codes that its condition asks of a column, with their labels if the preset has them."""
+    labels = book_of(rule.codebooks, fold(name)).codes
+    return " or ".join(
+        next((f"{code} ({label})" for label in labels.get(code, ()) if "*" not in label), code)
+        for code in rule.when[name]
+    )
 
 
 def filled(raw: RawColumns, rows: Array, history: History) -> bool:

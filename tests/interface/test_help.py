@@ -11,6 +11,7 @@ from fertsql.base import messages
 from fertsql.cli import load_app
 from fertsql.cli.framework import COMMANDS
 from fertsql.output.text import render
+from tests.helpers import run
 
 load_app()
 _NEEDED = {
@@ -48,3 +49,9 @@ def test_a_table_fits_and_has_the_window_that_the_help_states(survey, command):
     assert [message.fact for message in said if "no room" in message.fact] == []
     if "period" not in wanted and (stated := _stated_months(command)):
         assert re.findall(r"\d+", result.attrs["windows"][0]) == [stated[1]]
+
+
+def test_the_help_of_a_flag_asks_for_no_value():
+    text = run("discontinuation", "--help").stdout
+    assert "--single-decrement" in text
+    assert "<bool>" not in text

@@ -58,3 +58,11 @@ def test_long_text_in_the_last_column_is_wrapped_whole():
     text = render(frame, 100)
     assert max(map(len, text.splitlines())) <= 100
     assert text.count("word") == 60
+
+
+def test_figures_in_the_unit_of_the_estimate_are_rounded_like_it():
+    figures = {"rate": 34.812, "se": 0.79234, "part": 5.886, "other": 5.886}
+    result = pd.DataFrame([{"year": 1990, **figures, "unweighted_women": 4845}])
+    result.attrs.update(headline="rate", alike=["part"])
+    cells = render(result, 100).splitlines()[-1].split()
+    assert cells == ["1990", "34.8", "0.7923", "5.9", "5.886", "4,845"]

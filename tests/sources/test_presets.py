@@ -188,7 +188,7 @@ def test_mics_in_its_zip(tmp_path):
         "alive": [False, True],
         "age_at_death_months": [3, None],
     }
-    assert "left out 1 rows where wm17 is not 1" in loaded.notes
+    assert "left out 1 rows where wm17 is not 1 (completed)" in loaded.notes
     with pytest.raises(FertsqlError, match=r"childless women.*wm\.sav"):
         fertsql.open(tmp_path / "bh.sav").tfr()
     with pytest.raises(FertsqlError, match=r"no birth history.*bh\.sav"):

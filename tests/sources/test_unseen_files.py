@@ -55,7 +55,7 @@ def test_modules_are_joined_and_unfinished_interviews_left_out():
     loaded.source.load_columns(["s108"])
     assert (loaded.women["first_union_cmc"], loaded.women["s108"]) == ([1300, None], [8, 7])
     assert loaded.births["woman_id"] == ["a"] and not loaded.warnings
-    assert "left out 1 rows where v015 is not 1" in loaded.notes
+    assert "left out 1 rows where v015 is not 1 (completed)" in loaded.notes
     assert "1 women have no row in DataFrame 1" in Loaded(unions[1:], women, births).warnings
     with pytest.raises(FertsqlError, match="several rows for one woman"):
         Loaded(pd.concat([unions, unions]), women, births)

@@ -106,5 +106,5 @@ def discontinuation(
     result = kit.present(request, table, ["any_reason", "se", *endings, "flag"], labels)
     result.attrs["detail"] += [name for name in endings if name not in _MAIN]
     result.attrs["headings"] = {"any_reason": "any", "to_conceive": "conceive"}
-    result.attrs.update(reasons=reasons, single_decrement=bool(single_decrement))
+    result.attrs.update(alike=endings, reasons=reasons, single_decrement=bool(single_decrement))
     return result

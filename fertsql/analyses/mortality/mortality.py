@@ -96,6 +96,7 @@ def mortality(
     hidden = ["ci_low", "ci_high", "deaths", *result.attrs["detail"]]
     result.attrs["detail"] = [name for name in hidden if name != "under_five_se"]
     result.attrs["headings"] = {name: f"infant_{name}" for name in _OF_INFANT}
+    result.attrs["alike"] = ["neonatal", "postneonatal", "child", "under_five"]
     return result
 
 

@@ -82,7 +82,9 @@ def perinatal(
     few_cases.warn(cells, "all_births", request.thin.high)
     limits = {name: kit.Proportion(whole, per=1000) for name, (_, whole) in _RATES.items()}
     shown = ["perinatal", "se", "ci_low", "ci_high", "stillbirth", "early_neonatal", "flag"]
-    return kit.finished(cells, statistic, shown, rows=rows, counts=counts, limits=limits)
+    result = kit.finished(cells, statistic, shown, rows=rows, counts=counts, limits=limits)
+    result.attrs["alike"] = list(_RATES)
+    return result
 
 
 def _stillbirth_source(survey: kit.Dataset) -> tuple[str, str]:
