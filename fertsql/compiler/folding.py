@@ -11,7 +11,6 @@ from fertsql.base.window import EVER
 from fertsql.compiler.trees import clauses, is_stored
 
 Constants = dict[str, exp.Expr]  # by column: a literal, or the column of which it is a copy
-_OPEN_ENDS = {exp.Greatest: exp.convert(-EVER), exp.Least: exp.convert(EVER)}
 
 
 def fold_constants(query: exp.Query) -> None:
@@ -58,13 +57,12 @@ def _fold(select: exp.Select, known: dict[str, Constants], single_rows: set[str]
             if column.parent is select:
                 column.replace(exp.alias_(column.copy(), name))
         elif value := _constant(column, sources):
-            if column.parent is group:
+            if column.parent is group or _is_open_end(column, value):
                 column.pop()
             elif column.parent is select:
                 column.replace(exp.alias_(value.copy(), column.this))
             else:
                 column.replace(exp.paren(value) if isinstance(value, exp.Neg) else value.copy())
-    _drop_open_ends(select)
     stars = [
         item.table if isinstance(item, exp.Column) else ""
         for item in select.selects
@@ -89,11 +87,13 @@ def _copies(select: exp.Select) -> Constants:
     return {name: exp.column(first) for name, first in originals.items() if first != name}
 
 
-def _drop_open_ends(select: exp.Select) -> None:
-    for call in select.find_all(*_OPEN_ENDS):
-        for bound in call.expressions[:-1]:
-            if bound.unnest() == _OPEN_ENDS[type(call)]:
-                bound.pop()
+def _is_open_end(column: exp.Column, value: exp.Expr) -> bool:
+    """Whether it stands between two other limits, and can never be the one that counts."""
+    call = column.parent
+    if not isinstance(call, exp.Greatest | exp.Least):
+        return False
+    never = exp.convert(-EVER if isinstance(call, exp.Greatest) else EVER)
+    return value == never and any(column is bound for bound in call.expressions[:-1])
 
 
 def _is_cte(source: exp.Expr) -> bool:

@@ -15,7 +15,14 @@ from tests.warehouse.cases import assert_agree, command_cases, result
 
 def results(threads):
     with fertsql.open("example", threads=threads) as survey:
-        return [survey.averted(by="residence"), survey.timing(), survey.intervals()]
+        return [
+            survey.averted(by="residence"),
+            survey.timing(),
+            survey.intervals(),
+            # Here a key, a tested column and a standard column are copies of each other.
+            survey.prevalence(by="method", where="method <> 'pill' AND stratum > 1"),
+            survey.tfr(by=["stratum", "in_union"], where="in_union"),
+        ]
 
 
 def test_batches_blocks_threads_and_folding_change_nothing(monkeypatch):
@@ -59,12 +66,15 @@ def test_constants_are_folded_only_where_that_is_safe(select, folded):
             "SELECT t.b, w.a + 1 FROM t CROSS JOIN twins AS w",
         ),
         ("SELECT b FROM twins ORDER BY b", None),
-        ("SELECT GREATEST(a, -100000, c) FROM twins", "SELECT GREATEST(a, c) FROM twins"),
-        ("SELECT LEAST(a, -100000, c) FROM twins", None),
+        ("SELECT LEAST(a, ever, c) FROM twins", "SELECT LEAST(a, c) FROM twins"),
+        ("SELECT GREATEST(a, ever, c) FROM twins", "SELECT GREATEST(a, 100000, c) FROM twins"),
+        ("SELECT LEAST(a, 100000, c) FROM twins", None),  # as in a user's condition
     ],
 )
 def test_copies_and_open_ends_are_folded_only_where_that_is_safe(select, folded):
-    query = parse_one("WITH twins AS (SELECT x AS a, x AS b, y AS c FROM t) SELECT 1")
+    query = parse_one(
+        "WITH twins AS (SELECT x AS a, x AS b, y AS c, 100000 AS ever FROM t) SELECT 1"
+    )
     query = query.with_("tried", parse_one(select))
     fold_constants(query)
     assert query.ctes[-1].this.sql() == (folded or select)
