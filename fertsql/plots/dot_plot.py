@@ -67,7 +67,7 @@ def draw(
             if math.isnan(value):
                 axes.plot(0, at, gid="empty", **style.but(look, marker="x"))
                 continue
-            above = high - value > far and len(looks) < 3  # closer lines leave no room above
+            above = high - value > far and len(looks) == 1  # other lines leave no room above
             axes.annotate(
                 words.number(value, decimals) + (" \N{DAGGER}" if partial else ""),
                 (value if above else np.fmax(value, high), at),

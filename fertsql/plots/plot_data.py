@@ -12,7 +12,7 @@ from matplotlib.lines import Line2D
 from fertsql.base.errors import FertsqlError
 from fertsql.plots import style, words
 
-_THIN = ("thin", "very thin", "truncated")
+_THIN = ("thin", "very thin", "empty", "truncated")
 _MOST_TOGETHER = 5  # subgroups that share a panel when they could be split among several
 _FEW_PANELS = 8
 
@@ -44,6 +44,7 @@ def points(
         part["high"] = part["high"].mask(part["open"], part["y"])
         parts.append(part.assign(**{"line": name, "facet": "", **_flags(result), **given}))
     table = pd.concat(parts, ignore_index=True)
+    table["thin"] &= table["y"].notna()
     outer, inner = _split(result, keys, table["line"].nunique(), table["facet"].nunique())
     table["group"] = words.subgroups(result, inner) * len(parts)
     places = zip(
@@ -95,7 +96,7 @@ def finish(
         remark,
         f"{intervals}: 95% intervals." if intervals and table["low"].notna().any() else "",
         "An interval that stops at its estimate has no upper limit." if table["open"].any() else "",
-        f"Hollow: {some} on few women{cut}." if (table["thin"] & known).any() else "",
+        f"Hollow: {some} on few women{cut}." if table["thin"].any() else "",
         "\N{DAGGER} The total leaves out ages or durations with no women."
         if table["partial"].any()
         else "",
@@ -106,12 +107,12 @@ def finish(
 
 def axis_label(table: pd.DataFrame, unit: str, width: int) -> str:
     if table.attrs["difference"]:
-        unit = f"Difference in {unit[:1].lower()}{unit[1:]}".replace("(%)", "(points)")
+        unit = f"Difference in {unit[:1].lower()}{unit[1:]}".replace("(%)", "(percentage points)")
     return textwrap.fill(unit, width)
 
 
 def unmarked(result: pd.DataFrame) -> str:
-    """For results that warn of thin cells but, like differences, do not say which rows they are."""
+    """For results that warn of thin cells but do not say which rows they are."""
     flagged = "flag" in result or "thin_bins" in result
     warned = result.attrs.get("thin")
     return (

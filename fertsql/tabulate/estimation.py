@@ -14,11 +14,13 @@ from fertsql.numeric.replication import Errors, Estimates, Lookup, standard_erro
 from fertsql.tabulate.intervals import Found, Interval, Median, Symmetric
 from fertsql.tabulate.request import PERIOD, Request
 from fertsql.tabulate.tabulation import MOST_CELLS, Tabulation
+from fertsql.tabulate.thinness import worse
 from fertsql.tabulate.totals import Totals, View
 
 FEWEST_DF = 8
 DEVIATIONS = "_deviations"  # for covariances: each row's own, by sampling unit
 _UNCERTAINTY = ("se", "ci_low", "ci_high")
+_CAUTIONS = ("flag", "share_flag", "thin_bins", "empty_bins")
 
 # Returns arrays with the axes replicate, period and then the rows (flattened, if several axes).
 Statistic = Callable[[Totals], Estimates]
@@ -42,6 +44,17 @@ class _Block:
             return {name: np.diff(value, axis=1) for name, value in values.items()}
         return values
 
+    def describe(self, counts: Counts) -> Mapping[str, Any]:
+        """A difference has no sample of its own, but is as unreliable as its weaker side."""
+        own = counts(Totals(self.view))
+        if not (self.baseline or self.between_periods):
+            return own
+        cautions = {name: np.asarray(own[name]) for name in _CAUTIONS if name in own}
+        if not self.baseline:
+            return {name: worse(*both.reshape(2, -1)) for name, both in cautions.items()}
+        base = counts(Totals(self.baseline))
+        return {name: worse(found, np.asarray(base[name])) for name, found in cautions.items()}
+
 
 def estimate(
     tabulation: Tabulation,
@@ -57,9 +70,9 @@ def estimate(
 
     The errors of the `headline` estimate are in se, ci_low and ci_high; another's are in NAME_se
     and so on. `limits` says what kind of interval each gets, if not a symmetric one. `counts` gives
-    columns that describe the sample, and so have no errors and no differences. A statistic
-    `across_periods` gets all the periods, over the bins that they share, and returns a period axis
-    of length 1. Finish with `present`.
+    columns that describe the sample, and so have no errors; a difference keeps only their cautions.
+    A statistic `across_periods` gets all the periods, over the bins that they share, and returns a
+    period axis of length 1. Finish with `present`.
     """
     request = tabulation.request
     blocks = list(_blocks(tabulation, across_periods))
@@ -74,8 +87,8 @@ def estimate(
             undefined |= {name for name in errors.undefined if not name.startswith("_")}
             found = Found(full, errors.standard, errors.df, Totals(block.view))
             columns = _with_errors(found, headline, kinds)
-            if counts and not request.difference:
-                columns |= counts(found.totals)
+            if counts:
+                columns |= block.describe(counts)
             piece = _piece(block, columns, rows or {}, across_periods)
             piece["df"] = np.full(len(piece["_group"]), errors.df if request.sampling else np.nan)
             if errors.deviations is not None:

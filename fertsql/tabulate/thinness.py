@@ -10,6 +10,8 @@ from fertsql.compiler import catalog
 from fertsql.numeric.arrays import Bools, Floats
 from fertsql.tabulate.bins import parse_edges
 
+_GRAVEST_LAST = ("truncated", "thin", "very thin", "empty")
+
 
 class Thin(NamedTuple):
     """Unweighted cases: a figure is very thin under `low`, and thin under `high`."""
@@ -42,6 +44,14 @@ class Thin(NamedTuple):
     def among(self, cases: Floats) -> Bools:
         """The cells that are thin or very thin, but not empty."""
         return (cases > 0) & (cases < self.high)
+
+
+def worse(one: Any, other: Any) -> Any:
+    """The graver of two flags, or the larger of two counts of weak bins, cell by cell."""
+    if np.issubdtype(one.dtype, np.number):
+        return np.maximum(one, other)
+    ranks = [sum((side == f) * n for n, f in enumerate(_GRAVEST_LAST, 1)) for side in (one, other)]
+    return np.where(ranks[1] > ranks[0], other, one)
 
 
 # DHS reports suppress a figure under the first number of women, and bracket one under the second.
