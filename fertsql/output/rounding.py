@@ -1,4 +1,4 @@
-"""How many decimals each column of the terminal table gets."""
+"""How many decimals a column shows, in the terminal table and in a workbook."""
 
 import re
 from math import floor, log10
@@ -13,7 +13,7 @@ def rounded(result: pd.DataFrame, name: str, missing: str) -> list[str]:
     """A column as text."""
     column = result[name]
     if pd.api.types.is_float_dtype(column):
-        form = f"z,.{_decimals(result, name)}f"
+        form = f"z,.{decimals(result, name)}f"
     else:
         is_count = pd.api.types.is_integer_dtype(column) and str(name).startswith("unweighted")
         form = "," if is_count else ""
@@ -21,16 +21,16 @@ def rounded(result: pd.DataFrame, name: str, missing: str) -> list[str]:
     return [" ".join(text.splitlines()) for text in texts]
 
 
-def _decimals(result: pd.DataFrame, name: str) -> int:
+def decimals(result: pd.DataFrame, name: str) -> int:
     """Limits, and figures in the unit of the main estimate, are rounded as that is."""
     column, headline = result[name], result.attrs.get("headline")
     follows = name in (*_LIMITS, *result.attrs.get("alike", ())) and headline in result
     like = result[headline] if follows and result[headline].abs().max() > 0 else column
     known = like.dropna()
     largest = known.abs().max() if len(known) else 0
-    decimals = 0 if largest >= 1000 else 1 if largest >= 20 else 3 if largest >= 1 else 4
+    usual = 0 if largest >= 1000 else 1 if largest >= 20 else 3 if largest >= 1 else 4
     if (known == known.round()).all() and (column.dropna() % 1 == 0).all():
         return 0
     if _PERCENTAGE.fullmatch(str(like.name)) and largest >= 1:
-        return min(decimals, 1)
-    return 2 - floor(log10(largest)) if 1e-9 < largest < 0.001 else decimals  # as covariances are
+        return min(usual, 1)
+    return 2 - floor(log10(largest)) if 1e-9 < largest < 0.001 else usual  # as covariances are

@@ -9,23 +9,28 @@ import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
 from fertsql.base.errors import FertsqlError
+from fertsql.output.rounding import decimals, rounded
 
 _MOST_ROWS = 1_048_575
+_WIDEST = 90  # characters; longer text wraps
 
 
 def write_workbook(sheets: Mapping[str, pd.DataFrame], path: Path) -> None:
     book = xlsxwriter.Workbook(path, {"nan_inf_to_errors": True})
     bold = book.add_format({"bold": True, "bottom": 1})
-    for title, table in sheets.items():
+    for title, given in sheets.items():
+        table = given.infer_objects().rename(columns=str)
         if len(table) > _MOST_ROWS:
             raise FertsqlError(
                 f"A sheet holds {_MOST_ROWS:,} rows and this result has {len(table):,}. "
                 "Write it as CSV or Parquet."
             )
         sheet = book.add_worksheet(re.sub(r"[\[\]:*?/\\]", " ", title)[:31])
-        for column, (name, values) in enumerate(table.items()):
-            sheet.write_string(0, column, str(name), bold)
-            for row, value in enumerate(values.tolist(), start=1):
+        for column, name in enumerate(table.columns):
+            width, look = _look(table, name)
+            sheet.set_column(column, column, width, book.add_format(look))
+            sheet.write_string(0, column, name, bold)
+            for row, value in enumerate(table[name].tolist(), start=1):
                 if pd.isna(value):
                     continue
                 if isinstance(value, bool):
@@ -35,8 +40,16 @@ def write_workbook(sheets: Mapping[str, pd.DataFrame], path: Path) -> None:
                 else:
                     sheet.write_string(row, column, str(value))
         sheet.freeze_panes(1, 0)
-        sheet.autofit()
     try:
         book.close()
     except FileCreateError as error:
         raise OSError(str(error)) from error
+
+
+def _look(table: pd.DataFrame, name: str) -> tuple[int, dict[str, object]]:
+    """A column's width and format. Its numbers are stored whole, and shown as in the terminal."""
+    longest = max(map(len, (name, *rounded(table, name, ""))))
+    look: dict[str, object] = {"valign": "top", "text_wrap": longest > _WIDEST}
+    if pd.api.types.is_float_dtype(table[name]):
+        look["num_format"] = f"{0:.{decimals(table, name)}f}"  # such as 0.000
+    return min(longest, _WIDEST) + 2, look

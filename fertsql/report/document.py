@@ -34,6 +34,7 @@ class Exhibit:
     warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     reason: str = ""
+    legend: Sequence[tuple[str, str]] = ()  # of the sheet's columns
 
 
 @dataclass(frozen=True)

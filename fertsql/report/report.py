@@ -25,7 +25,7 @@ def report(
     """Write the main results to one self-contained .html page or .xlsx workbook.
 
     It covers fertility, contraception and mortality, as far as the data allow. Each warning stands
-    beside its result.
+    beside its result or, in a workbook, on the sheet Cautions.
     """
     given = {name: value for name, value in options.items() if value is not None}
     return write(survey, out, given, Origin.of_call(survey, {**given, "out": out}))

@@ -9,6 +9,7 @@ from fertsql.plots import words
 from fertsql.report import assumptions, result_tables, sentences
 from fertsql.report.document import Document, Exhibit, Section
 from fertsql.report.findings import AVERTED_CHANGE, SELECTION, Finding, facts
+from fertsql.report.legend import legend
 from fertsql.report.origin import Origin
 from fertsql.report.outline import OUTLINE, Part, Subject
 from fertsql.report.phrases import INCOMPLETE, counted
@@ -106,6 +107,7 @@ def _exhibit(method: str, part: Part, found: Finding, main: list[str], said: lis
             for note in found.notes
             if note not in said and not note.removeprefix("Overall: ").startswith(part.restated)
         ],
+        legend=list(legend(method, result)),
     )
 
 

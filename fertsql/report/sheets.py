@@ -6,6 +6,7 @@ import pandas as pd
 
 from fertsql.output.workbook import write_workbook
 from fertsql.report.document import Document
+from fertsql.report.legend import OF_EVERY_SHEET
 
 SIMULATED = "These data are simulated. They describe no real population."
 
@@ -27,9 +28,12 @@ def write_sheets(document: Document, path: Path) -> None:
         )
         for text in texts
     ]
+    meanings = [("Every sheet", *pair) for pair in OF_EVERY_SHEET.items()]
+    meanings += [(part.title, *pair) for part in document.exhibits for pair in part.legend]
     sheets = {
         "Key results": pd.DataFrame(summary, columns=["subject", "text"]),
         "Cautions": pd.DataFrame(said, columns=["section", "sheet", "level", "message"]),
+        "Columns": pd.DataFrame(meanings, columns=["sheet", "column", "meaning"]),
         **{part.title: part.sheet for part in document.exhibits if part.sheet is not None},
         "Assumptions": pd.DataFrame(list(document.assumptions), columns=["subject", "text"]),
         "About": pd.DataFrame(list(document.about), columns=["subject", "text"]),

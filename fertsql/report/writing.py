@@ -39,6 +39,6 @@ def write(survey: Dataset, out: PathLike, options: Mapping[str, Any], origin: Or
                 document = sections.compose(survey, found, options, origin)
                 draft.write_text(page.render(document, pictures), encoding="utf-8")
     count = len({text for part in document.exhibits for text in part.warnings})
-    beside = f" Warnings in it, each beside its result: {count}." if count else ""
-    messages.note(f"Wrote '{out}'.{beside}")
+    place = "on the sheet Cautions" if workbook else "each beside its result"
+    messages.note(f"Wrote '{out}'." + f" Warnings in it, {place}: {count}." * bool(count))
     return Path(out)

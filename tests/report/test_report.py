@@ -218,6 +218,12 @@ def test_the_workbook_has_unrounded_tables_and_runs_nothing_twice(tmp_path, monk
     assert f"fell by {-change.change:.2f} births per woman" in said(book, "Key results")
     assert set(book["Cautions"]["sheet"]) <= book.keys()
     assert "examples" not in book["Checks of the data"]
+    meanings = book["Columns"].set_index(["sheet", "column"])["meaning"]
+    assert meanings["Total fertility", "gfr"].endswith("when multiplied by 1,000")
+    assert meanings["Child mortality", "se, ci_low, ci_high"].endswith("interval of infant")
+    assumptions = openpyxl.load_workbook(path)["Assumptions"]
+    assert assumptions["B2"].alignment.wrap_text
+    assert assumptions.column_dimensions["B"].width < 100
     cells = [cell for sheet in openpyxl.load_workbook(path) for row in sheet for cell in row]
     assert {cell.data_type for cell in cells if cell.value == FORMULA} == {"s"}
 
