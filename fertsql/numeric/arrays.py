@@ -1,6 +1,6 @@
 """Array types, division that never warns, and sums along the bins."""
 
-from itertools import pairwise
+from math import isqrt
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -45,9 +45,15 @@ def running(operation: np.ufunc, values: Floats) -> Floats:
     bins = values.shape[-1]
     if values.size < _WORTH_A_CALL * bins or values.strides[-1] == values.itemsize:
         return operation.accumulate(values, axis=-1, out=values)
-    # Where the bins lie far apart in memory, a bin at a time is several times faster.
-    for before, own in pairwise(np.moveaxis(values, -1, 0)):
-        operation(own, before, out=own)
+    # Where the bins lie far apart in memory, whole bins at a time are several times faster. Going
+    # first within runs of bins, and then from run to run, takes few calls, and so suits threads.
+    by_bin, run = np.moveaxis(values, -1, 0), max(isqrt(bins), 1)
+    for at in range(1, run):
+        own = by_bin[at::run]
+        operation(own, by_bin[at - 1 :: run][: len(own)], out=own)
+    for start in range(run, bins, run):
+        own = by_bin[start : start + run]
+        operation(own, by_bin[start - 1], out=own)
     return values
 
 

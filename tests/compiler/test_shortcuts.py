@@ -1,5 +1,6 @@
 """What is done only for speed or memory must change no result."""
 
+import numpy as np
 import pandas as pd
 import pytest
 from sqlglot import exp, parse_one
@@ -10,6 +11,7 @@ from fertsql.base.window import EVER, Window
 from fertsql.compiler import series
 from fertsql.compiler.folding import fold_constants
 from fertsql.numeric import replication
+from fertsql.numeric.arrays import running
 from tests.warehouse.cases import assert_agree, command_cases, result
 
 
@@ -116,3 +118,11 @@ def test_duckdb_keeps_half_of_the_memory_allowed():
             "SELECT current_setting('memory_limit')"
         )
         assert limit.fetchall() == [("512.0 MiB",)]
+
+
+@pytest.mark.parametrize("bins", [1, 2, 7, 16, 37])
+@pytest.mark.parametrize("operation", [np.add, np.multiply])
+def test_running_totals_are_the_same_when_bins_lie_far_apart(operation, bins):
+    values = np.random.default_rng(1).random((bins, 2, 300)).T
+    expected = operation.accumulate(values, axis=-1)
+    assert running(operation, values) == pytest.approx(expected, rel=1e-12)
