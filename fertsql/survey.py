@@ -32,7 +32,6 @@ if TYPE_CHECKING:
     from fertsql.analyses.fertility.rate_ratios import rate_ratios
     from fertsql.analyses.fertility.tfr import tfr
     from fertsql.analyses.fertility.tmfr import tmfr
-    from fertsql.analyses.fertility.wanted_tfr import wanted_tfr
     from fertsql.analyses.histories.change import change
     from fertsql.analyses.histories.conceptions import conceptions
     from fertsql.analyses.histories.estimates import estimates
@@ -45,22 +44,23 @@ if TYPE_CHECKING:
     from fertsql.analyses.mortality.adult_mortality import adult_mortality
     from fertsql.analyses.mortality.mortality import mortality
     from fertsql.analyses.mortality.perinatal import perinatal
+    from fertsql.analyses.preferences.unwanted import unwanted
+    from fertsql.analyses.preferences.unwanted_definitions import unwanted_definitions
+    from fertsql.analyses.preferences.wanted_tfr import wanted_tfr
     from fertsql.analyses.quality.check import check
     from fertsql.analyses.spacing.birth_intervals import birth_intervals
     from fertsql.analyses.spacing.first_birth import first_birth
     from fertsql.analyses.spacing.postpartum import postpartum
+    from fertsql.analyses.spacing.ppr import ppr
+    from fertsql.analyses.spacing.progression import progression
     from fertsql.analyses.sterilization.averted import averted
     from fertsql.analyses.sterilization.before_sterilization import before_sterilization
     from fertsql.analyses.sterilization.children import children
     from fertsql.analyses.sterilization.decompose import decompose
-    from fertsql.analyses.sterilization.ppr import ppr
-    from fertsql.analyses.sterilization.progression import progression
     from fertsql.analyses.sterilization.regression import regression
     from fertsql.analyses.sterilization.schedule import schedule
     from fertsql.analyses.sterilization.sterilized import sterilized
     from fertsql.analyses.sterilization.timing import timing
-    from fertsql.analyses.sterilization.unwanted import unwanted
-    from fertsql.analyses.sterilization.unwanted_definitions import unwanted_definitions
     from fertsql.querying import session
     from fertsql.report.report import report
 
@@ -68,15 +68,15 @@ if TYPE_CHECKING:
 _ANALYSES = {
     "analyses.contraception": "acceptor_profile averted_by_method discontinuation method_use "
     "prevalence",
-    "analyses.fertility": "asfr marital rate_ratios tfr tmfr wanted_tfr",
+    "analyses.fertility": "asfr marital rate_ratios tfr tmfr",
+    "analyses.preferences": "unwanted unwanted_definitions wanted_tfr",
     "analyses.histories": "change conceptions estimates intervals lexis losses "
     "pregnancy_dates status trend",
     "analyses.mortality": "adult_mortality mortality perinatal",
     "analyses.quality": "check",
-    "analyses.spacing": "birth_intervals first_birth postpartum",
-    "analyses.sterilization": "averted before_sterilization children decompose ppr progression "
-    "regression schedule sterilized timing unwanted "
-    "unwanted_definitions",
+    "analyses.spacing": "birth_intervals first_birth postpartum ppr progression",
+    "analyses.sterilization": "averted before_sterilization children decompose "
+    "regression schedule sterilized timing",
     "report": "report",
 }
 _HOMES = {name: f"{at}.{name}" for at, names in _ANALYSES.items() for name in names.split()}

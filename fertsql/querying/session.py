@@ -19,7 +19,7 @@ from fertsql.compiler import catalog
 from fertsql.dataset import Dataset
 from fertsql.querying import copying, macros
 from fertsql.querying.macro_inputs import tables_read
-from fertsql.querying.sparing import spare_survey
+from fertsql.querying.write_guard import refuse_overwriting
 from fertsql.tabulate.options import listed
 from fertsql.tabulate.subgroups import unknown_column
 
@@ -102,7 +102,7 @@ class Session:
             self.prepare(text, reading=all(one.type == StatementType.SELECT for one in statements))
             self._connection.execute("SET python_enable_replacements = false")
         for statement in statements:
-            spare_survey(statement, self._survey.inputs)
+            refuse_overwriting(statement, self._survey.inputs)
             with _explaining(text):
                 result = self._connection.execute(statement)
                 rows = result.df() if statement.type in _GIVING_ROWS else None

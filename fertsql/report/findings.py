@@ -23,10 +23,10 @@ from fertsql.analyses.quality.check import check
 from fertsql.analyses.spacing.birth_intervals import birth_intervals
 from fertsql.analyses.spacing.first_birth import first_birth
 from fertsql.analyses.spacing.postpartum import postpartum
+from fertsql.analyses.spacing.ppr import ppr
 from fertsql.analyses.sterilization.averted import averted
 from fertsql.analyses.sterilization.before_sterilization import before_sterilization
 from fertsql.analyses.sterilization.decompose import decompose
-from fertsql.analyses.sterilization.ppr import ppr
 from fertsql.analyses.sterilization.sterilized import sterilized
 from fertsql.analyses.sterilization.timing import timing
 from fertsql.base import messages

@@ -1,1 +1,1 @@
-"""When births come: first births, the intervals between births, and the months after one."""
+"""When births come: first births, progression to the next, and the months after one."""

@@ -1,1 +1,1 @@
-"""Parity progression, sterilization and the births that it averts."""
+"""Sterilization, and the births that it averts."""

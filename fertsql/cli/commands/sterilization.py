@@ -1,11 +1,10 @@
-"""Commands for parity progression, sterilization and births averted."""
+"""Commands for sterilization and births averted."""
 
 from typing import Annotated
 
+from fertsql.cli.commands.parity import TWO_PERIODS, parities
 from fertsql.cli.framework import (
     EXPOSURE,
-    FERTILITY,
-    SPACING,
     STERILIZATION,
     Function,
     exposure,
@@ -13,7 +12,6 @@ from fertsql.cli.framework import (
 )
 from fertsql.cli.options import option, population
 
-_PERIODS = "--period 1979-08:1984-07 --period 1984-08:1989-07"
 _MEASURES = (
     "union_simple, union_synthetic, last_wanted_simple, last_wanted_synthetic, age_simple, "
     "age_synthetic or parity. union_crude needs no dates of operation. Repeatable."
@@ -29,26 +27,6 @@ MaxYears = Annotated[
 ]
 
 
-def parities(
-    max_parity: Annotated[
-        int | None,
-        option(
-            "The highest parity. Default: stop before the first parity with fewer than 75 "
-            "woman-years. With --by, the subgroup that goes highest sets it for all.",
-            "N",
-        ),
-    ] = None,
-    intervals: Annotated[
-        str | None,
-        option(
-            "Edges of the months since the last birth (at parity 0, since first union). Default "
-            "0,3,...,36,42,...,60,72,84,120.",
-            "EDGES",
-        ),
-    ] = None,
-) -> None: ...
-
-
 def clocks(
     width: Annotated[int | None, option("Width of the bins in years. Default 1.", "Y")] = None,
     max_years: MaxYears = None,
@@ -56,19 +34,6 @@ def clocks(
         str | None,
         option(
             "Age edges, for the measures by age. Default: 15 to 50 in steps of --width.", "EDGES"
-        ),
-    ] = None,
-) -> None: ...
-
-
-def begun(
-    cohort: Annotated[
-        bool | None,
-        option(
-            "Take the birth intervals that begin in the window, and follow each to the interview, "
-            "as World Fertility Survey reports do. The default window is then 180 months.",
-            None,
-            "--cohort",
         ),
     ] = None,
 ) -> None: ...
@@ -86,33 +51,13 @@ def selection(
 ) -> None: ...
 
 
-_PARITY: tuple[Function, ...] = (*exposure("60, or 180 with --cohort"), parities, begun, population)
 _AVERTED: tuple[Function, ...] = (*EXPOSURE, selection, clocks, parities, population)
-
-
-@survey_command(
-    SPACING,
-    "ppr example",
-    f"ppr example --max-parity 6 {_PERIODS}",
-    "ppr example --cohort",
-    groups=_PARITY,
-)
-def ppr() -> None:
-    """How many women go on to another birth? Parity progression ratios.
-
-    It also gives median birth intervals. Both are given with and without sterilization.
-    """
-
-
-@survey_command(SPACING, "progression example --max-parity 3", groups=_PARITY)
-def progression() -> None:
-    """How soon does the next birth come? The life tables behind ppr."""
 
 
 @survey_command(
     STERILIZATION,
     "averted example",
-    f"averted example --measure union_simple --width 5 --max-years 25 {_PERIODS}",
+    f"averted example --measure union_simple --width 5 --max-years 25 {TWO_PERIODS}",
     "averted example --measure parity --relative-fertility 1 --relative-fertility 1.5",
     "averted example --measure union_crude",
     groups=_AVERTED,
@@ -156,7 +101,7 @@ def schedule(
     """At which durations, ages or birth orders are births averted?"""
 
 
-@survey_command(STERILIZATION, f"decompose example --width 5 {_PERIODS}", groups=_AVERTED)
+@survey_command(STERILIZATION, f"decompose example --width 5 {TWO_PERIODS}", groups=_AVERTED)
 def decompose(
     measure: Annotated[
         list[str] | None, option(f"{_MEASURES} Default union_simple and parity.", "NAME")
@@ -213,18 +158,3 @@ def sterilized(
     max_years: MaxYears = None,
 ) -> None:
     """What proportion are sterilized, by years of union or by age?"""
-
-
-@survey_command(
-    FERTILITY,
-    "unwanted example",
-    "unwanted example --denominator fecund_no_more",
-    groups=(*EXPOSURE, population),
-)
-def unwanted(
-    max_years: Annotated[
-        int | None,
-        option("Count up to this many years since the last wanted birth. Default 25.", "Y"),
-    ] = None,
-) -> None:
-    """How many unwanted births do women have after their last wanted birth?"""

@@ -16,7 +16,7 @@ from fertsql.base.resources import DATA
 _WRITING = (StatementType.COPY, StatementType.EXPORT, StatementType.ATTACH, StatementType.EXPLAIN)
 
 
-def spare_survey(statement: duckdb.Statement, inputs: Sequence[Path]) -> None:
+def refuse_overwriting(statement: duckdb.Statement, inputs: Sequence[Path]) -> None:
     if statement.type not in _WRITING:
         return
     for target in files.paths_among(_targets(statement.query)):

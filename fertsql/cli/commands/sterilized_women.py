@@ -1,16 +1,14 @@
-"""Commands for who is sterilized and when, and for wanted fertility."""
+"""Commands for who uses contraception or is sterilized, and since when."""
 
 from typing import Annotated
 
 from fertsql.cli.framework import (
     CONTRACEPTION,
-    FERTILITY,
     STATUS,
     STERILIZATION,
-    exposure,
     survey_command,
 )
-from fertsql.cli.options import Ages, option, population
+from fertsql.cli.options import option, population
 
 _WOMEN = (*STATUS, population)
 _CLASSES = "NAME=EDGES sets the classes. Repeatable. Default: all that the data allow."
@@ -104,35 +102,3 @@ def children(
 
     The default --denominator is ever_married.
     """
-
-
-@survey_command(FERTILITY, "unwanted-definitions example", groups=_WOMEN)
-def unwanted_definitions() -> None:
-    """Do two definitions of an unwanted birth agree?
-
-    It compares mothers who have more children than their ideal with those who did not want their
-    last birth. The default --denominator is fecund_no_more.
-    """
-
-
-@survey_command(FERTILITY, "wanted-tfr example --by education", groups=exposure("36"))
-def wanted_tfr(
-    ages: Ages = None,
-    non_numeric: Annotated[
-        str | None,
-        option(
-            "For women who give no number as their ideal: their births count as wanted (default) "
-            "or unwanted, or the women are excluded.",
-            "RULE",
-        ),
-    ] = None,
-    convention: Annotated[
-        str | None,
-        option(
-            "How to count the children living at a conception: definition (default), or dhs_code "
-            "to treat twins and deaths as the DHS programs do.",
-            "NAME",
-        ),
-    ] = None,
-) -> None:
-    """What would the TFR be with only wanted births? The DHS wanted TFR."""

@@ -1,0 +1,1 @@
+"""The births that women wanted, and those that they want."""
