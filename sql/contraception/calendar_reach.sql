@@ -3,8 +3,9 @@
 -- Parameters: none.
 SELECT
     opening.calendar_cmc,
+    opening.credited_cmc,
     respondents.interview_cmc,
     count(*) AS unweighted_women
 FROM respondents
 LEFT JOIN calendar_starts AS opening ON respondents.woman_id = opening.woman_id
-GROUP BY opening.calendar_cmc, respondents.interview_cmc
+GROUP BY opening.calendar_cmc, opening.credited_cmc, respondents.interview_cmc

@@ -32,6 +32,7 @@ class Reach:
     """How many of the request's women have a calendar with each first month and interview."""
 
     first: Ints
+    credited: Ints  # the first month whose births were all conceived inside the calendar
     interview: Ints
     women: Ints
 
@@ -49,7 +50,7 @@ class Reach:
             messages.warn(f"Women with no calendar are left out: {women:,}.")
         warn_of_silent_surveys(request, "uses")
         _warn_of_present_use(request)
-        columns = ("calendar_cmc", "interview_cmc", "unweighted_women")
+        columns = ("calendar_cmc", "credited_cmc", "interview_cmc", "unweighted_women")
         return cls(*(found[name][~absent].to_numpy(np.int64) for name in columns))
 
     def share(self, chosen: Bools) -> Any:

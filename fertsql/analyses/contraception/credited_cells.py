@@ -24,7 +24,6 @@ from fertsql.tabulate.regrouping import stage_values
 
 WHAT = "Births averted by method"
 _DEFAULT_MONTHS = (36, 24, 12)
-_LEAD_MONTHS = 10  # as in calendar_women.sql
 _PARITIES = 100  # a stage of credited_changes.sql is this times the state's number, plus the parity
 _FEW = 0.05
 _LAST_YEAR = {"union": 25, "age": 50}
@@ -107,7 +106,7 @@ def _request(survey: kit.Dataset, options: Mapping[str, Any], clock: str) -> kit
     needs = ["calendar", *CLOCK_NEEDS[clock]]
     request = kit.Request.parse(survey, options, WHAT, months=_DEFAULT_MONTHS[0], needs=needs)
     reach = Reach.find(request)
-    room = reach.interview - reach.first - _LEAD_MONTHS
+    room, lead = reach.interview - reach.credited, reach.credited[0] - reach.first[0]
     fitting = [months for months in _DEFAULT_MONTHS if reach.share(room < months) <= _FEW]
     if not windows.window_options(options):
         months = (fitting or _DEFAULT_MONTHS[-1:])[0]
@@ -116,7 +115,7 @@ def _request(survey: kit.Dataset, options: Mapping[str, Any], clock: str) -> kit
             messages.note(f"The calendar is short, so the window is the last {months} months.")
     for window in request.windows:
         cut = np.minimum(window.farthest, reach.interview - window.first_cmc) > room
-        rule = f"starts less than {_LEAD_MONTHS} months after the calendar does"
+        rule = f"starts less than {lead} months after the calendar does"
         if reach.share(cut) > 0.5:
             raise (FertsqlError if room.max() > 0 else UnsupportedError)(
                 f"The window ({window.period}) {rule}, so the method at conception is not known "
