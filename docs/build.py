@@ -34,7 +34,8 @@ _GENERATED = {
 
 
 def pages() -> dict[str, Path]:
-    return {page.stem: page for page in [DOCS.parent / "README.md", *sorted(DOCS.rglob("*.md"))]}
+    beside = [DOCS.parent / "README.md", DOCS.parent / "CONTRIBUTING.md"]
+    return {page.stem: page for page in [*beside, *sorted(DOCS.rglob("*.md"))]}
 
 
 def rebuilt(page: Path) -> str:

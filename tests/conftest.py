@@ -15,13 +15,15 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
+_NO_REAL_SURVEYS = "set FERTSQL_REFERENCE_DATA to run the tests on real surveys"
+
 
 @pytest.fixture(scope="session")
 def reference_data():
     """The folder of real surveys and expected values, which is not part of the project."""
     folder = os.environ.get("FERTSQL_REFERENCE_DATA")
     if not folder:
-        pytest.skip("set FERTSQL_REFERENCE_DATA to run the tests on real surveys")
+        pytest.skip(_NO_REAL_SURVEYS)
     return Path(folder).resolve()
 
 
@@ -33,9 +35,13 @@ def pytest_collection_finish():
 
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport():
-    """In CI a skip fails, so that missing data or tools cannot hide a test."""
+    """In CI a skip fails, so that a missing tool cannot hide a test.
+
+    The real surveys are the exception, since few machines have them. Once their folder is named,
+    their tests cannot skip.
+    """
     report = yield
-    if report.skipped and os.environ.get("CI"):
+    if report.skipped and os.environ.get("CI") and _NO_REAL_SURVEYS not in str(report.longrepr):
         report.outcome = "failed"
         report.longrepr = f"skipped in CI: {report.longrepr}"
     return report
