@@ -5,8 +5,6 @@ import os
 import pkgutil
 import sys
 from importlib import import_module
-from importlib.util import find_spec
-from pathlib import Path
 
 import typer
 
@@ -22,20 +20,9 @@ _REMEDY = (
 
 def load_app(only: str | None = None) -> typer.Typer:
     """Every command or, to start sooner, only the one named if there is one of that name."""
-    modules = [f"{commands.__name__}.{m.name}" for m in pkgutil.iter_modules(commands.__path__)]
-    for module in sorted(modules, key=lambda name: not _defines(name, only)):
-        import_module(module)
-        if named := [entry for entry in COMMANDS if entry.name == only]:
-            return build_app(named)
-    return build_app(COMMANDS)
-
-
-def _defines(module: str, command: str | None) -> bool:
-    """A guess from its text, which is much cheaper than importing it."""
-    if not command or not (spec := find_spec(module)) or not spec.origin:
-        return False
-    path, function = Path(spec.origin), command.replace("-", "_")
-    return path.suffix == ".py" and path.is_file() and f"def {function}(" in path.read_text("utf-8")
+    for module in pkgutil.iter_modules(commands.__path__):
+        import_module(f"{commands.__name__}.{module.name}")
+    return build_app([entry for entry in COMMANDS if entry.name == only] or COMMANDS)
 
 
 def main() -> None:

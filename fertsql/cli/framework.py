@@ -8,13 +8,13 @@ from functools import cache
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
+from typer.core import TyperCommand, TyperGroup
 
 from fertsql import schema
 from fertsql._version import __version__
 from fertsql.base import files, messages
 from fertsql.base.errors import FertsqlError
 from fertsql.cli import options
-from fertsql.cli.plain_values import PlainValuesCommand, PlainValuesGroup
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -102,13 +102,16 @@ def table_command(
 
 
 def survey_command(
-    panel: str, *examples: str, groups: Sequence[Function] = EXPOSURE
+    panel: str, *examples: str, groups: Sequence[Function] = EXPOSURE, rates_only: bool = False
 ) -> Callable[[Function], Function]:
-    """Register the `Survey` method of the same name. The function only declares its options."""
+    """Register the `Survey` method of the same name. The function only declares its options.
+
+    With `rates_only`, the columns of a file that rates by age do not need are left unread.
+    """
 
     def register(function: Function) -> Function:
         def call(data: options.Data, **given: Any) -> "pd.DataFrame":
-            with open_survey(data, given, function.__name__) as survey:
+            with open_survey(data, given, rates_only=rates_only) as survey:
                 result: pd.DataFrame = getattr(survey, function.__name__)(**given)
             return result
 
@@ -120,13 +123,13 @@ def survey_command(
 
 
 def open_survey(
-    data: Sequence[str], given: dict[str, Any], only_for: str | None = None
+    data: Sequence[str], given: dict[str, Any], *, rates_only: bool = False
 ) -> "Survey":
     """Open DATA, taking the options that say how out of `given`."""
     from fertsql.survey import open_for
 
     likely = [str(given[name]) for name in _NAMING_COLUMNS if given.get(name)]
-    return open_for(data, likely, only_for, **_take(given, *OPENING))
+    return open_for(data, likely, rates_only=rates_only, **_take(given, *OPENING))
 
 
 @contextmanager
@@ -146,9 +149,22 @@ def reporting() -> Iterator[None]:
         raise typer.Exit(1)
 
 
+class _HelpAsFlag:
+    def get_help_option(self, ctx: Any) -> Any:
+        found = super().get_help_option(ctx)  # type: ignore[misc]
+        found.metavar = ""  # or the help of --help would ask for a <bool>
+        return found
+
+
+class _Command(_HelpAsFlag, TyperCommand): ...
+
+
+class _Group(_HelpAsFlag, TyperGroup): ...
+
+
 def build_app(commands: Sequence[Command]) -> typer.Typer:
     app = typer.Typer(
-        cls=PlainValuesGroup,
+        cls=_Group,
         no_args_is_help=True,
         add_completion=False,
         pretty_exceptions_enable=False,  # a traceback with local variables could show a password
@@ -160,10 +176,7 @@ def build_app(commands: Sequence[Command]) -> typer.Typer:
     others = [entry for entry in commands if entry.name not in _FIRST]
     for entry in sorted(first + others, key=lambda entry: _PANELS.index(entry.panel)):
         epilog = _epilog(entry.examples)
-        add = app.command(
-            entry.name, cls=PlainValuesCommand, rich_help_panel=entry.panel, epilog=epilog
-        )
-        add(entry.run)
+        app.command(entry.name, cls=_Command, rich_help_panel=entry.panel, epilog=epilog)(entry.run)
     return app
 
 
@@ -176,7 +189,9 @@ def _show_version(asked: bool) -> None:
 def _root(
     version: Annotated[
         bool,
-        typer.Option("--version", help="Show the version.", callback=_show_version, is_eager=True),
+        typer.Option(
+            "--version", help="Show the version.", metavar="", callback=_show_version, is_eager=True
+        ),
     ] = False,
 ) -> None:
     """Fertility rates, parity life tables and births averted from survey birth histories.

@@ -13,7 +13,8 @@ _LAST_MONTHS = "The window: the N months before the month of interview."
 
 
 def option(help: str, metavar: str | None = None, *names: str, panel: str | None = None) -> Any:
-    return typer.Option(*names, help=help, metavar=metavar, rich_help_panel=panel)
+    """An option with no `metavar` is a flag, whose help must not ask for a value."""
+    return typer.Option(*names, help=help, metavar=metavar or "", rich_help_panel=panel)
 
 
 def _grouped(panel: str, help: str, metavar: str | None = None, *names: str) -> Any:

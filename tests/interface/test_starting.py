@@ -1,6 +1,5 @@
 """What a short command need not do."""
 
-import ast
 import json
 import subprocess
 import sys
@@ -8,6 +7,7 @@ from pathlib import Path
 
 import pytest
 
+from docs import stub
 from fertsql import audit, survey
 from fertsql.base.resources import DATA
 
@@ -26,17 +26,15 @@ def test_a_method_loads_only_its_own_analysis():
 
 
 def test_a_type_checker_sees_the_methods_that_there_are():
-    tree = ast.parse(Path(survey.__file__).read_text("utf-8"))
-    (declared,) = (node for node in tree.body if getattr(node, "name", "") == "Survey")
-    (block,) = (node for node in declared.body if isinstance(node, ast.If))
-    typed = {line.targets[0].id for line in block.body}
-    assert typed == {name for name in dir(survey.Survey) if name[0] != "_"} - {"close"}
-    for name in typed:
+    assert stub.PATH.read_text("utf-8") == stub.text(), "run: python -m docs.stub"
+    assert set(survey.METHODS) == {n for n in dir(survey.Survey) if n[0] != "_"} - {"close"}
+    for name in survey.METHODS:
         assert getattr(survey.Survey, name).__qualname__ == f"Survey.{name}"
 
 
-def test_text_values_load_no_converter():
-    words = [sys.executable, "-X", "importtime", "-m", "fertsql", "tfr", "example"]
-    done = subprocess.run([*words, "--by", "region"], capture_output=True, text=True, check=True)
-    assert done.stdout.startswith("region")
-    assert "pydantic" not in done.stderr
+def test_every_analysis_is_a_method():
+    files = (Path(survey.__file__).parent / "analyses").glob("*/*.py")
+    found = {
+        file.stem for file in files if f"analysis\ndef {file.stem}(" in file.read_text("utf-8")
+    }
+    assert found == {name for name, home in survey.METHODS.items() if ".analyses." in home}
