@@ -12,10 +12,12 @@ from fertsql.base.files import PathLike
 from fertsql.models.inputs import opened
 from fertsql.models.methods import SYNONYMS, Lookup, Method, label, printed
 from fertsql.models.options import Continuation
-from fertsql.tabulate.options import Names
+from fertsql.tabulate.options import Names, Options
 
 if TYPE_CHECKING:
     from fertsql.survey import Survey
+
+_JOINED = "sterilization"
 
 
 def lookup(continuation: Continuation, where: Names) -> Lookup:
@@ -31,22 +33,18 @@ class _SurveyMethods:
     def measure(
         cls, data: "Survey | PathLike | Iterable[PathLike]", where: Names
     ) -> "_SurveyMethods":
-        from fertsql.analyses.contraception.acceptor_profile import (
-            CAPPED,
-            acceptor_profile,
-            is_capped,
-        )
+        from fertsql.analyses.contraception import acceptor_profile as profile
 
+        options: Options = {"se": "none", "where": where}
         with opened(data) as survey:
-            with messages.capture() as said:
-                single = acceptor_profile(survey, se="none", where=where)
+            _, single, permanent = profile.profiles(survey, None, options)
             with messages.capture():
-                joined = acceptor_profile(survey, se="none", where=where, group="sterilization")
-        for message in said:
-            if not message.fact.startswith(CAPPED):  # said below, of the methods in use
-                messages.send(message)
-        table = pd.concat([single, joined[joined["method"] == "sterilization"]])
-        table["remark"] = is_capped(table).map({True: f" {CAPPED}, so a is taken as 1.", False: ""})
+                _, joined, _ = profile.profiles(survey, _JOINED, options)
+        table = pd.concat([single, joined[joined["method"] == _JOINED]])
+        remark = f" {profile.CAPPED}, so a is taken as 1."
+        table["remark"] = profile.is_capped(table).map({True: remark, False: ""})
+        sterilization = table["method"].isin([*permanent, _JOINED])
+        table["implausible"] = sterilization & profile.is_implausible(table)
         return cls({label(row["method"]): row for _, row in table.iterrows()})
 
     def __call__(self, name: str, remedy: str) -> Method:
@@ -54,6 +52,8 @@ class _SurveyMethods:
         if key not in self.rows and (key := SYNONYMS.get(key, key)) not in self.rows:
             raise FertsqlError(str(unknown_name("method in the survey", name, self.rows)), remedy)
         row = self.rows[key]
+        if row["implausible"]:
+            return _published_instead(row, remedy)
         if pd.isna(row["start"]):
             raise FertsqlError(
                 f"In the survey nobody is seen to use {key} for two years, so its continuation "
@@ -75,3 +75,18 @@ class _SurveyMethods:
             *map(float, row[["start", "discontinuation", "failure_rate"]]),
             *map(float, row[["median_age", "living_children"]]),
         )
+
+
+def _published_instead(row: Any, remedy: str) -> Method:
+    """Nortman's sterilization, with the survey's acceptors and no failure rate."""
+    from fertsql.analyses.contraception import permanence
+
+    usual = printed(_JOINED, remedy)
+    permanence.warn_of(
+        [row["method"]],
+        f"Nortman's a = {usual.start:g} and r = {usual.discontinuation:g} replace the survey's, "
+        "and failures are left empty.",
+        "To use the survey's anyway, give the start and discontinuation of `acceptor-profile`.",
+    )
+    acceptors = {name: float(row[name]) for name in ("median_age", "living_children")}
+    return Method(row["method"], usual.start, usual.discontinuation, **acceptors)

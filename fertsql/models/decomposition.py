@@ -104,6 +104,10 @@ def proximate(
 
     results = {name: values[:, 0] for name, values in statistic(found.figures).items()}
     caveats.of_indicators(found.names, found.figures, results)
+    if options.get("calendar"):
+        from fertsql.analyses.contraception.calendar_inputs import warn_of_sterilizations
+
+        warn_of_sterilizations(results)
     empty = [name for name, values in results.items() if np.isnan(values).all()]
     if np.isnan(results["failures"]).all():
         empty.append("conception_prevalence")

@@ -113,7 +113,8 @@ def programme(
     if continuation is not None and result["failures"].isna().any():
         messages.note(
             "Some failures are left empty: the survey gives no failure rate for a row with its own "
-            "start and discontinuation, or when its calendar has no reasons."
+            "start and discontinuation, for an implausible sterilization, or when its calendar has "
+            "no reasons."
         )
     if shares is not None:
         messages.note("Acceptors and births averted are per 1,000 married women.")

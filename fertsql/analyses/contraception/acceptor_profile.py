@@ -5,7 +5,7 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
-from fertsql.analyses.contraception import calendar_facts
+from fertsql.analyses.contraception import calendar_facts, permanence
 from fertsql.analyses.contraception.episode_tables import MONTHS, Episodes, LifeTables
 from fertsql.analyses.contraception.method_groups import Groups, with_all
 from fertsql.base import messages
@@ -33,6 +33,30 @@ def acceptor_profile(
     are those at acceptance. `start` and `discontinuation` are Nortman's a and r, and
     `failure_rate` is pregnancies per 100 years of use, in the first two years.
     """
+    request, table, permanent = profiles(survey, group, options)
+    if not request.difference and (capped := is_capped(table)).any():
+        messages.note(
+            f"{CAPPED}, so start is set to 1, and discontinuation is the rate of both years "
+            f"together. This applies to: {listing(table['method'][capped].unique(), 5)}."
+        )
+    if len(short := table["method"][table["start"].isna()].unique()):
+        messages.note(
+            "start and discontinuation are empty where no episode is observed through the first "
+            f"{_FOLLOWED} months of use, or none lasts that long: {listing(short, 5)}."
+        )
+    if not request.difference:
+        rows = table[table["method"].isin(permanent)]
+        permanence.warn_of(rows["method"][is_implausible(rows)])
+    shown = ["median_age", "living_children", "start", "discontinuation", "failure_rate", "flag"]
+    result = kit.present(request, table, shown, labels=["method"])
+    result.attrs["headings"] = {"living_children": "children", "failure_rate": "failure"}
+    return result
+
+
+def profiles(
+    survey: kit.Dataset, group: Groups, options: kit.Options
+) -> tuple[kit.Request, pd.DataFrame, set[str]]:
+    """The estimates with no remark on any method, and which of them are sterilizations."""
     needs = ["calendar", WHOLE_HISTORY]
     request = kit.Request.parse(survey, options, "A table of acceptors", months=MONTHS, needs=needs)
     note_if_no_deaths(survey)
@@ -92,24 +116,16 @@ def acceptor_profile(
             **dict.fromkeys(("continuing_12", "continuing_24"), kit.Proportion(cases, 100)),
         },
     )
-    table = table[~table["method"].isin(episodes.unseen)]
-    if not request.difference and (capped := is_capped(table)).any():
-        messages.note(
-            f"{CAPPED}, so start is set to 1, and discontinuation is the rate of both years "
-            f"together. This applies to: {listing(table['method'][capped].unique(), 5)}."
-        )
-    if len(short := table["method"][table["start"].isna()].unique()):
-        messages.note(
-            "start and discontinuation are empty where no episode is observed through the first "
-            f"{_FOLLOWED} months of use, or none lasts that long: {listing(short, 5)}."
-        )
-    shown = ["median_age", "living_children", "start", "discontinuation", "failure_rate", "flag"]
-    result = kit.present(request, table, shown, labels=["method"])
-    result.attrs["headings"] = {"living_children": "children", "failure_rate": "failure"}
-    return result
+    return request, table[~table["method"].isin(episodes.unseen)], episodes.methods.permanent
 
 
 def is_capped(rows: Any) -> Any:
     """Whether the curve through the two proportions would start above 1."""
     one, two = rows["continuing_12"], rows["continuing_24"]
     return (two > 0) & (one**2 > 100 * two + 1e-9)
+
+
+def is_implausible(rows: Any) -> Any:
+    """Whether a sterilization would end or fail too often, in its first year or later."""
+    ending = np.fmax(100 - rows["continuing_12"], 100 * rows["discontinuation"])
+    return permanence.implausible(ending=ending, failing=rows["failure_rate"])

@@ -4,8 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from fertsql.analyses.contraception import calendar_facts
-from fertsql.analyses.contraception.method_groups import MethodRows, restaged, with_all
+from fertsql.analyses.contraception import calendar_facts, permanence
+from fertsql.analyses.contraception.method_groups import (
+    STERILIZATION,
+    MethodRows,
+    restaged,
+    with_all,
+)
 from fertsql.analyses.contraception.model_inputs import Measured
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError
@@ -74,6 +79,19 @@ def with_calendar(measured: Measured, months: int, ages: kit.EdgesLike | None) -
         return figures
 
     return Measured(cells, (*measured.readers, read))
+
+
+def warn_of_sterilizations(figures: kit.Estimates) -> None:
+    monthly = {name: figures.get(f"failure_rate_of_{name}", 0) for name in STERILIZATION}
+    permanence.warn_of(
+        [
+            name
+            for name, rate in monthly.items()
+            if np.any(permanence.implausible(failing=12 * rate))
+        ],
+        "These pregnancies count in the failure rate of all methods.",
+        "--effectiveness replaces that rate in the indices.",
+    )
 
 
 def _check_reach(request: kit.Request, back: int) -> None:

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Unpack
 import numpy as np
 import pandas as pd
 
-from fertsql.analyses.contraception import calendar_facts
+from fertsql.analyses.contraception import calendar_facts, permanence
 from fertsql.analyses.contraception.episode_tables import MONTHS, Episodes, LifeTables
 from fertsql.analyses.contraception.method_groups import Groups, with_all
 from fertsql.base import messages
@@ -102,6 +102,11 @@ def discontinuation(
             f"months of use: {listing(short, 5)}.",
             "--group joins methods.",
         )
+    if not request.difference:
+        rows = table[table["method"].isin(episodes.methods.permanent) & (table["duration"] == last)]
+        yearly = rows.reindex(columns=["any_reason", "failure"]) / max(last / 12, 1)
+        doubted = permanence.implausible(ending=yearly["any_reason"], failing=yearly["failure"])
+        permanence.warn_of(rows["method"][doubted])
     labels = ["method", *["duration"] * bool(curve)]
     result = kit.present(request, table, ["any_reason", "se", *endings, "flag"], labels)
     result.attrs["detail"] += [name for name in endings if name not in _MAIN]

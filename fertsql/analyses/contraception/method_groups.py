@@ -24,7 +24,7 @@ Groups = Annotated[
 ALL, ANY = "all", "any_method"
 TRADITIONAL = ("periodic_abstinence", "withdrawal", "abstinence", "other_traditional")
 _STANDARD = tuple(state for state in dict.fromkeys(STATES) if state not in NOT_USE)
-_STERILIZATION = ("female_sterilization", "male_sterilization")
+STERILIZATION = ("female_sterilization", "male_sterilization")
 _MODERN = tuple(m for m in _STANDARD if m not in (*TRADITIONAL, "other", "unknown_method"))
 
 
@@ -59,6 +59,11 @@ class MethodRows:
         name_of |= grouped
         names = list(dict.fromkeys(name_of.values()))
         return cls(names, {method: names.index(name) for method, name in name_of.items()})
+
+    @property
+    def permanent(self) -> set[str]:
+        """The rows that hold nothing but sterilization."""
+        return {*self.names} - {self.names[self.row[m]] for m in self.row.keys() - STERILIZATION}
 
     def arranged(self, cells: kit.Tabulation, *others: str) -> kit.Tabulation:
         """From stages that are methods to one stage for each row. `others` lose that axis."""
@@ -96,9 +101,9 @@ def _parsed(group: Groups, known: Sequence[str]) -> dict[str, list[str]]:
     ready = {
         "modern": _MODERN,
         "traditional": TRADITIONAL,
-        "reversible": [method for method in known if method not in _STERILIZATION],
+        "reversible": [method for method in known if method not in STERILIZATION],
         "long_acting": ("iud", "implant"),
-        "sterilization": _STERILIZATION,
+        "sterilization": STERILIZATION,
     }
     pairs: list[tuple[str, str | Sequence[str]]] = []
     if isinstance(group, Mapping):

@@ -1,0 +1,65 @@
+"""Sterilizations that a calendar shows as ending or failing are named, and kept out of models."""
+
+import pandas as pd
+import pytest
+
+import fertsql
+
+pytestmark = pytest.mark.filterwarnings("ignore::fertsql.FertsqlWarning")
+
+
+def doubts(result):
+    return [text for text in result.attrs["warnings"] if "not plausible" in text]
+
+
+@pytest.fixture(scope="module")
+def example():
+    return fertsql.Simulation("example-calendar")
+
+
+@pytest.fixture(scope="module")
+def survey(example):
+    """The condom's episodes, which end and fail often, are called vasectomies."""
+    states = example.calendar["state"].astype(str).replace("condom", "male_sterilization")
+    calendar = example.calendar.assign(state=states)
+    with fertsql.open(example.women, example.pregnancies, calendar, threads=1) as opened:
+        yield opened
+
+
+def test_only_the_implausible_sterilization_is_named(survey):
+    for result in (
+        survey.discontinuation(se="none"),
+        survey.discontinuation(se="none", duration=36, curve=True),
+        survey.acceptor_profile(se="none"),
+        fertsql.proximate(survey, calendar=True, se="none"),
+    ):
+        (text,) = doubts(result)
+        assert text.startswith("The figures for male_sterilization are")
+
+
+def test_a_group_is_judged_only_if_it_holds_nothing_else(survey):
+    assert doubts(survey.discontinuation(se="none", group="permanent=male_sterilization"))
+    assert not doubts(survey.discontinuation(se="none", group="men=male_sterilization,withdrawal"))
+
+
+def test_models_take_nortmans_figures_instead(survey):
+    found = fertsql.acceptors(age=30, method="male_sterilization", continuation=survey)
+    assert list(found["births_averted"]) == list(fertsql.acceptors(age=30)["births_averted"])
+    assert found["failures"].isna().all()
+    assert len(doubts(found)) == 1
+    plan = pd.DataFrame({"year": [2030], "age": 30, "method": "sterilization", "acceptors": 1000})
+    found = fertsql.programme(plan, continuation=survey)
+    assert list(found["births_averted"]) == list(fertsql.programme(plan)["births_averted"])
+
+
+def test_the_other_methods_keep_the_surveys_figures(survey):
+    found = fertsql.acceptors(age=30, method="female_sterilization", continuation=survey)
+    assert list(found.loc[0, ["start", "discontinuation", "failures"]]) == [1, 0, 0]
+    assert not doubts(found)
+
+
+def test_nsfg(reference_data):
+    with fertsql.open(reference_data / "nsfg2002" / "raw") as nsfg:
+        (text,) = doubts(nsfg.discontinuation(se="none"))
+        assert "female_sterilization, male_sterilization" in text
+        assert fertsql.acceptors(age=30, continuation=nsfg)["failures"].isna().all()
