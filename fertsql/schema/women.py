@@ -60,7 +60,7 @@ _PROBLEMS = {
     "duplicate_id": Problem("ids that more than one woman has"),
     "missing_date": Problem("women with no date of birth or of interview"),
     "impossible_date": Problem(
-        "women whose dates of birth and interview are not century month codes 0-100 years apart"
+        "women whose interview is not in the years 1900-2099, or not 0-100 years after their birth"
     ),
     "missing_weight": Problem("women with no weight, while others have one", column="weight"),
     "impossible_weight": Problem("women with a negative or infinite weight", column="weight"),

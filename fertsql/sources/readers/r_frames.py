@@ -51,7 +51,12 @@ class RFrame(RawTable):
         self.titles = {column: str(text) for column, text in titles.items() if text}
 
     def chunks(self, positions: Sequence[int]) -> Iterator[Chunk]:
-        columns = [self._column(position) for position in positions]
+        try:
+            columns = [self._column(position) for position in positions]
+        except FertsqlError:
+            raise
+        except _FAILURES as error:  # in a short form, which is expanded only now
+            raise damaged(self.name, error) from error
         if len({len(column.codes) for column in columns}) > 1:
             raise damaged(self.name, ValueError("its columns differ in length"))
         yield np.arange(1, len(columns[0].codes) + 1), columns, 1.0

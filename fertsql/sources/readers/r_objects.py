@@ -3,6 +3,8 @@
 The layout is that of "Serialization Formats" in the manual R Internals, versions 2 and 3.
 """
 
+import codecs
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -36,8 +38,15 @@ _LONGEST_SEQUENCE = 2**28
 @dataclass
 class RObject:
     kind: int
-    data: Any = ()
+    held: Any = ()
     attributes: dict[str, "RObject"] = field(default_factory=dict)
+    expand: Callable[[], Any] | None = None  # of a short form, which can be huge and of no use
+
+    @property
+    def data(self) -> Any:
+        if self.expand:
+            self.held, self.expand = self.expand(), None
+        return self.held
 
     def get(self, attribute: str) -> list[Any]:
         """An attribute's elements; none if it is absent."""
@@ -61,7 +70,8 @@ class Parser:
         version = self._integer()
         self._bytes(8)
         if version == 3:
-            self._bytes(self._integer())  # the writer's locale
+            declared = _code_page(self._bytes(self._integer()))
+            self._encoding = self._encoding or declared
         found = self._object()
         return dict(found.data) if workspace else {"": found}
 
@@ -79,7 +89,7 @@ class Parser:
         found = RObject(kind)
         if kind in (_SYMBOL, _ENVIRONMENT, _POINTER, _WEAK, *_NAMED_ENVIRONMENTS):
             self._seen.append(found)
-        found.data = self._contents(kind, flags)
+        found.held = self._contents(kind, flags)
         if flags & _HAS_ATTRIBUTES:
             found.attributes = dict(self._object().data)
         return found
@@ -149,22 +159,16 @@ class Parser:
         """A vector that R 3.5 and later keep in a short form, such as 1:1000."""
         name, state = self._object().data[0][1].data, self._object()
         attributes = dict(self._object().data)
-        if name in ("compact_intseq", "compact_realseq"):
-            count, first, step = state.data
-            if not 0 <= count <= _LONGEST_SEQUENCE:
-                raise ValueError("it holds a sequence of impossible length")
-            numbers = first + step * np.arange(count)
-            whole = name == "compact_intseq"
-            data = numbers.astype(">i4" if whole else ">f8")
-            return RObject(INTEGER if whole else REAL, data, attributes)
+        if kind := {"compact_intseq": INTEGER, "compact_realseq": REAL}.get(name):
+            return RObject(kind, (), attributes, lambda: _sequence(kind, *state.data))
+        if name.startswith("arrow::"):  # it saves the plain vector
+            return RObject(state.kind, (), state.attributes | attributes, lambda: state.data)
         if name != "deferred_string" and not name.startswith("wrap_"):
             raise NotImplementedError(f"it holds a vector of the class {name}")
         inner = state.data[0] if state.kind == LIST else state.data[0][1]
         if name.startswith("wrap_"):
-            return RObject(inner.kind, inner.data, attributes)
-        gaps = inner.data == MISSING_INTEGER if inner.kind == INTEGER else np.isnan(inner.data)
-        texts = [None if gap else f"{x:.15g}" for x, gap in zip(inner.data, gaps, strict=True)]
-        return RObject(TEXTS, texts, attributes)
+            return RObject(inner.kind, (), attributes, lambda: inner.data)
+        return RObject(TEXTS, (), attributes, lambda: _as_texts(inner))
 
     def _text(self, flags: int) -> str | None:
         if (length := self._integer()) == -1:
@@ -190,3 +194,24 @@ class Parser:
             raise ValueError("it ends too early")
         self._at += size
         return found
+
+
+def _code_page(declared: bytes) -> str | None:
+    """The encoding of the writer's computer, where it says more than `decode` would guess."""
+    try:
+        name = codecs.lookup(declared.decode()).name
+        "".encode(name)
+    except (LookupError, ValueError):
+        return None
+    return None if name in ("utf-8", "ascii", "cp1252", "iso8859-1") else name
+
+
+def _sequence(kind: int, count: float, first: float, step: float) -> Any:
+    if not 0 <= count <= _LONGEST_SEQUENCE:
+        raise ValueError("it holds a sequence of impossible length")
+    return (first + step * np.arange(count)).astype(_ARRAYS[kind])
+
+
+def _as_texts(numbers: RObject) -> list[str | None]:
+    gaps = numbers.data == MISSING_INTEGER if numbers.kind == INTEGER else np.isnan(numbers.data)
+    return [None if gap else f"{x:.15g}" for x, gap in zip(numbers.data, gaps, strict=True)]

@@ -1,4 +1,4 @@
-"""Everything in a Stata file but its records, for formats 113 to 119 (Stata 8 and later).
+"""Everything in a Stata file but its records, for formats 113 to 121 (Stata 8 and later).
 
 The layout is that of StataCorp's `help dta`.
 """
@@ -6,6 +6,7 @@ The layout is that of StataCorp's `help dta`.
 import os
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from itertools import compress
 from typing import IO, Literal
 
 import numpy as np
@@ -13,7 +14,9 @@ import numpy as np
 Decode = Callable[[bytes], str]
 
 LONG_TEXT = "V8"  # a strL: the record holds only a key to the text
-_OLD, _TAGGED = (113, 114, 115), (117, 118, 119)
+_OLD, _TAGGED = (113, 114, 115), (117, 118, 119, 120, 121)
+_WITH_ALIASES = {120: 118, 121: 119}  # otherwise laid out as these
+_ALIAS = 65525  # a column of another frame, which has no bytes in the records
 _OLD_TYPES = {251: "i1", 252: "i2", 253: "i4", 254: "f4", 255: "f8"}
 _TYPES = {65530: "i1", 65529: "i2", 65528: "i4", 65527: "f4", 65526: "f8", 32768: LONG_TEXT}
 _OPENING = b"<stata_dta><header><release>"
@@ -38,7 +41,8 @@ class Layout:
     def __post_init__(self) -> None:
         self._size = self.file.seek(0, os.SEEK_END)
         self.file.seek(0)
-        self.version = version(self.file.read(32)) or 0
+        found = version(self.file.read(32)) or 0
+        self.version = _WITH_ALIASES.get(found, found)
         self._name_bytes = 33 if self.version < 118 else 129
         (self._read_old if self.version in _OLD else self._read_tagged)()
 
@@ -118,6 +122,8 @@ class Layout:
 
     def _read_types(self, count: int, size: int, numeric: dict[int, str]) -> None:
         codes = [self._number(size) for _ in range(count)]
+        self._stored = [code != _ALIAS for code in codes]
+        codes = list(compress(codes, self._stored))
         if not all(code in numeric or 0 < code <= 2045 for code in codes):
             raise ValueError("a column is of no type that Stata has")
         mark = "<" if self.order == "little" else ">"
@@ -139,7 +145,9 @@ class Layout:
         yield from np.frombuffer(self._bytes(4 * count), kind).tolist()
 
     def _texts(self, count: int, size: int) -> list[str]:
-        return list(map(self._text, np.frombuffer(self._bytes(size * count), f"S{size}").tolist()))
+        """One for each column that the file stores."""
+        texts = np.frombuffer(self._bytes(size * count), f"S{size}").tolist()
+        return list(map(self._text, compress(texts, self._stored)))
 
     def _text(self, raw: bytes) -> str:
         return self.decode(raw.partition(b"\0")[0])
