@@ -1,29 +1,31 @@
 -- Deliveries of the last 36 months, by whether the mother is still amenorrheic, abstaining or
--- either (insusceptible). Twins are one delivery, and only a woman's latest can be the cause.
+-- either (insusceptible). Twins are one delivery. The status belongs to her last pregnancy, as in
+-- DHS-8, so a birth that another birth or a loss followed does not have it.
 -- One row per delivery and status; still is null if her status is not known.
 -- Span 0 is the month of interview and the one before, span 1 the two before those, and so on.
 -- Parameters: $since_cmc.
-WITH deliveries AS (
+WITH endings AS (
     SELECT DISTINCT
         women.woman_id,
         women.subgroup,
         women.amenorrheic,
         women.abstaining,
         coalesce(women.weight, 1) AS weight,
-        women.interview_cmc - births.end_cmc AS months_ago
+        women.interview_cmc - pregnancies.end_cmc AS months_ago,
+        coalesce(pregnancies.outcome, 'live_birth') = 'live_birth' AS live
     FROM women
-    INNER JOIN live_births AS births ON women.woman_id = births.woman_id
+    INNER JOIN pregnancies ON women.woman_id = pregnancies.woman_id
     WHERE
-        births.end_cmc >= $since_cmc
-        AND women.interview_cmc - births.end_cmc BETWEEN 0 AND 35
+        pregnancies.end_cmc >= $since_cmc
+        AND women.interview_cmc - pregnancies.end_cmc BETWEEN 0 AND 35
         AND coalesce(women.weight, 1) > 0
 ),
 
-ranked_deliveries AS (
+ranked_endings AS (
     SELECT
         *,
         months_ago = min(months_ago) OVER (PARTITION BY woman_id) AS latest
-    FROM deliveries
+    FROM endings
 ),
 
 asked AS (
@@ -40,8 +42,9 @@ asked AS (
             WHEN delivered.amenorrheic IS NOT NULL AND delivered.abstaining IS NOT NULL
                 THEN delivered.amenorrheic OR delivered.abstaining
         END AS answer
-    FROM ranked_deliveries AS delivered
+    FROM ranked_endings AS delivered
     CROSS JOIN (VALUES ('amenorrheic'), ('abstaining'), ('insusceptible')) AS listed (status)
+    WHERE delivered.live
 )
 
 SELECT

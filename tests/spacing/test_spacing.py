@@ -102,7 +102,7 @@ def test_postpartum(data):
     found, middles = data.postpartum(), [0, 0.75, *np.arange(2.5, 35, 2)]
     spans = [slice(1), *(slice(at - 1, at + 2) for at in range(1, 17)), slice(17, 18)]
     for row, own in zip(found.itertuples(), still, strict=True):
-        curve = [1, *(own[span].sum() / births[span].sum() for span in spans)]
+        curve = np.minimum.accumulate([1, *(own[s].sum() / births[s].sum() for s in spans)])
         at = next(at for at, share in enumerate(curve) if share < 0.5)
         crossing = np.interp(0.5, [curve[at], curve[at - 1]], [middles[at], middles[at - 1]])
         assert row.median_months == pytest.approx(crossing)
@@ -111,6 +111,27 @@ def test_postpartum(data):
         assert row.mean_months == pytest.approx(0.75 + 1.5 * shares[0] + 2 * shares[1:].sum())
     percents = data.postpartum(by_month=True, se="none")["percent"].to_numpy()
     assert percents == pytest.approx(100 * (still / births).ravel())
+
+
+def test_the_status_belongs_to_her_last_pregnancy():
+    def loss(month):
+        return {"end_cmc": month, "outcome": "stillbirth"}
+
+    histories = [[1390, loss(1399)], [1390, loss(1390)], [loss(1380), 1390], [1390, loss(None)]]
+    data = survey(*(woman(history, amenorrheic=True) for history in histories))
+    found = data.postpartum(by_month=True, se="none").dropna(subset="percent")
+    assert found[["months_start", "percent"]].to_numpy().tolist() == [[10, 75]]
+
+
+def test_the_median_is_interpolated_from_the_lowest_share_so_far():
+    still = [6, 10, 10, 0, 0, *[0] * 13]  # of ten; smoothed: 60%, 87%, 67% and 33%
+    women = [
+        woman([1400 - 2 * span], amenorrheic=n < count)
+        for span, count in enumerate(still)
+        for n in range(10)
+    ]
+    median = survey(*women).postpartum(se="none")["median_months"].item()
+    assert median == pytest.approx(4.5 + 2 * (0.6 - 0.5) / (0.6 - 1 / 3))
 
 
 def test_a_status_that_is_not_known_leaves_insusceptibility_unknown():

@@ -1,7 +1,7 @@
 """Amenorrhea, abstinence and insusceptibility after a birth, by current status.
 
-The groups, their smoothing and their midpoints follow the DHS Program's indicator programs for
-surveys dated in months (DHS-Indicators-Stata, chapter 5).
+The groups, their smoothing, the median and the mean follow the DHS Program's table program for
+surveys dated in months (Tables/Chapt5.apc in DHSProgram/DHS-Data-Processing).
 """
 
 from typing import Annotated, Any, Unpack
@@ -118,13 +118,14 @@ def _median_and_mean(totals: kit.Totals) -> kit.Estimates:
     still, births = totals["still"], totals["births"]
     births = np.where(totals.rate("births", "births", shared=False) > 0, births, 0.0)
     ended = 1 - ratio(_smoothed(still), _smoothed(births))
-    median = life_tables.median_time(or_zero(ended), _KNOTS)
+    curve = np.maximum.accumulate(or_zero(ended), axis=-1)  # a status cannot come back
+    median = life_tables.median_time(curve, _KNOTS)
     after_gap = (np.isnan(ended) & (median[..., None] >= _KNOTS[:-1])).any(axis=-1)
-    # The printed means are the area under the curve plus the time to its first midpoint.
+    # DHS adds the time to the first midpoint to the area under the curve.
     mean = _MIDPOINTS[0] + (ratio(still, births) * SPAN_MONTHS).sum(axis=-1)
     return {
         "median_months": np.where(after_gap, np.nan, median),
-        "_median_months": or_zero(ended),
+        "_median_months": curve,
         "mean_months": mean,
     }
 
