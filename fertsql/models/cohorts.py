@@ -9,9 +9,9 @@ import pandas as pd
 
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError
+from fertsql.base.ranges import Range, several
 from fertsql.base.results import analysis
 from fertsql.models.continuation import lookup
-from fertsql.models.inputs import Range, several
 from fertsql.models.methods import Lookup, Method, displaced_use, own_method, parse_method
 from fertsql.models.options import Continuation, Otherwise, PotentialOptions, Share, Substitution
 from fertsql.models.schedules import load_schedule

@@ -10,15 +10,8 @@ import pandas as pd
 
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError, choose, listing
-from fertsql.models.inputs import (
-    PERCENT,
-    Range,
-    Sheet,
-    TableLike,
-    doubt_proportion,
-    flag,
-    published,
-)
+from fertsql.base.ranges import PERCENT, Range, doubt_proportion
+from fertsql.models.inputs import Sheet, TableLike, flag, published
 from fertsql.numeric import excess as model
 from fertsql.numeric.arrays import Floats
 

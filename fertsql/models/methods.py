@@ -10,7 +10,8 @@ import numpy as np
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError, unknown_name
 from fertsql.base.names import trim
-from fertsql.models.inputs import Range, published
+from fertsql.base.ranges import Range
+from fertsql.models.inputs import published
 from fertsql.numeric import acceptors as model
 from fertsql.numeric.arrays import Floats
 

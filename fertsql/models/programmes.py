@@ -9,10 +9,11 @@ import pandas as pd
 
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError, choose
+from fertsql.base.ranges import COUNT, PERCENT, Range, doubt_proportion, several
 from fertsql.base.results import analysis
 from fertsql.models import methods
 from fertsql.models.continuation import lookup
-from fertsql.models.inputs import COUNT, PERCENT, Range, Sheet, TableLike, doubt_proportion, several
+from fertsql.models.inputs import Sheet, TableLike
 from fertsql.models.options import Continuation, Otherwise, PotentialOptions, Substitution
 from fertsql.models.schedules import PotentialFertility, load_schedule
 from fertsql.numeric import acceptors as model

@@ -9,15 +9,8 @@ import pandas as pd
 
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError, choose, listing
-from fertsql.models.inputs import (
-    COUNT,
-    Range,
-    Sheet,
-    TableLike,
-    doubt_proportion,
-    opened,
-    published,
-)
+from fertsql.base.ranges import COUNT, Range, doubt_proportion
+from fertsql.models.inputs import Sheet, TableLike, opened, published
 from fertsql.models.options import PotentialOptions
 from fertsql.numeric import acceptors as model
 from fertsql.numeric.arrays import Floats

@@ -25,6 +25,24 @@ def entering(staying: Floats) -> Floats:
     return np.concatenate([np.ones_like(staying[..., :1]), staying[..., :-1]], axis=-1)
 
 
+def chances(events: Floats, endings: Floats) -> Floats:
+    """The chance of the event in each month, from all the waits that end in it, censored or not."""
+    at_risk = endings[..., ::-1].cumsum(axis=-1)[..., ::-1]
+    hazards = events * reciprocal(at_risk)
+    return hazards * entering(continuing(hazards))
+
+
+def renewal_rate(first: Floats, pause: Floats) -> Floats:
+    """Events a month in the long run, given the chances of the `first` and a `pause` after each.
+
+    Someone whose monthly chance is f has f / (1 + pause x f). This is the mean of that, whatever
+    the mixture of chances. The last axis stays, with length 1.
+    """
+    months = np.arange(1, first.shape[-1] + 1)
+    summed: Floats = (first * (pause / (pause + 1)) ** months).sum(axis=-1, keepdims=True)
+    return summed / pause
+
+
 def unobserved(at_risk: Floats, ended: Floats) -> Bools:
     """From unweighted counts: the months from the first with nobody at risk, unless all had
     stopped before it."""

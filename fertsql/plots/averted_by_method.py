@@ -17,6 +17,7 @@ _AGAINST = {
     "nonusers": "Against all non-users",
     "active_nonusers": "Against sexually active non-users",
     "others": "Against all other women",
+    "former_users": "Against former users",
 }
 _UNITS = {
     "births_averted": "Births averted per woman",
@@ -71,7 +72,7 @@ def averted_by_method(result: pd.DataFrame, figure: Figure) -> None:
         matched,
         "The pale end of a bar spans the comparisons." if len(looks) > 1 else "",
         "Lines: 95% intervals." if result["se"].notna().any() else "",
-        "Hollow: few years of use." if _thin(single).any() else "",
+        "Hollow: few cases." if _thin(single).any() else "",
         "The NSFG misses many abortions." if result.attrs.get("nsfg") else "",
     )
 
@@ -96,7 +97,7 @@ def _total(rows: pd.DataFrame, column: str) -> str:
 
 
 def _thin(rows: pd.DataFrame) -> "pd.Series[bool]":
-    return rows["flag"].isin(("thin", "very thin")) | (rows["unweighted_years_of_use"] == 0)
+    return rows["flag"].notna() | (rows["unweighted_years_of_use"] == 0)
 
 
 def _ranges(

@@ -10,7 +10,8 @@ from fertsql.compiler import catalog
 from fertsql.numeric.arrays import Bools, Floats
 from fertsql.tabulate.bins import parse_edges
 
-_GRAVEST_LAST = ("truncated", "thin", "very thin", "empty")
+FEW_STOPS = "few stops"  # too few former users stand behind the figure
+_GRAVEST_LAST = ("truncated", "thin", "very thin", FEW_STOPS, "empty")
 
 
 class Thin(NamedTuple):

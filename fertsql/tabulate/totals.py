@@ -49,6 +49,11 @@ class Totals:
         self._derived: dict[str, Floats] = {}
 
     @property
+    def group(self) -> int:
+        """The number of the subgroup."""
+        return self._view.group
+
+    @property
     def periods(self) -> list[int] | slice:
         """Which of the request's windows the period axis holds."""
         return self._view.periods

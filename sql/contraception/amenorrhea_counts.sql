@@ -12,7 +12,8 @@ WITH counted AS (
             WHEN NOT still THEN 'resumed'
             ELSE 'unknown'
         END AS series
-    FROM postpartum_statuses
+    -- These births are needed however short the windows are.
+    FROM postpartum_statuses(since_cmc := -1200)
     WHERE status = 'amenorrheic'
 )
 

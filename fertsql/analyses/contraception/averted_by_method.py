@@ -6,13 +6,20 @@ from typing import Annotated, Any, Literal, NamedTuple, Unpack, get_args
 import numpy as np
 import pandas as pd
 
-from fertsql.analyses.contraception import calendar_facts, credited_cells
+from fertsql.analyses.contraception import credited_cells, former_users
 from fertsql.analyses.contraception.credited_cells import CreditedCells
-from fertsql.analyses.contraception.method_groups import ALL, Groups, with_all
+from fertsql.analyses.contraception.former_users import (
+    Amenorrhea,
+    Assumed,
+    FormerUsers,
+    NaturalLevel,
+)
+from fertsql.analyses.contraception.method_groups import ALL, Groups, MethodRows
 from fertsql.analyses.sterilization.clocks import MARRIED
 from fertsql.analyses.sterilization.parity_tables import Intervals, MaxParity
 from fertsql.base import messages
-from fertsql.base.errors import choose
+from fertsql.base.errors import FertsqlError, UnsupportedError, choose
+from fertsql.compiler.query import Query
 from fertsql.numeric import decrements
 from fertsql.numeric.arrays import Floats, ratio
 from fertsql.schema.requirements import CLOCK_NEEDS
@@ -22,10 +29,17 @@ from fertsql.tabulate.population import WHO
 from fertsql.tabulate.totals import View
 
 Clock = Literal["union", "age", "parity"]
-Comparison = Literal["others", "nonusers", "active_nonusers"]
+Comparison = Literal["others", "nonusers", "active_nonusers", "former_users"]
 
 _DEFAULT = ("nonusers", "active_nonusers")
-_WHO = {"others": "other women", "nonusers": "non-users", "active_nonusers": "active non-users"}
+_WHO = {
+    "others": "other women",
+    "nonusers": "non-users",
+    "active_nonusers": "active non-users",
+    "former_users": "former users",
+}
+_FORMER = "former_users"
+_LITTLE_USE = 0.05
 
 
 class _Contrast(NamedTuple):
@@ -41,7 +55,9 @@ class _Contrast(NamedTuple):
 def averted_by_method(
     survey: kit.Dataset,
     *,
-    clock: Annotated[Clock | None, "What women are matched on. Default: union."] = None,
+    clock: Annotated[
+        Clock | None, "What women are matched on. Default: union, or age with former_users."
+    ] = None,
     comparison: Annotated[
         Comparison | Sequence[Comparison] | None,
         "Whose birth rate users would have had. Default: nonusers and active_nonusers.",
@@ -53,6 +69,8 @@ def averted_by_method(
     ] = None,
     max_parity: MaxParity = None,
     intervals: Intervals = None,
+    amenorrhea: Amenorrhea = None,
+    natural_level: NaturalLevel = None,
     **options: Unpack[kit.Options],
 ) -> pd.DataFrame:
     """Births averted by each method and by `all`: per woman, in the period, and per year of use.
@@ -61,9 +79,10 @@ def averted_by_method(
     matters more than sampling error, so read the result as a range and a ranking. The default
     window is the 36 months before each interview, or 24 if the calendar is too short for that.
     """
-    name = choose("clock", clock or "union", get_args(Clock))
     asked = listed(comparison) or _DEFAULT
     comparisons = list(dict.fromkeys(choose("comparison", c, get_args(Comparison)) for c in asked))
+    name = choose("clock", clock or ("age" if _FORMER in comparisons else "union"), get_args(Clock))
+    assumed = Assumed.parse(amenorrhea, natural_level)
     unused = {"--width": width, "--max-years": max_years}
     for option, value in (
         unused if name == "parity" else {"--max-parity": max_parity, "--intervals": intervals}
@@ -78,40 +97,78 @@ def averted_by_method(
             comparisons.remove("active_nonusers")
             messages.warn("With no dates of first union, active non-users cannot be told apart.")
     bins = credited_cells.clock_bins(name, width, max_years, intervals)
-    cells = credited_cells.tabulate(survey, options, name, bins, max_parity, group)
-    request = cells.tabulation.request
-    _warn(cells, comparisons)
-    table = _estimates(cells, comparisons)
+    methods = MethodRows.find(survey, group)
+    if _FORMER in comparisons:
+        _check_former_users(survey, name, bins, assumed)
+    elif assumed != Assumed(None, None):
+        raise FertsqlError(
+            "--amenorrhea and --natural-level apply only to the comparison with former users.",
+            "Add --comparison former_users.",
+        )
+    request = credited_cells.request_of(survey, options, name)
+    cells = credited_cells.tabulate(request, methods, name, bins, max_parity)
+    _warn(cells, [comparison for comparison in comparisons if comparison != _FORMER])
+    _warn_of_use_left_out(request, name, comparisons)
+    former = FormerUsers.tabulate(cells, assumed) if _FORMER in comparisons else None
+    if former:
+        if not former.has_level:
+            raise UnsupportedError(former_users.NO_STOPS, former_users.GIVE_LEVEL)
+        former.say_what_is_weak()
+    table = _estimates(cells, comparisons, former)
     table = _ranked(table, compared=bool(request.difference))
     request.attrs.update(clock=name, headings={"per_year_of_use": "per_year"})
     request.attrs["denominator"] = WHO["all" if name == "age" else "ever_married"]
     request.attrs["records_sex"] = survey.has("calendar.active")
     _note_range(request, table, comparisons)
-    shown = ["births_averted", "se", "per_year_of_use", "rank", "flag"]
+    shown = ["births_averted", "se", "per_year_of_use", "natural_level", "rank", "flag"]
     return kit.present(request, table, shown, labels=["method", "comparison"])
 
 
-def _contrast(sums: Any, comparison: str) -> _Contrast:
+def _check_former_users(survey: kit.Dataset, clock: str, bins: kit.Bins, assumed: Assumed) -> None:
+    if clock != "age" or bins.ends[-1] > 50 or (bins.starts // 5 != (bins.ends - 1) // 5).any():
+        raise FertsqlError(
+            "The comparison with former users follows natural fertility, which is given for "
+            "five-year ages up to 49.",
+            "Use --clock age, a --width of 1 or 5, and --max-years of 50 at most.",
+        )
+    if former_users.lacks_reasons(survey, assumed):
+        raise UnsupportedError(former_users.NO_REASONS, "Choose another --comparison.")
+
+
+def _contrast(sums: Any, methods: MethodRows, comparison: str) -> _Contrast:
     """`sums` gives a sum by its name. Arrays have the method on the third axis."""
     months, births = sums("active_months"), sums("active_births")
     if comparison != "active_nonusers":
         months, births = months + sums("inactive_months"), births + sums("inactive_births")
-    own_months, own_births = with_all(months[:, :, :-1]), with_all(births[:, :, :-1])
+    own_months, own_births = methods.joined(months[:, :, :-1]), methods.joined(births[:, :, :-1])
     if comparison != "others":
         return _Contrast(own_months, own_births, months[:, :, -1:], births[:, :, -1:])
     every_month, every_birth = sums("exposure")[:, :, None], sums("births")[:, :, None]
     return _Contrast(own_months, own_births, every_month - own_months, every_birth - own_births)
 
 
-def _years_of_use(sums: Any) -> Floats:
+def _years_of_use(sums: Any, methods: MethodRows) -> Floats:
     months = (sums("active_months") + sums("inactive_months")).sum(axis=(-1, -2))
-    return with_all(months[:, :, :-1]) / 12
+    return methods.joined(months[:, :, :-1]) / 12
 
 
-def _estimates(cells: CreditedCells, comparisons: Sequence[str]) -> pd.DataFrame:
-    request = cells.tabulation.request
+def _estimates(
+    cells: CreditedCells, comparisons: Sequence[str], former: FormerUsers | None
+) -> pd.DataFrame:
+    request, methods = cells.tabulation.request, cells.methods
     interviews = request.survey.audit.interviews
     lengths = np.array([windows.mean_months(window, interviews) for window in request.windows])
+
+    is_former = np.array(comparisons) == _FORMER
+
+    def forgone_births(totals: kit.Totals, comparison: str) -> Floats:
+        if former and comparison == _FORMER:
+            months, births = credited_cells.by_age(totals.__getitem__)
+            single = former.forgone(totals, months[:, :, :-1], births[:, :, :-1])
+            return methods.joined(single)[..., None, :]
+        found = _contrast(totals.__getitem__, methods, comparison)
+        per_month = decrements.reciprocal(found.their_months, totals["exposure"][:, :, None])
+        return found.months * (found.their_births * per_month) - found.births
 
     def statistic(totals: kit.Totals) -> kit.Estimates:
         exposure = totals["exposure"][:, :, None]
@@ -119,16 +176,14 @@ def _estimates(cells: CreditedCells, comparisons: Sequence[str]) -> pd.DataFrame
         actual = cells.per_woman(rates)[..., None, None]
         without, in_period = [], []
         for comparison in comparisons:
-            found = _contrast(totals.__getitem__, comparison)
-            their_rate = found.their_births * decrements.reciprocal(found.their_months, exposure)
-            forgone = found.months * their_rate - found.births
+            forgone = forgone_births(totals, comparison)
             without.append(cells.per_woman(rates[:, :, None] + forgone * per_month))
             in_period.append(forgone.sum(axis=(-1, -2)))
         higher, averted = np.stack(without, axis=-1), np.stack(in_period, axis=-1)
-        used = np.where(_years_of_use(totals.unweighted) > 0, 1, np.nan)
-        per_year = used * decrements.reciprocal(_years_of_use(totals.__getitem__))
+        used = np.where(_years_of_use(totals.unweighted, methods) > 0, 1, np.nan)
+        per_year = used * decrements.reciprocal(_years_of_use(totals.__getitem__, methods))
         women = exposure.sum(axis=(-1, -2)) / lengths[totals.periods, None]
-        return {
+        estimates = {
             "actual": actual + 0 * higher,
             "without_method": higher,
             "births_averted": higher - actual,
@@ -136,21 +191,31 @@ def _estimates(cells: CreditedCells, comparisons: Sequence[str]) -> pd.DataFrame
             "averted_in_period": averted,
             "averted_in_period_per_woman": ratio(averted, women[..., None]),
         }
+        if former:
+            level = np.where(is_former, former.level(totals), np.nan)
+            estimates["natural_level"] = np.broadcast_to(level, averted.shape)
+        return estimates
 
     def counts(totals: kit.Totals) -> dict[str, Any]:
-        births = _contrast(totals.__getitem__, "nonusers").births.sum(axis=(-1, -2))
-        years = _years_of_use(totals.unweighted)
+        births = _contrast(totals.__getitem__, methods, "nonusers").births.sum(axis=(-1, -2))
+        years = _years_of_use(totals.unweighted, methods)
         columns = {
             "flag": request.thin.flags(years),
             "births_during_use": births,
-            "years_of_use": _years_of_use(totals.__getitem__),
+            "years_of_use": _years_of_use(totals.__getitem__, methods),
             "unweighted_years_of_use": years,
         }
-        return {name: cases.repeat(len(comparisons), axis=-1) for name, cases in columns.items()}
+        found = {name: cases.repeat(len(comparisons), axis=-1) for name, cases in columns.items()}
+        if former:
+            own = former.counts(totals, found["flag"])
+            found |= own | {
+                "flag": np.where(np.tile(is_former, len(names)), own["flag"], found["flag"])
+            }
+        return found
 
     names = [ALL, *cells.methods.names]
     table = kit.estimate(
-        cells.tabulation,
+        (former or cells).tabulation,
         statistic,
         rows={
             "method": np.repeat(names, len(comparisons)),
@@ -160,8 +225,8 @@ def _estimates(cells: CreditedCells, comparisons: Sequence[str]) -> pd.DataFrame
         counts=counts,
         limits={"actual": kit.POSITIVE, "without_method": kit.POSITIVE},
     )
-    unseen = cells.methods.unseen(cells.tabulation, "active_months", "inactive_months")
-    return table[~table["method"].isin(unseen)]
+    years = _years_of_use(lambda name: cells.tabulation.sums[name].counts, methods)
+    return table[table["method"].isin([ALL, *np.array(names)[years.any(axis=(0, 1))]])]
 
 
 def _ranked(table: pd.DataFrame, *, compared: bool) -> pd.DataFrame:
@@ -177,7 +242,7 @@ def _ranked(table: pd.DataFrame, *, compared: bool) -> pd.DataFrame:
 
 
 def _warn(cells: CreditedCells, comparisons: Sequence[str]) -> None:
-    tabulation, survey = cells.tabulation, cells.tabulation.request.survey
+    tabulation = cells.tabulation
     request, months = tabulation.request, tabulation.sums["exposure"].counts
     if cells.clock == "parity":
         count = months.shape[2]
@@ -200,20 +265,31 @@ def _warn(cells: CreditedCells, comparisons: Sequence[str]) -> None:
     coverage.warn_of_few(request, bins, years, request.thin.high, "unweighted woman-years")
     for comparison in comparisons:
         each = (kit.Totals(View(tabulation, group)) for group in range(len(request.subgroups)))
-        found = [_contrast(totals.unweighted, comparison) for totals in each]
+        found = [_contrast(totals.unweighted, cells.methods, comparison) for totals in each]
         lacking = np.concatenate([((c.months > 0) & (c.their_months == 0)).any(2) for c in found])
         if where := coverage.places(request, bins, by_bin(lacking)):
             messages.warn(
                 f"There are no {_WHO[comparison]} to compare some users with at {where}. Their "
                 "birth rate is taken as 0, so the births averted are too few."
             )
-    if not calendar_facts.reasons(survey):
+    credited_cells.warn_of_hidden_failures(request)
+
+
+def _warn_of_use_left_out(request: kit.Request, clock: str, comparisons: Sequence[str]) -> None:
+    if clock != "age":
+        cause = f"The clock {clock} starts at first union, so it leaves out"
+    elif "active_nonusers" in comparisons and not request.survey.has("calendar.active"):
+        cause = "This calendar does not record sexual activity, so active_nonusers leaves out"
+    else:
+        return
+    query = Query("use_before_union", windows=request.windows, where=request.where)
+    months = request.survey.fetch(query, remember=True).iloc[0]
+    if months["before_union"] > _LITTLE_USE * months["use_months"]:
         messages.warn(
-            "The calendar holds no reasons for stopping, so births after a failure may count as "
-            "those of non-users, and the births averted are then too many."
+            f"{cause} the use of women who had never been in a union. That is "
+            f"{months['before_union'] / months['use_months']:.0%} of all the months of use.",
+            "`fertsql impact`, or --comparison former_users, counts all women.",
         )
-    calendar_facts.warn_of_silent_surveys(request, "reasons")
-    calendar_facts.note_nsfg_limits(request, of_episodes=False)
 
 
 def _note_range(request: kit.Request, table: pd.DataFrame, comparisons: Sequence[str]) -> None:
@@ -226,7 +302,7 @@ def _note_range(request: kit.Request, table: pd.DataFrame, comparisons: Sequence
         span = " to ".join(dict.fromkeys(f"{end:.2f}" for end in (found.min(), found.max())))
         said = f"All methods together avert {span} births per {woman}, against {against}."
     agree = woman == MARRIED and not request.attrs["records_sex"]
-    if not (agree and set(comparisons) == set(_DEFAULT)):
+    if comparisons != [_FORMER] and not (agree and set(comparisons) == set(_DEFAULT)):
         said += (
             " The choice of comparison group changes the figures more than sampling error does, "
             "so read the result as a range and a ranking."

@@ -1,6 +1,6 @@
 """Births and exposure by the state that they are credited to, on one of three clocks."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,7 +9,7 @@ import pandas as pd
 
 from fertsql.analyses.contraception import calendar_facts
 from fertsql.analyses.contraception.calendar_facts import Reach
-from fertsql.analyses.contraception.method_groups import Groups, MethodRows, restaged
+from fertsql.analyses.contraception.method_groups import MethodRows, restaged
 from fertsql.analyses.sterilization import parity_tables
 from fertsql.analyses.sterilization.clocks import CLOCKS, MARRIED
 from fertsql.base import messages
@@ -33,7 +33,7 @@ _LAST_YEAR = {"union": 25, "age": 50}
 class CreditedCells:
     """The sums `births` and `exposure` have the axes period, parity and bin; only the parity clock
     has more than one parity. `active_months` and the like have the state before the parity: each
-    method, and then non-use.
+    single method, and then non-use.
     """
 
     tabulation: kit.Tabulation
@@ -50,16 +50,13 @@ class CreditedCells:
 
 
 def tabulate(
-    survey: kit.Dataset,
-    options: Mapping[str, Any],
+    request: kit.Request,
+    methods: MethodRows,
     clock: str,
     bins: kit.Bins,
-    max_parity: int | None,
-    group: Groups,
+    max_parity: int | None = None,
 ) -> CreditedCells:
-    methods = MethodRows.find(survey, group)
-    calendar_facts.require_non_use(survey, WHAT)
-    request = _request(survey, options, clock)
+    survey = request.survey
     names = ("active_months", "inactive_months", "active_births", "inactive_births")
     sums = {name: kit.Sum(name, bins) for name in ("births", "exposure", *names)}
     found = kit.tabulate(request, "credited_changes", sums, staged=True, factors=True, clock=clock)
@@ -72,20 +69,26 @@ def tabulate(
         )
     number, parity = np.divmod(stage_values(found), _PARITIES)
     count = parity_tables.parity_count(found, max_parity) if clock == "parity" else 1
-    row_of = {**methods.row, "none": len(methods.names)}
+    row_of = {**methods.single.row, "none": len(methods.row)}
     states = calendar_facts.states(survey)
     row = np.array([row_of.get(states.get(int(each), ""), LEFT_OUT) for each in number])
     unknown = np.array([states.get(int(each)) == "unknown" for each in number])
     _warn_of_unknown(found, unknown)
     whole = np.where((number == 0) & (parity < count), parity, LEFT_OUT)
     parts = np.where((row != LEFT_OUT) & (parity < count), row * count + parity, LEFT_OUT)
-    shape = (len(methods.names) + 1, count)
+    shape = (len(methods.row) + 1, count)
     arranged = {}
     for name in sums:
         place, axes = (parts, shape) if name in names else (whole, (count,))
         arranged[name] = restaged(found.sums.pop(name), place, axes)
     stages = pd.RangeIndex(count) if clock == "parity" else None
     return CreditedCells(replace(found, sums=arranged, stages=stages), methods, clock, bins)
+
+
+def by_age(sums: Callable[[str], Floats]) -> tuple[Floats, Floats]:
+    """On the age clock: months and births, with the axes replicate, period, state and age."""
+    months = sums("active_months") + sums("inactive_months")
+    return months[..., 0, :], (sums("active_births") + sums("inactive_births"))[..., 0, :]
 
 
 def clock_bins(
@@ -101,8 +104,9 @@ def clock_bins(
     )
 
 
-def _request(survey: kit.Dataset, options: Mapping[str, Any], clock: str) -> kit.Request:
+def request_of(survey: kit.Dataset, options: Mapping[str, Any], clock: str) -> kit.Request:
     """By default the window is the longest that the calendars allow."""
+    calendar_facts.require_non_use(survey, WHAT)
     needs = ["calendar", *CLOCK_NEEDS[clock]]
     request = kit.Request.parse(survey, options, WHAT, months=_DEFAULT_MONTHS[0], needs=needs)
     reach = Reach.find(request)
@@ -130,6 +134,16 @@ def _request(survey: kit.Dataset, options: Mapping[str, Any], clock: str) -> kit
                 "are observed only from then on."
             )
     return request
+
+
+def warn_of_hidden_failures(request: kit.Request) -> None:
+    if not calendar_facts.reasons(request.survey):
+        messages.warn(
+            "The calendar holds no reasons for stopping, so births after a failure may count as "
+            "those of non-users, and the births averted are then too many."
+        )
+    calendar_facts.warn_of_silent_surveys(request, "reasons")
+    calendar_facts.note_nsfg_limits(request, of_episodes=False)
 
 
 def _warn_of_unknown(found: kit.Tabulation, unknown: Any) -> None:

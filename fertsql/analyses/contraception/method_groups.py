@@ -42,6 +42,10 @@ class MethodRows:
                 "Some DHS calendars hold only births and pregnancies. Use a survey whose calendar "
                 "has methods.",
             )
+        return cls.of(found, group)
+
+    @classmethod
+    def of(cls, found: set[str], group: Groups = None) -> "MethodRows":
         known = [*_STANDARD, *sorted(found - set(_STANDARD))]
         name_of = {method: method for method in known if method in found}
         grouped: dict[str, str] = {}
@@ -64,6 +68,19 @@ class MethodRows:
     def permanent(self) -> set[str]:
         """The rows that hold nothing but sterilization."""
         return {*self.names} - {self.names[self.row[m]] for m in self.row.keys() - STERILIZATION}
+
+    @property
+    def single(self) -> "MethodRows":
+        """The same methods, each in a row of its own."""
+        return MethodRows(list(self.row), {method: at for at, method in enumerate(self.row)})
+
+    def joined(self, cells: Floats) -> Floats:
+        """From single methods on the third axis to their sum, and then these rows."""
+        if len(self.names) == len(self.row):
+            return with_all(cells)
+        row = np.array(list(self.row.values()))
+        each = [cells[:, :, row == at].sum(axis=2) for at in range(len(self.names))]
+        return with_all(np.stack(each, axis=2))
 
     def arranged(self, cells: kit.Tabulation, *others: str) -> kit.Tabulation:
         """From stages that are methods to one stage for each row. `others` lose that axis."""

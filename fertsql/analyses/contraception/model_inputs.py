@@ -86,7 +86,7 @@ def measure(
     if "midpoint_sterilized" in able:
         parts.append(_sterilization(request, bins, excess.midpoint_months(months)))
     if "amenorrhea" in able:
-        parts.append(_amenorrhea(request))
+        parts.append((amenorrhea_cells(request), lambda t: {"amenorrhea": mean_amenorrhea(t)}))
     if "abortion_rate" in able:
         parts.append(_abortion(request, bins))
     cells, readers = zip(*parts, strict=True)
@@ -231,7 +231,7 @@ def _sterilization(request: kit.Request, bins: kit.Bins, middle: int) -> _Part:
     return cells, read
 
 
-def _amenorrhea(request: kit.Request) -> _Part:
+def amenorrhea_cells(request: kit.Request) -> kit.Tabulation:
     sums = {
         "amenorrheic": kit.Sum("amenorrheic"),
         "deliveries": kit.Sum(("amenorrheic", "resumed")),
@@ -250,9 +250,12 @@ def _amenorrhea(request: kit.Request) -> _Part:
         "be too short.",
         "--amenorrhea replaces it.",
     )
-    return cells, lambda totals: {
-        "amenorrhea": total(totals.rate("amenorrheic", "deliveries")[..., 0] * SPAN_MONTHS)
-    }
+    return cells
+
+
+def mean_amenorrhea(totals: kit.Totals) -> Floats:
+    """In months, from `amenorrhea_cells`. Null if no mother's status is known."""
+    return total(totals.rate("amenorrheic", "deliveries", shared=False)[..., 0] * SPAN_MONTHS)
 
 
 def _abortion(request: kit.Request, bins: kit.Bins) -> _Part:

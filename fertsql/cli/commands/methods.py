@@ -19,6 +19,26 @@ def _grouping(
 ) -> None: ...
 
 
+def _former_users(
+    amenorrhea: Annotated[
+        float | None,
+        option(
+            "Mean months of amenorrhea after a birth, for the comparison with former users. "
+            "Default: the survey's own, or else 3.",
+            "MONTHS",
+        ),
+    ] = None,
+    natural_level: Annotated[
+        float | None,
+        option(
+            "Users' fertility without a method, as a multiple of natural fertility. Default: that "
+            "of former users, in each subgroup.",
+            "M",
+        ),
+    ] = None,
+) -> None: ...
+
+
 _COMMON = (*STATUS, options.thinness, _grouping)
 _EPISODES = (
     options.window_of("60", "The window: the N months that end three months before the interview."),
@@ -80,25 +100,29 @@ def method_use(
 @survey_command(
     CONTRACEPTION,
     "averted-by-method example-calendar",
+    "averted-by-method example-calendar --comparison former_users --comparison nonusers",
     "averted-by-method example-calendar --clock age --comparison others --group reversible",
     groups=(
         options.window_of("36, or 24 or 12 if the calendar is short"),
         *_COMMON,
+        _former_users,
     ),
 )
 def averted_by_method(
     clock: Annotated[
         str | None,
         option(
-            "What users are matched on: union (years since first union; default), age or parity.",
+            "What users are matched on: union (years since first union), age or parity. Default: "
+            "union, or age with former_users.",
             "NAME",
         ),
     ] = None,
     comparison: Annotated[
         list[str] | None,
         option(
-            "Whose birth rate users would have had: nonusers, active_nonusers or others. "
-            "Repeatable. Default: nonusers and active_nonusers (those who are sexually active).",
+            "Whose birth rate users would have had: former_users (women who have just stopped a "
+            "method), nonusers, active_nonusers (those who are sexually active) or others. "
+            "Repeatable. Default: nonusers and active_nonusers.",
             "NAME",
         ),
     ] = None,
