@@ -14,7 +14,6 @@ from fertsql.base.months import iso_month
 from tests import reference
 from tests.builders import frames, survey, woman
 
-pytestmark = pytest.mark.slow
 maybe = st.sampled_from([None, True, False])
 SPANS = {"union": (0, 12), "last_wanted": (0, 12), "age": (15, 50)}
 
@@ -100,6 +99,7 @@ def edges_within(low, high):
     return st.sets(st.integers(low, high), min_size=2, max_size=6).map(sorted)
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(samples, windows(), edges_within(10, 52), st.sampled_from(["none", "jackknife"]))
 def test_rates_by_age(women, window, ages, se):
@@ -117,6 +117,14 @@ def test_rates_by_age(women, window, ages, se):
     close(total["gfr"], births / years if years else np.nan)
 
 
+@settings(max_examples=6)
+@given(samples, windows(), edges_within(10, 52))
+def test_rates_by_age_of_a_few_surveys(women, window, ages):
+    """So that `make test` has one comparison with the reference."""
+    test_rates_by_age.hypothesis.inner_test(women, window, ages, "jackknife")
+
+
+@pytest.mark.slow
 @settings(max_examples=20)
 @given(samples, windows(), st.sampled_from(["union", "age"]))
 def test_marital_rates(women, window, clock):
@@ -127,6 +135,7 @@ def test_marital_rates(women, window, clock):
     close(found["rate"] / 12, reference.rates(cells, edges))
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(samples, windows(), st.sampled_from(list(SPANS)), st.sampled_from([1, 5]), operations)
 def test_births_averted(women, window, clock, width, operations):
@@ -143,6 +152,7 @@ def test_births_averted(women, window, clock, width, operations):
     close(found[["actual", "without_sterilization"]], expected)
 
 
+@pytest.mark.slow
 @settings(max_examples=40)
 @given(samples, windows(), edges_within(1, 120), operations)
 def test_parity_progression(women, window, ends, operations):
@@ -159,6 +169,7 @@ def test_parity_progression(women, window, ends, operations):
         close(found["median_months" + suffix], [reference.median(c, edges) for c in curves])
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(samples, windows())
 def test_unwanted_fertility(women, window):
@@ -181,6 +192,7 @@ def macros():
         yield connection
 
 
+@pytest.mark.slow
 @settings(max_examples=25)
 @given(women=samples, months=st.integers(6, 130), clock=st.sampled_from(list(SPANS)))
 def test_macro_cells(macros, women, months, clock):

@@ -61,9 +61,12 @@ def deletions(sample):
 
 
 @pytest.mark.parametrize(
-    ("method", "name"), [*(("jackknife", name) for name in ANALYSES), ("jackknife-dhs", "tfr")]
+    ("method", "name"),
+    [
+        pytest.param(method, name, marks=[] if name == "averted" else pytest.mark.slow)
+        for method, name in [*(("jackknife", name) for name in ANALYSES), ("jackknife-dhs", "tfr")]
+    ],
 )
-@pytest.mark.slow
 def test_jackknife_equals_deleting_each_unit(sample, deletions, method, name):
     run = ANALYSES[name]
     full = run(fertsql.open(*sample), se=method)
