@@ -15,6 +15,7 @@ import sys
 import tempfile
 from pathlib import Path
 from typing import Any
+from unittest import mock
 
 from typer.testing import CliRunner
 
@@ -67,9 +68,10 @@ def _run_block(block: re.Match[str], names: dict[str, Any]) -> str:
 
 
 def _output(line: str) -> str:
-    """Standard output only: notes and warnings go to standard error."""
+    """What a terminal shows, without the notes and warnings, which go to standard error."""
     _, program, *words = shlex.split(line)
-    done = CliRunner().invoke(load_app(), words, env={"COLUMNS": "100"}, catch_exceptions=False)
+    with mock.patch("fertsql.output.formats.on_terminal", return_value=True):
+        done = CliRunner().invoke(load_app(), words, env={"COLUMNS": "100"}, catch_exceptions=False)
     if program != "fertsql" or done.exit_code:
         raise RuntimeError(f"{line} failed:\n{done.stderr}")
     return done.stdout

@@ -27,6 +27,12 @@ def reference_data():
     return Path(folder).resolve()
 
 
+@pytest.fixture
+def terminal(monkeypatch):
+    """Commands print their tables as on a terminal, although the test captures them."""
+    monkeypatch.setattr("fertsql.output.formats.on_terminal", lambda: True)
+
+
 def pytest_collection_finish():
     """Syntax trees are many small objects, and looking through them for garbage is slow."""
     gc.freeze()

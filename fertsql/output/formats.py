@@ -9,7 +9,7 @@ import pandas as pd
 
 from fertsql.base.errors import FertsqlError, choose
 from fertsql.base.files import replacing
-from fertsql.output.text import render
+from fertsql.output.text import render, render_piped
 
 FORMATS = ("table", "csv", "json", "parquet", "xlsx")
 _BINARY = ("parquet", "xlsx")
@@ -38,7 +38,10 @@ def write(result: pd.DataFrame, form: str, out: Path | None, *, detail: bool = F
     if out is None:
         # A narrow terminal wraps lines, which is better than losing columns.
         width = max(shutil.get_terminal_size((_WIDTH, 24)).columns, _WIDTH)
-        sys.stdout.write(_text(result, form, width, detail))
+        if form == "table" and on_terminal():
+            sys.stdout.write(render(result, width, detail=detail))
+        else:
+            sys.stdout.write(_text(result, form, width, detail))
         return
     with replacing(out) as draft:
         if form == "xlsx":
@@ -49,6 +52,11 @@ def write(result: pd.DataFrame, form: str, out: Path | None, *, detail: bool = F
             draft.write_text(_text(result, form, _UNBROKEN, detail), encoding="utf-8")
 
 
+def on_terminal() -> bool:
+    """The manual and the tests replace this, to get what a terminal shows."""
+    return sys.stdout.isatty()
+
+
 def _text(result: pd.DataFrame, form: str, width: int, detail: bool) -> str:
     if form == "csv":
         return result.to_csv(index=False, lineterminator="\n")
@@ -56,7 +64,7 @@ def _text(result: pd.DataFrame, form: str, width: int, detail: bool) -> str:
         # pandas' own writer rounds to 15 digits.
         rows = result.astype(object).where(result.notna(), None).to_dict("records")
         return json.dumps(rows, indent=2, ensure_ascii=False, default=str) + "\n"
-    return render(result, width, detail=detail)
+    return render_piped(result, width, detail=detail)
 
 
 def _write_xlsx(result: pd.DataFrame, path: Path) -> None:

@@ -9,14 +9,14 @@ _LIMITS = ("ci_low", "ci_high")
 _PERCENTAGE = re.compile(r"(%.*|percent.*|.*_per_1000)(?<!_se)")
 
 
-def rounded(result: pd.DataFrame, name: str, missing: str) -> list[str]:
-    """A column as text."""
-    column = result[name]
+def rounded(result: pd.DataFrame, name: str, missing: str, *, commas: bool = True) -> list[str]:
+    """A column as text. The commas are those between thousands."""
+    column, comma = result[name], "," if commas else ""
     if pd.api.types.is_float_dtype(column):
-        form = f"z,.{decimals(result, name)}f"
+        form = f"z{comma}.{decimals(result, name)}f"
     else:
         is_count = pd.api.types.is_integer_dtype(column) and str(name).startswith("unweighted")
-        form = "," if is_count else ""
+        form = comma if is_count else ""
     texts = (missing if pd.isna(v) else format(v, form) if form else str(v) for v in column)
     return [" ".join(text.splitlines()) for text in texts]
 

@@ -1,7 +1,10 @@
-"""The terminal table: the one format that rounds."""
+"""The table, for a terminal or for a pipe: the one format that rounds."""
 
 import textwrap
+import tomllib
 from collections.abc import Mapping, Sequence
+from fnmatch import fnmatchcase
+from pathlib import Path
 
 import pandas as pd
 
@@ -22,32 +25,67 @@ def render(result: pd.DataFrame, width: int, *, detail: bool = False) -> str:
     To make room, long headers take two lines, and only then are the last columns left out. With
     `detail` every column is shown, and those beyond `width` continue below.
     """
-    keys = result.attrs.get("keys", ())
-    naming = {*keys, *result.attrs.get("labels", ())}
-    names = list(result.columns) if detail else _main_columns(result, naming)
-    columns = {name: _column(result, name, "(missing)" if name in keys else "-") for name in names}
+    text, hidden = _fitted(result, width, detail)
+    if hidden:
+        headings = listing([_heading(result, name) for name in hidden], 6)
+        messages.note(f"The table has no room for {headings}.", "--detail shows every column.")
+    return text
+
+
+def render_piped(result: pd.DataFrame, width: int, *, detail: bool = False) -> str:
+    """For a program: one line of real column names, a rule, and one whole line for each row.
+
+    The columns of a terminal of this `width` come first, so that each keeps its position. Those
+    that it has no room for follow, and then those that the first release printed.
+    """
+    names = list(result.columns)
+    if not detail:
+        main = _main_columns(result)
+        # Only a flag can follow a column that is left out.
+        hidden = _fitted(result, width, detail)[1] if _FLAG in main else []
+        names = sorted(main, key=hidden.__contains__)
+        names += [name for name in _first_printed(result) if name not in main]
+    columns = []
+    for name in names:
+        cells = [cell.strip() or "-" for cell in _cells(result, name, commas=False)]
+        if name == _FLAG != names[-1]:  # "very thin" would shift the fields after it
+            cells = [cell.replace(" ", "_") for cell in cells]
+        columns.append(_aligned(result, name, str(name), cells))
+    return _lines(columns)
+
+
+def _first_printed(result: pd.DataFrame) -> list[str]:
+    """Without details that hold nothing, such as standard errors that were not estimated."""
+    listed = tomllib.loads(Path(__file__).with_name("piped.toml").read_text("utf-8"))
+    patterns = listed.get(result.attrs.get("kind", ""), "").split()
+    return [
+        name
+        for name in result.columns
+        if any(fnmatchcase(str(name), pattern) for pattern in patterns)
+        and (name not in result.attrs.get("detail", ()) or result[name].notna().any())
+    ]
+
+
+def _fitted(result: pd.DataFrame, width: int, detail: bool) -> tuple[str, list[str]]:
+    """The text, and the columns that it has no room for."""
+    names, naming = list(result.columns) if detail else _main_columns(result), _naming(result)
+    columns = {n: _aligned(result, n, _heading(result, n), _cells(result, n)) for n in names}
     if _width(list(columns.values())) <= width:
-        return _lines(list(columns.values()))
+        return _lines(list(columns.values())), []
     if len(result) == 1:
-        return _as_list(list(columns.values()))
+        return _as_list(list(columns.values())), []
     *others, last = columns.values()
     room = width - _width(others) - len(_GAP)
     prose = not pd.api.types.is_numeric_dtype(result[names[-1]]) and names[-1] != _FLAG
     if room >= _NARROWEST and prose:
-        return _wrapped(others, last, room)
+        return _wrapped(others, last, room), []
     if detail:
-        return "\n".join(map(_lines, _blocks(columns, naming, width)))
+        return "\n".join(map(_lines, _blocks(columns, naming, width))), []
     # A caution stays beside its figures, whatever else must go.
-    kept = {*naming, _FLAG}
-    spare = [name for name in columns if name not in kept][1:]
-    hidden: list[str] = []
+    spare = [name for name in columns if name not in {*naming, _FLAG}][1:]
     while _width(folded := _folded(list(columns.values()), width)) > width and spare:
-        hidden.insert(0, columns.pop(spare.pop())[0].strip())
-    if hidden:
-        messages.note(
-            f"The table has no room for {listing(hidden, 6)}.", "--detail shows every column."
-        )
-    return _lines(folded)
+        del columns[spare.pop()]
+    return _lines(folded), [name for name in names if name not in columns]
 
 
 def _blocks(columns: Mapping[str, Column], naming: set[str], width: int) -> list[list[Column]]:
@@ -82,16 +120,29 @@ def _fold(column: Column) -> Column:
     return [align(text, size) for text in (name[:cut], name[cut:], "-" * size, *cells)]
 
 
-def _main_columns(result: pd.DataFrame, naming: set[str]) -> list[str]:
+def _naming(result: pd.DataFrame) -> set[str]:
+    return {*result.attrs.get("keys", ()), *result.attrs.get("labels", ())}
+
+
+def _main_columns(result: pd.DataFrame) -> list[str]:
     """Without the details, and without columns that hold nothing, unless none holds anything."""
+    naming = _naming(result)
     names = [name for name in result.columns if name not in result.attrs.get("detail", ())]
     filled = [name for name in names if name in naming or result[name].notna().any()]
     return filled if set(filled) - naming else names
 
 
-def _column(result: pd.DataFrame, name: str, missing: str) -> Column:
-    heading = str(result.attrs.get("headings", {}).get(name, name))
-    header, *cells = map(messages.printable, (heading, *rounded(result, name, missing)))
+def _heading(result: pd.DataFrame, name: str) -> str:
+    return str(result.attrs.get("headings", {}).get(name, name))
+
+
+def _cells(result: pd.DataFrame, name: str, *, commas: bool = True) -> list[str]:
+    missing = "(missing)" if name in result.attrs.get("keys", ()) else "-"
+    return rounded(result, name, missing, commas=commas)
+
+
+def _aligned(result: pd.DataFrame, name: str, heading: str, texts: Sequence[str]) -> Column:
+    header, *cells = map(messages.printable, (heading, *texts))
     size = max(len(text) for text in (header, *cells))
     align = str.rjust if pd.api.types.is_numeric_dtype(result[name]) else str.ljust
     return [align(text, size) for text in (header, "-" * size, *cells)]
