@@ -1,41 +1,32 @@
 """Look a survey over once: which columns hold values, and which rows cannot be right."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from math import sqrt
 from typing import Any
 
 from sqlglot import exp
 
 from fertsql import schema
+from fertsql.backends.shared_checks import ask
 from fertsql.backends.survey_tables import SurveyTables
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError, UnsupportedError
+from fertsql.base.messages import Message
+from fertsql.compiler import catalog
 from fertsql.compiler.query import Query
-from fertsql.schema.requirements import MOTHERS_ONLY
+from fertsql.schema.requirements import MOTHERS_ONLY, WHOLE_HISTORY
 
 # Raise this when sql/audit changes, so that audits saved with survey folders are run again.
 VERSION = 4
 
-REPETITION = 105  # live births per 100 deliveries, from which twins cannot be the cause
-FEWEST = 100  # women or births behind an index
-TELLING_SAMPLE = 200  # among so many women, some have had no pregnancy, and some no union
-_TWINNING = 0.02  # the share of births that follow another in one delivery, where twins are common
-_ONE_IN_A_HUNDRED = 2.326  # the normal deviate, one-sided
-_STRAY_SHARE = 0.05  # slips of the pen put fewer of the pregnancies after the interview
-_EARLIER_SHARE = 0.02  # a whole history has far more earlier births for each recent one
+FEWEST: int = catalog.default("fewest_cases")
+TELLING_SAMPLE: int = catalog.default("telling_sample")
+# The counts that the review of a single file does not take.
+_WOMEN = ("interviews", "inflated", "in_union", "undated_unions", "never_pregnant")
+_OPERATIONS = ("undated_operations", "sterilization_cmc")
+_PREGNANCIES = ("pregnancy_rows", "outcome", "losses", "late", "late_example", "recent_deliveries")
 _UNDATED = ("undated_birth", "undated_loss")
 _REPAIR = "`fertsql check` lists them and can write a repaired copy."
-_OTHER_CALENDAR = (
-    "Are some dates only years, or in another calendar such as the Ethiopian or Nepali? Give those "
-    "columns a `format` or a `calendar` in a --mapping, and check the column for the interview."
-)
-TRUNCATED = (
-    "Hardly any birth is more than seven years old, so the birth history seems to cover only "
-    "the last five years or so, as in a malaria survey. Parities, and the rates of earlier "
-    "periods, are too low.",
-    "Give the full birth history, or keep to rates of the last five years.",
-)
 
 
 @dataclass(frozen=True)
@@ -83,68 +74,24 @@ class Audit:
     def women(self) -> int:
         return self.counts["interviews"]
 
-    @property
-    def mothers_only(self) -> bool:
-        return self.counts["interviews"] >= TELLING_SAMPLE and not self.counts["never_pregnant"]
+    def doubts(self, needs: Collection[str] = (WHOLE_HISTORY,)) -> dict[str, Message]:
+        """Signs that pregnancies are missing, repeated or misread, though each could be right."""
+        late, example = self.errors.get("after_interview", (0, ""))
+        counts = {**self.counts, "late": late, "late_example": example}
+        return doubts_of("history_doubts", counts, needs=list(needs))
 
-    @property
-    def births_repeat(self) -> bool:
-        """A births' file that is appended to itself reads as a survey of twins."""
-        births, deliveries = self.counts["recent_births"], self.counts["recent_deliveries"]
-        high = births >= FEWEST and 100 * births >= REPETITION * deliveries
-        return high and beyond_chance(births - deliveries, births, _TWINNING)
-
-    @property
-    def late_dates(self) -> int:
-        """The pregnancies after the interview, if they are too many to be slips."""
-        late = int(self.errors.get("after_interview", [0])[0])
-        return late if late >= max(20, _STRAY_SHARE * self.counts["pregnancy_rows"]) else 0
-
-    def doubts(self, *, mothers_suffice: bool = False) -> Iterator[tuple[str, str]]:
-        """Signs that rows are missing, repeated or misread, though each could be right.
-
-        Each is a fact and its advice.
-        """
-        counts = self.counts
-        blank = counts["pregnancy_rows"] - counts["outcome"]
-        if blank and counts["outcome"] > counts["losses"]:  # to mark only the losses is sound
-            yield (
-                f"Pregnancies with no outcome, in data where others have one: {blank:,}. They "
-                "count as live births, so if they are losses the rates are too high.",
-                "Fill them in.",
-            )
-        if late := self.late_dates:
-            yield (
-                f"{late:,} of {counts['pregnancy_rows']:,} pregnancies end after the interview, so "
-                "the dates are probably not all in the Gregorian calendar, and no rate can be "
-                "trusted.",
-                _OTHER_CALENDAR,
-            )
-        elif truncated(counts["recent_births"], counts["earlier_births"], counts["older_women"]):
-            yield TRUNCATED
-        if self.mothers_only and not mothers_suffice:
-            yield (
-                f"All {counts['interviews']:,} women have had a pregnancy. If childless women were "
-                "left out, the rates are too high.",
-                "Give every woman who was interviewed.",
-            )
-        if self.births_repeat:
-            yield (
-                f"The data have {counts['recent_births']:,} recent births in "
-                f"{counts['recent_deliveries']:,} deliveries, more than twins can explain. If "
-                "births were entered twice, the rates are too high.",
-                "Remove the copies.",
-            )
+    def doubt_women(self, needs: Collection[str], *, reviewed: bool) -> None:
+        found = doubts_of("women_doubts", self.counts, needs=list(needs), reviewed=reviewed)
+        for message in found.values():
+            messages.send(message)
 
     def doubt_unions(self) -> None:
-        """For tables that were never converted, and so not reviewed."""
-        women = self.counts["interviews"]
-        if women >= TELLING_SAMPLE and self.counts["first_union_cmc"] == women:
-            messages.warn(
-                f"All {women:,} women have married, and there are no all-women factors. So rates "
-                "by age describe ever-married women only, and are too high for all women.",
-                "Give every woman who was interviewed, or add the column all_women_factor.",
-            )
+        self.doubt_women((), reviewed=False)
+
+    @property
+    def sound(self) -> bool:
+        """Whether a macro's own audit would find nothing to refuse or to warn of."""
+        return not (self.errors or self.doubts())
 
     def require_women(self) -> None:
         if not self.counts["interviews"]:
@@ -153,18 +100,24 @@ class Audit:
     def enforce(self, needs: Collection[str]) -> None:
         """Refuse data with errors that would falsify an analysis with these needs."""
         self.require_women()
-        refuse_errors(self.errors, needs, remedy=_OTHER_CALENDAR if self.late_dates else _REPAIR)
+        doubts = self.doubts(needs)
+        remedy = doubts["other_calendar"].advice if "other_calendar" in doubts else _REPAIR
+        refuse_errors(self.errors, needs, remedy=remedy)
         if zero := self.counts["zero_weights"]:
             messages.note(
                 "Women with a weight of zero are left out, even from the unweighted counts: "
                 f"{zero:,}."
             )
-        if self.counts["pregnancy_rows"] == self.counts["losses"]:
-            messages.warn(
-                "The data hold no live births.", "Check that the birth histories were read."
-            )
-        for doubt in self.doubts(mothers_suffice=MOTHERS_ONLY in needs):
-            messages.warn(*doubt)
+        for message in doubts.values():
+            messages.send(message)
+        self.doubt_women(needs, reviewed=True)
+
+
+def doubts_of(step: str, counts: Mapping[str, Any], **parameters: Any) -> dict[str, Message]:
+    """What history_doubts.sql or women_doubts.sql says, by name. A count not given is 0."""
+    zeros = dict.fromkeys((*_WOMEN, *_OPERATIONS, *_PREGNANCIES), 0)
+    (found,) = ask(step, {**zeros, **counts}, **parameters)
+    return {name: Message(*parts) for name, parts in found.items() if parts}
 
 
 def find_errors(tables: SurveyTables, table: str | None = None) -> dict[str, list[Any]]:
@@ -191,8 +144,6 @@ def refuse_errors(
         found = f"{problem.what}: {cases:,}" + (f" (see woman {example})" if example else "")
         if problem.falsifies is None or problem.falsifies in needs:
             fatal[name] = found
-        elif problem.otherwise:
-            messages.warn(f"The data have {found}. {problem.otherwise}")
     if fatal.keys() & _UNDATED:
         remedy += (
             " Impute the missing dates, or, if they are few, leave those pregnancies out with "
@@ -224,14 +175,3 @@ def skip_undated(tables: SurveyTables) -> None:
             f"Pregnancies with no date are left out: {undated:,} of {rows:,} "
             f"({undated / rows:.1%}). If some were live births, rates and parities are too low."
         )
-
-
-def truncated(recent_births: int, earlier_births: int, older_women: int) -> bool:
-    """Whether women of 30 and over, who must have had births long ago, list hardly any."""
-    enough = recent_births >= FEWEST / 2 and older_women >= FEWEST / 2
-    return enough and earlier_births < _EARLIER_SHARE * recent_births
-
-
-def beyond_chance(hits: int, trials: int, share: float) -> bool:
-    """A one-sided binomial test at 1%."""
-    return hits - trials * share > _ONE_IN_A_HUNDRED * sqrt(trials * share * (1 - share))

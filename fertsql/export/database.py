@@ -49,16 +49,14 @@ def database(
 
 
 def _add_macros(connection: duckdb.DuckDBPyConnection) -> None:
-    with messages.overheard() as said, open_dataset(engine=connection) as survey:
+    with messages.overheard(), open_dataset(engine=connection) as survey:
         survey.require("A database")
-        stored = Stored([] if survey.audit.errors else [*schema.TABLES], survey.factor_breakdowns)
+        stored = Stored.of(survey, [*schema.TABLES] if survey.audit.sound else [], {})
         for name in schema.optional_tables():
             with messages.capture() as own:  # `copy_survey` has said them
                 if (audit := survey.table_audit(name)).counts and not audit.errors:
                     stored.sound.append(name)
             stored.doubts[name] = messages.texts(own, "warning")
-    stored.doubts["women"] = messages.texts(said, "warning")
-    stored.refusals = survey.source.refusals
     define(connection, stored, catalog.macros())
 
 

@@ -11,8 +11,8 @@ from fertsql.compiler.constants import literal
 from fertsql.querying.macro_inputs import argument, arguments, call
 from fertsql.schema.requirements import (
     CLOCK_NEEDS,
+    DATED_OPERATIONS,
     DENOMINATOR_NEEDS,
-    MOTHERS_ONLY,
     WHOLE_HISTORY,
     Need,
     alternatives,
@@ -64,15 +64,20 @@ def refusals(name: str) -> Iterator[exp.Anonymous]:
         )
 
 
-def warning(name: str, doubts: Iterable[str]) -> exp.Anonymous:
+def warning(name: str, doubts: Iterable[str], *, reviewed: bool) -> exp.Anonymous:
     macro, needs = catalog.macros()[name], _needs(name)
+    if "operations" in macro.parameters and macro.months:
+        needs[DATED_OPERATIONS] = exp.true()
+    listed = [
+        exp.case().when(when, literal(one))
+        for need, when in needs.items()
+        for one in alternatives(need)
+    ]
     return call(
         "macro_warning",
         factors=_factors_enter(name),
-        operations_matter=literal("operations" in macro.parameters and bool(macro.months)),
-        unions_matter=needs.get("in_union", exp.false()),
-        first_unions_matter=needs.get("first_union_cmc", exp.false()),
-        mothers_suffice=literal(MOTHERS_ONLY in macro.needs),
+        needs=literal(["", *listed]),
+        reviewed=argument("women").eq("women") if reviewed else exp.false(),
         doubts=literal(" ".join(doubts)),
     )
 

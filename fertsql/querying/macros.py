@@ -15,6 +15,7 @@ from sqlglot import exp
 
 from fertsql import schema
 from fertsql.audit import refuse_withheld
+from fertsql.base import messages
 from fertsql.base.errors import UnsupportedError
 from fertsql.compiler import catalog, dialects
 from fertsql.compiler.assembly import Meaning
@@ -22,6 +23,7 @@ from fertsql.compiler.compacting import WIDTH
 from fertsql.compiler.constants import literal
 from fertsql.compiler.linking import Library, Linker
 from fertsql.compiler.pieces import PREFIX, Piece, by_name
+from fertsql.dataset import Dataset
 from fertsql.querying import macro_guards
 from fertsql.querying.macro_inputs import argument, arguments, call, macro_inputs, tables_read
 from fertsql.schema.requirements import alternatives
@@ -42,6 +44,14 @@ class Stored:
     factor_columns: Sequence[str] = ()  # the subgroup columns with all-women factors of their own
     doubts: dict[str, list[str]] = field(default_factory=dict)  # each table's lasting warnings
     refusals: Mapping[str, Sequence[str]] = field(default_factory=dict)  # as a `Source` has them
+    reviewed: bool = False  # whether `doubts` already says if the women are all ever-married
+
+    @classmethod
+    def of(cls, survey: Dataset, sound: list[str], doubts: dict[str, list[str]]) -> "Stored":
+        """`doubts` are those of the optional tables."""
+        factors, source = survey.factor_breakdowns, survey.source
+        doubts = {"women": messages.texts(survey.opening, "warning"), **doubts}
+        return cls(sound, factors, doubts, source.refusals, source.reviewed and not factors)
 
 
 def define(connection: DuckDBPyConnection, stored: Stored, names: Collection[str]) -> None:
@@ -160,7 +170,8 @@ def _finished(name: str, stored: Stored, linker: Linker, scope: dict[str, Meanin
     scope["refusals"] = linker.add("macro__refusals", refusals, None, name)
     if macro.subgroups:
         doubts = [text for table in tables_read(macro) for text in stored.doubts.get(table, ())]
-        scope["warned"] = linker.relation(macro_guards.warning(name, doubts), scope)
+        warning = macro_guards.warning(name, doubts, reviewed=stored.reviewed)
+        scope["warned"] = linker.relation(warning, scope)
     else:
         scope["warned"] = linker.add("macro__silence", exp.select("NULL AS warning"), None, name)
     last = linker.called_with(call("macro_result"), scope)

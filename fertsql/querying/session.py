@@ -80,7 +80,7 @@ class Session:
         self._columns: set[str] = set()
         self._macros: set[str] = set()
         self._untouched = True  # whether the tables are surely the survey's own, as audited
-        self._doubts = {"women": messages.texts(survey.opening, "warning")}
+        self._doubts: dict[str, list[str]] = {}
 
     def close(self) -> None:
         self._engine.close()
@@ -133,17 +133,14 @@ class Session:
         if self._untouched and not (reading and words.isdisjoint(schema.REGISTRY)):
             self._untouched, new = False, [*self._macros, *new]
         sound = self._sound() if new and self._untouched else []
-        stored = macros.Stored(
-            sound, survey.factor_breakdowns, self._doubts, survey.source.refusals
-        )
+        stored = macros.Stored.of(survey, sound, self._doubts)
         macros.define(self._connection, stored, new)
         self._macros.update(new)
 
     def _sound(self) -> list[str]:
         """The tables in which a macro's own audit would find nothing to refuse or to warn of."""
-        survey, audit = self._survey, self._survey.audit
-        no_births = audit.counts["pregnancy_rows"] == audit.counts["losses"]
-        if audit.errors or no_births or any(audit.doubts()):
+        survey = self._survey
+        if not survey.audit.sound:
             return []
         optional = self._tables.difference(schema.TABLES)
         return [*schema.TABLES, *(name for name in optional if not survey.table_audit(name).errors)]

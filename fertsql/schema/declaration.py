@@ -25,7 +25,6 @@ class Problem(NamedTuple):
 
     what: str  # follows a count
     falsifies: str | None = None  # only analyses with this need are refused; none means all
-    otherwise: str | None = None  # the warning for the other analyses
     column: str | None = None  # a need without which it cannot be looked for
 
 

@@ -35,9 +35,7 @@ _PROBLEMS = {
     "impossible_pregnancy_date": Problem(
         "pregnancies dated before the mother's birth, or with a code such as 9999 for a date"
     ),
-    "after_interview": Problem(
-        "pregnancies that end after the interview", WHOLE_HISTORY, "They are not counted."
-    ),
+    "after_interview": Problem("pregnancies that end after the interview", WHOLE_HISTORY),
     "undated_loss": Problem("pregnancy losses with no date", "outcome"),
 }
 _ROW = "One row per live-born child or per pregnancy loss."

@@ -9,6 +9,8 @@ Need = str | tuple[str, ...]
 WHOLE_HISTORY = "whole history"
 # Not a column: says that a births' file alone, with no childless women, is enough for an analysis.
 MOTHERS_ONLY = "mothers only"
+# Not a column: needed by analyses that leave out the women whose operation has no date.
+DATED_OPERATIONS = "dated operations"
 
 _NO_MORE: tuple[Need, ...] = ("first_union_cmc", "wants_more", WHOLE_HISTORY)
 LAST_WANTED: tuple[Need, ...] = (*_NO_MORE, ("wanted", "last_birth_wanted", "ideal_children"))
@@ -38,7 +40,7 @@ NEEDS: dict[str, tuple[Need, ...]] = {
     "wanted TFR": ("ideal_children",),
     "contraceptive prevalence": ("method",),
     "pregnancy losses": ("outcome",),
-    "child mortality, medium and high estimates": ("alive", "age_at_death_months"),
+    "child mortality, medium and high estimates": ("alive", "age_at_death_months", MOTHERS_ONLY),
     "adult mortality": ("siblings",),
     "discontinuation, method use, births averted by method": ("calendar",),
 }
@@ -50,6 +52,6 @@ def alternatives(need: Need) -> tuple[str, ...]:
 
 def unmet(needs: Iterable[Need], columns: Collection[str]) -> list[str]:
     """The needs that these columns do not meet, in words."""
-    marks = (WHOLE_HISTORY, MOTHERS_ONLY)
+    marks = (WHOLE_HISTORY, MOTHERS_ONLY, DATED_OPERATIONS)
     options = dict.fromkeys(alternatives(need) for need in needs if need not in marks)
     return [" or ".join(names) for names in options if not any(n in columns for n in names)]

@@ -14,7 +14,7 @@ from fertsql.base.files import PathLike
 from fertsql.base.months import iso_month
 from fertsql.base.results import analysis
 from fertsql.schema import kind_of
-from fertsql.schema.requirements import MOTHERS_ONLY, NEEDS, unmet
+from fertsql.schema.requirements import MOTHERS_ONLY, NEEDS, WHOLE_HISTORY, unmet
 from fertsql.sources.converted import Converted
 from fertsql.sources.extraction import Extract
 from fertsql.sources.folder import require_replaceable, write_folder
@@ -53,8 +53,8 @@ def import_survey(
             mothers_only = MOTHERS_ONLY in source.refusals
         del source  # its frames are as large as the tables
         audit, errors = write_folder(connection, out, manifest=manifest)
-    for doubt in audit.doubts(mothers_suffice=mothers_only):
-        messages.warn(*doubt)
+    for doubt in audit.doubts([WHOLE_HISTORY, *[MOTHERS_ONLY] * mothers_only]).values():
+        messages.send(doubt)
     for what, cases in errors.items():
         messages.warn(f"The data have {what}: {cases:,}.", "See `fertsql check`.")
     return pd.DataFrame(
@@ -109,6 +109,6 @@ def _report(
             yield "Missing", table, ", ".join(absent)
     for name, needs in NEEDS.items():
         lacking = unmet(needs, schema.needs_met(columns))
-        if mothers_only and not name.startswith("child mortality"):
+        if mothers_only and MOTHERS_ONLY not in needs:
             lacking = ["all women"]
         yield "Analyses", name, f"no: needs {', '.join(lacking)}" if lacking else "yes"

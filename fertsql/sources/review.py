@@ -5,7 +5,7 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
-from fertsql.audit import TELLING_SAMPLE, TRUNCATED, truncated
+from fertsql.audit import TELLING_SAMPLE, doubts_of
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError, listing
 from fertsql.base.months import month_name
@@ -121,10 +121,14 @@ def review_pooled(extract: Extract, name: str) -> None:
             "Check that its birth history is in the files, under the same names as the others'.",
         )
     elif pd.notna(first := women["interview_cmc"].min()):
-        older = int((women["interview_cmc"] - women["birth_cmc"] >= 360).sum())
         ago = first - births["end_cmc"]
-        if truncated(int((ago < 120).sum()), int((ago > 84).sum()), older):
-            messages.warn(f"{name}: {TRUNCATED[0]}", TRUNCATED[1])
+        counts = {
+            "older_women": (women["interview_cmc"] - women["birth_cmc"] >= 360).sum(),
+            "recent_births": (ago < 120).sum(),
+            "earlier_births": (ago > 84).sum(),
+        }
+        if doubt := doubts_of("history_doubts", counts, needs=[]).get("cut_short"):
+            messages.warn(f"{name}: {doubt.fact}", doubt.advice)
 
 
 def _review_interviews(extract: Extract, name: str, calendar: str) -> None:
@@ -160,20 +164,20 @@ def _settle_factors(extract: Extract, raw: RawColumns, name: str) -> None:
             del extract.rules["women"][str(column)]
     stated = mapping.ever_married
     said = stated if isinstance(stated, bool | None) else matching.ever_meets(raw, stated, mapping)
-    statuses = [women[column] for column in ("first_union_cmc", "in_union") if column in women]
-    seems = (
-        stated is not False
-        and len(women) >= TELLING_SAMPLE
-        and any(status.astype("Float64").fillna(0).astype(bool).all() for status in statuses)
-    )
-    extract.ever_married = bool(said or seems or factors)
-    if extract.ever_married and not factors and not extract.found.mothers_only:
-        kind = "is" if said else f"has {len(women):,} women who have all married, and seems to be"
+    statuses = women.reindex(columns=["first_union_cmc", "in_union"]).astype("Float64").fillna(0)
+    counts = {"interviews": len(women), "first_union_cmc": statuses.astype(bool).any(axis=1).sum()}
+    seems = doubts_of("women_doubts", counts, needs=[], reviewed=stated is False)
+    extract.ever_married = bool(said or factors or "all_married" in seems)
+    if not extract.ever_married or factors or extract.found.mothers_only:
+        return
+    if said:
         messages.warn(
-            f"{name} {kind} a sample of ever-married women with no all-women factors, so rates by "
+            f"{name} is a sample of ever-married women with no all-women factors, so rates by "
             "age describe those women only and are too high for all women.",
             "Give every woman who was interviewed, or add the factors (in DHS, awfactt).",
         )
+    else:
+        messages.warn(f"{name}: {seems['all_married'].fact}", seems["all_married"].advice)
 
 
 def _note_halves(extract: Extract, raw: RawColumns, name: str) -> None:

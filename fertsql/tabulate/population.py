@@ -11,7 +11,7 @@ from fertsql.compiler import catalog
 from fertsql.compiler.inputs import Key
 from fertsql.compiler.query import Query
 from fertsql.dataset import Dataset
-from fertsql.schema.requirements import DENOMINATOR_NEEDS
+from fertsql.schema.requirements import DATED_OPERATIONS, DENOMINATOR_NEEDS
 from fertsql.tabulate.known_columns import KnownColumns, lacking
 from fertsql.tabulate.options import choice
 
@@ -23,7 +23,6 @@ WHO = {
     "married_no_more": "women in a union who want no more children",
     "fecund_no_more": "fecund women in a union who want no more children",
 }
-_FEW_UNDATED = 0.01  # of the operations
 # Default denominators: the first that the data allow.
 EVERYONE = ("all",)
 EVER_MARRIED = ("ever_married", *EVERYONE)
@@ -56,16 +55,11 @@ class Population:
             options.get("denominator"),
         )
         denominator = _default(known, defaults) if given is None else choice("denominator", given)
-        needs = DENOMINATOR_NEEDS[denominator]
+        needs = [*DENOMINATOR_NEEDS[denominator], *[DATED_OPERATIONS] * dated]
         known.require(f"A result for {WHO[denominator]}", needs)
         if isinstance(known, Dataset):
             # Errors in the dates of operations matter even where the column is not required.
             known.audit.enforce(["sterilization_cmc"])
-            counts = known.audit.counts
-            if "in_union" in needs and (women := counts["interviews"] - counts["in_union"]):
-                messages.warn(f"Women with no union status count as not in a union: {women:,}.")
-            if dated and (women := counts["undated_operations"]):
-                _report_undated(women, women + counts["sterilization_cmc"])
         return cls(operations, denominator)
 
     @property
@@ -112,21 +106,6 @@ class Population:
 def status_need(survey: Dataset) -> str:
     """Sterilized status needs a reason or a date, and either will do."""
     return "sterilization_reason" if survey.has("sterilization_reason") else "sterilization_cmc"
-
-
-def _report_undated(women: int, operations: int) -> None:
-    fact = (
-        f"Women whose operation has no date are left out: {women:,} of the {operations:,} who had "
-        f"one ({women / operations:.1%})."
-    )
-    if women < _FEW_UNDATED * operations:
-        messages.note(f"{fact} They are too few to change the results much.")
-        return
-    messages.warn(
-        f"{fact} So the proportions sterilized and the births averted are too low.",
-        "Impute the dates, or compare with `fertsql averted --measure union_crude`, which needs "
-        "none.",
-    )
 
 
 def _default(known: KnownColumns, defaults: Sequence[str]) -> str:

@@ -5,9 +5,6 @@ SELECT
     count(*) AS everyone,
     count(*) FILTER (meets_condition) AS chosen,
     count(*) - count(meets_condition) AS undecided,
-    count(sterilization_reason) FILTER (sterilization_cmc IS NULL) AS undated_operations,
-    count(*) FILTER (in_union AND first_union_cmc IS NULL) AS undated_unions,
-    count(*) - count(in_union) AS unplaced,
     count(*) FILTER (all_women_factor > 1) AS inflated,
     count(*) FILTER (factor_chosen AND NOT coalesce(all_women_factor >= 1, FALSE))
         AS bad_factors,

@@ -1,19 +1,25 @@
 -- What the command line would warn of, for a macro's `warning` column; null if nothing.
 -- One row. DuckDB only.
--- Parameters: $factors (whether all-women factors enter), $operations_matter, $unions_matter,
--- $first_unions_matter, $period, $years_before, $women, $doubts (the warnings that came with a
--- database's own tables).
-WITH known AS (
+-- Parameters: $factors (whether all-women factors enter), $period, $years_before, $women, $doubts
+-- (the warnings that came with a database's own tables).
+WITH sampled AS (
+    SELECT list_value(*COLUMNS(*)) AS doubts  -- noqa: PRS
+    FROM women_doubts(counts := women_totals(women := every_woman))
+),
+
+known AS (
     SELECT
         macro_counts.*,
+        audited.any_late,
         CASE WHEN $women = 'women' THEN $doubts ELSE '' END AS earlier,
         (
-            SELECT string_agg(listed.doubt, ' ')
-            FROM unnest(found.doubts) AS listed (doubt)
-            WHERE NOT ($women = 'women' AND contains($doubts, listed.doubt))
+            SELECT string_agg(listed.doubt[2], ' ')
+            FROM unnest(audited.doubts || sampled.doubts) AS listed (doubt)
+            WHERE NOT ($women = 'women' AND contains($doubts, listed.doubt[2]))
         ) AS fresh
     FROM macro_counts
-    CROSS JOIN data_doubts(women := plain_women) AS found  -- noqa: RF02
+    CROSS JOIN sampled
+    CROSS JOIN data_doubts(women := plain_women) AS audited  -- noqa: RF02
 )
 
 SELECT
@@ -22,25 +28,14 @@ SELECT
         nullif(earlier, ''),
         fresh,
         CASE
+            WHEN any_late AND EXISTS (SELECT 1 FROM covariates_named)
+                THEN 'Derived covariates such as parity do count pregnancies after the interview.'
+        END,
+        CASE
             WHEN undecided > 0 THEN format(
                 'Women for whom the condition is null neither meet it nor fail it, and are left '
                 || 'out: {:,}.',
                 undecided
-            )
-        END,
-        CASE
-            WHEN $first_unions_matter AND undated_unions > 0 THEN format(
-                'Women in a union who have no first_union_cmc count as never married: {:,}.',
-                undated_unions
-            )
-        END,
-        CASE
-            WHEN $unions_matter AND unplaced > 0
-                THEN format('Women with no union status count as not in a union: {:,}.', unplaced)
-        END,
-        CASE
-            WHEN $operations_matter AND undated_operations > 0 THEN format(
-                'Women whose operation has no date are left out: {:,}.', undated_operations
             )
         END,
         CASE

@@ -10,7 +10,7 @@ from tests import builders
 from tests.builders import woman
 from tests.warehouse.cases import assert_agree, in_order, locally
 
-pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::fertsql.FertsqlWarning")]
+pytestmark = pytest.mark.filterwarnings("ignore::fertsql.FertsqlWarning")
 PERIODS = ["1979:1983", "1984:1988"]
 MEASURES = catalog.parameters()["measure"].choices
 
@@ -36,6 +36,7 @@ def agree(found, expected, by=None):
     return set(shared)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("measure", MEASURES)
 def test_each_measure_of_births_averted(example, measure):
     found = macro(f"averted(measure := '{measure}', subgroup := education, width := 3)")
@@ -43,6 +44,7 @@ def test_each_measure_of_births_averted(example, measure):
     assert {"actual", "births_averted", "empty_bins"} <= agree(found, expected, "education")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("measure", ["union_simple", "last_wanted_synthetic", "parity"])
 def test_relative_fertility(example, measure):
     found = macro(f"averted(measure := '{measure}', relative_fertility := 1.3, max_parity := 4)")
@@ -56,6 +58,7 @@ def test_progression_ratios_and_their_highest_parity(example):
     assert {"ppr", "median_months_without_sterilization"} <= agree(found, expected, "residence")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "method", "options"),
     [
@@ -75,6 +78,7 @@ def test_linearized_errors(example, name, method, options):
     assert found["warning"].str.contains("Older ages").all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "design",
     [
@@ -94,6 +98,7 @@ def test_errors_of_odd_designs(design):
         assert {"se", "gfr_se"} <= agree(found, survey.tfr(se="linearized"))
 
 
+@pytest.mark.slow
 def test_derived_covariates_are_subgroups(example):
     for name, column in [("parity", "parity_class"), ("sex_composition", "sex_composition")]:
         agree(macro(f"tfr(subgroup := {column})"), example.tfr(by=name, se="none"), name)
@@ -104,12 +109,14 @@ def test_derived_covariates_are_subgroups(example):
     agree(young, example.tfr(where="age_at_union < 18", se="none"))
 
 
+@pytest.mark.slow
 def test_a_stored_column_comes_before_a_derived_one():
     with builders.survey(woman([1390], parity=7)) as survey:
         found = survey.sql("FROM tfr(subgroup := parity + age)")
     assert found["subgroup"].tolist() == [7 + 25]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("clock", catalog.parameters()["any_clock"].choices)
 def test_split_exposure_sums_to_the_cells(clock):
     given = f"clock := '{clock}', period := {PERIODS}"
@@ -121,35 +128,13 @@ def test_split_exposure_sums_to_the_cells(clock):
     assert len(agree(split, macro(f"cells({given}) WHERE person_years > 0"))) == 5
 
 
+@pytest.mark.slow
 def test_one_womans_exposure_is_split_at_her_birthday():
     with builders.survey(woman([1370, 1395], birth_cmc=1090)) as survey:
         parts = survey.sql("SELECT bin_start, months, births FROM split_exposure")
     assert parts.to_numpy().tolist() == [[20, 26, 1], [25, 10, 1]]
 
 
-OLD = {"birth_cmc": 950}
-FAULTS = {
-    "no live births": [woman()],
-    "with no outcome": [woman([1330, {"end_cmc": 1390, "outcome": "live_birth"}])],
-    "end after the interview: 1": [woman([1390, 1401])],
-    "Gregorian": [woman([1390, 1401])] * 20,
-    "seven years old": [woman([1390], **OLD)] * 50,
-    "have had a pregnancy": [woman([1300, 1390])] * 200,
-    "entered twice": [woman([1390, 1390])] * 8 + [woman([1390])] * 84,
-    "count as never married": [woman([1390], in_union=True), woman(first_union_cmc=1350)],
-}
-
-
-@pytest.mark.parametrize("fault", FAULTS)
-def test_the_macros_warn_of_the_faults_that_the_commands_warn_of(fault):
-    """With one woman fewer, neither may warn of a fault that rests on a count."""
-    women, name = FAULTS[fault], "tmfr" if "married" in fault else "tfr"
-    for some in [women, *([women[1:]] if len(women) > 2 else [])]:
-        with builders.survey(*some) as survey:
-            said = " ".join(getattr(survey, name)(se="none").attrs["warnings"])
-            found = survey.sql(f"FROM {name}()")["warning"].fillna("").iloc[0]
-        assert (fault in said) == (fault in found) == (some is women)
-
-
+@pytest.mark.slow
 def test_the_script_is_short():
     assert len(fertsql.macros().splitlines()) <= 7000

@@ -74,8 +74,8 @@ def check(
                 "Other women have errors, and analyses refuse or warn of those too.",
                 "Drop --where to see them.",
             )
-    for doubt in survey.audit.doubts():
-        messages.warn(*doubt)
+    for doubt in survey.audit.doubts().values():
+        messages.send(doubt)
     if full:
         result = _in_order(_by_family(survey, "data_problems", families, faulty, chosen), checks)
         result.attrs["labels"] = ["check", "woman_id"]

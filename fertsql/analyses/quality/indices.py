@@ -4,12 +4,14 @@ They use unweighted counts, as they judge the interviews and not the population.
 """
 
 from collections.abc import Iterator
+from math import sqrt
 from typing import NamedTuple
 
 import pandas as pd
 
-from fertsql.audit import FEWEST, REPETITION, TELLING_SAMPLE, Audit, beyond_chance
+from fertsql.audit import FEWEST, TELLING_SAMPLE, Audit
 from fertsql.base.months import cmc, year_and_month
+from fertsql.compiler import catalog
 
 HEAPING, DISPLACEMENT = 110, 110
 _ONE_FIELDWORK = 24  # months
@@ -47,7 +49,7 @@ def _whipple(ages: pd.DataFrame) -> Index:
         return index._replace(note=f"needs {FEWEST} women aged 23-47")
     heaped = int(ages["interviews"][ages["age"].isin(middles)].sum())
     note = f"{heaped:,} of {women:,} women aged {runs[0]}-{runs[-1]}"
-    return _judged(index, 500 * heaped / women, beyond_chance(heaped, women, 0.2), note)
+    return _judged(index, 500 * heaped / women, _beyond_chance(heaped, women, 0.2), note)
 
 
 def _displaced_by_age(births: pd.DataFrame) -> Index:
@@ -82,18 +84,17 @@ def _across(index: Index, births: pd.DataFrame, inside: "pd.Series[int]", years:
     if far + near < FEWEST:
         return index._replace(note=f"needs {FEWEST} births around the boundary")
     note = f"{far:,} and {near:,} births{years}"
-    return _judged(index, 100 * far / max(near, 1), beyond_chance(far, far + near, 0.5), note)
+    return _judged(index, 100 * far / max(near, 1), _beyond_chance(far, far + near, 0.5), note)
 
 
 def _repeated(audit: Audit) -> Index:
-    index = Index(
-        "repeated_births", "live births per 100 deliveries in the last ten years", REPETITION
-    )
+    what = "live births per 100 deliveries in the last ten years"
+    index = Index("repeated_births", what, catalog.default("repetition"))
     children, deliveries = audit.counts["recent_births"], audit.counts["recent_deliveries"]
     if children < FEWEST:
         return index._replace(note=f"needs {FEWEST} births in the last ten years")
     note = f"{children:,} births in {deliveries:,} deliveries"
-    return _judged(index, 100 * children / deliveries, audit.births_repeat, note)
+    return _judged(index, 100 * children / deliveries, index.name in audit.doubts(), note)
 
 
 def _mothers_only(audit: Audit) -> Index:
@@ -102,9 +103,13 @@ def _mothers_only(audit: Audit) -> Index:
     if women < TELLING_SAMPLE:
         return index._replace(note=f"needs {TELLING_SAMPLE} women")
     mothers = women - audit.counts["never_pregnant"]
-    return _judged(
-        index, 100 * mothers / women, audit.mothers_only, f"{mothers:,} of {women:,} women"
-    )
+    note = f"{mothers:,} of {women:,} women"
+    return _judged(index, 100 * mothers / women, index.name in audit.doubts(), note)
+
+
+def _beyond_chance(hits: int, trials: int, share: float) -> bool:
+    """A one-sided binomial test at 1%."""
+    return hits - trials * share > 2.326 * sqrt(trials * share * (1 - share))
 
 
 def _judged(index: Index, value: float, sure: bool, note: str) -> Index:
