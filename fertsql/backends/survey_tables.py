@@ -1,6 +1,6 @@
 """A survey's tables on an engine: find their columns, and run queries over them."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from itertools import pairwise
 from math import ceil
 
@@ -33,7 +33,7 @@ class SurveyTables:
     def refresh(self) -> None:
         """Look up the columns, again if the source has added some."""
         self.tables = {name: self._describe(name, at) for name, at in self._relations.items()}
-        self._layout = repr([(t.relation.sql(), t.columns) for t in self.tables.values()])
+        self._layout = _layout(self.tables)
 
     def add(self, name: str, relation: exp.Expr) -> None:
         """Let the steps read an optional table."""
@@ -105,3 +105,36 @@ class SurveyTables:
             columns = self.engine.columns(select.sql(self.engine.dialect))
             relation = select.subquery("computed")
         return StoredTable(relation, columns)
+
+
+class SomeWomen(SurveyTables):
+    """The rows of the women who meet `test`, as if the tables had none of the columns `hidden`."""
+
+    def __init__(self, whole: SurveyTables, test: exp.Expr, hidden: Collection[str]) -> None:
+        self._whole, self._test, self._hidden = whole, test, hidden
+        self._seen: object = None
+        super().__init__(whole.engine)
+
+    def refresh(self) -> None:
+        """Follow the whole tables, which may have grown."""
+        if self._seen is not self._whole.tables:
+            self._seen = self._whole.tables
+            self.tables = {name: self._narrowed(name) for name in self._whole.tables}
+            self._layout = _layout(self.tables)
+
+    def _narrowed(self, name: str) -> StoredTable:
+        table, women = self._whole.tables[name], self._whole.tables["women"]
+        test = self._test
+        if name != "women":
+            key: exp.Expr = exp.column("woman_id", quoted=True)
+            if table.columns["woman_id"] != women.columns["woman_id"]:
+                key = exp.cast(key, "TEXT")
+            test = key.isin(query=exp.select(key.copy()).from_(women.relation.copy()).where(test))
+        rows = exp.select(exp.Star()).from_(table.relation.copy()).where(test)
+        hidden = self._hidden if name in schema.TABLES else ()
+        columns = {column: kind for column, kind in table.columns.items() if column not in hidden}
+        return StoredTable(rows.subquery(f"some_{name}"), columns)
+
+
+def _layout(tables: Mapping[str, StoredTable]) -> str:
+    return repr([(table.relation.sql(), table.columns) for table in tables.values()])

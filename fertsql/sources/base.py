@@ -8,7 +8,7 @@ from sqlglot import exp
 from fertsql import schema
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError
-from fertsql.sources.manifest import OPTIONAL, repeat_warnings, saved_warnings
+from fertsql.sources.manifest import OPTIONAL, POOLED, repeat_warnings, saved_warnings
 
 
 class Labels(list[str]):
@@ -32,6 +32,8 @@ class Source:
         reviewed: Whether its kind of sample was looked at, when it was converted or simulated.
         refusals: By standard column, or MOTHERS_ONLY: the cause and the remedy with which the
             analyses that need it are refused.
+        pooled: For each survey of a pool, what its rows cannot show: the columns that are `absent`
+            from it alone, and its own `refusals`.
         simulated: Whether `fertsql simulate` made any of the data. Every copy keeps this.
         audit: The audit saved with a survey folder, if its files are unchanged since.
         table_audits: The same for the optional tables that have been loaded.
@@ -42,6 +44,7 @@ class Source:
         self.labels: dict[str, list[str]] = {}
         self.reviewed = False
         self.refusals: dict[str, list[str]] = {}
+        self.pooled: dict[str, dict[str, Any]] = {}
         self.simulated = False
         self.audit: dict[str, Any] | None = None
         self.table_audits: dict[str, dict[str, Any]] = {}
@@ -91,6 +94,7 @@ class Source:
         repeat_warnings(manifest)
         self.reviewed |= bool(manifest)
         self.refusals |= manifest.get("refusals", {})
+        self.pooled |= manifest.get(POOLED, {})
         labels, codes = manifest.get("labels", {}), manifest.get("codes", {})
         return {n: Labels(texts, codes[n]) if n in codes else texts for n, texts in labels.items()}
 
@@ -104,6 +108,7 @@ class Source:
             "labels": self.labels,
             "codes": self.codes,
             "refusals": self.refusals,
+            **({POOLED: self.pooled} if self.pooled else {}),
             **saved_warnings(opening),
             OPTIONAL: {name: saved_warnings(said) for name, said in held.items()},
         }

@@ -70,7 +70,10 @@ class Converted(Source):
             for extract in self.extracts:
                 manifest = reader.manifests.get(extract.found.women.home or Path(), {})
                 extract.labels |= self.heed(manifest)
+                extract.refusals |= manifest.get("refusals", {})
                 self.refusals |= extract.refusals
+            if len(self.extracts) > 1:
+                self.pooled = pooling.own_facts(self.extracts, self.pooled)
             self._store(("women", "pregnancies"))
             pooling.doubt_unlabelled(self.extracts, words | (asked or set()))
         except BaseException:
@@ -100,7 +103,7 @@ class Converted(Source):
         pooling.doubt_unlabelled(self.extracts, keys)
 
     def optional_frame(self, name: str) -> pd.DataFrame | None:
-        """Convert an optional table. None unless every survey has rows of it."""
+        """Convert an optional table. None if no survey has rows of it."""
         for plan in self._plans:
             extraction.add_table(plan, self.extracts, name)
         for extract in self.extracts:

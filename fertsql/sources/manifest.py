@@ -12,6 +12,7 @@ from fertsql.schema import FORMAT_VERSION, MANIFEST
 from fertsql.sources import limits
 
 OPTIONAL = "optional_tables"  # for each one stored: its own warnings, and its file's fingerprint
+POOLED = "pooled"  # as in `Source`
 _REMEDY = "Import the survey again, or delete the manifest: the data can be read without it."
 
 
@@ -67,13 +68,15 @@ def repeat_warnings(saved: Mapping[str, Any]) -> None:
 
 
 def _well_formed(part: Any) -> bool:
-    """Of a manifest, or of its entry for an optional table."""
-    keys = ("labels", "codes", "refusals", "advice", OPTIONAL)
+    """Of a manifest, or of its entry for an optional table or a pooled survey."""
+    keys = ("labels", "codes", "refusals", "advice", OPTIONAL, POOLED)
     if not isinstance(part, dict) or not all(isinstance(part.get(key, {}), dict) for key in keys):
         return False
-    lists = [*part.get("labels", {}).values(), part.get("warnings", []), part.get("files", [])]
+    lists = [part.get(key, []) for key in ("warnings", "files", "absent")]
+    lists += part.get("labels", {}).values()
     texts = all(isinstance(one, list) and all(isinstance(t, str) for t in one) for one in lists)
     refusals, codes = part.get("refusals", {}).values(), part.get("codes", {}).values()
     pairs = all(isinstance(one, list) and list(map(type, one)) == [str, str] for one in refusals)
     coded = all(isinstance(c, dict) and set(map(type, c.values())) <= {int, float} for c in codes)
-    return texts and pairs and coded and all(map(_well_formed, part.get(OPTIONAL, {}).values()))
+    entries = [*part.get(OPTIONAL, {}).values(), *part.get(POOLED, {}).values()]
+    return texts and pairs and coded and all(map(_well_formed, entries))

@@ -1,13 +1,13 @@
 """Join several surveys, keeping their women, strata and units apart."""
 
 from collections import Counter
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from fertsql import schema
-from fertsql.audit import FEWEST
 from fertsql.base import messages
 from fertsql.base.errors import listing
 from fertsql.base.names import fold
@@ -16,8 +16,6 @@ from fertsql.sources.histories import stack
 from fertsql.sources.review import FACTOR, review_pooled
 
 SURVEY = "survey"
-# Columns that a survey cannot leave empty if it asked for them.
-_ALWAYS_SOME = ("weight", "psu", FACTOR, "first_union_cmc", "in_union", "method", "wants_more")
 _LONGEST_NUMBER = 15  # digits of a key that still leave room for the survey's number in front
 
 
@@ -41,28 +39,17 @@ def pool(extracts: Sequence[Extract]) -> tuple[pd.DataFrame, pd.DataFrame, dict[
     women = [extract.women.copy(deep=False) for extract in extracts]
     pregnancies = [extract.tables["pregnancies"].copy(deep=False) for extract in extracts]
     _one_spelling(women)
-    for name, extract, frame in zip(names, extracts, women, strict=True):
+    for name, extract in zip(names, extracts, strict=True):
         review_pooled(extract, name)
-        for column in _ALWAYS_SOME if len(frame) >= FEWEST else ():
-            if column in frame and frame[column].isna().all():
-                del frame[column]
     _fill_defaults(extracts, names, women, pregnancies)
-    for table, frames in (("women", women), ("pregnancies", pregnancies)):
-        _drop_unshared(table, names, frames)
     _separate("woman_id", [*women, *pregnancies], len(extracts))
     for key in ("stratum", "psu"):
         if key in women[0]:
             _separate(key, women, len(extracts))
     labels: dict[str, list[str]] = {SURVEY: []}
-    taken: set[str] = set()
-    for name, frame, extract in zip(names, women, extracts, strict=True):
-        if SURVEY in frame:  # a folder that was pooled before
-            inner = frame[SURVEY].astype("str").fillna(name)
-            frame[SURVEY] = (f"{name} " + inner if taken & set(inner) else inner).astype("category")
-        else:
-            frame[SURVEY] = pd.Categorical.from_codes(np.zeros(len(frame), int), pd.Index([name]))
-        labels[SURVEY] += list(frame[SURVEY].unique())
-        taken.update(labels[SURVEY])
+    for frame, extract, values in zip(women, extracts, _survey_columns(extracts), strict=True):
+        frame[SURVEY] = values
+        labels[SURVEY] += list(values.unique())
         for column, texts in extract.labels.items():
             if column != SURVEY:
                 labels[column] = list(dict.fromkeys([*labels.get(column, []), *texts]))
@@ -77,27 +64,55 @@ def pool(extracts: Sequence[Extract]) -> tuple[pd.DataFrame, pd.DataFrame, dict[
     return pooled, stack(pregnancies), labels
 
 
+def own_facts(
+    extracts: Sequence[Extract], earlier: Mapping[str, Mapping[str, Any]]
+) -> dict[str, dict[str, Any]]:
+    """`Source.pooled`. `earlier` is that of the folders which were pooled before."""
+    held = [{*one.women.columns, *one.pregnancies.columns} for one in extracts]
+    every = {c for c in set().union(*held) if any(schema.kind_of(t, c) for t in schema.TABLES)}
+    every |= {"stratum", schema.FACTOR_PREFIX + SURVEY}
+    facts = {}
+    for extract, own, values in zip(extracts, held, _survey_columns(extracts), strict=True):
+        if "sterilization_cmc" in own:
+            own.add("sterilization_reason")  # its default is spelled out
+        for name in values.unique():
+            known = earlier.get(name, {}) if SURVEY in extract.women else {}
+            absent = sorted({*known.get("absent", ()), *(every - own)})
+            facts[name] = {"absent": absent, "refusals": known.get("refusals", extract.refusals)}
+    return facts
+
+
+def _survey_columns(extracts: Sequence[Extract]) -> Iterator["pd.Series[Any]"]:
+    """Each extract's values of `survey`. A folder that was pooled before keeps its own."""
+    taken: set[str] = set()
+    for name, extract in zip(survey_names(extracts), extracts, strict=True):
+        women = extract.women
+        if own := [column for column in women.columns if fold(column) == SURVEY]:
+            inner = women[own[0]].astype("str").fillna(name)
+            values = (f"{name} " + inner if taken & set(inner) else inner).astype("category")
+        else:
+            codes = np.zeros(len(women), int)
+            values = pd.Series(pd.Categorical.from_codes(codes, pd.Index([name])), women.index)
+        taken.update(values.unique())
+        yield values
+
+
 def pool_optional(extracts: Sequence[Extract], table: str) -> pd.DataFrame | None:
-    """An optional table, if every survey has it. The others' women would read as having no rows."""
-    names = survey_names(extracts)
+    """The rows of an optional table, from the surveys that have it."""
     frames = [extract.tables.get(table, pd.DataFrame()).copy(deep=False) for extract in extracts]
-    if lacking := [name for name, frame in zip(names, frames, strict=True) if frame.empty]:
-        if len(lacking) < len(names):
-            messages.note(
-                f"The table {table} is left out of the pool, as it is not in {listing(lacking)}.",
-                "To use it, give only the surveys that have it.",
-            )
+    if all(frame.empty for frame in frames):
         return None
     if len(frames) == 1:
         return frames[0]
-    _drop_unshared(table, names, frames)
     ids = [extract.tables[name][["woman_id"]] for name in schema.TABLES for extract in extracts]
     _separate("woman_id", ids, len(extracts))
     for frame, extract, pooled in zip(frames, extracts, ids, strict=False):
+        if frame.empty:
+            continue
         lookup = pooled["woman_id"].set_axis(extract.women["woman_id"].astype("str")).dropna()
         # A row of no woman gets no id, so that it cannot fall to a woman of another survey.
         frame["woman_id"] = frame["woman_id"].astype("str").map(lookup[~lookup.index.duplicated()])
-    return stack(frames)
+    return stack([frame for frame in frames if not frame.empty])
 
 
 def doubt_unlabelled(extracts: Sequence[Extract], keys: Collection[str]) -> None:
@@ -152,25 +167,6 @@ def _fill_defaults(
             frame[column] = frame.get(FACTOR, 1.0)
         if "outcome" in present and "outcome" not in births:
             births["outcome"] = "live_birth"
-            messages.warn(f"{name} records only live births, so pooled counts of losses omit it.")
-
-
-def _drop_unshared(table: str, names: Sequence[str], frames: Sequence[pd.DataFrame]) -> None:
-    """An empty standard column would read as 'never in a union' or 'not sterilized'."""
-    partial = [
-        c
-        for c, declared in schema.REGISTRY[table].columns.items()
-        if not declared.defaulted and 0 < sum(c in f for f in frames) < len(frames)
-    ]
-    if partial:
-        lacking = [n for n, f in zip(names, frames, strict=True) if not set(partial) <= set(f)]
-        messages.note(
-            "These columns are left out of the pool, because some surveys lack them "
-            f"({listing(lacking)}): {listing(partial, 20)}."
-        )
-    for frame in frames:
-        for column in set(partial).intersection(frame.columns):
-            del frame[column]
 
 
 def _separate(key: str, frames: Sequence[pd.DataFrame], surveys: int) -> None:

@@ -112,7 +112,7 @@ class ColumnValues:
     def _held(self) -> list[str]:
         if not isinstance(self.known, Dataset):
             return []
-        found = self.known.fetch(Query("distinct_keys", keys=(self.key,)), remember=True)
+        found = self.known.whole.fetch(Query("distinct_keys", keys=(self.key,)), remember=True)
         return [str(value) for value in Levels(found, [self._order]).frame.iloc[:, 0].dropna()]
 
     @cached_property

@@ -45,6 +45,7 @@ def as_rows(tabulation: Tabulation, columns: Mapping[str, Sequence[Pick]]) -> Ta
 def with_whole(table: Tabulation, name: str) -> Tabulation:
     """Add `whole`: the sum `name` over the subgroups that differ only in the last --by column."""
     wider, parent = table.request.subgroups.widened(table.request.survey, -1)
+    table.request.attrs["relative"] = "share"
     merged = table.sums[name].with_groups(parent, len(wider))
     seen = merged.weighted[parent], merged.counts[parent]
     whole = _Inherited(merged.widths, *seen, merged.by_unit, merged, parent)

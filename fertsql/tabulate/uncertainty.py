@@ -10,6 +10,7 @@ import pandas as pd
 from fertsql.base import messages, results
 from fertsql.base.errors import FertsqlError
 from fertsql.tabulate.estimation import DEVIATIONS
+from fertsql.tabulate.pools import over_surveys
 from fertsql.tabulate.sampling import SIMPLE_RANDOM
 
 P = ParamSpec("P")
@@ -17,6 +18,7 @@ P = ParamSpec("P")
 
 def analysis(function: Callable[P, pd.DataFrame]) -> Callable[P, pd.DataFrame]:
     """`results.analysis`, for a function that finishes with `estimate` and `present`."""
+    function = over_surveys(function)
 
     @wraps(function)
     def run(*args: P.args, **kwargs: P.kwargs) -> pd.DataFrame:

@@ -1,30 +1,22 @@
 """What the analyses of the calendar need to know of it first: its months, states and reasons."""
 
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
 from fertsql.base import messages
-from fertsql.base.errors import UnsupportedError, listing
+from fertsql.base.errors import UnsupportedError
 from fertsql.base.months import iso_month
-from fertsql.compiler.inputs import Key
-from fertsql.compiler.keys import key_names
 from fertsql.compiler.query import Query
 from fertsql.numeric.arrays import Bools, Ints
-from fertsql.schema.calendar import REASONS
+from fertsql.schema.calendar import NOT_USE, REASONS
 from fertsql.tabulate import kit, windows
 
 _DHS_REASONS = REASONS[:7]
 _NSFG_REASONS = (*REASONS[:2], *REASONS[7:])
 _PRESENT_USE = ("method", "v312", "v313", "v361", "v364", "constat1")
 _WHOLE = 0.9  # a window is as good as covered if this share of it is
-_SILENT = {
-    "uses": "The calendars of some surveys record no use of any method: {}. All their women count "
-    "as non-users.",
-    "reasons": "The calendars of some surveys hold no reasons for stopping: {}. None of their "
-    "endings counts as a failure, so failure is too low.",
-}
 
 
 @dataclass(frozen=True)
@@ -48,7 +40,7 @@ class Reach:
         if absent.any():
             women = int(found["unweighted_women"][absent].sum())
             messages.warn(f"Women with no calendar are left out: {women:,}.")
-        warn_of_silent_surveys(request, "uses")
+        request.survey.every(_records_use, "any use of a method in their calendars")
         _warn_of_present_use(request)
         columns = ("calendar_cmc", "credited_cmc", "interview_cmc", "unweighted_women")
         return cls(*(found[name][~absent].to_numpy(np.int64) for name in columns))
@@ -83,18 +75,9 @@ def _warn_of_present_use(request: kit.Request) -> None:
         )
 
 
-def warn_of_silent_surveys(request: kit.Request, held: Literal["uses", "reasons"]) -> None:
-    """In a pool, one survey's calendars can lack the methods or the reasons that others have."""
-    if not (column := request.survey.find("survey")):
-        return
-    query = Query("calendar_contents", keys=(Key(column),), where=request.where)
-    found = request.survey.fetch(query, remember=True)
-    silent = found[held] == 0
-    if held == "reasons":
-        silent &= (found["endings"] > 0) & bool(reasons(request.survey))
-    if silent.any():
-        names = listing(sorted(map(str, found[key_names(1)[0]][silent])), 5)
-        messages.warn(_SILENT[held].format(names), "Leave them out with --where.")
+def warn_of_silent_surveys(request: kit.Request, held: str) -> None:
+    """`reasons` now says it."""
+    reasons(request.survey)
 
 
 def states(survey: kit.Dataset) -> dict[int, str]:
@@ -104,9 +87,17 @@ def states(survey: kit.Dataset) -> dict[int, str]:
 
 
 def records(survey: kit.Dataset, state: str) -> bool:
-    """Whether any run is in this state."""
+    """Whether any run is in this state, in each survey."""
+    return survey.every(lambda one: state in _recorded(one), f"'{state}' in their calendars")
+
+
+def _records_use(survey: kit.Dataset) -> bool:
+    return bool(_recorded(survey).difference(NOT_USE))
+
+
+def _recorded(survey: kit.Dataset) -> set[str]:
     found = survey.fetch(Query("calendar_states"), remember=True)
-    return bool(found["recorded"][found["state"] == state].any())
+    return set(found["state"][found["recorded"] > 0])
 
 
 def require_non_use(survey: kit.Dataset, what: str) -> None:
@@ -124,8 +115,10 @@ def _reasons_found(survey: kit.Dataset) -> set[str]:
 
 def reasons(survey: kit.Dataset) -> list[str]:
     """The survey's list of reasons, whole, so that its columns do not depend on the sample."""
-    if not (found := _reasons_found(survey)):
+    if not survey.every(_reasons_found, "reasons for stopping a method"):
         return []
+    survey.every(follows_nsfg_rules, "the NSFG's reasons for stopping, which are not the DHS's")
+    found = _reasons_found(survey)
     nsfg = found - set(_DHS_REASONS)
     dhs = found - set(_NSFG_REASONS) or not nsfg
     listed = {*(_DHS_REASONS if dhs else ()), *(_NSFG_REASONS if nsfg else ())}

@@ -50,7 +50,6 @@ def with_calendar(measured: Measured, months: int, ages: kit.EdgesLike | None) -
         sums = {name: kit.Sum(name, bins) for name in ("use_months", "use_failures")}
         use = kit.tabulate(request, "union_failure_changes", sums, staged=True)
         cells = cells.beside(methods.arranged(use))
-        calendar_facts.warn_of_silent_surveys(request, "reasons")
         calendar_facts.note_nsfg_limits(request, of_episodes=False)
     else:
         messages.warn("The calendar holds no reasons for stopping, so it gives no failure rates.")

@@ -44,7 +44,6 @@ class Episodes:
     ) -> "Episodes":
         """The sums are `at_risk`, `ended`, each of `endings`, and two counts of episodes."""
         reach = calendar_facts.Reach.find(request)
-        calendar_facts.warn_of_silent_surveys(request, "reasons")
         methods = MethodRows.find(request.survey, group)
         bins = kit.Bins(tuple(range(duration + 1)), "months of use", unit=1)
         sums = {name: kit.Sum(name, bins) for name in ("at_risk", *endings)}

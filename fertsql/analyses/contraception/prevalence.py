@@ -99,11 +99,11 @@ def _needs(survey: kit.Dataset, asked: Sequence[str]) -> list[Need]:
     if asked:
         return [status if str(name).strip().lower() == STERILIZED else "method" for name in asked]
     if not survey.has("method"):
-        if status not in survey.women_columns:
+        if not survey.holds(status):
             return [(status, "method")]
         messages.note("The data have no methods of contraception, so only sterilization is shown.")
         return [status]
-    return [status, "method"] if status in survey.women_columns else ["method"]
+    return [status, "method"] if survey.holds(status) else ["method"]
 
 
 def _rows(cells: kit.Tabulation, needs: Sequence[Need], asked: Sequence[str]) -> list[_Row]:

@@ -110,8 +110,7 @@ def _round_column(survey: kit.Dataset, between: str | None, by: list[str]) -> st
     """The column that tells two surveys apart, or none in a retrospective design."""
     if between is not None:
         return None if str(between).lower() == PERIOD else _stored(survey, between, "--between")
-    pooled = SURVEY in survey.women_columns and SURVEY not in by
-    return SURVEY if pooled and len(Subgroups.find(survey, SURVEY)) > 1 else None
+    return SURVEY if SURVEY in survey.women_columns.keys() - by and survey.whole.surveys else None
 
 
 def _control_column(survey: kit.Dataset, control: str | None) -> tuple[str | None, str]:

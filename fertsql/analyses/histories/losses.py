@@ -8,7 +8,6 @@ import pandas as pd
 from fertsql.analyses.histories import missing_data
 from fertsql.analyses.histories.exposure_start import Start
 from fertsql.analyses.histories.options import StartColumn
-from fertsql.analyses.pools import surveys_without
 from fertsql.base import messages
 from fertsql.base.errors import UnsupportedError
 from fertsql.base.months import iso_month
@@ -27,6 +26,7 @@ _CALENDAR_KINDS: Kinds = {
     "stillbirths": ("stillbirth",),
 }
 _FEW_PREGNANCIES = 25
+_IN_CALENDARS = "pregnancy losses in their calendars"
 
 
 @kit.analysis
@@ -54,12 +54,6 @@ def losses(
     request = calendar.request
     if in_history:
         _report_outcomes(survey)
-        if silent := surveys_without(request, "loss_subgroups"):
-            messages.warn(
-                f"Some surveys record no pregnancy losses: {silent}. Their births and exposure "
-                "count, so rates that include them are too low.",
-                "Leave them out with --where, or run the command once for each survey.",
-            )
     else:
         _report_calendar(request)
     lost = tuple(dict.fromkeys(kind for kinds in outcomes.values() for kind in kinds))
@@ -108,20 +102,22 @@ def losses(
 
 
 def _calendar_kinds(survey: kit.Dataset) -> Kinds:
-    found = set()
-    if survey.has("calendar.outcome"):
-        found = set(survey.fetch(Query("calendar_outcomes"), remember=True)["outcome"])
-    if found <= {"live_birth"}:
+    if not (survey.has("calendar.outcome") and survey.every(_calendar_losses, _IN_CALENDARS)):
         raise UnsupportedError(
             "These data record no pregnancy losses: a birth history lists live births only.",
             "Use a pregnancy history, or name its outcome variable with --mapping. A DHS women's "
             "file with its calendar (vcal_1) will do as well.",
         )
+    found = _calendar_losses(survey)
     return (
         _KINDS
         if found & {"miscarriage", "abortion"} and "termination" not in found
         else _CALENDAR_KINDS
     )
+
+
+def _calendar_losses(survey: kit.Dataset) -> set[str]:
+    return set(survey.fetch(Query("calendar_outcomes"), remember=True)["outcome"]) - {"live_birth"}
 
 
 def _report_calendar(request: kit.Request) -> None:
@@ -146,6 +142,8 @@ def _report_calendar(request: kit.Request) -> None:
 
 def _report_outcomes(survey: kit.Dataset) -> None:
     found = survey.fetch(Query("outcome_counts"), remember=True)
+    for name, (kind,) in _KINDS.items():
+        missing_data.records(survey, kind, name)
     if absent := [name for name, (kind,) in _KINDS.items() if kind not in set(found["outcome"])]:
         messages.warn(
             f"The data record no {' and no '.join(absent)} at all. The survey may not tell them "

@@ -35,18 +35,24 @@ def report_fates(survey: Dataset, what: str, *, ages: bool) -> None:
 
 
 def has_losses(survey: Dataset) -> bool:
-    return survey.audit.counts["losses"] > 0
+    return survey.every(lambda one: one.audit.counts["losses"], "losses among their pregnancies")
+
+
+def records(survey: Dataset, outcome: str, what: str) -> bool:
+    """Whether some pregnancy has this outcome, in each survey."""
+    query = Query("outcome_counts")
+    return survey.every(lambda one: outcome in {*one.fetch(query, remember=True)["outcome"]}, what)
 
 
 def conception_needs(survey: Dataset) -> list[str]:
     """Losses count where they are recorded, and must then have dates."""
-    return [WHOLE_HISTORY, *(["outcome"] if has_losses(survey) else [])]
+    return [WHOLE_HISTORY, *(["outcome"] if survey.audit.counts["losses"] else [])]
 
 
 def report_gestations(survey: Dataset) -> None:
     """Say which pregnancies are missing, and which dates of conception are not as reported."""
     found = survey.fetch(Query("gestation_gaps"), remember=True).iloc[0]
-    if not has_losses(survey):
+    if not has_losses(survey) and not survey.audit.counts["losses"]:
         messages.warn(
             "The data record no pregnancy losses, so pregnancies here are only those that ended "
             "in a live birth or are still going on."

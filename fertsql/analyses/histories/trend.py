@@ -50,12 +50,14 @@ def trend(
 ) -> pd.DataFrame:
     """The TFR and the GFR of each year over the same ages, and their slopes per year.
 
-    By default the years are the ten calendar years before the interviews began.
+    By default the years are the ten calendar years before the interviews began. For a total over
+    surveys they run on to the year before the last survey.
     """
     correction, since = Correction.parse(options, estimate), Start.parse(survey, start)
     needs = [*correction.needs, *since.needs]
     survey.require("trend", needs)
-    edges = _trend_edges(years, survey.audit.interviews)
+    fieldwork = sorted(one.audit.interviews for one in survey.surveys.values() or [survey])
+    edges = _trend_edges(years, fieldwork[0][0][0], fieldwork[-1][0][0])
     spans = [calendar_window(*pair) for pair in pairwise(edges)]
     request = kit.Request.parse(survey, options, "trend", windows=spans, needs=needs)
     note_cuts(spans[-1:], survey.audit.interviews)
@@ -68,7 +70,7 @@ def trend(
     check_coverage(cells, bins)
     names = schedule.rows["measure"][len(bins.starts) :][::-1]
     # The last year stops at the interviews, so its middle is that of the months observed.
-    months, women = np.array(survey.audit.interviews).T
+    months, women = np.array(fieldwork[-1]).T
     last = np.average(months, weights=women) - 1
     times = np.array([span.first_cmc + min(span.last_cmc, last) for span in spans]) / 24
 
@@ -105,9 +107,10 @@ def trend(
     return hide_single_ends(kit.present(request, table, shown, labels), "year")
 
 
-def _trend_edges(years: kit.EdgesLike | None, interviews: list[list[int]]) -> list[int]:
-    end = year_of(interviews[0][0])
-    edges = list(range(end - TREND_YEARS, end + 1)) if years is None else year_edges(years)
+def _trend_edges(years: kit.EdgesLike | None, first: int, last: int) -> list[int]:
+    """`first` and `last` are the months in which the first survey and the last one began."""
+    usual = range(year_of(first) - TREND_YEARS, year_of(last) + 1)
+    edges = list(usual) if years is None else year_edges(years)
     if len(edges) < 3:
         raise FertsqlError(
             "A trend needs two or more groups of years.", "Give them as in --years 1980:1989:1."

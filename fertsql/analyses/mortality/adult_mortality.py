@@ -5,7 +5,6 @@ from typing import Annotated, Any, Unpack
 import numpy as np
 import pandas as pd
 
-from fertsql.analyses.pools import surveys_without
 from fertsql.base import messages
 from fertsql.compiler.query import Query
 from fertsql.numeric import life_tables
@@ -91,12 +90,6 @@ def _report_gaps(cells: kit.Tabulation, causes: list[str]) -> None:
         say(
             "Sisters' deaths with no answer about pregnancy count as not related to it: "
             f"{count:,} of {deaths:,}."
-        )
-    if silent := surveys_without(request, "sibling_subgroups"):
-        messages.warn(
-            f"Some surveys have no sibling histories: {silent}. Their women give no deaths, but "
-            "their ages and births count in pooled rates and ratios.",
-            "Leave them out with --where.",
         )
     if request.subgroups.keys or request.where:
         messages.note("Siblings are put in the subgroup of the woman who reports them.")

@@ -117,6 +117,10 @@ class _LifeTable:
             )
         asked = Query("mortality_rule", {"rule": "rates" if cohort else rule})
         found = survey.fetch(asked, remember=True).iloc[0]
+        survey.every(
+            lambda one: one.fetch(asked, remember=True)["in_years"].item(),
+            "ages at death in whole years, but one rule is used for all",
+        )
         table = cls(found["chosen_rule"] == "dhs", cohort, bool(found["in_years"]))
         rounded = "From age two, ages at death are in whole years"
         if table.dhs and rule == "auto":

@@ -1,6 +1,5 @@
 """Stillbirths and deaths in the first week of life."""
 
-from dataclasses import replace
 from typing import Any, Unpack
 
 import pandas as pd
@@ -9,10 +8,7 @@ from fertsql.analyses import few_cases
 from fertsql.analyses.histories import missing_data
 from fertsql.analyses.mortality.mortality import MotherAges
 from fertsql.base import messages
-from fertsql.base.errors import UnsupportedError, listing
-from fertsql.compiler.inputs import Key
-from fertsql.compiler.keys import key_names
-from fertsql.compiler.query import Query
+from fertsql.base.errors import UnsupportedError
 from fertsql.schema.requirements import MOTHERS_ONLY
 from fertsql.tabulate import kit
 from fertsql.tabulate.regrouping import classed
@@ -68,7 +64,7 @@ def perinatal(
     if mothers:
         cells = classed(cells, mothers.edges // 12)
         rows = {"age_start": mothers.starts, "age_end": mothers.ends}
-    _report_gaps(cells, source)
+    _report_gaps(cells)
     few_cases.require_any(cells, "all_births", "birth")
 
     def statistic(totals: kit.Totals) -> kit.Estimates:
@@ -90,6 +86,7 @@ def perinatal(
 def _stillbirth_source(survey: kit.Dataset) -> tuple[str, str]:
     """The table that has the stillbirths, and the need that asks for them."""
     if missing_data.has_losses(survey):
+        missing_data.records(survey, "stillbirth", "stillbirths")
         return "pregnancies", "outcome"
     if survey.has("calendar.outcome"):
         messages.note("The stillbirths are those of the contraceptive calendar.")
@@ -101,7 +98,7 @@ def _stillbirth_source(survey: kit.Dataset) -> tuple[str, str]:
     )
 
 
-def _report_gaps(cells: kit.Tabulation, source: str) -> None:
+def _report_gaps(cells: kit.Tabulation) -> None:
     if count := cells.headcount("uncovered"):
         messages.warn(
             "Births in months that the mother's calendar does not cover are left out, as "
@@ -113,18 +110,3 @@ def _report_gaps(cells: kit.Tabulation, source: str) -> None:
         say(f"Deaths with no age in days are not counted as in the first week: {count:,}.")
     if cells.headcount("all_births") and not cells.headcount("stillbirths"):
         messages.warn("No stillbirth is recorded in the window, so the rate may be too low.")
-    elif column := cells.request.survey.find("survey"):
-        _warn_of_silent_surveys(cells.request, Key(column), source)
-
-
-def _warn_of_silent_surveys(request: kit.Request, survey: Key, source: str) -> None:
-    """In a pool, one survey can lack the stillbirths or the ages in days that the others have."""
-    query = Query("perinatal_counts", {"stillbirths_from": source}, (survey,), request.windows)
-    found = request.survey.fetch(replace(query, where=request.where))
-    series = found.groupby(key_names(1))["series"].agg(set)
-    if silent := [str(name) for name, has in series.items() if {"stillbirth", "early_death"} - has]:
-        messages.warn(
-            "Some surveys record no stillbirth or no death at 0-6 days, so the rate may be too "
-            f"low: {listing(silent, 5)}.",
-            "Run the command once for each survey.",
-        )

@@ -148,7 +148,7 @@ def _note_last_wanted_rule(survey: kit.Dataset) -> None:
 
 def known_or_null(survey: kit.Dataset) -> float:
     """A factor for estimates without sterilization: null if the survey does not record it."""
-    if "sterilization_cmc" in survey.women_columns:
+    if survey.holds("sterilization_cmc"):
         return 1.0
     messages.note(
         "The data have no dates of sterilization, so the results without sterilization are empty."
