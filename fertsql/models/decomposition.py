@@ -44,6 +44,7 @@ _MEASURED = ("tfr", "prevalence", "midpoint_prevalence", *_BEHIND, "failure_rate
 
 
 @analysis
+@populations.over_surveys
 def excess(
     data: Data = None, *, months: FertilityMonths = OTHER_MONTHS, **options: Unpack[FigureOptions]
 ) -> pd.DataFrame:
@@ -81,6 +82,7 @@ def excess(
 
 
 @analysis
+@populations.over_surveys
 def proximate(
     data: Data = None,
     *,

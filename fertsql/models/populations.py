@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from functools import wraps
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 import numpy as np
 import pandas as pd
@@ -21,6 +22,7 @@ if TYPE_CHECKING:  # a model that is given no survey starts sooner without these
 
 # From figures of any shape to results with one more axis, the rows.
 Statistic = Callable[[Figures], Figures]
+Model = TypeVar("Model", bound=Callable[..., pd.DataFrame])
 
 # The option that makes up for a figure which a survey lacks, where it has another name.
 _STAND_INS = {"midpoint_sterilized": "midpoint_prevalence"}
@@ -81,6 +83,23 @@ class Populations:
         if request.sampling is None:
             result.attrs["detail"] += [name for name in shown if name.endswith("_se")]
         return result
+
+
+def over_surveys(model: Model) -> Model:
+    """Let a model treat a pool as the analyses do."""
+
+    @wraps(model)
+    def run(data: Data = None, **options: Any) -> pd.DataFrame:
+        if data is None:
+            return model(data, **options)
+
+        from fertsql.survey import Survey
+        from fertsql.tabulate.pools import answer
+
+        with opened(data) as survey:
+            return answer(survey, lambda some: model(Survey(some), **options), options)
+
+    return cast(Model, run)
 
 
 def describe(

@@ -75,6 +75,7 @@ def macro_inputs(factor_columns: Sequence[str]) -> dict[str, exp.Expr]:
     return inputs | {
         "stored_women": stored(_padded("women")),
         "plain_women": _standardized("women", exp.table_("stored_women")),
+        "pooled_women": _pooled_women(),
         "covariates_named": _covariates_named(),
         "covariates": _covariates(),
         "every_woman": _every_woman(factor_columns),
@@ -101,6 +102,16 @@ def _padded(name: str) -> exp.Query:
 def _standardized(name: str, relation: exp.Expr) -> exp.Select:
     unknown: dict[str, schema.Kind] = dict.fromkeys(schema.REGISTRY[name].columns, "key")
     return standardized(name, StoredTable(relation, unknown), {}).from_(relation, copy=False)
+
+
+def _pooled_women() -> exp.Select:
+    """Each woman's survey. No rows unless the women have the column `survey`."""
+    spare = exp.select("CAST(NULL AS TEXT) AS survey").limit(0).subquery()
+    both = exp.select(exp.Star()).from_("stored_women").union(spare, distinct=False)
+    both.set("by_name", True)
+    return (
+        exp.select("woman_id", "survey").from_(both.subquery("named")).where("survey IS NOT NULL")
+    )
 
 
 def _covariates() -> exp.Select:

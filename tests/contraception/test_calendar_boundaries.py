@@ -206,9 +206,9 @@ def test_a_pooled_survey_with_no_reasons_or_no_methods_is_named(tiny):
         woman(survey="C"),
     )
     for analysis in (pool.discontinuation, pool.acceptor_profile, pool.averted_by_method):
-        assert "no reasons for stopping: B." in said(analysis(se="none"))
-    assert "no use of any method: C." in said(pool.method_use(se="none"))
-    assert "some surveys" not in said(pool.discontinuation(where="survey = 'A'", se="none"))
+        assert "stopping a method. These do not: B, C." in said(analysis(se="none"))
+    assert "a method in their calendars. These do not: C." in said(pool.method_use(se="none"))
+    assert "some of the surveys" not in said(pool.discontinuation(where="survey = 'A'", se="none"))
 
 
 def test_choosing_women_by_their_present_method_is_warned_of(tiny):

@@ -160,5 +160,7 @@ def test_impossible_dates_and_missing_histories_are_refused(tmp_path):
 def test_a_pooled_survey_with_no_siblings_is_named(tmp_path):
     women = [woman(survey="A"), woman(survey="B")]
     with fertsql.open(with_siblings(tmp_path, women, [sibling(1100, 1390)])) as pool:
-        assert "no sibling histories: B." in said(pool.adult_mortality(se="none"))
-        assert "no sibling h" not in said(pool.adult_mortality(where="survey = 'A'", se="none"))
+        assert "leaves out B. Adult mortality needs siblings" in said(
+            pool.adult_mortality(se="none")
+        )
+        assert "leaves out" not in said(pool.adult_mortality(where="survey = 'A'", se="none"))

@@ -48,7 +48,9 @@ def test_stillbirths_of_the_calendar_go_with_the_births_that_it_covers(tmp_path)
 
 def test_a_survey_with_no_stillbirths_in_a_pool_is_named():
     data = survey(woman([EARLY, lost(1380)], survey="new"), woman([EARLY], survey="old"))
-    assert "too low: old." in said(data.perinatal(se="none"))
+    assert "leaves out old. Perinatal mortality needs stillbirths" in said(
+        data.perinatal(se="none")
+    )
 
 
 @pytest.mark.parametrize(

@@ -138,7 +138,7 @@ def test_a_pool_has_it_only_if_every_survey_does(tmp_path):
         months(first, folder(tmp_path / "d", FAULTY))
     with messages.capture() as said, pytest.raises(UnsupportedError):
         months(first, folder(tmp_path / "without", None))
-    assert "visits is left out of the pool, as it is not in without" in said[-1].fact
+    assert "surveys have visits. These do not: without." in said[-1].fact
 
 
 def test_repair_mends_it_and_follows_the_women(tmp_path):

@@ -157,7 +157,9 @@ def test_pooling_keeps_ids_strata_and_units_apart(tmp_path):
     assert women["all_women_factor_survey"] == women["all_women_factor"] == [1, 1, 1.5, 1, 1, 1]
     assert women["weight"] == [1] * 6
     assert women["v025"] == ["urban", "rural", None, None, None, None]
-    assert "first_union_cmc" not in women and "(bd, ec): first_union_cmc" in loaded.notes
+    assert women["first_union_cmc"] == [1300, 1300, None, None, None, None]
+    absent = {name: facts["absent"] for name, facts in loaded.source.pooled.items()}
+    assert [name for name in absent if "first_union_cmc" in absent[name]] == ["bd", "ec"]
     with pytest.raises(FertsqlError, match="given twice"):
         Loaded(first, first)
 

@@ -28,8 +28,10 @@ def test_losses_name_the_ages_that_an_early_period_cuts():
 def test_a_pooled_survey_with_no_losses_is_named():
     lost = [{"end_cmc": 1360, "outcome": "miscarriage"}]
     with survey(woman(lost, survey="A"), woman([1360], survey="B")) as pool:
-        assert "no pregnancy losses: B." in warned(pool.losses(se="none"))
-        assert "Some surveys" not in warned(pool.losses(where="survey = 'A'", se="none"))
+        assert "leaves out B. These data record no pregnancy losses" in warned(
+            pool.losses(se="none")
+        )
+        assert "leaves out" not in warned(pool.losses(where="survey = 'A'", se="none"))
 
 
 def test_a_word_for_a_dhs_column_leads_to_its_name():

@@ -17,6 +17,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::fertsql.FertsqlWarning")
 TABLES = ("women", "pregnancies", "calendar", "siblings")
 # What an analysis cannot do without, and other options that take it down another path.
 OPTIONS = {
+    "decompose": [{"years_before": "0:10:5"}],
     "regression": [{"on": "residence"}],
     "rate_ratios": [{"on": "residence"}],
     "tfr": [{}, {"se": "jackknife-dhs", "design_effects": True}, {"years_before": "0:10:5"}],
@@ -26,9 +27,13 @@ OPTIONS = {
 
 
 def analyses():
-    """Every command whose function takes `by`, apart from those that write something else."""
+    """Every command whose function takes `by`, apart from those that give no table of a survey."""
     load_app()
-    names = {entry.name.replace("-", "_") for entry in COMMANDS} - {"report", "compile"}
+    names = {entry.name.replace("-", "_") for entry in COMMANDS} - {
+        "report",
+        "compile",
+        "programme",
+    }
     functions = {n: getattr(fertsql.Survey, n, None) or getattr(fertsql, n, None) for n in names}
     return sorted(n for n, f in functions.items() if f and "by" in inspect.signature(f).parameters)
 
@@ -112,6 +117,11 @@ def appended(surveys, tmp_path_factory):
     return fertsql.open(written(home / "pool", rows(names))), alone
 
 
+def plain(table):
+    """A column with gaps has another type."""
+    return table.astype(object).where(table.notna(), np.nan).infer_objects().reset_index(drop=True)
+
+
 def assert_each_as_alone(name, pool, alone, **options):
     by = [options.pop("by")] if "by" in options else []
     answers, refused = {}, []
@@ -125,10 +135,9 @@ def assert_each_as_alone(name, pool, alone, **options):
     figures = pooled.drop(columns=[*pooled.attrs["keys"], *pooled.attrs["labels"]])
     for survey, own in answers.items():
         rows = pooled[pooled.survey == survey].reset_index(drop=True)
-        for column in own.columns:
-            mine, theirs = (one[column].astype(object).fillna(np.nan) for one in (rows, own))
-            expected = pytest.approx(theirs.tolist(), rel=1e-6, abs=1e-9, nan_ok=True)
-            assert mine.tolist() == expected, (survey, column)
+        pd.testing.assert_frame_equal(
+            plain(rows[own.columns]), plain(own), rtol=1e-6, obj=survey, check_dtype=False
+        )
         others = [c for c in figures.columns.difference(own.columns) if not c.startswith("share")]
         assert rows[others].isna().all(axis=None), survey
     for survey in refused:

@@ -75,11 +75,6 @@ def _warn_of_present_use(request: kit.Request) -> None:
         )
 
 
-def warn_of_silent_surveys(request: kit.Request, held: str) -> None:
-    """`reasons` now says it."""
-    reasons(request.survey)
-
-
 def states(survey: kit.Dataset) -> dict[int, str]:
     """By their numbers in calendar_states.sql."""
     found = survey.fetch(Query("calendar_states"), remember=True)

@@ -142,7 +142,6 @@ def warn_of_hidden_failures(request: kit.Request) -> None:
             "The calendar holds no reasons for stopping, so births after a failure may count as "
             "those of non-users, and the births averted are then too many."
         )
-    calendar_facts.warn_of_silent_surveys(request, "reasons")
     calendar_facts.note_nsfg_limits(request, of_episodes=False)
 
 
