@@ -1,11 +1,12 @@
 """The recorded results. Each case has a file of its name in `results/`."""
 
-from functools import cache, partial
+import shlex
+from functools import partial
 
 import fertsql
 from tests.released.running import (
-    HERE,
     SCRATCH,
+    SECOND,
     STORED,
     as_text,
     macro_home,
@@ -53,7 +54,33 @@ COMMANDS = {name: f"{name} example" for name in _PLAIN.split()} | {
     "tfr-difference": f"tfr example {_PERIODS} --difference period",
 }
 
-# Every stored form holds the same survey, so one record serves them all.
+_ON_CALENDAR = """
+    acceptor-profile adult-mortality averted-by-method discontinuation method-use perinatal
+    postpartum
+"""
+SECOND_COMMANDS = {name: f"{name} example-calendar" for name in _ON_CALENDAR.split()} | {
+    "acceptors-continuation": (
+        "acceptors --age 25 --method injectable --continuation example-calendar --years 3"
+    ),
+    "adult-mortality-age": "adult-mortality example-calendar --by-age",
+    "averted-by-method-age": (
+        "averted-by-method example-calendar --clock age --comparison others --comparison nonusers"
+    ),
+    "averted-relative": "averted example --measure parity --relative-fertility 1.5",
+    "before-sterilization": "before-sterilization example",
+    "birth-intervals": "birth-intervals example --by birth_order",
+    "discontinuation-curve": "discontinuation example-calendar --curve --group long_acting",
+    "excess-calendar": "excess example-calendar --calendar",
+    "first-birth": "first-birth example",
+    "mortality-dhs": "mortality example --rule dhs --by sex",
+    "postpartum-month": "postpartum example-calendar --by-month",
+    "ppr-cohort": "ppr example --cohort",
+    "rate-ratios": "rate-ratios example --on residence --on education",
+    "sql": "sql example --query 'FROM tfr(subgroup := residence) ORDER BY ALL'",
+    "tfr-where": "tfr example --where 'age >= 20' --se linearized",
+}
+
+# Every form that one release stored holds the same survey, so one record serves them all.
 ON_STORED = {
     "stored-averted": "averted --measure union_simple --measure last_wanted_simple --width 5",
     "stored-pregnancy-dates": "pregnancy-dates",
@@ -61,21 +88,35 @@ ON_STORED = {
     "stored-status": "status --ages 15,50",
     "stored-tfr": "tfr --by residence",
 }
-FORMS = {
-    "simulated": lambda: "{stored}/simulated",
-    "imported": lambda: "{stored}/imported",
-    "mapping": lambda: "{stored}/mujeres.csv {stored}/hijos.csv --mapping {stored}/mapping.toml",
-    "database": lambda: f"main --engine '{unpacked('database.duckdb')}'",
-    "loaded": lambda: f"survey --engine '{unpacked('loaded.duckdb')}'",
+ON_SECOND = {
+    "second-adult-mortality": "adult-mortality",
+    "second-discontinuation": "discontinuation",
+    "second-method-use": "method-use --group modern",
+    "second-tfr": "tfr --by residence",
 }
+FORMS = ("simulated", "imported", "mapping", "database", "loaded")
+_ARGUMENTS = {"ppr": "max_parity := 2"}  # of macros whose defaults need a larger survey
+
+
+def data(form, folder=STORED):
+    """The words that name a stored survey to a command."""
+    if form in ("database", "loaded"):
+        schema = "main" if form == "database" else "survey"
+        return f"{schema} --engine '{unpacked(f'{form}.duckdb', folder)}'"
+    if form == "mapping":
+        files = [file for file in sorted(folder.glob("*.csv*")) if "macro" not in file.name]
+        return shlex.join(map(str, [*reversed(files), "--mapping", folder / "mapping.toml"]))
+    return shlex.quote(str(folder / form))
 
 
 def on_stored(case, form="simulated"):
-    return table(f"{ON_STORED[case]} {FORMS[form]()}")
+    if case in ON_SECOND:
+        return table(f"{ON_SECOND[case]} {data(form, SECOND)}")
+    return table(f"{ON_STORED[case]} {data(form)}")
 
 
-def macro(name, home="script"):
-    rows = macro_home(home).sql(f"FROM {name}()")
+def macro(name, home="script", folder=STORED):
+    rows = macro_home(home, folder).sql(f"FROM {name}({_ARGUMENTS.get(name, '')})")
     return as_text(rows.order("ALL").df())
 
 
@@ -101,9 +142,18 @@ def _stored_table(name):
     return as_text(getattr(fertsql.Simulation(STORED / "simulated"), name))
 
 
-@cache
-def released_macros():
-    return list(read(HERE / "surface" / "macros.csv")["owner"].unique())
+def _macros(folder):
+    return list(read(folder / "macro_rows.csv")["macro"])
+
+
+def second_cases():
+    """What came with 0.2."""
+    macros = [name for name in _macros(SECOND) if name not in _macros(STORED)]
+    return {
+        **{name: partial(table, line) for name, line in SECOND_COMMANDS.items()},
+        **{name: partial(on_stored, name) for name in ON_SECOND},
+        **{f"macro-{name}": partial(macro, name, "script", SECOND) for name in macros},
+    }
 
 
 def cases():
@@ -111,10 +161,11 @@ def cases():
     return {
         **{name: partial(table, line) for name, line in COMMANDS.items()},
         **{name: partial(on_stored, name) for name in ON_STORED},
-        **{f"macro-{name}": partial(macro, name) for name in released_macros()},
+        **{f"macro-{name}": partial(macro, name) for name in _macros(STORED)},
         "compile": _compiled,
         "simulate": _simulated,
         "stored-truth": _truth,
         "stored-women": partial(_stored_table, "women"),
         "stored-pregnancies": partial(_stored_table, "pregnancies"),
+        **second_cases(),
     }

@@ -17,7 +17,8 @@ import fertsql
 from fertsql.cli import main
 
 HERE = Path(__file__).resolve().parent
-STORED = HERE / "stored"
+STORED = HERE / "stored"  # by 0.1
+SECOND = STORED / "0.2"
 _SCRATCH = tempfile.TemporaryDirectory(prefix="fertsql-released-", ignore_cleanup_errors=True)
 SCRATCH = Path(_SCRATCH.name)
 
@@ -62,28 +63,38 @@ def as_text(frame):
 
 
 @cache
-def unpacked(name):
+def unpacked(name, folder=STORED):
     """A copy of a stored DuckDB file."""
-    path = SCRATCH / name
-    path.write_bytes(lzma.decompress((STORED / f"{name}.xz").read_bytes()))
+    path = SCRATCH / folder.name / f"old_{name}"
+    path.parent.mkdir(exist_ok=True)
+    path.write_bytes(lzma.decompress((folder / f"{name}.xz").read_bytes()))
     return path
 
 
 @cache
-def macro_home(name):
+def macro_home(name, folder=STORED):
     """A connection with the stored survey and macros: from the script, a new file or the old."""
     if name == "stored":
-        connection = duckdb.connect()
-        connection.execute(f"ATTACH '{unpacked('database.duckdb')}' AS old (READ_ONLY); USE old")
+        connection, path = duckdb.connect(), unpacked("database.duckdb", folder)
+        connection.execute(f"ATTACH '{path}' AS old (READ_ONLY); USE old")
         return connection
     if name == "database":
         run("database {stored}/simulated --out {scratch}/new.duckdb")
         return duckdb.connect(SCRATCH / "new.duckdb", read_only=True)
     connection = duckdb.connect()
-    for each in ("women", "pregnancies"):
-        connection.read_parquet(str(STORED / "simulated" / f"{each}.parquet")).create(each)
-    connection.execute(run("macros"))
+    for each in tables_of(folder):
+        connection.read_parquet(str(folder / "simulated" / f"{each}.parquet")).create(each)
+    connection.execute(_script())
     return connection
+
+
+def tables_of(folder):
+    return ["women", "pregnancies", *(["calendar", "siblings"] if folder == SECOND else [])]
+
+
+@cache
+def _script():
+    return run("macros")
 
 
 @cache

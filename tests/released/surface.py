@@ -4,7 +4,7 @@ import inspect
 import typing
 
 import fertsql
-from tests.released.running import macro_home, program
+from tests.released.running import STORED, macro_home, program
 
 _ORDERED = (inspect.Parameter.POSITIONAL_ONLY, inspect.Parameter.POSITIONAL_OR_KEYWORD)
 
@@ -41,11 +41,12 @@ def python():
             yield from _parameters(name, found)
 
 
-def macros(home="script"):
-    """One row for each macro, and for each of its parameters, which are given by name."""
-    found = macro_home(home).sql(
+def macros(home="script", folder=STORED):
+    """One row for each public macro, and for each of its parameters, which are given by name."""
+    found = macro_home(home, folder).sql(
         "SELECT function_name, parameters FROM duckdb_functions() "
-        "WHERE function_type = 'table_macro' AND NOT internal ORDER BY ALL"
+        "WHERE function_type = 'table_macro' AND NOT internal "
+        "AND NOT starts_with(function_name, 'fertsql_') ORDER BY ALL"
     )
     for name, parameters in found.fetchall():
         yield _row(name, "", "macro")

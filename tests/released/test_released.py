@@ -9,10 +9,24 @@ import pytest
 import fertsql
 from tests.released import cases, surface
 from tests.released.record import differences, sampled
-from tests.released.running import HERE, STORED, as_text, example, read, run, table, unpacked
+from tests.released.running import (
+    HERE,
+    SECOND,
+    STORED,
+    as_text,
+    example,
+    read,
+    run,
+    table,
+    tables_of,
+    unpacked,
+)
 
 _PERIODS = ["1979-08:1984-07", "1984-08:1989-07"]
 _NEEDED = {"decompose": {"period": _PERIODS, "width": 5}, "regression": {"on": "age"}}
+_QUICK = ("discontinuation", "second-adult-mortality", "second-tfr", "macro-method_birth_cells")
+_SLOW = set(cases.second_cases()) - set(_QUICK)
+_RELEASES = [pytest.param(STORED, id="0.1"), pytest.param(SECOND, id="0.2", marks=pytest.mark.slow)]
 
 
 def holds(case, result):
@@ -75,7 +89,9 @@ def test_compile_really_takes_the_keywords_that_it_does_not_name():
             fertsql.compile("data_errors", **{keyword: "x"})
 
 
-@pytest.mark.parametrize("case", cases.cases())
+@pytest.mark.parametrize(
+    "case", [pytest.param(c, marks=[pytest.mark.slow] * (c in _SLOW)) for c in cases.cases()]
+)
 def test_a_result_is_as_recorded(case):
     holds(case, cases.cases()[case]())
 
@@ -90,32 +106,35 @@ def test_a_new_database_has_the_macros():
         holds(f"macro-{name}", cases.macro(name, "database"))
 
 
-def test_the_macros_of_the_stored_database_run():
+@pytest.mark.parametrize("folder", _RELEASES)
+def test_the_macros_of_the_stored_database_run(folder):
     """Their text is in the file, so no correction reaches them, and their record is stored too."""
-    names = {row["owner"] for row in surface.macros("stored")}
-    results = {name: cases.macro(name, "stored") for name in names}
-    sizes = read(STORED / "macro_rows.csv")
+    names = {row["owner"] for row in surface.macros("stored", folder)}
+    results = {name: cases.macro(name, "stored", folder) for name in names}
+    sizes = read(folder / "macro_rows.csv")
     assert {name: str(len(rows)) for name, rows in results.items()} == dict(sizes.to_numpy())
-    assert differences(read(STORED / "macro_tfr.csv"), results["tfr"]) == []
+    assert differences(read(folder / "macro_tfr.csv"), results["tfr"]) == []
 
 
+@pytest.mark.parametrize("folder", _RELEASES)
 @pytest.mark.parametrize("form", [form for form in cases.FORMS if form != "simulated"])
-def test_stored_data_give_the_recorded_results(form):
-    for case in cases.ON_STORED:
+def test_stored_data_give_the_recorded_results(form, folder):
+    for case in cases.ON_SECOND if folder == SECOND else cases.ON_STORED:
         holds(case, cases.on_stored(case, form))
 
 
+@pytest.mark.parametrize("folder", _RELEASES)
 @pytest.mark.parametrize("form", cases.FORMS)
-def test_stored_data_open_whole(form, tmp_path):
+def test_stored_data_open_whole(form, folder, tmp_path):
     """A copy made today has every row, column and value that the release stored."""
     if form in ("database", "loaded"):
-        schema = "main" if form == "database" else "survey"
-        fertsql.repair(schema, engine=str(unpacked(f"{form}.duckdb")), out=tmp_path / "copy")
+        schema, path = "main" if form == "database" else "survey", f"{form}.duckdb"
+        fertsql.repair(schema, engine=str(unpacked(path, folder)), out=tmp_path / "copy")
     else:
-        run(f"import {cases.FORMS[form]()} --out '{tmp_path}/copy'")
-    for name in ("women", "pregnancies"):
+        run(f"import {cases.data(form, folder)} --out '{tmp_path}/copy'")
+    for name in tables_of(folder):
         with duckdb.connect() as connection:
-            old = connection.read_parquet(str(STORED / "simulated" / f"{name}.parquet"))
+            old = connection.read_parquet(str(folder / "simulated" / f"{name}.parquet"))
             new = connection.read_parquet(str(tmp_path / "copy" / f"{name}.parquet"))
             old, new = (as_text(t.select(*old.columns).order("ALL").df()) for t in (old, new))
         assert differences(old.assign(_row=range(1, len(old) + 1)), new) == []
