@@ -19,6 +19,7 @@ class Parameter:
     optional: bool = False  # may be null
     choices: Sequence[Any] = ()
     range: Sequence[int] = ()
+    from_low: bool = False  # whether edges must start at the lower end of the range
     name: str = ""  # if given, it is that parameter with another default or other choices
     last: bool = False  # whether it follows the tables among a macro's arguments
 
@@ -74,6 +75,12 @@ def own_parameters(macro: str) -> dict[str, Parameter]:
 
 def default(name: str) -> Any:
     return parameters()[name].default
+
+
+def limits(name: str) -> tuple[int, int]:
+    """The range of a parameter, which is that of the commands' option too."""
+    low, high = parameters()[name].range
+    return low, high
 
 
 @cache

@@ -20,6 +20,7 @@ from fertsql.schema.requirements import (
 from fertsql.tabulate.population import Population
 
 _LATER = ". Choose a period before the interviews."
+_EDGES = "Write them as [15, 25, 50] or as range(15, 51, 5)."
 _FEW = ", or too little for a life table. Choose another window, or set max_parity."
 
 Choices = Mapping[str, list[str]]  # of each argument, the values for which something holds
@@ -39,11 +40,6 @@ def refusals(name: str) -> Iterator[exp.Anonymous]:
     macro, declared = catalog.macros()[name], arguments(name)
     for key, parameter in declared.items():
         yield from _argument_guards(key, parameter)
-    if "max_parity" in declared:
-        first = exp.ArrayMin(this=argument("intervals"))
-        yield call(
-            "refuse_choice", name=literal("first interval"), value=first, allowed=literal([0])
-        )
     if macro.months:
         yield call("refuse_window")
     if macro.audited:
@@ -133,7 +129,8 @@ def _argument_guards(name: str, declared: catalog.Parameter) -> Iterator[exp.Ano
         low, high = map(literal, declared.range)
         given |= {"low": low, "high": high, "optional": literal(declared.optional)}
         if declared.type.endswith("[]"):
-            yield call("refuse_edges", **given)
+            given |= {"fewest": literal(2), "from_low": literal(declared.from_low)}
+            yield call("refuse_edges", **given, form=literal(_EDGES))
         else:
             yield call("refuse_number", **given, whole=literal(declared.type == "integer"))
 

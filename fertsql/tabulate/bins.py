@@ -3,11 +3,11 @@
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
-from itertools import pairwise
 from numbers import Real
 
 import numpy as np
 
+from fertsql.backends.shared_checks import ask
 from fertsql.base.errors import FertsqlError, listing
 from fertsql.compiler import catalog
 from fertsql.numeric.arrays import Bools, Ints
@@ -27,42 +27,47 @@ def whole_number(value: object, option: str, low: int, high: int) -> int:
 
 
 def parse_edges(
-    given: EdgesLike, option: str, low: int, high: int, fewest: int = 2, *, width: int | None = None
+    given: EdgesLike,
+    option: str,
+    low: int,
+    high: int,
+    fewest: int = 2,
+    *,
+    width: int | None = None,
+    from_low: bool = False,
 ) -> list[int]:
     """Edges from 'start:stop:step', a comma list or numbers. The stop is always an edge.
 
     Ranges, as in '15-24,25-49', include both ends. A single one is cut into bins of `width`.
+    Where one edge is enough, the last range may be open.
     """
-    if isinstance(given, str) and (spans := _range_edges(given, option)):
-        first, last = (
-            whole_number(spans[at], f"Each edge of {option}", low, high) for at in (0, -1)
-        )
-        if width and "," not in given and first < last:
-            return [first, *range(first - first % width + width, last, width), last]
-        return parse_edges(spans, option, low, high, fewest)
     form = f"Write {option} as start:stop:step, such as 15:50:5, or as a list, such as 15,20,30,50."
+    text = given if isinstance(given, str) else ""
+    spans = _range_edges(text, option, open_ended=fewest == 1)
     try:
-        parts = given.replace(":", ",").split(",") if isinstance(given, str) else list(given)
+        parts = spans or (text.replace(":", ",").split(",") if text else list(given))
         numbers = [float(part) for part in parts]
     except (TypeError, ValueError):
         raise FertsqlError(f"Cannot read {option} '{given}'. {form}") from None
-    ranged = isinstance(given, str) and ":" in given
-    if ranged and (len(numbers) != 3 or "," in str(given)):
+    if (ranged := ":" in text) and (len(numbers) != 3 or "," in text):
         raise FertsqlError(f"Cannot read {option} '{given}'. {form}")
     step = whole_number(numbers.pop(), f"The step of {option}", 1, high - low) if ranged else 0
-    edges = [whole_number(number, f"Each edge of {option}", low, high) for number in numbers]
-    if len(edges) < fewest or any(b <= a for a, b in pairwise(edges)):
-        raise FertsqlError(
-            f"{option} '{given}' needs edges that rise, and enough for a bin. {form}"
-        )
-    if ranged and (edges[1] - edges[0]) // step > LAST_MONTH:
+    limits = {"low": low, "high": high, "fewest": fewest, "from_low": from_low, "optional": False}
+    (found,) = ask("refuse_edges", name=f"{option} '{given}'", value=numbers, form=form, **limits)
+    if found["message"]:
+        raise FertsqlError(found["message"])
+    edges = [int(number) for number in numbers]
+    first, last = edges[0], edges[-1]
+    if spans and width and "," not in text:
+        return [first, *range(first - first % width + width, last, width), last]
+    if ranged and (last - first) // step > LAST_MONTH:
         raise FertsqlError(
             f"{option} '{given}' makes over {LAST_MONTH:,} bins. Take a longer step."
         )
-    return [*range(edges[0], edges[1], step), edges[1]] if ranged else edges
+    return [*range(first, last, step), last] if ranged else edges
 
 
-def _range_edges(given: str, option: str) -> list[int]:
+def _range_edges(given: str, option: str, *, open_ended: bool) -> list[int]:
     """The edges of '0,1-2,3-4,5+', or none if it is not written in ranges."""
     matches = [_RANGE.fullmatch(part) for part in given.split(",")]
     parts = [part for part in matches if part]
@@ -75,7 +80,7 @@ def _range_edges(given: str, option: str) -> list[int]:
             f"The ranges of {option} '{given}' must rise, with no gap and no overlap.",
             "Each includes both of its ends, as in 15-24,25-34,35-49.",
         )
-    if parts[-1][3] and not option.startswith("the classes"):
+    if parts[-1][3] and not open_ended:
         raise FertsqlError(f"The last range of {option} '{given}' needs an end, as in 35-49.")
     return starts if parts[-1][3] else [*starts, ends[-1]]
 
@@ -91,11 +96,8 @@ class Bins:
     @classmethod
     def of_years(cls, given: EdgesLike, option: str, noun: str) -> "Bins":
         """A single range, such as 15-49, is in five-year groups."""
-        return cls(tuple(12 * year for year in parse_edges(given, option, 0, 100, width=5)), noun)
-
-    @classmethod
-    def of_months(cls, given: EdgesLike, option: str, noun: str) -> "Bins":
-        return cls(tuple(parse_edges(given, option, 0, LAST_MONTH)), noun, unit=1)
+        years = parse_edges(given, option, *catalog.limits("ages"), width=5)
+        return cls(tuple(12 * year for year in years), noun)
 
     @property
     def edges(self) -> Ints:

@@ -39,7 +39,8 @@ def year_of(month: int) -> int:
 
 
 def calendar_window(start: int, end: int) -> Window:
-    return windows.calendar_period(start if end == start + 1 else f"{start}:{end - 1}")
+    period = str(start) if end == start + 1 else f"{start}:{end - 1}"
+    return Window(period, cmc(start, 1), cmc(end - 1, 12))
 
 
 def asked_windows(options: Mapping[str, Any]) -> tuple[Window, ...]:

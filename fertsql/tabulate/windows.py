@@ -1,23 +1,21 @@
 """Windows of observation: the months or years before each interview, or calendar periods."""
 
-import re
 from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
+from fertsql.backends.shared_checks import ask
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError
-from fertsql.base.months import cmc, iso_month, month_name
+from fertsql.base.months import iso_month
 from fertsql.base.window import EVER, Window
 from fertsql.compiler import catalog
 from fertsql.tabulate.bins import LAST_MONTH, EdgesLike, parse_edges, whole_number
 
 MOST_PERIODS = 200
-_END = r"\s*(\d{4})(?:-(\d{1,2}))?\s*"
-_DASH = r"\s*(?:[-/\N{EN DASH}]|to)\s*"
-_LONGEST_GUESS = 15  # years: 2005-09 may be a span of years, while 2005-03 is surely March
 
 PeriodsLike = str | int | Sequence[str | int]
 
@@ -32,50 +30,22 @@ AGE_MONTHS, OTHER_MONTHS = default_months("tfr"), default_months("tmfr")
 
 
 def before_interview(months: int) -> Window:
-    months = whole_number(months, "--months", 1, LAST_MONTH)
+    months = whole_number(months, "--months", *catalog.limits("months"))
     return Window(f"last {months} months", farthest=months)
 
 
 def calendar_period(given: str | int) -> Window:
     """'1984-08:1989-07' or '1971:1975', both ends included; one year or month can stand alone."""
-    text = _with_colon(str(given).strip())
-    ends = [re.fullmatch(_END, end) for end in text.split(":")]
-    first, last = ends[0], ends[-1]
-    if len(ends) > 2 or not (first and last):
-        raise FertsqlError(
-            f"Cannot read the period '{text}'. Write it as 1984-08:1989-07 or as 1971:1975."
-        )
-    if any(end[2] and not 1 <= int(end[2]) <= 12 for end in (first, last)):
-        raise FertsqlError(
-            f"The period '{text}' has a month outside 1-12. "
-            "Write it as 1984-08:1989-07, or for whole years as 1984:1989."
-        )
-    window = Window(
-        text, cmc(int(first[1]), int(first[2] or 1)), cmc(int(last[1]), int(last[2] or 12))
-    )
-    if window.first_cmc > window.last_cmc:
-        raise FertsqlError(
-            f"The period '{text}' ends before it starts. "
-            f"Put the earlier date first: {last[0].strip()}:{first[0].strip()}."
-        )
-    return window
+    found = _read_period(str(given))
+    if found["mistake"]:
+        raise FertsqlError(found["mistake"])
+    return Window(found["period_text"], found["first_cmc"], found["last_cmc"])
 
 
-def _with_colon(text: str) -> str:
-    """'1984-1989' and '1984-89' as '1984:1989'. '1984-08' stays a month."""
-    if ends := re.fullmatch(rf"(\d{{4}}(?:-\d\d?)?){_DASH}(\d{{4}}(?:-\d\d?)?)", text):
-        return f"{ends[1]}:{ends[2]}"
-    years = _as_years(text)
-    return years if years and not 1 <= int(text[-2:]) <= 12 else text
-
-
-def _as_years(text: str) -> str | None:
-    """'2005:2009' for '2005-09', if it can be read so."""
-    if short := re.fullmatch(r"(\d{4})[-\N{EN DASH}](\d\d)", text):
-        first, length = int(short[1]), (int(short[2]) - int(short[1])) % 100
-        if 0 < length <= _LONGEST_GUESS:
-            return f"{first}:{first + length}"
-    return None
+@lru_cache(maxsize=1024)
+def _read_period(text: str) -> dict[str, Any]:
+    """Its commas are hidden, so that it is not taken for a list."""
+    return ask("macro_periods", period=" ".join(text.replace(",", ";").split()))[0]
 
 
 def years_before(given: EdgesLike) -> tuple[Window, ...]:
@@ -87,13 +57,14 @@ def years_before(given: EdgesLike) -> tuple[Window, ...]:
     numbers = [int(part) for part in parts] if all(map(str.isdecimal, parts)) else []
     falling = len(numbers) > 1 and numbers == sorted(set(numbers), reverse=True)
     asked = [0, *numbers] if len(numbers) == 1 else numbers[::-1] if falling else ",".join(parts)
+    edges = parse_edges(asked, "--years-before", *catalog.limits("years_before"))
     found = [
         Window(
             f"{start}-{end - 1}" if end > start + 1 else str(start),
             nearest=12 * start + 1,
             farthest=12 * end,
         )
-        for start, end in pairwise(parse_edges(asked, "--years-before", 0, LAST_MONTH // 12))
+        for start, end in pairwise(edges)
     ]
     return tuple(found[::-1] if falling else found)
 
@@ -150,13 +121,8 @@ def parse_windows(
     windows = tuple(calendar_period(text) for text in periods)
     if len({window[1:] for window in windows}) < len(windows):
         raise FertsqlError("The same --period is given twice. Give each once.")
-    for window in windows:
-        if years := _as_years(window.period):
-            messages.warn(
-                f"The period {window.period} is one month, {month_name(window.first_cmc)}.",
-                f"For the years {years.replace(':', ' to ')}, write {years}. For that month with "
-                f"no warning, write {window.period}:{window.period}.",
-            )
+    for doubt in filter(None, (_read_period(text)["doubt"] for text in periods)):
+        messages.warn(*doubt)
     return windows
 
 

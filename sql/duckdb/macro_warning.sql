@@ -27,6 +27,10 @@ SELECT
         ' ',
         nullif(earlier, ''),
         fresh,
+        (
+            SELECT string_agg(array_to_string(asked.doubt, ' '), ' ' ORDER BY asked.doubt ASC)
+            FROM macro_periods AS asked
+        ),
         CASE
             WHEN any_late AND EXISTS (SELECT 1 FROM covariates_named)
                 THEN 'Derived covariates such as parity do count pregnancies after the interview.'

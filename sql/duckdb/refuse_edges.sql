@@ -1,21 +1,25 @@
--- Refuses bin edges that are not rising whole numbers in their range.
--- One row if they are refused. DuckDB only.
--- Parameters: $name, $value, $low, $high, $optional (whether they may be null).
+-- Refuses bin edges that are not rising whole numbers in their range, for commands and macros.
+-- One row, with a null message if nothing is refused. DuckDB only.
+-- Parameters: $name, $value, $low, $high, $fewest, $optional (whether they may be null),
+-- $from_low (whether the first must be the lowest allowed), $form (how to write them).
 WITH given AS (
     SELECT CAST($value AS DOUBLE[]) AS edges
 )
 
 SELECT
-    concat(
-        $name, ' must list two or more rising whole numbers from ', $low, ' to ', $high,
-        ', as in [15, 25, 50] or range(15, 51, 5).'
-    ) AS message
+    CASE
+        WHEN NOT coalesce(
+            len(edges) >= $fewest
+            AND edges = list_sort(list_distinct(TRY_CAST(edges AS INTEGER[])), 'ASC')
+            AND list_min(edges) >= $low
+            AND list_max(edges) <= $high,
+            $optional AND edges IS NULL
+        ) THEN format(
+            '{} needs edges that rise, and enough for a bin. Each must be a whole number from {} '
+            || 'to {}. {}',
+            $name, $low, $high, $form
+        )
+        WHEN $from_low AND edges[1] > $low
+            THEN format('{} must start at {}, or the earliest births would be lost.', $name, $low)
+    END AS message
 FROM given
-WHERE
-    NOT coalesce(
-        len(edges) > 1
-        AND edges = list_sort(list_distinct(CAST(edges AS INTEGER[])))
-        AND list_min(edges) >= $low
-        AND list_max(edges) <= $high,
-        $optional
-    )

@@ -6,7 +6,9 @@ import pytest
 import fertsql
 from fertsql.audit import doubts_of
 from fertsql.base import messages
+from fertsql.compiler import catalog
 from fertsql.compiler.assembly import parsed
+from fertsql.tabulate.windows import calendar_period
 from tests import builders
 from tests.builders import woman
 
@@ -110,3 +112,85 @@ def test_every_copy_of_a_sample_of_wives_warns_once(kind, status, tmp_path):
     with duckdb.connect(tmp_path / "wives.duckdb") as stored:
         (warning,) = stored.execute("SELECT warning FROM tfr()").fetchone()
     assert warning.count("All 200 women have married") == 1
+
+
+@pytest.fixture(scope="module")
+def both():
+    """What a command and its macro each give: the periods and the warnings, or the error."""
+    with builders.survey(woman([1350, 1390], **WIFE)) as survey, survey.connect() as macros:
+
+        def results(name, **options):
+            call = f"FROM {name}({', '.join(f'{k} := {v!r}' for k, v in options.items())})"
+            found = []
+            for run in (
+                lambda: getattr(survey, name)(se="none", **options),
+                lambda: macros.execute(call).df(),
+            ):
+                try:
+                    found.append(run())
+                except (fertsql.FertsqlError, duckdb.InvalidInputException) as error:
+                    found.append(str(error))
+            return found
+
+        yield results
+
+
+@pytest.mark.parametrize(
+    ("typed", "period", "first", "last"),
+    [
+        ("1984-08:1989-07", "1984-08:1989-07", 1016, 1075),
+        (" 1984 ", "1984", 1009, 1020),
+        ("1984 to 1989", "1984:1989", 1009, 1080),
+        ("1984\N{EN DASH}89", "1984:1989", 1009, 1080),
+        ("1998-13", "1998:2013", 1177, 1368),
+        ("2005-09", "2005-09", 1269, 1269),
+    ],
+)
+def test_the_spellings_of_a_period(typed, period, first, last):
+    assert calendar_period(typed)[:3] == (period, first, last)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("period", ["1989:1984", "1984-13", "2012-00:2013", "84", "1:2:3", "x"])
+def test_a_bad_period_is_refused_in_the_same_words(both, period):
+    command, macro = both("tfr", period=period)
+    assert f"'{period}'" in command and macro.endswith(command)
+
+
+@pytest.mark.slow
+def test_both_read_a_dash_and_doubt_a_month_that_could_be_years(both):
+    command, macro = both("tfr", period="2012-15")
+    assert command["tfr"][0] == pytest.approx(macro["tfr"][0]) and macro["tfr"][0] > 0
+    command, macro = both("tfr", period="2009-12")
+    assert "is one month, December 2009. For the years 2009 to 2012" in macro["warning"][0]
+    assert macro["warning"][0] in command.attrs["warnings"]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("name", "option"),
+    [("asfr", "ages"), ("tmfr", "durations"), ("tfr", "years_before"), ("ppr", "intervals")],
+)
+def test_both_refuse_the_same_edges(both, name, option):
+    low, high = catalog.limits(option)
+    for edges in ([low - 1, 30], [low, high + 1], [low, 30, 30], [low, 30, 20], [low, 30.5]):
+        for found in both(name, **{option: edges}):
+            assert f"Each must be a whole number from {low} to {high}." in found
+    assert not any("Each must" in str(found) for found in both(name, **{option: [low, high]}))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"months": 0}, "months must be a whole number from 1 to 1200"),
+        ({"months": 1201}, "months must be a whole number from 1 to 1200"),
+        ({"max_parity": 31}, "parity must be a whole number from 0 to 30"),
+        ({"intervals": [1, 12]}, "must start at 0"),
+        ({"months": 12, "period": "2014"}, "set the window. Give only one of them."),
+        ({"months": 12, "years_before": [0, 5]}, "set the window. Give only one of them."),
+    ],
+)
+def test_both_refuse_the_same_windows_and_limits(both, options, words):
+    command, macro = both("ppr", **options)
+    assert words in command and words in macro

@@ -12,6 +12,7 @@ from fertsql.analyses.sterilization.clocks import CLOCKS, Clock, MaxYears
 from fertsql.analyses.sterilization.parity_tables import Intervals, MaxParity, ParityTables
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError, choose
+from fertsql.compiler import catalog
 from fertsql.numeric import decomposition, life_tables
 from fertsql.numeric.arrays import Floats, or_zero, ratio
 from fertsql.schema.requirements import CLOCK_NEEDS
@@ -242,7 +243,7 @@ def _relative_fertility(given: Any) -> list[float]:
 def _bins(
     in_use: set[str], width: int | None, max_years: int | None, ages: kit.EdgesLike | None
 ) -> dict[str, kit.Bins]:
-    width = 1 if width is None else whole_number(width, "--width", 1, 100)
+    width = 1 if width is None else whole_number(width, "--width", *catalog.limits("width"))
     bins = {}
     for name in in_use:
         clock = CLOCKS[name]

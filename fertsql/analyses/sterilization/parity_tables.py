@@ -7,19 +7,18 @@ import numpy as np
 
 from fertsql.analyses.sterilization import clocks
 from fertsql.base import messages
-from fertsql.base.errors import FertsqlError, UnsupportedError, listing
+from fertsql.base.errors import UnsupportedError, listing
 from fertsql.compiler import catalog
 from fertsql.numeric import life_tables
 from fertsql.numeric.arrays import Floats
 from fertsql.tabulate import coverage, kit
-from fertsql.tabulate.bins import whole_number
+from fertsql.tabulate.bins import parse_edges, whole_number
 from fertsql.tabulate.coverage import cell_counts
 from fertsql.tabulate.options import SterilizationOptions
 from fertsql.tabulate.regrouping import classed, stage_values
 
 FEWEST_PERSON_YEARS = 75
 WITHOUT = "_without_sterilization"
-_HIGHEST_PARITY = 30
 _SET_PARITY = "--max-parity changes this."
 
 MaxParity = Annotated[
@@ -112,18 +111,16 @@ class ParityTables:
 
 
 def interval_bins(intervals: kit.EdgesLike | None) -> kit.Bins:
-    edges = catalog.default("intervals") if intervals is None else intervals
-    bins = kit.Bins.of_months(edges, "--intervals", "months in parity")
-    if bins.months[0]:
-        raise FertsqlError("--intervals must start at 0, or the earliest births would be lost.")
-    return bins
+    given = catalog.default("intervals") if intervals is None else intervals
+    edges = parse_edges(given, "--intervals", *catalog.limits("intervals"), from_low=True)
+    return kit.Bins(tuple(edges), "months in parity", unit=1)
 
 
 def parity_count(found: kit.Tabulation, max_parity: int | None) -> int:
     """How many parities get a life table."""
     if max_parity is None:
         return _parities_with_enough(found)
-    return whole_number(max_parity, "--max-parity", 0, _HIGHEST_PARITY) + 1
+    return whole_number(max_parity, "--max-parity", *catalog.limits("max_parity")) + 1
 
 
 def state_counts(totals: kit.Totals) -> dict[str, Any]:
