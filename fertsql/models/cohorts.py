@@ -104,6 +104,7 @@ def acceptors(
         messages.note("With no discontinuation, use never ends, so mean_duration is left empty.")
     result = pd.concat([cohort(*pair) for pair in product(groups, methods)], ignore_index=True)
     result.attrs["labels"] = ["age", "method", "year"]
+    result.attrs["unnamed"] = [each.name for each in methods if each.unnamed]
     result.attrs["detail"] = ["start", "discontinuation", "mean_duration"]
     if continuation is not None:
         result.attrs["detail"] += ["months", *result.loc[:, "failure_rate":]]
@@ -158,13 +159,13 @@ def _methods(
             "--start needs --discontinuation, the rate per year (0 for none), or a --method."
         )
     changed = []
-    for usual in methods or [Method("", 1, 0)]:
+    for usual in methods or [Method("", 1, 0, unnamed=True)]:
         own = own_method(
             usual.start if start is None else start,
             usual.discontinuation if discontinuation is None else discontinuation,
             ("--start", "--discontinuation"),
         )
-        if usual.name.isidentifier():  # not START,RATE
+        if not usual.unnamed:
             name = f"{usual.name} {own.name}"
             own = usual._replace(name=name, start=own.start, discontinuation=own.discontinuation)
         changed.append(own)

@@ -35,6 +35,7 @@ class Method(NamedTuple):
     failure_rate: float = math.nan  # pregnancies per 100 years of use
     median_age: float = math.nan
     living_children: float = math.nan
+    unnamed: bool = False  # whether it is known only by its start and discontinuation
 
     def use(self, years: int) -> Floats:
         return model.use_by_year(self.start, self.discontinuation, years)
@@ -69,7 +70,7 @@ def printed(name: str, remedy: str) -> Method:
 def own_method(start: object, discontinuation: object, what: tuple[str, str]) -> Method:
     share, rate = START.check(what[0], start), DISCONTINUATION.check(what[1], discontinuation)
     doubt_discontinuation(what[1], rate)
-    return Method(f"a={share:g} r={rate:g}", share, rate)
+    return Method(f"a={share:g} r={rate:g}", share, rate, unnamed=True)
 
 
 def doubt_discontinuation(what: str, rate: float) -> None:

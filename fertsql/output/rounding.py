@@ -9,11 +9,13 @@ _LIMITS = ("ci_low", "ci_high")
 _PERCENTAGE = re.compile(r"(%.*|percent.*|.*_per_1000)(?<!_se)")
 
 
-def rounded(result: pd.DataFrame, name: str, missing: str, *, commas: bool = True) -> list[str]:
+def rounded(
+    result: pd.DataFrame, name: str, missing: str, *, commas: bool = True, places: int | None = None
+) -> list[str]:
     """A column as text. The commas are those between thousands."""
     column, comma = result[name], "," if commas else ""
     if pd.api.types.is_float_dtype(column):
-        form = f"z{comma}.{decimals(result, name)}f"
+        form = f"z{comma}.{decimals(result, name) if places is None else places}f"
     else:
         is_count = pd.api.types.is_integer_dtype(column) and str(name).startswith("unweighted")
         form = comma if is_count else ""

@@ -48,8 +48,9 @@ def write_workbook(sheets: Mapping[str, pd.DataFrame], path: Path) -> None:
 
 def _look(table: pd.DataFrame, name: str) -> tuple[int, dict[str, object]]:
     """A column's width and format. Its numbers are stored whole, and shown as in the terminal."""
-    longest = max(map(len, (name, *rounded(table, name, ""))))
+    places = decimals(table, name) if pd.api.types.is_float_dtype(table[name]) else None
+    longest = max(map(len, (name, *rounded(table, name, "", places=places))))
     look: dict[str, object] = {"valign": "top", "text_wrap": longest > _WIDEST}
-    if pd.api.types.is_float_dtype(table[name]):
-        look["num_format"] = f"{0:.{decimals(table, name)}f}"  # such as 0.000
+    if places is not None:
+        look["num_format"] = f"{0:.{places}f}"  # such as 0.000
     return min(longest, _WIDEST) + 2, look

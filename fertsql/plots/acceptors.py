@@ -1,7 +1,5 @@
 """Drawings of the acceptor model."""
 
-import re
-
 import numpy as np
 import pandas as pd
 from matplotlib.artist import Artist
@@ -40,7 +38,8 @@ def acceptors(result: pd.DataFrame, figure: Figure) -> None:
     panels = style.panels(figure, [f"Acceptors aged {age}" for age, _ in ages])
     for axes, (_, rows) in zip(panels, ages, strict=True):
         for index, (name, line) in enumerate(style.groups(rows, ["method"])):
-            look, method = style.series(index), _method(name)
+            look = style.series(index)
+            method = _curve(line) if name in result.attrs.get("unnamed", ()) else _method(name)
             (entries[method],) = axes.plot(line["months"], line[column], **look)
             if net:
                 look |= {"linestyle": "--", "markerfacecolor": "white"}
@@ -58,11 +57,14 @@ def acceptors(result: pd.DataFrame, figure: Figure) -> None:
     )
 
 
+def _curve(rows: pd.DataFrame) -> str:
+    start, rate = rows[["start", "discontinuation"]].iloc[0]
+    return f"{100 * start:g}% start; they stop at a rate of {rate:g} a year"
+
+
 def _method(name: str) -> str:
-    """A method in words. A label in the user's own spelling stays as it is."""
-    if own := re.fullmatch(r"a=([\d.]+) r=([\d.]+)", name):
-        return f"{100 * float(own[1]):g}% start; they stop at a rate of {own[2]} a year"
-    return words.name(name) if re.fullmatch(r"[a-z]+(_[a-z]+)*", name) else name
+    """A name such as patch_ring in words. One in the user's own spelling stays as it is."""
+    return words.name(name) if name.isidentifier() and name.islower() else name
 
 
 @draws("potential")

@@ -31,8 +31,8 @@ def dots(
     for place, (axes, (_, rows)) in enumerate(zip(panels, parts, strict=True)):
         draw(axes, rows, looks, decimals, table)
         frame(axes, table)
-        if unit.endswith("(%)") and axes.get_xlim()[1] > 100 and not table.attrs["difference"]:
-            axes.set_xticks(range(0, 101, 20))
+        if table[["y", "high"]].max().max() <= 100 < axes.get_xlim()[1] and table["y"].min() >= 0:
+            axes.set_xticks(range(0, 101, 20))  # the room for the labels is no part of a percentage
         if place % across and names[place] == names[place - 1]:
             axes.tick_params(labelleft=False)
         if place + across >= len(panels):

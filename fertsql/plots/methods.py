@@ -140,7 +140,7 @@ def _stacked_bars(axes: Axes, rows: pd.DataFrame, reasons: list[str], order: lis
 @draws("method_use")
 def method_use(result: pd.DataFrame, figure: Figure) -> None:
     title, unit = "Contraceptive use", "Women (%)"
-    remark = f"Of {result.attrs['denominator']}."
+    remark = f"Of {result.attrs['denominator']} in that month."
     if result["month"].nunique() < _FEWEST_MONTHS:
         row = result["method"].map(words.name)
         table = plot_data.points(result, {"": "percent"}, row=row, facet=result["month"])

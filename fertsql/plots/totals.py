@@ -1,6 +1,5 @@
 """Drawings of totals: a dot for each subgroup, or a line over several periods."""
 
-import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -126,8 +125,8 @@ def _periods(result: pd.DataFrame) -> int:
 
 def _on_time_axis(period: str) -> tuple[float, str]:
     """A window's middle, which is negative if it is counted back in years, and its name."""
-    if back := re.fullmatch(r"(\d\d?)(?:-(\d\d?))?", period):
-        return -(int(back[1]) + int(back[2] or back[1]) + 1) / 2, words.classes(period)
+    if back := words.years_back(period):
+        return -(sum(back) + 1) / 2, words.classes(period)
     window = calendar_period(period)
     return (window.first_cmc + window.last_cmc) / 2, words.period(window.period)
 

@@ -68,20 +68,25 @@ def month(cmc: int) -> str:
     return f"{_MONTHS[number - 1]} {year}"
 
 
-def period(window: Any) -> str:
+def years_back(window: Any) -> list[int]:
+    """The first and last year of a window of --years-before; of any other, nothing."""
+    back = re.fullmatch(r"(?:years )?(\d\d?)(?:-(\d\d?))?(?: before the interview)?", text(window))
+    return [int(back[1]), int(back[2] or back[1])] if back else []
+
+
+def period(window: Any, before: str = "before the interview") -> str:
     """A window as a reader would say it."""
     given = text(window)
     if last := re.fullmatch(r"last (\d+) months", given):
-        return f"the {last[1]} months before the interview"
-    if back := re.fullmatch(r"(?:years )?(\d\d?(?:-\d\d?)?)(?: before the interview)?", given):
-        return f"{classes(back[1])} {'year' if back[1] == '1' else 'years'} before the interview"
+        return f"the {last[1]} months {before}"
+    if back := years_back(given):
+        return f"{span(back[0], back[1] + 1)} {'year' if back == [1, 1] else 'years'} {before}"
     try:
-        span = calendar_period(given)
+        _, first, final, *_ = calendar_period(given)
     except FertsqlError:  # another kind of window, or a value of the user's own column `period`
         return given
-    ends = [month(span.first_cmc), month(span.last_cmc)]
-    if ends[0].startswith("Jan") and ends[1].startswith("Dec"):
-        ends = [end[4:] for end in ends]
+    whole_years = first % 12 == 1 and final % 12 == 0
+    ends = (str(year_and_month(end)[0]) if whole_years else month(end) for end in (first, final))
     return DASH.join(dict.fromkeys(ends))
 
 

@@ -32,7 +32,7 @@ def _main_methods(result: pd.DataFrame) -> Any:
 
 
 def _measure(row: Any) -> str:
-    orders = row["span"].startswith("birth orders")
+    orders = row["measure"] == "parity" and row["span"] != "total"
     return words.MEASURES[row["measure"]] + (f", {words.classes(row['span'])}" if orders else "")
 
 
@@ -41,7 +41,7 @@ def _method(row: Any) -> str:
 
 
 def _period(row: Any) -> str:
-    return words.period(row.get("period", "")).removesuffix(" the interview")
+    return words.period(row.get("period", ""), "before")
 
 
 def _in_sample(what: str, name: str) -> Column:

@@ -67,7 +67,7 @@ def use(result: pd.DataFrame) -> list[str]:
         return []
     ends = {row["month"]: row for row in (rows[0], rows[-1])}
     parts = [f"{figure(row, 'percent', 1, '%')} in {words.period(at)}" for at, row in ends.items()]
-    whom = result.attrs["denominator"].removesuffix(" in that month")
+    whom = result.attrs["denominator"]
     said = f"Of {words.classes(whom)}, the share using any method was {joined(parts)}."
     forgotten = " Women may forget earlier use, which would exaggerate a rise."
     return [brief(said) + forgotten * (len(parts) > 1)]

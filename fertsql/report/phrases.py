@@ -1,6 +1,5 @@
 """The pieces that the report's sentences are built from."""
 
-import re
 from collections.abc import Iterable
 from typing import Any
 
@@ -125,10 +124,8 @@ def movement(subject: str, row: Any, column: str, unit: str, scale: float = 1) -
 
 def window(result: pd.DataFrame, row: Any) -> str:
     """The time that a row is of."""
-    time = words.period(
-        row["period"] if "period" in words.keys(result) else result.attrs["windows"][0]
-    )
-    return f"the period {time}" if re.match(r"[\d\N{EN DASH}]+ years? before", time) else time
+    time = row["period"] if "period" in words.keys(result) else result.attrs["windows"][0]
+    return "the period " * bool(words.years_back(time)) + words.period(time)
 
 
 def known(rows: pd.DataFrame, column: str) -> list[Any]:

@@ -19,8 +19,6 @@ _NAMES = {
     "foam_jelly": "foam or jelly",
     "iud": "IUD",
     "in_union": "union status",
-    "Such bins": "These",
-    "different bins": "different ages or durations",
     "trimean_months": "a trimean",
     "median_months": "a median",
     "median_months_without_sterilization": "a median without sterilization",

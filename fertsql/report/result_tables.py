@@ -20,7 +20,7 @@ def table(kind: str, results: Sequence[pd.DataFrame]) -> PrintedTable:
     layout = SLOPES if kind == "trend" and words.keys(results[-1]) else LAYOUTS[kind]
     columns = [c for c in layout.columns if any(_has(r, c.name) for r in results)]
     columns = [_fitted(column, results) for column in columns]
-    rows = []
+    rows, incomplete = [], False
     for result in results:
         shown = result[layout.keep(result)] if layout.keep else result
         if kind == "averted_by_method":
@@ -30,6 +30,7 @@ def table(kind: str, results: Sequence[pd.DataFrame]) -> PrintedTable:
         if result is not results[-1]:
             groups = [", ".join(filter(None, (EVERYONE, group))) for group in groups]
         for group, row in zip(groups, shown.to_dict("records"), strict=True):
+            incomplete |= _incomplete(row)
             values = [_cell(row, column) for column in columns]
             heading = ", ".join(filter(None, (group, _heading(result, row))))
             rows.append(Row(heading, layout.label(row), values, _caution(row)))
@@ -43,7 +44,7 @@ def table(kind: str, results: Sequence[pd.DataFrame]) -> PrintedTable:
         "The figures in brackets are 95% intervals." * any(interval for _, interval in cells),
         "A dash means that there is no estimate." * any(value == words.DASH for value, _ in cells),
         f"{INCOMPLETE} The total leaves out ages or durations at which no woman was observed."
-        * any(row.caution.startswith(INCOMPLETE) for row in rows),
+        * incomplete,
         f"These are the first {MOST_ROWS} of {len(rows):,} rows; a report in .xlsx has them all."
         * (len(rows) > MOST_ROWS),
     ]
@@ -110,7 +111,10 @@ def _cell(row: Any, column: Column) -> tuple[str, str]:
     return words.number(column.scale * row[column.name], column.decimals), ends and f"({ends})"
 
 
+def _incomplete(row: Any) -> bool:
+    return bool(row.get("empty_bins", 0) > 0 and row.get("flag") != "empty")
+
+
 def _caution(row: Any) -> str:
-    incomplete = row.get("empty_bins", 0) > 0 and row.get("flag") != "empty"
-    cautions = [f"{INCOMPLETE} incomplete" * incomplete, CAUTIONS.get(row.get("flag"), "")]
+    cautions = [f"{INCOMPLETE} incomplete" * _incomplete(row), CAUTIONS.get(row.get("flag"), "")]
     return "; ".join(filter(None, cautions))

@@ -11,7 +11,6 @@ from fertsql.report.phrases import brief, by_subgroup, figure, joined, known, mo
 
 HEADLINES = {"union_simple": "ever-married woman", "age_simple": "woman"}
 _BIRTHS = " births per woman"
-_BACK = " years before the interview"
 
 
 def fertility(result: pd.DataFrame) -> list[str]:
@@ -54,6 +53,13 @@ def change(result: pd.DataFrame) -> list[str]:
         for row in known(result[result["measure"] == "tfr"], "change")
         if not set(words.keys(result)) - {"period"}
     ]
+
+
+def fell(result: pd.DataFrame) -> bool:
+    """Whether the sentence of `trend` or of `change` tells of a fall."""
+    column = "tfr_slope" if "tfr_slope" in result else "change"
+    rows = known(result[result["measure"] == "tfr"] if column == "change" else result, column)
+    return any(row[column] < 0 and not phrases.bounds(row, column)[1] >= 0 for row in rows[:1])
 
 
 def progression(result: pd.DataFrame) -> list[str]:
@@ -204,10 +210,10 @@ def _shares(rows: pd.DataFrame, leads: Mapping[str, str]) -> list[str]:
 
 
 def _between(result: pd.DataFrame) -> str:
-    before, after = map(words.period, result.attrs["windows"])
-    if before.endswith(_BACK) and before[0].isdigit():
-        return f"Between the periods {before.removesuffix(_BACK)} and {after}"
-    return f"From {before} to {after}"
+    before, after = result.attrs["windows"]
+    if back := words.years_back(before):
+        return f"Between the periods {words.span(back[0], back[1] + 1)} and {words.period(after)}"
+    return f"From {words.period(before)} to {words.period(after)}"
 
 
 def _same_ages(result: pd.DataFrame) -> str:

@@ -45,12 +45,13 @@ def warn_of_gaps(tabulation: Tabulation, name: str, *, summed: bool, whose: str 
     years = tabulation.sums[name].counts / 12
     effect = "add nothing to the total" if summed else "have no rate"
     if where := places(request, bins, (years == 0) & ~_out_of_range(request, bins, years, summed)):
-        messages.say_at("warning", f"No {whose}exposure at {{}}. Such bins {effect}.", where)
+        messages.say_at("warning", f"No {whose}exposure at {{}}. These {effect}.", where)
     warn_of_few(request, bins, years, request.thin.high, f"unweighted {whose}woman-years")
     empty = years == 0
     if summed and not request.difference and (empty != empty[:, :1]).any():
         messages.warn(
-            "The periods' totals cover different bins, so they are not comparable as they stand.",
+            "The periods' totals cover different ages or durations, so they are not comparable as "
+            "they stand.",
             "--same-ages, or --difference period, compares them over the same ages.",
         )
 

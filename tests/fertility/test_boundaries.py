@@ -239,7 +239,7 @@ def test_periods_are_compared_over_the_bins_that_they_share():
     periods = ["2010:2012", "2015:2015"]
     apart, change = data.tfr(period=periods), data.tfr(period=periods, difference="period")
     assert apart["tfr"].tolist() == approx([60 / 19 + 60 / 17, 5])
-    assert any("different bins" in text for text in apart.attrs["warnings"])
+    assert any("different ages or durations" in text for text in apart.attrs["warnings"])
     assert change["tfr"][0] == approx(5 - 60 / 17)
     assert any("Left out: ages 15-19" in text for text in change.attrs["warnings"])
 

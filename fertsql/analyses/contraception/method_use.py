@@ -108,7 +108,7 @@ def method_use(
         counts=counts,
         limits={"percent": kit.Proportion(cases, 100)},
     )
-    request.attrs["denominator"] = f"all women aged {first_age}-{end_age - 1} in that month"
+    request.attrs["denominator"] = f"all women aged {first_age}-{end_age - 1}"
     shown = ["percent", "se", "ci_low", "ci_high", "flag"]
     return kit.present(request, table, shown, labels=["month", "method"])
 
