@@ -17,7 +17,7 @@ from fertsql.compiler.query import Query
 from fertsql.schema.requirements import MOTHERS_ONLY, WHOLE_HISTORY
 
 # Raise this when sql/audit changes, so that audits saved with survey folders are run again.
-VERSION = 4
+VERSION = 5
 
 FEWEST: int = catalog.default("fewest_cases")
 TELLING_SAMPLE: int = catalog.default("telling_sample")

@@ -51,7 +51,14 @@ METHODS = {
             "trend",
         ],
         "analyses.mortality": ["adult_mortality", "mortality", "perinatal"],
-        "analyses.preferences": ["unwanted", "unwanted_definitions", "wanted_tfr"],
+        "analyses.preferences": [
+            "need",
+            "planning_status",
+            "preferences",
+            "unwanted",
+            "unwanted_definitions",
+            "wanted_tfr",
+        ],
         "analyses.quality": ["check"],
         "analyses.spacing": ["birth_intervals", "first_birth", "postpartum", "ppr", "progression"],
         "analyses.sterilization": [

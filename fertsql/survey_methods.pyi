@@ -24,6 +24,9 @@ from fertsql.analyses.histories.trend import trend
 from fertsql.analyses.mortality.adult_mortality import adult_mortality
 from fertsql.analyses.mortality.mortality import mortality
 from fertsql.analyses.mortality.perinatal import perinatal
+from fertsql.analyses.preferences.need import need
+from fertsql.analyses.preferences.planning_status import planning_status
+from fertsql.analyses.preferences.preferences import preferences
 from fertsql.analyses.preferences.unwanted import unwanted
 from fertsql.analyses.preferences.unwanted_definitions import unwanted_definitions
 from fertsql.analyses.preferences.wanted_tfr import wanted_tfr
@@ -75,9 +78,12 @@ class Methods:
     marital = _method(marital)
     method_use = _method(method_use)
     mortality = _method(mortality)
+    need = _method(need)
     perinatal = _method(perinatal)
+    planning_status = _method(planning_status)
     postpartum = _method(postpartum)
     ppr = _method(ppr)
+    preferences = _method(preferences)
     pregnancy_dates = _method(pregnancy_dates)
     prevalence = _method(prevalence)
     progression = _method(progression)

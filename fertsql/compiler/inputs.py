@@ -20,7 +20,9 @@ _NUMBERS = ("integer", "double")
 _OWN_STEPS = {
     **dict.fromkeys(("age_at_last_wanted", "union_to_last_wanted"), "last_wanted_covariates"),
     **dict.fromkeys(("sex_composition", "sex_of_last_child"), "sex_covariates"),
+    "need_status": "need_statuses",
 }
+_OF_TEXT = ("sex_covariates", "need_statuses")
 
 
 @dataclass(frozen=True)
@@ -127,7 +129,7 @@ def _with_derived(named: Sequence[tuple[Key, str]]) -> exp.Select:
     for key, name in named:
         step = derived_step(key.column)
         value: exp.Expr = exp.column(key.column, step)
-        value = value if step == "sex_covariates" else exp.cast(value, "INT")
+        value = exp.cast(value, "INT") if step not in _OF_TEXT else value
         women.select(classified(key, value, name), copy=False)
     return women
 

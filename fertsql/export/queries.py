@@ -155,12 +155,10 @@ def _query(name: str, layout: Layout, options: Mapping[str, Any]) -> tuple[Query
     if macro.months:
         used = _window_options(options, asked) | used
     if macro.audited:
-        chosen = [
-            need for key in ("clock", "measure") for need in choice_needs(key, values.get(key))
-        ]
+        chosen = [need for key, value in values.items() for need in choice_needs(key, value)]
         survey.require(name, [*macro.needs, *chosen])
     population = Population()
-    if "denominator" in values:
+    if "operations" in values:
         population = Population.parse(survey, values, dated=bool(macro.months))
     where, by = None, options.get("by") if macro.subgroups else None
     if macro.audited and (text := options.get("where")):
@@ -251,6 +249,8 @@ def _value(name: str, declared: catalog.Parameter, given: Any) -> Any:
             raise FertsqlError(f"This query needs {flag}: {declared.description}")
         return declared.default
     if declared.choices:
+        if given not in declared.choices and given in catalog.parameters()[name].choices:
+            raise UnsupportedError(f"Here {flag} is one of {listing(declared.choices)}.")
         choices = {str(choice): choice for choice in declared.choices}
         return choices[choose(f"value of {flag}", given, choices)]
     low, high = declared.range or (-(10**9), 10**9)

@@ -1,6 +1,7 @@
 """The mistakes that a macro refuses and the faults that it warns of, each as a call of a step."""
 
 from collections.abc import Collection, Iterable, Iterator, Mapping
+from typing import Any
 
 from sqlglot import exp
 
@@ -13,6 +14,8 @@ from fertsql.schema.requirements import (
     CLOCK_NEEDS,
     DATED_OPERATIONS,
     DENOMINATOR_NEEDS,
+    NEED_INPUTS,
+    NEED_STATUS,
     WHOLE_HISTORY,
     Need,
     alternatives,
@@ -26,12 +29,14 @@ _FEW = ", or too little for a life table. Choose another window, or set max_pari
 Choices = Mapping[str, list[str]]  # of each argument, the values for which something holds
 
 
-def choice_needs(name: str, value: str | None) -> Iterable[Need]:
+def choice_needs(name: str, value: Any) -> Iterable[Need]:
     """The columns that this value of an argument asks for."""
     if value is None:
         return ()
     if name in ("clock", "measure"):
         return CLOCK_NEEDS.get("union" if value == "marital_age" else clock_of(value), ())
+    if name == "derive":
+        return NEED_INPUTS if value else NEED_STATUS
     return DENOMINATOR_NEEDS[value] if name == "denominator" else ()
 
 

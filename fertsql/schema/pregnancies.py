@@ -1,6 +1,7 @@
 """The table of pregnancies."""
 
 from fertsql.schema.declaration import Column, Declaration, Problem
+from fertsql.schema.need import PLANNING
 from fertsql.schema.requirements import WHOLE_HISTORY
 
 OUTCOMES = ("live_birth", "stillbirth", "miscarriage", "abortion")
@@ -24,6 +25,7 @@ _COLUMNS = {
     ),
     "wanted": Column("boolean", "Whether the birth was wanted."),
     "contraceptive_failure": Column("boolean", "Whether she conceived while using contraception."),
+    "birth_planning": Column("text", "When she wanted this birth.", choices=PLANNING),
 }
 _PROBLEMS = {
     "no_mother": Problem("pregnancies whose woman_id is not among the women"),

@@ -14,6 +14,20 @@ DATED_OPERATIONS = "dated operations"
 
 _NO_MORE: tuple[Need, ...] = ("first_union_cmc", "wants_more", WHOLE_HISTORY)
 LAST_WANTED: tuple[Need, ...] = (*_NO_MORE, ("wanted", "last_birth_wanted", "ideal_children"))
+# What a woman's need for family planning is derived from, unless her survey records it.
+NEED_INPUTS = (
+    "method",
+    "in_union",
+    "first_union_cmc",
+    "pregnant",
+    "child_desire",
+    "past_method_use",
+    "period_returned",
+    "last_period_unit",
+    "pregnancy_planning",
+    "last_birth_planning",
+)
+NEED_STATUS: tuple[Need, ...] = tuple(("recorded_need", name) for name in NEED_INPUTS)
 
 CLOCK_NEEDS: dict[str, tuple[Need, ...]] = {
     "union": ("first_union_cmc",),
@@ -25,6 +39,7 @@ DENOMINATOR_NEEDS: dict[str, tuple[Need, ...]] = {
     "all": (),
     "ever_married": ("first_union_cmc",),
     "married": ("in_union",),
+    "active_unmarried": ("in_union", "last_intercourse"),
     "no_more": _NO_MORE,
     "married_no_more": (*_NO_MORE, "in_union"),
     "fecund_no_more": (*_NO_MORE, "in_union", "fecund"),

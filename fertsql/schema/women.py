@@ -1,5 +1,6 @@
 """The table of women. Any column that is not declared here is a covariate."""
 
+from fertsql.schema import need
 from fertsql.schema.declaration import Column, Declaration, Problem
 
 STERILIZATION_REASONS = ("contraceptive", "medical")
@@ -54,6 +55,7 @@ _COLUMNS = {
     ),
     "amenorrheic": Column("boolean", "Whether she is amenorrheic at the interview."),
     "abstaining": Column("boolean", "Whether she has not had sex since her last birth."),
+    **need.COLUMNS,
 }
 _PROBLEMS = {
     "missing_id": Problem("women with no woman_id"),

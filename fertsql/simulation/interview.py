@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from fertsql import schema
 from fertsql.numeric.arrays import Bools, Ints
-from fertsql.simulation import calendars, kin
+from fertsql.simulation import calendars, kin, needs
 from fertsql.simulation.contraception import STATES, STERILIZED, Choices
 from fertsql.simulation.counterfactuals import changed_births
 from fertsql.simulation.draws import chance
@@ -27,11 +27,13 @@ CATEGORIES: dict[str, Sequence[str]] = {
     "outcome": schema.OUTCOMES,
     "sex": schema.SEXES,
     "fate": FATES,
+    **needs.CATEGORIES,
 }
 NULLABLE = {
     **dict.fromkeys(["first_union_cmc", "sterilization_cmc", "medical_cmc"], "Int32"),
     **dict.fromkeys(["ideal_children", "months_pregnant", "age_at_death_months"], "Int32"),
-    **dict.fromkeys(["age_at_death_days", "death_cmc"], "Int32"),
+    **dict.fromkeys(["age_at_death_days", "death_cmc", "last_period_number"], "Int32"),
+    "period_returned": "boolean",
     **dict.fromkeys(["wants_more", "last_birth_wanted", "alive", "external_cause"], "boolean"),
 }
 _METHOD_MIX = {
@@ -109,12 +111,14 @@ def draw_batch(rng: Generator, settings: Settings, units: Units, first: int, siz
         pd.DataFrame(true_women),
         pd.DataFrame(true_births),
     )
+    last_birth = every.latest(reported & born, every.end, size, -NEVER)
+    has_used = np.bincount(every.woman[every.failure], minlength=size) > 0
     if choices:
+        has_used[np.concatenate([spells.woman for spells in choices.spells])] = True
         months = calendars.Months.of(women, choices.spells, operation)
         told = months.with_pregnancies(every.take(exists & ~averted & ~omitted))
         current = np.where(sterilized, STERILIZED, told.state[:, -1])
         tables.women["method"] = _text("method", _METHOD_OF_STATE[current])
-        last_birth = every.latest(reported & born, every.end, size, -NEVER)
         abstaining = women.interview - last_birth < rng.gamma(3, _ABSTINENCE_MONTHS / 3, size)
         tables.women["abstaining"] = abstaining & ~tables.women["pregnant"]
         lived = every.take(~averted)
@@ -126,7 +130,20 @@ def draw_batch(rng: Generator, settings: Settings, units: Units, first: int, siz
         deaths = tables.pregnancies["age_at_death_months"]
         tables.pregnancies["age_at_death_days"] = kin.days_at_death(rng, deaths)
         tables = tables._replace(siblings=kin.siblings(rng, women, ids))
-    return tables
+    own = rng.spawn(1)[0]  # draws of their own, so that they change no other answer
+    planned = needs.planning(own, every)
+    tables.pregnancies["birth_planning"] = _text(
+        "birth_planning", planned[reported], born[reported]
+    )
+    last, current = (every.latest(rows, planned, size, -1) for rows in (reported & born, ~ended))
+    described = tables.women.assign(
+        **needs.answers(own, tables.women, last_birth, has_used),
+        pregnancy_planning=_text(
+            "pregnancy_planning", current, tables.women["pregnant"].to_numpy()
+        ),
+        last_birth_planning=_text("last_birth_planning", last),
+    )
+    return tables._replace(women=described)
 
 
 def _prevented(rng: Generator, settings: Settings, women: Women, every: Pregnancies) -> Bools:

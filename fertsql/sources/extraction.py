@@ -8,7 +8,7 @@ import numpy as np
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError
 from fertsql.schema.requirements import MOTHERS_ONLY
-from fertsql.sources import appended, calendar, histories, review, women
+from fertsql.sources import appended, blank_answers, calendar, histories, review, women
 from fertsql.sources.appended import Part
 from fertsql.sources.detection import childless_missing
 from fertsql.sources.extracts import Extract
@@ -108,6 +108,7 @@ def _survey(
             one.women[covariate], labels = recoding.derive(mine, rule)
             one.labels |= {covariate: labels} if labels else {}
     review.finish(one, mine, theirs)
+    blank_answers.settle(one)
     return one
 
 

@@ -36,7 +36,9 @@ def add_women(one: Extract, plan: Plan, raw: RawColumns) -> approximation.Forms:
     for name, rule in used.items():
         with withholding(one.refusals, "women", name):
             coarse |= approximation.coarse(raw, "women", [(name, rule)])
-            columns[name], made[name] = recoding.recode(raw, rule, "women", name), str(rule)
+            values = recoding.recode(raw, rule, "women", name)
+            if not (rule.optional and rule.then) or values.notna().any():
+                columns[name], made[name] = values, str(rule)
     columns = {name: column for name, column in columns.items() if name not in one.refusals}
     if _DATE in used and _DATE in columns:
         undated = recoding.undated(raw, used[_DATE])

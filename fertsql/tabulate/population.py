@@ -19,6 +19,7 @@ WHO = {
     "all": "all women",
     "ever_married": "ever-married women",
     "married": "women in a union",
+    "active_unmarried": "sexually active unmarried women",
     "no_more": "ever-married women who want no more children",
     "married_no_more": "women in a union who want no more children",
     "fecund_no_more": "fecund women in a union who want no more children",

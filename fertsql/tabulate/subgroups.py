@@ -14,7 +14,7 @@ from fertsql.compiler.inputs import Condition, Key
 from fertsql.compiler.query import Query
 from fertsql.dataset import Dataset
 from fertsql.numeric.arrays import Ints
-from fertsql.schema.requirements import LAST_WANTED, WHOLE_HISTORY, Need
+from fertsql.schema.requirements import LAST_WANTED, NEED_STATUS, WHOLE_HISTORY, Need
 from fertsql.schema.titles import DHS_TITLES
 from fertsql.tabulate.bins import parse_edges
 from fertsql.tabulate.known_columns import KnownColumns
@@ -38,6 +38,8 @@ DERIVED: dict[str, tuple[Sequence[int], Sequence[Need]]] = {
     "union_to_last_wanted": ((5, 10, 15, 20), LAST_WANTED),
     "sex_composition": ((), ["sex", WHOLE_HISTORY]),
     "sex_of_last_child": ((), ["sex", WHOLE_HISTORY]),
+    "children_with_pregnancy": (range(7), ["pregnant", WHOLE_HISTORY]),
+    "need_status": ((), NEED_STATUS),
 }
 
 
@@ -167,7 +169,7 @@ def covariate(survey: KnownColumns, text: str) -> Key:
     survey.require(f"The covariate {derived}", needs)
     if edges and not default_edges:
         raise FertsqlError(f"{derived} does not hold numbers, so it has no classes. Drop '='.")
-    if derived in ("living_children", "sex_composition"):
+    if derived in ("living_children", "children_with_pregnancy", "sex_composition"):
         note_if_no_deaths(survey)
     return Key(derived, "derived", tuple(edges or default_edges))
 

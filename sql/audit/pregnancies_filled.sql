@@ -12,5 +12,6 @@ SELECT
     count(age_at_death_months) AS age_at_death_months,
     count(age_at_death_days) AS age_at_death_days,
     count(wanted) AS wanted,
+    count(birth_planning) AS birth_planning,
     count(contraceptive_failure) AS contraceptive_failure
 FROM pregnancies

@@ -9,6 +9,7 @@ SELECT
     count(CASE WHEN sterilization_cmc IS NULL THEN sterilization_reason END) AS undated_operations,
     count(CASE WHEN in_union AND first_union_cmc IS NULL THEN 1 END) AS undated_unions,
     count(CASE WHEN birth_cmc <= interview_cmc - 360 THEN 1 END) AS older_women,
+    count(CASE WHEN need_asked_of = 'married' THEN 1 END) AS only_married_asked,
     count(weight) AS weight,
     count(stratum) AS stratum,
     count(psu) AS psu,
@@ -25,6 +26,17 @@ SELECT
     count(months_pregnant) AS months_pregnant,
     count(method) AS method,
     count(amenorrheic) AS amenorrheic,
-    count(abstaining) AS abstaining
+    count(abstaining) AS abstaining,
+    count(recorded_need) AS recorded_need,
+    count(child_desire) AS child_desire,
+    count(past_method_use) AS past_method_use,
+    count(last_intercourse) AS last_intercourse,
+    count(period_returned) AS period_returned,
+    count(last_period_unit) AS last_period_unit,
+    count(last_period_number) AS last_period_number,
+    count(infecund_reason) AS infecund_reason,
+    count(pregnancy_planning) AS pregnancy_planning,
+    count(last_birth_planning) AS last_birth_planning,
+    count(need_asked_of) AS need_asked_of
 FROM women
 GROUP BY interview_cmc

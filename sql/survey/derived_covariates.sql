@@ -13,7 +13,9 @@ SELECT
     CASE
         WHEN women.interview_cmc - women.first_union_cmc >= 60
             THEN count(CASE WHEN births.end_cmc - women.first_union_cmc BETWEEN 0 AND 59 THEN 1 END)
-    END AS births_first_five_years
+    END AS births_first_five_years,
+    count(CASE WHEN coalesce(births.alive, TRUE) THEN births.end_cmc END)
+    + CASE WHEN women.pregnant THEN 1 ELSE 0 END AS children_with_pregnancy
 FROM women
 LEFT JOIN live_births AS births ON women.woman_id = births.woman_id
-GROUP BY women.woman_id, women.birth_cmc, women.interview_cmc, women.first_union_cmc
+GROUP BY women.woman_id, women.birth_cmc, women.interview_cmc, women.first_union_cmc, women.pregnant

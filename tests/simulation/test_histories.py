@@ -25,8 +25,9 @@ def joined(simulated):
 
 
 def test_every_standard_column_is_filled(simulated):
-    """But for the two that come only with a calendar or siblings, as a seed must keep its rows."""
-    assert set(schema.WOMEN) - set(simulated.women) == {"all_women_factor", "abstaining"}
+    """But for those that come only with a calendar, siblings or another kind of survey."""
+    absent = {"all_women_factor", "abstaining", "recorded_need", "need_asked_of"}
+    assert set(schema.WOMEN) - set(simulated.women) == absent
     assert list(simulated.pregnancies) == [
         c for c in schema.PREGNANCIES if c != "age_at_death_days"
     ]

@@ -44,7 +44,7 @@ def _declare_query_options() -> None:
             users.setdefault(option_of(name), []).append(query)
             values.setdefault(option_of(name), {}).update(dict.fromkeys(parameter.choices))
     parameters = []
-    for name in (name for name in users if name != "thin"):
+    for name in (name for name in users if name not in ("thin", "months")):
         declared = catalog.parameters()[name]
         choices = f" One of {', '.join(map(str, values[name]))}." if values[name] else ""
         metavar = {"integer[]": "EDGES", "text": "NAME", "boolean": None}.get(declared.type, "N")

@@ -82,6 +82,7 @@ def first_filled(raw: RawColumns, rules: Rules, zero_is_empty: bool = False) -> 
             found = [filled(raw.columns[key], missing) for key in rule.columns]
             asked = all(_can_tell(raw.columns[key], rule, key) for key in rule.when)
             asked &= not (rule.unlabelled and any(_worded(raw.columns[k]) for k in rule.columns))
+            asked &= not rule.labelled or all(_worded(raw.columns[k]) for k in rule.columns)
             if asked and (any(found) if rule.form == "earliest" else all(found)):
                 return rule
     return None

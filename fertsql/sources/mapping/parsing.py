@@ -37,7 +37,8 @@ _TOP = ("preset", "survey", "covariates", "labels", "cautions")
 _PRESET_ONLY = ("codebook", "other_files")
 _FORMS = ("column", "value", "year", "month", "combine", "earliest")
 _OPTIONS = ("scale", "round", "values", "otherwise", "missing", "missing_from", "when", "format")
-_EXTRAS = ("add", "calendar", "then", "empty", "unlabelled", "lenient", "note")
+_EXTRAS = ("add", "modulo", "calendar", "then", "empty", "lenient", "note")
+_ONLY_IF = ("labelled", "unlabelled")
 _SECTION = ("table", "only", "skip")
 _ONLY_IN = {"women": ("operations",), "pregnancies": ("children", "unused")}
 _TEXTS = ("advice", "survey_column", "children_ever_born", "encoding")
@@ -217,7 +218,7 @@ class MappingFile:
             entries = {"column": one} if isinstance(one, str) else one
             if not isinstance(entries, dict):
                 self._fail(where, 'must be a column name in quotes, or { column = "name", ... }')
-            entries = self._table(entries, where, (*_FORMS, *_OPTIONS, *_EXTRAS))
+            entries = self._table(entries, where, (*_FORMS, *_OPTIONS, *_EXTRAS, *_ONLY_IF))
             options = self._options(entries, where, column, table)
             forms = self._forms(entries, where, column, table)
             if not forms and not base:
@@ -259,7 +260,7 @@ class MappingFile:
         options = {key: value for key, value in entries.items() if key not in _FORMS}
         for key, value in options.items():
             place = f"{where}.{key}"
-            if key in ("scale", "missing_from"):
+            if key in ("scale", "modulo", "missing_from"):
                 if type(value) not in (int, float) or not 1e-15 < value < 1e15:
                     self._fail(place, "must be a positive number, without quotes")
             elif key == "add":
@@ -326,7 +327,7 @@ class MappingFile:
         codes = given if isinstance(given, list) else [given]
         if not all(isinstance(code, str | int | float) for code in codes):
             self._fail(where, "must be a list of codes or labels")
-        return tuple(map(token, codes))
+        return tuple(one for code in codes for one in _spelt_out(token(code)))
 
     def _names(self, given: object, where: str) -> tuple[str, ...]:
         return tuple(self._text(name, where) for name in _listed(given))
@@ -361,3 +362,9 @@ class MappingFile:
 
 def _listed(given: object) -> list[Any]:
     return [] if given is False else given if isinstance(given, list) else [given]
+
+
+def _spelt_out(code: str) -> Iterable[str]:
+    """'0..30' stands for each whole number from 0 to 30."""
+    span = re.fullmatch(r"(\d{1,3})\.\.(\d{1,3})", code)
+    return map(str, range(int(span[1]), int(span[2]) + 1)) if span else [code]

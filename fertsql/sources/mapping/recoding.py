@@ -133,7 +133,7 @@ def derive(raw: RawColumns, rule: Rule) -> "tuple[pd.Series, list[str]]":
     if rule.form == "combine":
         return _key(raw, columns, rule), []
     column = columns[0]
-    if rule.scale != 1 or rule.add:
+    if rule.scale != 1 or rule.add or rule.modulo:
         return pd.Series(column.spread(_numbers(raw, column, rule, False), np.nan)), []
     if not rule.values:
         return covariates.covariate(raw, column)
@@ -184,7 +184,10 @@ def _doubt_labels(raw: RawColumns, rule: Rule) -> None:
     """Labels in another wording would fail a condition on every row, unnoticed."""
     for key, codes in rule.when.items():
         column = raw.columns[key]
+        others = {name: listed for name, listed in rule.when.items() if name != key}
         if len(column.values) > 2 and np.isnan(numerals.parse(raw, column)).all():
+            if rule.optional and not meets(raw, others, rule.codebooks).any():
+                continue  # a preset's rule for another survey
             column = standard_codes.restored(raw, [key], rule.codebooks).columns[key]
             local = holds(column, standard_codes.book_of(rule.codebooks, key).local)
             unknown = np.isnan(numerals.parse(raw, column)) & ~local
@@ -218,6 +221,7 @@ def _dates(raw: RawColumns, columns: list[Column], rule: Rule) -> Array:
 
 def _numbers(raw: RawColumns, column: Column, rule: Rule, whole: bool) -> Array:
     numbers: Array = scaled(numerals.parse(raw, column, whole=whole or rule.scale < 1), rule.scale)
+    numbers = numbers % rule.modulo if rule.modulo else numbers
     numbers = (np.floor(numbers + 0.5) if rule.round else numbers) + rule.add
     if rule.values:
         for at, words in enumerate(spellings(column)):

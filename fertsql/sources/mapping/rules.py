@@ -70,6 +70,7 @@ class Rule:
     scale: float = 1.0
     add: float = 0.0
     round: bool = False
+    modulo: float | None = None
     values: Mapping[str, Value] = field(default_factory=dict)
     otherwise: Value | None = None
     empty: bool | None = None  # what an empty cell means, in a column of truth values
@@ -78,6 +79,7 @@ class Rule:
     when: Condition = field(default_factory=dict)
     format: str | None = None
     unlabelled: bool = False  # only for a column of bare codes
+    labelled: bool = False  # only for a column with labels
     lenient: bool = False
     note: str | None = None
     optional: bool = False  # a preset's rule, whose columns an extract may lack

@@ -179,7 +179,8 @@ def _beyond_sql(rules: SurveyMapping) -> Iterator[str]:
         yield from (n for n in ("only", "skip", "operations", "children") if getattr(section, n))
     covariates = (rule for alternatives in rules.covariates.values() for rule in alternatives)
     for rule in (*(rule for section in sections for rule in section.rules()), *covariates):
-        yield from (o for o in ("round", "add", "then", "unlabelled") if getattr(rule, o))
+        options = ("round", "add", "modulo", "then", "labelled", "unlabelled")
+        yield from (option for option in options if getattr(rule, option))
         if rule.format not in (None, *STORED_FORMATS):
             yield "format"
         if rule.empty is not None:

@@ -1,0 +1,59 @@
+"""Drawings of unmet need, preferences and planning status."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+from matplotlib.figure import Figure
+
+from fertsql.plots import words
+from fertsql.plots.dot_plot import dots
+from fertsql.plots.plot_data import points
+from fertsql.plots.registry import draws
+
+
+@draws("need")
+def need(result: pd.DataFrame, figure: Figure) -> None:
+    rows = {
+        "Unmet need": "unmet",
+        "Unmet need for spacing": "unmet_spacing",
+        "Unmet need for limiting": "unmet_limiting",
+        "Met need": "met",
+        "Demand satisfied": "satisfied",
+        "Satisfied by modern methods": "satisfied_modern",
+    }
+    remark = f"{_who(result)} Demand satisfied is a share of the demand."
+    _shares(figure, result, rows, "Need for family planning", "Women", remark)
+
+
+@draws("preferences")
+def preferences(result: pd.DataFrame, figure: Figure) -> None:
+    rows = {
+        "Another within two years": "soon",
+        "Another later": "later",
+        "Another, unsure when": "unsure_when",
+        "Undecided": "undecided",
+        "No more": "no_more",
+        "Sterilized": "sterilized",
+        "Infecund": "infecund",
+    }
+    _shares(figure, result, rows, "Desire for more children", "Women", _who(result))
+
+
+@draws("planning_status")
+def planning_status(result: pd.DataFrame, figure: Figure) -> None:
+    rows = {words.name(c): c for c in ("wanted_then", "wanted_later", "wanted_no_more")}
+    remark = f"Births of the last {result.attrs['months']} months, and current pregnancies."
+    _shares(figure, result, rows, "Planning status of births", "Births", remark)
+
+
+def _who(result: pd.DataFrame) -> str:
+    return f"{words.capital(result.attrs['denominator'])}."
+
+
+def _shares(
+    figure: Figure, result: pd.DataFrame, rows: Mapping[str, str], title: str, of: str, remark: str
+) -> None:
+    """A row for each share. Subgroups are colours within it."""
+    known = {row: column for row, column in rows.items() if result[column].notna().any()} or rows
+    parts = [points(result, {"": column}, row=row) for row, column in known.items()]
+    dots(figure, pd.concat(parts, ignore_index=True), title, f"{of} (%)", decimals=1, remark=remark)
