@@ -50,6 +50,7 @@ METHODS = {
             "status",
             "trend",
         ],
+        "analyses.impact": ["impact"],
         "analyses.mortality": ["adult_mortality", "mortality", "perinatal"],
         "analyses.preferences": [
             "need",

@@ -21,6 +21,7 @@ from fertsql.analyses.histories.losses import losses
 from fertsql.analyses.histories.pregnancy_dates import pregnancy_dates
 from fertsql.analyses.histories.status import status
 from fertsql.analyses.histories.trend import trend
+from fertsql.analyses.impact.impact import impact
 from fertsql.analyses.mortality.adult_mortality import adult_mortality
 from fertsql.analyses.mortality.mortality import mortality
 from fertsql.analyses.mortality.perinatal import perinatal
@@ -72,6 +73,7 @@ class Methods:
     discontinuation = _method(discontinuation)
     estimates = _method(estimates)
     first_birth = _method(first_birth)
+    impact = _method(impact)
     intervals = _method(intervals)
     lexis = _method(lexis)
     losses = _method(losses)

@@ -5,7 +5,15 @@ import pytest
 
 from tests.helpers import table
 
-ROWS = {"expected": 116, "files": 23, "estimates": 56, "calendar": 97, "peers": 22, "need": 27}
+ROWS = {
+    "expected": 116,
+    "files": 23,
+    "estimates": 56,
+    "calendar": 97,
+    "peers": 22,
+    "impact": 25,
+    "need": 27,
+}
 
 
 def reference_rows(reference_data, topic):

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 Function = Callable[..., Any]
 
 START = "Start here"
-_FIRST = ("report", "tfr", "averted-by-method", "averted", "check", "import")
+_FIRST = ("impact", "report", "tfr", "averted", "check", "import")
 FERTILITY = "Fertility rates"
 TRENDS = "Change in fertility over time"
 SPACING = "Birth spacing and parity"

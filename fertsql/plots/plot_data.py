@@ -12,7 +12,7 @@ from matplotlib.lines import Line2D
 from fertsql.base.errors import FertsqlError
 from fertsql.plots import style, words
 
-_THIN = ("thin", "very thin", "empty", "truncated")
+_THIN = ("thin", "very thin", "empty", "truncated", "few stops")
 _MOST_TOGETHER = 5  # subgroups that share a panel when they could be split among several
 _FEW_PANELS = 8
 

@@ -42,9 +42,9 @@ def as_rows(tabulation: Tabulation, columns: Mapping[str, Sequence[Pick]]) -> Ta
     return Tabulation(tabulation.request, {name: Sum(name) for name in sums}, sums)
 
 
-def with_whole(table: Tabulation, name: str) -> Tabulation:
-    """Add `whole`: the sum `name` over the subgroups that differ only in the last --by column."""
-    wider, parent = table.request.subgroups.widened(table.request.survey, -1)
+def with_whole(table: Tabulation, name: str, keep: int = -1) -> Tabulation:
+    """Add `whole`: the sum `name` over the subgroups that share the first `keep` --by columns."""
+    wider, parent = table.request.subgroups.widened(table.request.survey, keep)
     table.request.attrs["relative"] = "share"
     merged = table.sums[name].with_groups(parent, len(wider))
     seen = merged.weighted[parent], merged.counts[parent]

@@ -149,7 +149,7 @@ class FormerUsers:
             if asked is None or not asked.all():
                 messages.note(
                     f"The data do not give the length of amenorrhea"
-                    f"{'' if asked is None else _places(request, ~asked)}, so it is taken as "
+                    f"{'' if asked is None else places(request, ~asked)}, so it is taken as "
                     f"{catalog.default('usual_amenorrhea')} months.",
                     "Where breastfeeding is long, give --amenorrhea.",
                 )
@@ -161,7 +161,7 @@ class FormerUsers:
             request.attrs["thin"] = True
             messages.warn(
                 f"The fertility of former users rests on fewer than {fewest} conceptions"
-                f"{_places(request, few)}, so the births averted are unreliable, and are empty "
+                f"{places(request, few)}, so the births averted are unreliable, and are empty "
                 "where nobody stopped.",
                 "Run the command for all women, and pass their natural_level as --natural-level."
                 if request.breakdown
@@ -173,7 +173,8 @@ def lacks_reasons(survey: kit.Dataset, assumed: Assumed) -> bool:
     return assumed.natural_level is None and not calendar_facts.reasons(survey)
 
 
-def _places(request: kit.Request, chosen: Any) -> str:
+def places(request: kit.Request, chosen: Any) -> str:
+    """The chosen subgroups, as in ' (region=north), (region=south)'."""
     return listing(map(request.place, np.flatnonzero(chosen).tolist()), 4, ",")
 
 

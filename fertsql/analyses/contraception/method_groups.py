@@ -25,7 +25,7 @@ ALL, ANY = "all", "any_method"
 TRADITIONAL = ("periodic_abstinence", "withdrawal", "abstinence", "other_traditional")
 _STANDARD = tuple(state for state in dict.fromkeys(STATES) if state not in NOT_USE)
 STERILIZATION = ("female_sterilization", "male_sterilization")
-_MODERN = tuple(m for m in _STANDARD if m not in (*TRADITIONAL, "other", "unknown_method"))
+MODERN = tuple(m for m in _STANDARD if m not in (*TRADITIONAL, "other", "unknown_method"))
 
 
 @dataclass(frozen=True)
@@ -116,7 +116,7 @@ def with_all(cells: Floats) -> Floats:
 
 def _parsed(group: Groups, known: Sequence[str]) -> dict[str, list[str]]:
     ready = {
-        "modern": _MODERN,
+        "modern": MODERN,
         "traditional": TRADITIONAL,
         "reversible": [method for method in known if method not in STERILIZATION],
         "long_acting": ("iud", "implant"),

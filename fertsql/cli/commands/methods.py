@@ -7,7 +7,7 @@ from fertsql.cli.framework import CONTRACEPTION, STATUS, survey_command
 from fertsql.cli.options import option
 
 
-def _grouping(
+def grouping(
     group: Annotated[
         list[str] | None,
         option(
@@ -19,7 +19,7 @@ def _grouping(
 ) -> None: ...
 
 
-def _former_users(
+def former_users(
     amenorrhea: Annotated[
         float | None,
         option(
@@ -39,7 +39,7 @@ def _former_users(
 ) -> None: ...
 
 
-_COMMON = (*STATUS, options.thinness, _grouping)
+_COMMON = (*STATUS, options.thinness, grouping)
 _EPISODES = (
     options.window_of("60", "The window: the N months that end three months before the interview."),
     *_COMMON,
@@ -76,7 +76,7 @@ def discontinuation(
     CONTRACEPTION,
     "method-use example-calendar --plot use.png",
     "method-use example-calendar --group modern --group traditional --by residence",
-    groups=(*STATUS, _grouping),
+    groups=(*STATUS, grouping),
 )
 def method_use(
     at: Annotated[
@@ -105,7 +105,7 @@ def method_use(
     groups=(
         options.window_of("36, or 24 or 12 if the calendar is short"),
         *_COMMON,
-        _former_users,
+        former_users,
     ),
 )
 def averted_by_method(
