@@ -17,6 +17,7 @@ from fertsql.tabulate.options import Names, Options
 if TYPE_CHECKING:
     from fertsql.survey import Survey
 
+_FIGURES = ("start", "discontinuation", "failure_rate", "median_age", "living_children")
 _JOINED = "sterilization"
 
 
@@ -70,11 +71,7 @@ class _SurveyMethods:
             f"r = {row['discontinuation']:.3f}.{row['remark']} Its acceptors have a median age of "
             f"{row['median_age']:.1f} and {row['living_children']:.1f} living children."
         )
-        return Method(
-            row["method"],
-            *map(float, row[["start", "discontinuation", "failure_rate"]]),
-            *map(float, row[["median_age", "living_children"]]),
-        )
+        return Method(row["method"], **{name: float(row[name]) for name in _FIGURES}, unnamed=False)
 
 
 def _published_instead(row: Any, remedy: str) -> Method:
@@ -89,4 +86,4 @@ def _published_instead(row: Any, remedy: str) -> Method:
         "To use the survey's anyway, give the start and discontinuation of `acceptor-profile`.",
     )
     acceptors = {name: float(row[name]) for name in ("median_age", "living_children")}
-    return Method(row["method"], usual.start, usual.discontinuation, **acceptors)
+    return Method(row["method"], usual.start, usual.discontinuation, **acceptors, unnamed=False)

@@ -45,8 +45,8 @@ def parse_edges(
     text = given if isinstance(given, str) else ""
     spans = _range_edges(text, option, open_ended=fewest == 1)
     try:
-        parts = spans or (text.replace(":", ",").split(",") if text else list(given))
-        numbers = [float(part) for part in parts]
+        parts = text.replace(":", ",").split(",") if isinstance(given, str) else list(given)
+        numbers = [float(part) for part in spans or parts]
     except (TypeError, ValueError):
         raise FertsqlError(f"Cannot read {option} '{given}'. {form}") from None
     if (ranged := ":" in text) and (len(numbers) != 3 or "," in text):

@@ -1,7 +1,6 @@
 """Windows of observation: the months or years before each interview, or calendar periods."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from functools import lru_cache
 from itertools import pairwise
 from typing import Any
 
@@ -42,10 +41,10 @@ def calendar_period(given: str | int) -> Window:
     return Window(found["period_text"], found["first_cmc"], found["last_cmc"])
 
 
-@lru_cache(maxsize=1024)
 def _read_period(text: str) -> dict[str, Any]:
     """Its commas are hidden, so that it is not taken for a list."""
-    return ask("macro_periods", period=" ".join(text.replace(",", ";").split()))[0]
+    typed = text.encode(errors="replace").decode().replace(",", ";")
+    return ask("macro_periods", period=" ".join(typed.split()))[0]
 
 
 def years_before(given: EdgesLike) -> tuple[Window, ...]:

@@ -48,11 +48,12 @@ SELECT
                 'Cannot read the period ''{}''. Write it as 1984-08:1989-07 or as 1971:1975.',
                 period_text
             )
-        WHEN opening[2] NOT BETWEEN 1 AND 12 OR closing[2] NOT BETWEEN 1 AND 12 THEN format(
-            'The period ''{}'' has a month outside 1-12. Write it as 1984-08:1989-07, or for '
-            || 'whole years as 1984:1989.',
-            period_text
-        )
+        WHEN opening[2] NOT BETWEEN 1 AND 12 OR closing[2] NOT BETWEEN 1 AND 12
+            THEN format(
+                'The period ''{}'' has a month outside 1-12. Write it as 1984-08:1989-07, or for '
+                || 'whole years as 1984:1989.',
+                period_text
+            )
         WHEN first_cmc > last_cmc THEN format(
             'The period ''{}'' ends before it starts. Put the earlier date first: {}:{}.',
             period_text, last_text, first_text

@@ -8,17 +8,19 @@ WITH given AS (
 
 SELECT
     CASE
-        WHEN NOT coalesce(
-            len(edges) >= $fewest
-            AND edges = list_sort(list_distinct(TRY_CAST(edges AS INTEGER[])), 'ASC')
-            AND list_min(edges) >= $low
-            AND list_max(edges) <= $high,
-            $optional AND edges IS NULL
-        ) THEN format(
-            '{} needs edges that rise, and enough for a bin. Each must be a whole number from {} '
-            || 'to {}. {}',
-            $name, $low, $high, $form
-        )
+        WHEN
+            NOT coalesce(
+                len(edges) >= $fewest
+                AND edges = list_sort(list_distinct(TRY_CAST(edges AS INTEGER[])), 'ASC')
+                AND list_min(edges) >= $low
+                AND list_max(edges) <= $high,
+                $optional AND edges IS NULL
+            )
+            THEN format(
+                '{} needs edges that rise, and enough for a bin. Each must be a whole number from '
+                || '{} to {}. {}',
+                $name, $low, $high, $form
+            )
         WHEN $from_low AND edges[1] > $low
             THEN format('{} must start at {}, or the earliest births would be lost.', $name, $low)
     END AS message
