@@ -71,8 +71,9 @@ def _files(planned: Sequence[Compiled], layout: Layout, dialect: str) -> Iterato
     yield "models/staging/sources.yml", _yaml({"version": 2, "sources": [_source(layout, dialect)]})
     for name, table in staged.items():
         relation = layout.tables[name].relation.copy()
-        source = relation.this if isinstance(relation, exp.Subquery) else exp.select(exp.Star())
-        select = source.from_(_jinja(f"source('{_SOURCE}', '{name}')"))
+        select = relation.this if isinstance(relation, exp.Subquery) else exp.select(exp.Star())
+        innermost = [*select.find_all(exp.Select)][-1]
+        innermost.from_(_jinja(f"source('{_SOURCE}', '{name}')"), copy=False)
         select.comments = [f" The {name} under the standard names."]
         yield f"models/staging/stg_{name}.sql", _sql(select, dialect)
         yield f"models/staging/stg_{name}.yml", _model_yaml(_staging_entry(name, table))

@@ -35,6 +35,7 @@ REASONS = (
     "other_stop",
 )
 NOT_ENDED = ("ongoing", "lost")
+ENDINGS = (*OUTCOMES, "termination")  # of a pregnancy
 
 _COLUMNS = {
     "woman_id": Column("key", "The woman's id.", required=True),
@@ -64,7 +65,7 @@ _COLUMNS = {
     "outcome": Column(
         "text",
         "How a pregnancy ended: as among the pregnancies, or termination for any loss.",
-        choices=(*OUTCOMES, "termination"),
+        choices=ENDINGS,
     ),
     "credited": Column(
         "text",
@@ -93,6 +94,7 @@ _PROBLEMS = {
         "runs of the calendar that carry on the method of the run before and should be one with it"
     ),
 }
+STRING_KEYS = ("states", "reasons", "order", "first_cmc", "separator")  # of a mapping
 _ROW = "One row per run: a stretch of months that a woman spent in one state."
 
 _ADVICE = (
@@ -108,6 +110,6 @@ TABLE = Declaration(
     "month_strings",
     "calendar_errors",
     _PROBLEMS,
-    settings=("states", "reasons", "order", "first_cmc", "letters", "reason_letters", "months"),
+    settings=(*STRING_KEYS, "letters", "reason_letters", "months"),
     advice=_ADVICE,
 )

@@ -45,6 +45,11 @@ class Found:
         return self.history.table is self.women and not self.history.wide
 
     @property
+    def repeats_women(self) -> bool:
+        """Whether the women's file has a row for each birth, or for each month of the calendar."""
+        return any(one.table is self.women and not one.wide for one in self.histories.values())
+
+    @property
     def history(self) -> History:
         return self.histories["pregnancies"]
 
@@ -98,8 +103,12 @@ def find_surveys(groups: Sequence[Sequence[RawTable]], mappings: Mappings) -> li
     tables = [table for group in groups for table in group]
     own = {table: mappings.of(table) for table in tables}
     apart = [table for table in tables if _optional_title(table, own[table])]
+    rest = [table for table in tables if table not in apart]
+    births = [t for t in rest if binding.long_history(_BIRTHS, t, own[t].layouts[_BIRTHS])]
+    if all(_lacking(table, own[table]) for table in rest if table not in births):
+        # With no women's file, a calendar may repeat each woman's columns in all of her rows.
+        apart = [t for t in apart if _lacking(t, own[t]) or not _has_runs(t, own[t])]
     tables = [table for table in tables if table not in apart]
-    births = [t for t in tables if binding.long_history(_BIRTHS, t, own[t].layouts[_BIRTHS])]
     women = [t for t in tables if _lacking(t, own[t]) is None and not _of_others(t, own[t])]
     # A births' file may repeat the mother's dates, and a women's may share a name with a birth's.
     women = [
@@ -137,7 +146,8 @@ def find_surveys(groups: Sequence[Sequence[RawTable]], mappings: Mappings) -> li
             messages.note(f"Joined to {table.name}: {listing(m.table.name for m in modules)}.")
         whole = Joined(table, modules) if modules else table
         found = _with_history(whole, mapping, paired[table], [t for t in spare if t not in used])
-        surveys.append(_with_optional(found, [t for t in mine if t not in used]))
+        mine = [t for t in mine if t not in used] + [whole] * _has_runs(table, mapping)
+        surveys.append(_with_optional(found, mine))
     used.update(history.table for found in surveys for history in found.histories.values())
     for group in groups:
         if not used.intersection(group):
@@ -218,11 +228,14 @@ def _optional_title(table: RawTable, mapping: SurveyMapping) -> str | None:
     names = schema.optional_tables()
     if name := next((name for name in names if _titled(table, mapping.section(name))), None):
         return name
-    # Its end_cmc would otherwise make it a file of births.
+    return "calendar" if _has_runs(table, mapping) else None
+
+
+def _has_runs(table: RawTable, mapping: SurveyMapping) -> bool:
+    """A calendar's end_cmc would otherwise make it a file of births."""
     columns, find = mapping.section("calendar").columns, binding.plain(table)
     runs = all(binding.available(columns.get(name, ()), find) for name in _RUN)
-    named = any(_titled(table, mapping.section(name)) for name in schema.TABLES)
-    return "calendar" if runs and not named and _lacking(table, mapping) else None
+    return runs and not any(_titled(table, mapping.section(name)) for name in schema.TABLES)
 
 
 def _passed_over(table: RawTable, tables: Sequence[RawTable], section: Section) -> bool:

@@ -80,7 +80,7 @@ def _survey(
 ) -> Extract:
     (plan, births), found, mothers = layout, first.found, None
     history = plan.found.history
-    if found.mothers_only:
+    if found.repeats_women:
         ids = appended.id_codes(raw.take(part.rows), plan.women["woman_id"])
         _, firsts, places = np.unique(ids, return_index=True, return_inverse=True)
         mothers = part.rows[firsts[places]]

@@ -32,7 +32,7 @@ class Extract:
     refusals: dict[str, list[str]] = field(default_factory=dict)  # as in `Source`
 
     left_out: "pd.Series | None" = None  # the ids of women whom the mapping does not keep
-    mothers: Array | None = None  # in a births' file: for each row of the part, its mother's first
+    mothers: Array | None = None  # if women are repeated: for each row of the part, her first
 
     @property
     def name(self) -> str | None:
@@ -57,9 +57,10 @@ class Extract:
         mine, added = raw.take(self.rows, list(names)), {}
         for key, name in names.items():
             if not self.of_mothers(raw, key):
+                rows = "children of one mother" if self.found.mothers_only else "rows of one woman"
                 raise FertsqlError(
-                    f"{raw.file}, column {name} differs between the children of one mother.",
-                    "Name a column of the mother's, or one of the child's traits such as sex.",
+                    f"{raw.file}, column {name} differs between the {rows}.",
+                    "Name a column of the woman's own, or a child's trait such as sex.",
                 )
             added[name], labels = covariates.covariate(mine, mine.columns[key])
             if labels:

@@ -288,9 +288,16 @@ def _conforms(table: DuckDBPyRelation, name: str, path: Path) -> bool:
     """Whether a file from another program can stand as it is."""
     try:
         complete = set(schema.REGISTRY[name].required) <= set(table.columns)
-        return complete and all(_column_conforms(table, name, column) for column in table.columns)
+        sound = complete and all(_column_conforms(table, name, column) for column in table.columns)
+        return sound and (name != "calendar" or _has_longer_runs(table))
     except duckdb.Error as error:
         raise damaged(path.name, error) from error
+
+
+def _has_longer_runs(calendar: DuckDBPyRelation) -> bool:
+    """If not, it has a row a month, and those are joined as it is converted."""
+    longer = ColumnExpression("end_cmc") > ColumnExpression("start_cmc")
+    return bool(calendar.filter(longer).limit(1).fetchall())
 
 
 def _column_conforms(table: DuckDBPyRelation, name: str, column: str) -> bool:

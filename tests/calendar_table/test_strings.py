@@ -12,7 +12,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::fertsql.FertsqlWarning")
 
 WOMEN = [
     ("11133PPPPPPPPB000222", "  4 1"),
-    ("05505900000000000000", "  7 7Z"),
+    ("05505900000000000000", "  7 7W"),
     ("00000000000000000000", ""),
     ("PPTPPPPPPT0000000019", "                  2"),
 ]

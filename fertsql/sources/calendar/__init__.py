@@ -17,7 +17,9 @@ def add(extracts: Iterable[Extract]) -> None:
         if settings.states:
             found = own_strings.read(one, settings)
         elif runs is not None:
-            found = episodes.completed(one, runs, settings.months), one.rules[_TABLE]
+            runs, rules = episodes.completed(one, runs, settings.months), one.rules[_TABLE]
+            rules = {"outcome": rules["state"]} | rules
+            found = runs, {name: rules[name] for name in runs.columns if name in rules}
         elif dhs.is_in(one.found.women):
             found = dhs.read(one, settings)
         elif nsfg.is_in(one.found.women):

@@ -11,6 +11,7 @@ from fertsql.base import messages
 from fertsql.base.errors import FertsqlError
 from fertsql.sources.calendar import grids, strings
 from fertsql.sources.calendar.settings import Settings
+from fertsql.sources.calendar.texts import AS_TEXT, KEEP_BLANKS, Texts
 from fertsql.sources.extracts import Extract
 from fertsql.sources.mapping.calendars import CALENDARS
 from fertsql.sources.mapping.matching import spellings
@@ -36,29 +37,50 @@ def read(one: Extract, settings: Settings) -> grids.Read:
     texts = table.read(present & {"vcal_1", "vcal_2"}, verbatim=True).take(one.rows)
     keys = present & {"v000", "v007", "v017", "v019"}
     raw = grids.standard(one, table.read(keys).take(one.rows)) if keys else texts
-    whole = strings.Texts.of(texts.columns["vcal_1"])
-    states = whole.trimmed()
-    lengths, first = states.lengths(), grids.numbers(raw, "v017") + CALENDARS[one.style.calendar]
+    letters, reason_letters = _letters(raw)
+    letters |= settings.letters
+    whole = Texts.of(texts.columns["vcal_1"])
+    first = grids.numbers(raw, "v017") + CALENDARS[one.style.calendar]
     interviews = grids.floats(one.women, "interview_cmc")
     expected = grids.numbers(raw, "v019")
     expected = np.where(np.isnan(expected), interviews - first + 1, expected)
-    expected = np.where(np.isnan(expected) & (whole.lengths() == _WIDTH), lengths, expected)
-    _require_length(texts, lengths, expected)
-    letters = _letters(raw) | dict(settings.letters)
+    if strings.only_pregnancies(whole, letters):
+        states, (lengths, shifts) = whole, _among_blanks(table.name, whole, expected)
+    else:
+        states = whole.trimmed()
+        lengths, shifts = states.lengths(), _WIDTH - states.lengths()
+        expected = np.where(np.isnan(expected) & (whole.lengths() == _WIDTH), lengths, expected)
+        _require_length(texts, lengths, expected)
     return strings.read(
         one,
         strings.Strings(
             file=table.name,
             states=states,
+            shifts=shifts,
             indents=_WIDTH - lengths,
+            lengths=lengths,
             widths=np.full(len(lengths), _WIDTH),
             first_cmc=np.where(np.isnan(first), interviews - lengths + 1, first),
             newest_first=True,
             letters=letters,
-            reasons=strings.Texts.of(texts.columns["vcal_2"]) if "vcal_2" in present else None,
-            reason_letters=codes()["reasons"] | dict(settings.reason_letters),
+            reasons=Texts.of(texts.columns["vcal_2"]) if "vcal_2" in present else None,
+            reason_letters=reason_letters | dict(settings.reason_letters),
         ),
     )
+
+
+def _among_blanks(file: str, states: Texts, expected: Array) -> tuple[Array, Array]:
+    """The months and the shift of strings in which a month with no event is blank."""
+    lengths = np.clip(np.nan_to_num(expected), 0, _WIDTH).astype(int)
+    where = f"{file}, column {states.name} holds only pregnancies"
+    if ((lengths == 0) & (states.trimmed().lengths() > 0)).any():
+        raise FertsqlError(
+            f"{where}, and neither v017 nor v019 says how many months it covers.",
+            "Export v017 and v019 too.",
+        )
+    if (shifts := states.shifts(np.full(len(lengths), _WIDTH), _WIDTH - lengths)) is None:
+        raise FertsqlError(f"{where}, and has lost the blanks that date them.", KEEP_BLANKS)
+    return lengths, shifts
 
 
 def _require_length(texts: RawColumns, lengths: Array, expected: Array) -> None:
@@ -76,17 +98,21 @@ def _require_length(texts: RawColumns, lengths: Array, expected: Array) -> None:
     raise FertsqlError(
         f"{place} holds {lengths[wrong][0]} months and should hold {months:.0f} (rows like this: "
         f"{count:,}). A program may have cut it short, or taken it for a number.",
-        strings.AS_TEXT,
+        AS_TEXT,
     )
 
 
-def _letters(raw: RawColumns) -> dict[str, str]:
-    """The standard letters, with those of this survey laid over them."""
-    letters = dict(codes()["states"])
-    surveys = spellings(raw.columns["v000"]) if "v000" in raw.columns else ()
+def _letters(raw: RawColumns) -> tuple[dict[str, str], dict[str, str]]:
+    """The standard letters of states and of reasons, with those of this survey laid over them."""
+    letters, reasons = dict(codes()["states"]), dict(codes()["reasons"])
+    spelt = spellings(raw.columns["v000"]) if "v000" in raw.columns else ()
+    surveys = [survey.upper() for *_, survey in spelt]
+    for survey in surveys:
+        reasons |= dict.fromkeys(codes()["other_reasons"].get(survey, ""), "other")
+        reasons |= codes()["dhs8_reasons"] if survey.endswith(("8", "9")) else {}
     years = grids.numbers(raw, "v007")
     years = np.unique(years[~np.isnan(years)] % 100).astype(int)  # old files give two digits
-    names = [f"{survey.upper()} {year:02}" for *_, survey in surveys for year in years]
+    names = [f"{survey} {year:02}" for survey in surveys for year in years]
     for entry in codes()["surveys"]:
         if set(entry["of"]).intersection(names):
             own = entry["letters"]
@@ -98,4 +124,4 @@ def _letters(raw: RawColumns) -> dict[str, str]:
                 "and fertsql reads it as it stands.",
                 "The DHS Contraceptive Calendar Tutorial gives the corrections.",
             )
-    return letters
+    return letters, reasons

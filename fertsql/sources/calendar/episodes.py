@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 
 from fertsql.base import messages
+from fertsql.schema.calendar import ENDINGS, NOT_ENDED, NOT_USE
 from fertsql.sources import histories
-from fertsql.sources.calendar import grids
+from fertsql.sources.calendar import grids, strings
 from fertsql.sources.calendar.grids import OUTSIDE, Runs
 from fertsql.sources.extracts import Extract
 from fertsql.sources.readers.columns import Array, Mask
@@ -18,7 +19,9 @@ _SLACK = 2  # months between a failure and the pregnancy that a birth's date imp
 
 def completed(one: Extract, runs: pd.DataFrame, months: int | None) -> pd.DataFrame:
     """With `months`, the rows are all her use in so many months before the interview and in it."""
-    runs = _joined(runs)
+    runs = _joined(_with_outcomes(runs))
+    if "end_reason" in runs and not _reasons_fit(one, runs):
+        runs = _joined(runs.drop(columns="end_reason"))
     if months is None:
         return runs
     woman = grids.women_of(one, runs["woman_id"])
@@ -30,8 +33,18 @@ def completed(one: Extract, runs: pd.DataFrame, months: int | None) -> pd.DataFr
     return histories.stack([runs.drop(columns="woman"), gaps])
 
 
+def _with_outcomes(runs: pd.DataFrame) -> pd.DataFrame:
+    """A state that says how a pregnancy ended is its last month."""
+    if not (ending := runs["state"].isin(ENDINGS)).any():
+        return runs
+    states = runs["state"].astype("str")
+    outcomes = runs.get("outcome", states.where(ending)).astype("str").fillna(states.where(ending))
+    named = {"state": states.mask(ending, "pregnant"), "outcome": outcomes}
+    return runs.assign(**{name: column.astype("category") for name, column in named.items()})
+
+
 def _joined(runs: pd.DataFrame) -> pd.DataFrame:
-    """Rows that carry on one state, such as one row a month, as one run."""
+    """Rows that carry on one state, such as one row a month, as one run. See joined_runs.sql."""
     ids, starts = pd.factorize(runs["woman_id"])[0], grids.floats(runs, "start_cmc")
     order = np.lexsort((starts, ids))
     runs, ids, starts = runs.take(order).reset_index(drop=True), ids[order], starts[order]
@@ -39,14 +52,34 @@ def _joined(runs: pd.DataFrame) -> pd.DataFrame:
     for name in runs.columns.intersection(["state", "credited", "active"]):
         codes = pd.factorize(runs[name])[0]
         goes_on &= codes[1:] == codes[:-1]
-    for name in runs.columns.intersection(["end_reason", "outcome"]):
-        goes_on &= (runs[name].isna() | (runs[name] == "ongoing")).to_numpy()[:-1]
+    ends = runs[runs.columns.intersection(["end_reason", "outcome"])]
+    row_a_month = not (ends.notna().any(axis=1) & (grids.floats(runs, "end_cmc") > starts)).any()
+    for _, column in ends.items():
+        codes = pd.factorize(column)[0]
+        repeated = row_a_month & (codes[1:] == codes[:-1])
+        goes_on &= repeated | (column.isna() | (column == "ongoing")).to_numpy()[:-1]
     if not goes_on.any():
         return runs
     joined = runs[np.append(True, ~goes_on)].reset_index(drop=True)
     for name in runs.columns.intersection(_FROM_THE_LAST_ROW):
         joined[name] = runs[name].array[np.append(~goes_on, True)]
     return joined
+
+
+def _reasons_fit(one: Extract, runs: pd.DataFrame) -> bool:
+    """Not if most stand in the first month of their episode, or in the month after it."""
+    states, used = pd.factorize(runs["state"])[0], ~runs["state"].isin(NOT_USE).to_numpy()
+    told = (runs["end_reason"].notna() & ~runs["end_reason"].isin([*NOT_ENDED, "other"])).to_numpy()
+    starts, ends = grids.floats(runs, "start_cmc"), grids.floats(runs, "end_cmc")
+    ids = pd.factorize(runs["woman_id"])[0]
+    touching = (ids[1:] == ids[:-1]) & (starts[1:] == ends[:-1] + 1) & used[:-1]
+    early = int((touching & (states[1:] == states[:-1]) & (told & (starts == ends))[:-1]).sum())
+    late = int((touching & runs["end_reason"].isna().to_numpy()[:-1] & (told & ~used)[1:]).sum())
+    placed = int((told & used).sum()) - early
+    if early + late <= placed:
+        return True
+    file, column = one.found.histories["calendar"].table.name, one.rules["calendar"]["end_reason"]
+    return strings.usable(f"{file}, column {column}", placed + early + late, placed, placed)
 
 
 def _clipped(runs: pd.DataFrame, opens: Array) -> pd.DataFrame:

@@ -6,10 +6,12 @@ from typing import Any, NoReturn, Self
 
 from fertsql.base.errors import FertsqlError, choose
 from fertsql.base.names import fold
-from fertsql.schema.calendar import NOT_ENDED, REASONS
+from fertsql.schema.calendar import NOT_ENDED, REASONS, STRING_KEYS
+from fertsql.sources.mapping import words
 
 ORDERS = ("newest-first", "oldest-first")
 MOST_MONTHS = 600
+SEPARATOR = 'separator = ","'
 
 
 @dataclass(frozen=True)
@@ -18,13 +20,14 @@ class Settings:
     reasons: str | None = None
     first_cmc: str | None = None
     order: str | None = None
+    separator: str | None = None  # between the months, whose codes may then be of any length
     letters: Mapping[str, str] = field(default_factory=dict)  # what each letter means
     reason_letters: Mapping[str, str] = field(default_factory=dict)
     months: int | None = None  # before the interview, in which a list of episodes is complete
 
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> Self:
-        for key in ("states", "reasons", "first_cmc", "order"):
+        for key in STRING_KEYS:
             if not isinstance(given.get(key, ""), str):
                 _fail(key, "must be a text in quotes")
             if key in given and "states" not in given:
@@ -41,6 +44,7 @@ class Settings:
             given.get("reasons"),
             given.get("first_cmc"),
             choose("order", given["order"], ORDERS) if "order" in given else None,
+            given.get("separator"),
             _letters(given, "letters", ()),
             _letters(given, "reason_letters", (*REASONS, *NOT_ENDED)),
             months,
@@ -52,10 +56,11 @@ def _letters(given: Mapping[str, Any], key: str, choices: Collection[str]) -> di
     if not isinstance(table, dict):
         _fail(key, 'must be a table, as in { pill = "1", none = ["0", "-"] }')
     for name, listed in table.items():
-        meaning = choose("reason", fold(name), choices) if choices else fold(name)
-        for letter in map(str, listed if isinstance(listed, list) else [listed]):
-            if len(letter) != 1 or letter.isspace() or not meaning:
-                _fail(key, f"must give single letters, and has {name} = '{letter}'")
+        meaning = choose("reason", fold(name), choices) if choices else words.state(fold(name))
+        for code in listed if isinstance(listed, list) else [listed]:
+            letter = str(code).strip() or " "
+            if not meaning or (len(letter) > 1 and not given.get("separator")):
+                _fail(key, f"has {name} = '{letter}'. Give single letters, or add {SEPARATOR}")
             if meanings.setdefault(letter, meaning) != meaning:
                 _fail(key, f"gives the letter '{letter}' two meanings. Keep one")
     return meanings

@@ -1,61 +1,27 @@
 """Runs from strings with one letter a month, and from the strings of reasons beside them."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from typing import Any, Self
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from fertsql import schema
 from fertsql.base import messages
 from fertsql.base.errors import listing
-from fertsql.schema.calendar import NOT_ENDED, NOT_USE, REASONS
+from fertsql.schema.calendar import ENDINGS, NOT_ENDED, NOT_USE, REASONS
 from fertsql.sources.calendar import grids
 from fertsql.sources.calendar.grids import OUTSIDE, Runs
+from fertsql.sources.calendar.texts import KEEP_BLANKS, Texts
 from fertsql.sources.extracts import Extract
-from fertsql.sources.readers.columns import Array, Column, Mask, as_text
+from fertsql.sources.readers.columns import Array, Mask
 
-AS_TEXT = "Export it as text with its blanks, or give the Stata or SPSS file."
+BLANK = " "  # as a key of `letters`
 
-_OUTCOMES = schema.REGISTRY["calendar"].columns["outcome"].choices
 _REASONS = (*REASONS, *NOT_ENDED)
+_LEFT_OUT = "All reasons for stopping, failure among them, were left out."
+_FILLERS = ("0", "-", ".")  # among reasons, as good as a blank
 _STRAY_SHARE = 0.05  # of reasons that end no episode, from which the columns seem out of step
-
-
-@dataclass(frozen=True)
-class Texts:
-    """A column of strings. Each distinct one is handled once; the last is the empty one."""
-
-    name: str
-    values: list[str]
-    codes: Array
-
-    @classmethod
-    def of(cls, column: Column) -> Self:
-        values = [*map(as_text, column.values), ""]
-        return cls(column.name, values, column.spread(np.arange(len(values) - 1), len(values) - 1))
-
-    def lengths(self) -> Array:
-        return np.fromiter(map(len, self.values), int, len(self.values))[self.codes]
-
-    def trimmed(self) -> Self:
-        return replace(self, values=[value.strip() for value in self.values])
-
-    def letters(self) -> list[str]:
-        return sorted(set().union(*self.values) - {" "})
-
-    def grid(self, rows: slice, width: int, shifts: Array) -> Array:
-        """The letters' code points, each string moved right by its shift. Blanks are zeros."""
-        texts = np.array([self.values[code] for code in self.codes[rows]], dtype=f"U{width}")
-        points = texts.view(np.uint32).reshape(-1, width)
-        moved = np.zeros(points.shape, dtype=np.uint32)
-        for shift in np.unique(shifts[rows]):
-            if shift < width:
-                chosen = shifts[rows] == shift
-                moved[chosen, shift:] = points[chosen, : width - shift]
-        moved[moved == ord(" ")] = 0
-        return moved
 
 
 @dataclass(frozen=True)
@@ -63,38 +29,44 @@ class Strings:
     """Each woman's calendar, in a frame of characters that her reasons share."""
 
     file: str
-    states: Texts  # trimmed
-    indents: Array  # the blanks before them in the frame
+    states: Texts
+    shifts: Array  # where each of those strings starts in the frame
+    indents: Array  # where its months start
+    lengths: Array  # how many they are
     widths: Array  # of the frame
-    first_cmc: Array  # the month of the oldest letter
+    first_cmc: Array  # the month of the oldest state
     newest_first: bool
     letters: Mapping[str, str]  # to states, or to the outcomes of pregnancies
     reasons: Texts | None
     reason_letters: Mapping[str, str]
 
 
+def only_pregnancies(states: Texts, letters: Mapping[str, str]) -> bool:
+    """Whether it has letters only for pregnancies, so that a blank is a month with no event."""
+    found = {letters.get(code) for code in states.letters().values()}
+    return bool(found) and found <= {"pregnant", *ENDINGS}
+
+
 def read(one: Extract, strings: Strings) -> grids.Read:
     """The table. Its dates are in whatever calendar `first_cmc` is."""
     meanings = _meanings(strings)
-    states = {letter: "pregnant" if m in _OUTCOMES else m for letter, m in meanings.items()}
+    states = {letter: "pregnant" if m in ENDINGS else m for letter, m in meanings.items()}
     names = list(dict.fromkeys([*NOT_USE, *states.values()]))
     unknown = names.index("unknown")
-    state_of = _lookup({letter: names.index(state) for letter, state in states.items()}, unknown)
-    ending = {letter: _OUTCOMES.index(m) for letter, m in meanings.items() if m in _OUTCOMES}
+    numbers = {letter: names.index(state) for letter, state in states.items()}
+    state_of = _lookup(numbers, numbers.get(BLANK, unknown))
+    ending = {letter: ENDINGS.index(m) for letter, m in meanings.items() if m in ENDINGS}
     outcome_of = _lookup(dict.fromkeys(meanings, -1) | ending)
     reasons, shifts = _aligned(strings)
-    given = (
-        {c: strings.reason_letters.get(c, "other") for c in reasons.letters()} if reasons else {}
-    )
-    reason_of = _lookup({letter: _REASONS.index(reason) for letter, reason in given.items()})
+    reason_of, known = _reason_lookups(strings, reasons)
 
-    lengths, interviews = strings.states.lengths(), grids.floats(one.women, "interview_cmc")
+    lengths, interviews = strings.lengths, grids.floats(one.women, "interview_cmc")
     width = int(strings.widths.max(initial=1))
     step = -1 if strings.newest_first else 1
     opens = width - strings.indents - lengths if strings.newest_first else strings.indents
-    parts, stated, placed = [], 0, 0
+    parts, stated, placed, understood = [], 0, 0, 0
     for rows in grids.blocks(len(lengths), width):
-        letters = strings.states.grid(rows, width, strings.indents)[:, ::step]
+        letters = strings.states.grid(rows, width, strings.shifts)[:, ::step]
         month = np.arange(width) - opens[rows, None]
         state = np.where((month >= 0) & (month < lengths[rows, None]), state_of[letters], OUTSIDE)
         outcome = outcome_of[letters]
@@ -107,27 +79,54 @@ def read(one: Extract, strings: Strings) -> grids.Read:
             "start_cmc": grids.months(origin + runs.first),
             "end_cmc": grids.months(origin + runs.last),
             "start_unknown": used & np.isin(runs.before(state), (OUTSIDE, unknown)),
-            "outcome": grids.named(outcome[runs.woman, runs.last], _OUTCOMES),
+            "outcome": grids.named(outcome[runs.woman, runs.last], ENDINGS),
         }
         if reasons:
-            why = reason_of[reasons.grid(rows, width, shifts)[:, ::step]]
-            reason = np.where(used, why[runs.woman, runs.last], -1)
-            stated, placed = stated + (why >= 0).sum(), placed + (reason >= 0).sum()
+            why = reasons.grid(rows, width, shifts)[:, ::step]
+            last = why[runs.woman, runs.last]
+            reason = np.where(used, reason_of[last], -1)
+            stated += _count_stated(reason_of[why], state)
+            placed += int(_is_reason(reason).sum())
+            understood += int((_is_reason(reason) & known[last]).sum())
             running = origin + runs.last >= interviews[at]
             unseen = np.isin(runs.after(state), (OUTSIDE, unknown))
             part["end_reason"] = grids.named(_settled(reason, used, running, unseen), _REASONS)
         parts.append(pd.DataFrame(part))
     parts.append(_unknown_ends(strings.first_cmc + lengths, interviews, lengths > 0, names))
-    if reasons and stated - placed > _STRAY_SHARE * stated:
-        messages.warn(
-            f"{strings.file}: {stated - placed:,} of the {stated:,} reasons in {reasons.name} are "
-            "not in the last month of an episode of use, and were not used."
-        )
     if lengths.any() and (without := int((lengths == 0).sum())):
         messages.note(f"{strings.file}: women with no calendar: {without:,}.")
     frame = grids.table(one, [part for part in parts if len(part)] or parts[:1])
     made = dict.fromkeys(frame.columns, strings.states.name)
-    return frame, made | ({"end_reason": reasons.name} if reasons else {})
+    if reasons and usable(f"{strings.file}, column {reasons.name}", stated, placed, understood):
+        return frame, made | {"end_reason": reasons.name}
+    made.pop("end_reason", None)
+    return frame[list(made)], made
+
+
+def usable(where: str, stated: int, placed: int, understood: int) -> bool:
+    """Whether most reasons end an episode, and have a known meaning. Warns of those that do not."""
+    stray = (
+        f"{where}: {stated - placed:,} of the {stated:,} reasons are not in the last month of an "
+        "episode of use"
+    )
+    if 2 * understood < stated:
+        cause = stray if 2 * placed < stated else f"{where}: most reasons have no known meaning"
+        messages.warn(f"{cause}. {_LEFT_OUT}")
+        return False
+    if stated - placed > _STRAY_SHARE * stated:
+        messages.warn(f"{stray}, and were not used.")
+    return True
+
+
+def _is_reason(code: Array) -> Mask:
+    return (code >= 0) & (code < len(REASONS))
+
+
+def _count_stated(reason: Array, state: Array) -> int:
+    """A reason that is repeated over the months of one state counts once."""
+    stated = _is_reason(reason)
+    stated[:, :-1] &= (reason[:, :-1] != reason[:, 1:]) | (state[:, :-1] != state[:, 1:])
+    return int(stated.sum())
 
 
 def _settled(reason: Array, used: Mask, running: Mask, unseen: Mask) -> Array:
@@ -154,18 +153,42 @@ def _unknown_ends(after: Array, interviews: Array, filled: Mask, names: list[str
 def _meanings(strings: Strings) -> dict[str, str]:
     """What each letter that occurs stands for."""
     found, where = strings.states.letters(), f"{strings.file}, column {strings.states.name}"
-    if unlisted := [letter for letter in found if letter not in strings.letters]:
+    if unlisted := [code for code in found.values() if code not in strings.letters]:
         messages.warn(
             f"{where} has letters of unknown meaning, and each counts as a method of its own: "
             f"{listing(unlisted)}.",
             "Say what they mean under [calendar] in a --mapping, as in "
             'letters = { standard_days = "K" }.',
         )
-    meanings = {letter: strings.letters.get(letter, f"method {letter}") for letter in found}
-    if meanings and set(meanings.values()) <= {*NOT_USE, *_OUTCOMES}:
+    meanings = {c: strings.letters.get(code, f"method {code}") for c, code in found.items()}
+    if meanings and set(meanings.values()) <= {*NOT_USE, *ENDINGS}:
         messages.warn(f"{where} holds no method, so it records only pregnancies.")
         return {letter: "unknown" if m == "none" else m for letter, m in meanings.items()}
+    if BLANK in strings.letters:
+        return meanings | {BLANK: strings.letters[BLANK]}
+    if "none" not in meanings.values() and any(BLANK in text for text in strings.states.values):
+        messages.warn(
+            f"{where} has blanks and no letter for non-use. A blank counts as an unknown month, "
+            "so use before it has not stopped, and use after it has no known start.",
+            'If it means non-use, add none = " " to letters under [calendar] in a --mapping.',
+        )
     return meanings
+
+
+def _reason_lookups(strings: Strings, reasons: Texts | None) -> tuple[Array, Mask]:
+    """By code point: each letter's reason, and whether its meaning is known."""
+    found, listed = reasons.letters() if reasons else {}, strings.reason_letters
+    unlisted = [code for code in found.values() if code not in (*listed, *_FILLERS)]
+    if reasons and unlisted:
+        messages.warn(
+            f"{strings.file}, column {reasons.name} has letters of unknown meaning, which count "
+            f"as the reason `other`: {listing(unlisted)}.",
+            "Say what they mean under [calendar] in a --mapping, as in "
+            f'reason_letters = {{ side_effects = "{unlisted[0]}" }}.',
+        )
+    given = dict.fromkeys(unlisted, "other") | dict(listed)
+    numbers = {c: _REASONS.index(given[code]) if code in given else -1 for c, code in found.items()}
+    return _lookup(numbers), _lookup({c: code in listed for c, code in found.items()}, 0) > 0
 
 
 def _lookup(codes: Mapping[str, int], blank: int = -1) -> Array:
@@ -180,17 +203,11 @@ def _aligned(strings: Strings) -> tuple[Texts | None, Array]:
     reasons, unmoved = strings.reasons, np.zeros(len(strings.widths), dtype=int)
     if reasons is None or not reasons.letters():
         return None, unmoved
-    filled, lost = reasons.trimmed().lengths() > 0, strings.widths - reasons.lengths()
-    edges = np.array([(v[:1] == " ", v[-1:] == " ") for v in reasons.values])[reasons.codes]
-    bare = filled & (lost > 0) & ~edges[:, 0]
-    # A string may rightly start with a reason, but not where the states have yet to start.
-    if not (bare & (strings.indents > 0)).any() and 2 * bare.sum() <= filled.sum():
-        return reasons, unmoved
-    if edges[bare, 1].any():
-        return reasons, np.where(bare, lost, 0)
+    if (shifts := reasons.shifts(strings.widths, strings.indents)) is not None:
+        return reasons, shifts
     messages.warn(
         f"{strings.file}, column {reasons.name} has lost its leading blanks, so the month of each "
-        "reason cannot be told. The reasons for stopping, failure among them, were left out.",
-        AS_TEXT,
+        f"reason cannot be told. {_LEFT_OUT}",
+        KEEP_BLANKS,
     )
     return None, unmoved

@@ -25,6 +25,7 @@ from fertsql.base.names import fold
 from fertsql.sources.mapping import dates, matching, recoding
 from fertsql.sources.mapping.distinct import Distinct, Scanner
 from fertsql.sources.mapping.rules import Rule, SurveyMapping
+from fertsql.sources.mapping.words import vocabulary
 from fertsql.sources.readers.columns import RawColumns, as_text
 
 Decide = Callable[[RawColumns, Rule], "pd.Series"]
@@ -90,7 +91,7 @@ class Lookups:
         elif rule.form == "year_month":
             value = self._from_parts(rule, decide)
         elif kind in ("boolean", "text"):
-            value = self._coded(rule, decide, kind, recoding.vocabulary(table, ours))
+            value = self._coded(rule, decide, kind, vocabulary(table, ours))
         elif kind:
             whole, dated = kind == "integer", ours.endswith("_cmc")
             value = _least([self._number(rule, n, decide, whole, dated) for n in rule.columns])

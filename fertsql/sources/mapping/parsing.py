@@ -13,7 +13,7 @@ from fertsql import schema
 from fertsql.base.errors import FertsqlError, choose
 from fertsql.base.files import PathLike
 from fertsql.base.names import fold
-from fertsql.sources.mapping import standard_codes
+from fertsql.sources.mapping import standard_codes, words
 from fertsql.sources.mapping.calendars import CALENDARS, DATE_FORMATS, DATE_ORDERS
 from fertsql.sources.mapping.rules import (
     SLOT,
@@ -309,6 +309,8 @@ class MappingFile:
             self._fail(where, "must be a text, a number, true or false")
         if (ours := schema.column_of(table, column or "")) and ours.choices and not ours.open_ended:
             return self._choice(given, where, ours.choices)
+        if table == "calendar" and kind == "text":
+            return words.state(str(given))
         if kind == "boolean":
             return self._choice(given, where, ("true", "false")) == "true"
         if kind in ("integer", "double"):

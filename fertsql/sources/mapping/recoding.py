@@ -21,28 +21,9 @@ from fertsql.sources.mapping.rules import (
     Rules,
     SurveyMapping,
 )
+from fertsql.sources.mapping.words import TRUTHS, vocabulary
 from fertsql.sources.readers import numerals
 from fertsql.sources.readers.columns import EMPTY, MISSING, Array, Column, Mask, RawColumns, as_text
-
-_TRUE = "true t yes y 1 oui vrai si sí verdadero sim verdadeiro ja wahr"
-_FALSE = "false f no n 0 non faux falso não nein falsch"
-_TRUTHS = dict.fromkeys(_TRUE.split(), True) | dict.fromkeys(_FALSE.split(), False)
-_SYNONYMS = {
-    "live_birth": "live livebirth birth born_alive",
-    "stillbirth": "still_birth stillborn born_dead",
-    "miscarriage": "spontaneous_abortion",
-    "abortion": "induced_abortion",
-    "male": "m boy",
-    "female": "f girl",
-    "none": "not_using no_method no nothing not_currently_using non_user",
-    "female_sterilization": "female_sterilisation tubal_ligation",
-    "male_sterilization": "male_sterilisation vasectomy",
-    "pill": "pills",
-    "injectable": "injectables injection injections",
-    "implant": "implants norplant",
-    "condom": "condoms male_condom",
-    "periodic_abstinence": "rhythm",
-}
 
 
 def labelled(raw: RawColumns, mapping: SurveyMapping) -> RawColumns:
@@ -54,15 +35,6 @@ def labelled(raw: RawColumns, mapping: SurveyMapping) -> RawColumns:
         columns[key] = replace(column, labels={**column.labels, **labels})
     decimal = mapping.decimal or raw.style.decimal
     return replace(raw, columns=columns).styled(decimal=decimal, date_order=mapping.date_order)
-
-
-def vocabulary(table: str, name: str) -> Mapping[str, Any]:
-    """The words, folded, that a column of truth values or of text understands unaided."""
-    column = schema.REGISTRY[table].columns[name]
-    if column.kind == "boolean":
-        return _TRUTHS
-    synonyms = {ours: _SYNONYMS.get(ours, "").split() for ours in column.choices}
-    return {word: ours for ours, others in synonyms.items() for word in (ours, *others)}
 
 
 def scaled(numbers: Any, scale: float) -> Any:
@@ -96,7 +68,7 @@ def recode(
         return covariates.integers(_dates(raw, columns, rule) + rule.add)
     column = columns[0]
     if kind == "boolean":
-        found = _named(raw, column, rule, name, _TRUTHS)
+        found = _named(raw, column, rule, name, TRUTHS)
         known = column.spread(np.array([value is not None for value in found], dtype=bool), False)
         truths = column.spread(np.array(found, dtype=bool), False)
         if rule.empty is not None and rule.columns:
@@ -111,13 +83,21 @@ def recode(
         if rule.then:
             column, texts = _completed(raw, column, texts, listed, rule.then)
         if words and open_ended and (unlisted := sorted(set(texts) - {None, *listed})):
-            messages.note(
-                f"{raw.file}: these values are not standard, so each counts as a separate {name}: "
-                f"{listing(unlisted)}."
-            )
+            _report_unlisted(raw.file, table, name, unlisted)
         return covariates.text(column, texts)
     numbers = column.spread(_numbers(raw, column, rule, kind == "integer"), np.nan)
     return covariates.integers(numbers) if kind == "integer" else pd.Series(numbers)
+
+
+def _report_unlisted(file: str, table: str, name: str, unlisted: list[str]) -> None:
+    fact = f"{file}: these values are not standard, so each counts as a separate"
+    if table != "calendar":
+        messages.note(f"{fact} {name}: {listing(unlisted)}.")
+        return
+    messages.warn(
+        f"{fact} method of contraception: {listing(unlisted)}.",
+        f"Say what they mean under `values` of {name} in a --mapping, such as none or pregnant.",
+    )
 
 
 def date_part(raw: RawColumns, rule: Rule, part: str) -> "pd.Series":

@@ -11,7 +11,8 @@ from fertsql.backends.warehouse import Warehouse, match
 from fertsql.base.errors import FertsqlError, choose, listing
 from fertsql.base.files import PathLike
 from fertsql.base.names import fold
-from fertsql.sources.mapping import binding
+from fertsql.compiler.inputs import StoredTable
+from fertsql.sources.mapping import binding, whole_runs
 from fertsql.sources.mapping.calendars import STORED_FORMATS
 from fertsql.sources.mapping.distinct import Scanner
 from fertsql.sources.mapping.lookups import Lookups, column
@@ -31,9 +32,18 @@ class View:
     columns: dict[str, schema.Kind] = field(default_factory=dict)
     labels: dict[str, list[str]] = field(default_factory=dict)
     refusals: Refusals = field(default_factory=dict)
+    joining: set[str] = field(default_factory=set)  # why a calendar's rows are joined into runs
 
     @property
     def relation(self) -> exp.Expr:
+        if not self.joining:
+            return self._renamed
+        names = [name for name in schema.REGISTRY["calendar"].columns if name in self.columns]
+        rows = StoredTable(self._renamed, self.columns)
+        return whole_runs.joined(rows, names, "row_a_month" in self.joining)
+
+    @property
+    def _renamed(self) -> exp.Expr:
         if self.values == {name: column(name) for name in self.stored}:
             return self.table.copy()
         named = [
@@ -79,6 +89,8 @@ def build(
         scanner = Scanner(warehouse, tables[name], header.name) if warehouse else None
         views[name] = View(tables[name], columns[name])
         _fill(views[name], name, _bound(rules, name, header, columns[name]), rules, scanner)
+        if name == "calendar":
+            _plan_joining(views[name], scanner)
     for name in sorted(rules.labels) if warehouse and "women" in headers else ():
         if not any(name in rules.section(table).sources() for table in schema.optional_tables()):
             binding.require(name, list(headers.values()), "[labels]")
@@ -88,6 +100,12 @@ def build(
             view.values["woman_id"] = exp.cast(view.values["woman_id"], "TEXT")
             view.columns["woman_id"] = "text"
     return views
+
+
+def _plan_joining(view: View, scanner: Scanner | None) -> None:
+    view.joining = whole_runs.needs(view.values, scanner)
+    if "endings" in view.joining and "outcome" not in view.values:
+        view.values["outcome"], view.columns["outcome"] = exp.cast(exp.null(), "TEXT"), "text"
 
 
 def _bound(
