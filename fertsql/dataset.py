@@ -22,6 +22,7 @@ from fertsql.base.files import paths_among
 from fertsql.compiler.inputs import Key
 from fertsql.compiler.query import Query
 from fertsql.schema.requirements import MOTHERS_ONLY, Need, alternatives, unmet
+from fertsql.sources import outdated
 from fertsql.sources.base import Source
 
 _NOT_OF_ALL_WOMEN = {"first_union_cmc", "in_union", MOTHERS_ONLY}
@@ -216,11 +217,15 @@ class Dataset:
             filled.add("sterilization_cmc")
         if missing := unmet(needs, filled):
             absent = [name for name in schema.tables_needed(needs) if not self.has(name)]
+            lacking = [n for need in needs if unmet([need], filled) for n in alternatives(need)]
             raise UnsupportedError(
                 f"{what} needs {listing(missing)}, for which these data have no values.",
-                " ".join(schema.REGISTRY[name].advice for name in absent).strip()
+                outdated.remedy(self.source.readings, lacking)
+                or " ".join(schema.REGISTRY[name].advice for name in absent).strip()
                 or "Use a file that has them, or name the survey's own variables with --mapping.",
             )
+        for name in sorted(names):
+            outdated.warn(self.source.readings, name)
         if "first_union_cmc" in names and (undated := self.audit.counts["undated_unions"]):
             messages.warn(
                 f"Women in a union who have no first_union_cmc count as never married: {undated:,}."

@@ -6,9 +6,18 @@ from typing import Any
 from sqlglot import exp
 
 from fertsql import schema
+from fertsql._version import __version__
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError
-from fertsql.sources.manifest import OPTIONAL, POOLED, repeat_warnings, saved_warnings
+from fertsql.sources import outdated
+from fertsql.sources.manifest import (
+    OPTIONAL,
+    POOLED,
+    READINGS,
+    VERSION,
+    repeat_warnings,
+    saved_warnings,
+)
 
 
 class Labels(list[str]):
@@ -35,6 +44,7 @@ class Source:
         pooled: For each survey of a pool, what its rows cannot show: the columns that are `absent`
             from it alone, and its own `refusals`.
         simulated: Whether `fertsql simulate` made any of the data. Every copy keeps this.
+        readings: For data that were stored, which version read them from what kind of file.
         audit: The audit saved with a survey folder, if its files are unchanged since.
         table_audits: The same for the optional tables that have been loaded.
     """
@@ -46,6 +56,7 @@ class Source:
         self.refusals: dict[str, list[str]] = {}
         self.pooled: dict[str, dict[str, Any]] = {}
         self.simulated = False
+        self.readings: list[outdated.Reading] = []
         self.audit: dict[str, Any] | None = None
         self.table_audits: dict[str, dict[str, Any]] = {}
         self._saved: list[Mapping[str, Any]] = []  # what manifests say of optional tables
@@ -71,6 +82,7 @@ class Source:
                 relation = self._read_table(name)
                 for saved in self._saved:
                     repeat_warnings(saved.get(name, {}))
+                outdated.warn(self.readings, name)
             self._loaded[name] = relation, said
         relation, said = self._loaded[name]
         for message in said:
@@ -87,11 +99,19 @@ class Source:
                 messages.warn(fact, error.remedy)
         return [name for name, (relation, _) in self._loaded.items() if relation]
 
-    def heed(self, manifest: Mapping[str, Any]) -> dict[str, list[str]]:
-        """Take in a manifest that came with the data, and repeat its warnings. Gives its labels."""
+    def heed(
+        self, manifest: Mapping[str, Any], columns: Iterable[str] = ()
+    ) -> dict[str, list[str]]:
+        """Take in the manifest of women with these columns, and repeat its warnings.
+
+        Gives its labels.
+        """
         self.simulated |= manifest.get("source") == "simulated" or manifest.get("simulated") is True
         self._saved.append(manifest.get(OPTIONAL, {}))
         repeat_warnings(manifest)
+        found = outdated.readings(manifest, list(columns))
+        self.readings += [reading for reading in found if reading not in self.readings]
+        outdated.warn(self.readings)
         self.reviewed |= bool(manifest)
         self.refusals |= manifest.get("refusals", {})
         self.pooled |= manifest.get(POOLED, {})
@@ -103,7 +123,9 @@ class Source:
         held = {name: said for name, (relation, said) in self._loaded.items() if relation}
         return {
             "format_version": schema.FORMAT_VERSION,
+            VERSION: __version__,
             "source": self.description,
+            **({READINGS: [one._asdict() for one in self.readings]} if self.readings else {}),
             "simulated": self.simulated,
             "labels": self.labels,
             "codes": self.codes,

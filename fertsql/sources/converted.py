@@ -69,7 +69,7 @@ class Converted(Source):
             ]
             for extract in self.extracts:
                 manifest = reader.manifests.get(extract.found.women.home or Path(), {})
-                extract.labels |= self.heed(manifest)
+                extract.labels |= self.heed(manifest, extract.women.columns)
                 extract.refusals |= manifest.get("refusals", {})
                 self.refusals |= extract.refusals
             if len(self.extracts) > 1:

@@ -11,6 +11,7 @@ from typing import Annotated
 import pandas as pd
 
 from fertsql import schema
+from fertsql._version import __version__
 from fertsql.base import files, messages
 from fertsql.base.errors import FertsqlError
 from fertsql.base.keywords import spelled_out
@@ -84,7 +85,7 @@ def draft_mapping(
         tables = [table for group in open_tables(sources, reader) for table in group]
         presets = [preset for preset in map(detect, tables) if preset not in (None, OWN)]
         lines = _known(str(presets[0])) if presets else _unknown(tables)
-        text = "\n".join(lines) + "\n"
+        text = "\n".join([*lines, f"\n# Drafted by fertsql {__version__}."]) + "\n"
     if out is not None:
         with files.replacing(out) as draft:
             draft.write_text(text, encoding="utf-8")

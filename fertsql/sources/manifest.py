@@ -13,6 +13,8 @@ from fertsql.sources import limits
 
 OPTIONAL = "optional_tables"  # for each one stored: its own warnings, and its file's fingerprint
 POOLED = "pooled"  # as in `Source`
+VERSION = "fertsql_version"  # of the program that wrote it
+READINGS = "readings"  # in a copy: how the stored surveys behind it were read from their files
 _REMEDY = "Import the survey again, or delete the manifest: the data can be read without it."
 
 

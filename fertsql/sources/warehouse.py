@@ -29,7 +29,8 @@ class WarehouseSource(Source):
         self._warehouse, self._place, self._rules = warehouse, place, rules
         self.stored = warehouse.locate(place, views.table_names(rules))  # before any mapping
         made = self._views(self.stored)
-        self.labels = self.heed(stored_manifest(warehouse, place)) | made["women"].labels
+        labels = self.heed(stored_manifest(warehouse, place), made["women"].columns)
+        self.labels = labels | made["women"].labels
         self.relations = {name: view.relation for name, view in made.items()}
 
     def _views(self, stored: dict[str, exp.Table]) -> dict[str, views.View]:
