@@ -99,9 +99,7 @@ class Source:
                 messages.warn(fact, error.remedy)
         return [name for name, (relation, _) in self._loaded.items() if relation]
 
-    def heed(
-        self, manifest: Mapping[str, Any], columns: Iterable[str] = ()
-    ) -> dict[str, list[str]]:
+    def heed(self, manifest: Mapping[str, Any], columns: Iterable[str]) -> dict[str, list[str]]:
         """Take in the manifest of women with these columns, and repeat its warnings.
 
         Gives its labels.

@@ -16,6 +16,7 @@ from duckdb import ColumnExpression, DuckDBPyConnection, DuckDBPyRelation, Funct
 from sqlglot import exp
 
 from fertsql import schema
+from fertsql._version import __version__
 from fertsql.audit import Audit, TableAudit
 from fertsql.backends.duck import DuckDBEngine
 from fertsql.backends.survey_tables import SurveyTables
@@ -24,7 +25,7 @@ from fertsql.base.errors import FertsqlError, listing
 from fertsql.base.names import fold, trim
 from fertsql.schema import MANIFEST, SQL_TYPES, kind_of
 from fertsql.sources.base import Source
-from fertsql.sources.manifest import OPTIONAL, read_manifest
+from fertsql.sources.manifest import OPTIONAL, VERSION, read_manifest
 from fertsql.sources.paths import Watch
 
 if TYPE_CHECKING:
@@ -61,7 +62,7 @@ class ParquetFolder(Source):
         self._connection, self._folder, self._convert = connection, folder.resolve(), convert
         self._manifest, self._optional = manifest, manifest.get(OPTIONAL, {})
         self._watch = Watch(self._folder / f"{name}.parquet" for name in schema.TABLES)
-        self.labels = self.heed(manifest)
+        self.labels = self.heed(manifest, connection.table("women").columns)
 
     def require_unchanged(self) -> None:
         self._watch.require_unchanged()
@@ -120,6 +121,7 @@ def write_folder(
         prints = {name: _fingerprint(draft / f"{name}.parquet") for name in names}
         saved = {
             "format_version": schema.FORMAT_VERSION,
+            VERSION: __version__,
             "labels": labels or {},
             **manifest,
             "files": [f"{name}.parquet" for name in tables],
