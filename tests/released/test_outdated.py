@@ -37,6 +37,7 @@ def test_a_misread_folder_opens_and_says_so():
     assert "method codes" not in warning  # it has no methods
 
 
+@pytest.mark.slow
 def test_every_copy_says_it_once(tmp_path):
     said(f"import {data('misread')} --out '{tmp_path}/copy'")
     said(f"load '{tmp_path}/copy' --engine '{tmp_path}/a.duckdb' --schema s")
@@ -69,6 +70,7 @@ def test_a_correction_of_the_calendar_is_said_to_its_analyses():
 @pytest.mark.parametrize(
     "source, warns", [("women.sav, births.sav", True), ("a_folder", True), ("women.csv", False)]
 )
+@pytest.mark.slow
 def test_loaded_tables_are_judged_by_the_name_of_their_source(source, warns, tmp_path):
     path = shutil.copy(unpacked("loaded.duckdb"), tmp_path / "old.duckdb")
     with duckdb.connect(path) as connection:
