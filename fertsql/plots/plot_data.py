@@ -11,8 +11,8 @@ from matplotlib.lines import Line2D
 
 from fertsql.base.errors import FertsqlError
 from fertsql.plots import style, words
+from fertsql.tabulate.thinness import FLAGS
 
-_THIN = ("thin", "very thin", "empty", "truncated", "few stops")
 _MOST_TOGETHER = 5  # subgroups that share a panel when they could be split among several
 _FEW_PANELS = 8
 
@@ -144,7 +144,7 @@ def _flags(result: pd.DataFrame) -> dict[str, Any]:
     if "thin_bins" in result:
         thin, partial = (result[name].to_numpy() > 0 for name in ("thin_bins", "empty_bins"))
         return {"thin": thin, "partial": partial}
-    flagged = result["flag"].isin(_THIN).to_numpy() if "flag" in result else False
+    flagged = result["flag"].isin(FLAGS).to_numpy() if "flag" in result else False
     return {"thin": flagged, "partial": False}
 
 

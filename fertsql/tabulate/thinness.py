@@ -11,7 +11,7 @@ from fertsql.numeric.arrays import Bools, Floats
 from fertsql.tabulate.bins import parse_edges
 
 FEW_STOPS = "few stops"  # too few former users stand behind the figure
-_GRAVEST_LAST = ("truncated", "thin", "very thin", FEW_STOPS, "empty")
+FLAGS = ("truncated", "thin", "very thin", FEW_STOPS, "empty")  # the gravest last
 
 
 class Thin(NamedTuple):
@@ -51,7 +51,7 @@ def worse(one: Any, other: Any) -> Any:
     """The graver of two flags, or the larger of two counts of weak bins, cell by cell."""
     if np.issubdtype(one.dtype, np.number):
         return np.maximum(one, other)
-    ranks = [sum((side == f) * n for n, f in enumerate(_GRAVEST_LAST, 1)) for side in (one, other)]
+    ranks = [sum((side == f) * n for n, f in enumerate(FLAGS, 1)) for side in (one, other)]
     return np.where(ranks[1] > ranks[0], other, one)
 
 
