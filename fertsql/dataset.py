@@ -21,11 +21,10 @@ from fertsql.base.errors import UnsupportedError, listing
 from fertsql.base.files import paths_among
 from fertsql.compiler.inputs import Key
 from fertsql.compiler.query import Query
-from fertsql.schema.requirements import MOTHERS_ONLY, Need, alternatives, unmet
+from fertsql.schema.requirements import Need, alternatives, unmet
 from fertsql.sources import outdated
 from fertsql.sources.base import Source
 
-_NOT_OF_ALL_WOMEN = {"first_union_cmc", "in_union", MOTHERS_ONLY}
 _MOST_SURVEYS = 1_000  # a column `survey` with more values stands for something else
 # Pooling gives these their defaults in a survey that lacks them.
 _FILLED_IN = ("weight", "stratum", "psu", "all_women_factor")
@@ -207,8 +206,6 @@ class Dataset:
         names = {name for need in needs for name in alternatives(need)}
         refuse_withheld(self.refusals, names)
         self.audit.enforce(names)
-        if not (self.source.reviewed or self.ever_married_sample or names & _NOT_OF_ALL_WOMEN):
-            self.audit.doubt_unions()
         for table in schema.tables_needed(needs):
             refuse_errors(self.table_audit(table).errors, {table, *names}, table)
         filled = {name for name in names if self.has(name)}
@@ -226,10 +223,7 @@ class Dataset:
             )
         for name in sorted(names):
             outdated.warn(self.source.readings, name)
-        if "first_union_cmc" in names and (undated := self.audit.counts["undated_unions"]):
-            messages.warn(
-                f"Women in a union who have no first_union_cmc count as never married: {undated:,}."
-            )
+        self.audit.doubt_women(names, reviewed=self.source.reviewed or self.ever_married_sample)
 
 
 class _Part(Dataset):

@@ -110,7 +110,7 @@ class Source:
         found = outdated.readings(manifest, list(columns))
         self.readings += [reading for reading in found if reading not in self.readings]
         outdated.warn(self.readings)
-        self.reviewed |= bool(manifest)
+        self.reviewed |= bool(manifest.get("reviewed", manifest))
         self.refusals |= manifest.get("refusals", {})
         self.pooled |= manifest.get(POOLED, {})
         labels, codes = manifest.get("labels", {}), manifest.get("codes", {})
@@ -125,6 +125,7 @@ class Source:
             "source": self.description,
             **({READINGS: [one._asdict() for one in self.readings]} if self.readings else {}),
             "simulated": self.simulated,
+            "reviewed": self.reviewed,
             "labels": self.labels,
             "codes": self.codes,
             "refusals": self.refusals,
