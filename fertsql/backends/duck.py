@@ -8,6 +8,7 @@ from functools import cached_property
 
 import duckdb
 import pandas as pd
+from sqlglot import exp
 
 from fertsql.backends.engine import Engine, Stored
 from fertsql.base import interrupts
@@ -17,6 +18,7 @@ from fertsql.base.progress import progress
 _VECTORS_A_BATCH = 128  # of 2,048 rows
 _BYTES_A_WOMAN = 800  # enough for the heaviest step
 _MEMORY = "SELECT try(parse_formatted_bytes(current_setting('memory_limit')))"  # null: no limit
+_COLLATION = "SELECT current_setting('default_collation')"
 
 
 class DuckDBEngine(Engine):
@@ -66,6 +68,13 @@ class DuckDBEngine(Engine):
         except duckdb.Error as error:
             raise _failure(error, "columns") from error
         return dict(zip(relation.columns, map(_stored, map(str, relation.types)), strict=True))
+
+    def uncollated(self, select: str) -> dict[str, exp.Expr]:
+        if not self.fetch(_COLLATION, "settings").iloc[0, 0]:
+            return {}
+        texts = (name for name, kind in self.stored_types(select).items() if kind == "text")
+        exact = exp.to_identifier("C", quoted=True)
+        return {n: exp.Collate(this=exp.column(n, quoted=True), expression=exact) for n in texts}
 
     def fetch(self, select: str, step: str) -> pd.DataFrame:
         with _running(step):

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Literal
 
 import pandas as pd
+from sqlglot import exp
 
 from fertsql.schema import Kind
 
@@ -52,6 +53,10 @@ class Engine(ABC):
     ) -> Iterator[pd.DataFrame]:
         """`batches`, for each set of values of its placeholders. Needed with `most_women`."""
         raise NotImplementedError
+
+    def uncollated(self, select: str) -> dict[str, exp.Expr]:
+        """How to read the columns whose texts the connection would not compare exactly."""
+        return {}
 
     def columns(self, select: str) -> dict[str, Kind]:
         return {name: KINDS.get(kind, "text") for name, kind in self.stored_types(select).items()}

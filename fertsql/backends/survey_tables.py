@@ -11,7 +11,6 @@ from fertsql import schema
 from fertsql.backends.engine import Engine
 from fertsql.base.errors import FertsqlError, listing
 from fertsql.compiler import dialects, slicing
-from fertsql.compiler.folding import fold_constants
 from fertsql.compiler.inputs import StoredTable
 from fertsql.compiler.query import Query
 
@@ -55,18 +54,16 @@ class SurveyTables:
         If the survey's `women` are too many for the engine, they are run a slice at a time. A cell
         can then come more than once.
         """
-        most = max(self.most_women(women) or women, SMALLEST_SLICE)
+        fitting = self.engine.most_women if women > SMALLEST_SLICE else None
+        most = max(fitting or women, SMALLEST_SLICE)
         if women > most and (statement := query.in_slices(self.tables)):
             cuts = [None, *self._slice_starts(ceil(women / ceil(women / most))), None]
             ranges = [
                 {slicing.FIRST: first, slicing.NEXT: after} for first, after in pairwise(cuts)
             ]
-            return self.engine.batches_for(self._text(statement), query.step, ranges)
+            text = dialects.generate(statement, self.engine.dialect)
+            return self.engine.batches_for(text, query.step, ranges)
         return self.engine.batches(self._sql(query), query.step)
-
-    def most_women(self, women: int) -> int | None:
-        """How many the engine can take at once. It is not asked about a small survey."""
-        return self.engine.most_women if women > SMALLEST_SLICE else None
 
     def _slice_starts(self, women: int) -> list[object]:
         if women not in self._starts:
@@ -77,16 +74,11 @@ class SurveyTables:
     def _sql(self, query: Query) -> str:
         key = (self.engine.dialect, self._layout, repr(query))
         if (text := _compiled.get(key)) is None:
-            text = self._text(query.statement(self.tables))
+            text = dialects.generate(query.statement(self.tables), self.engine.dialect)
             if len(_compiled) >= _MOST_COMPILED:
                 _compiled.clear()
             _compiled[key] = text
         return text
-
-    def _text(self, statement: exp.Query) -> str:
-        if self.engine.dialect == "duckdb":
-            fold_constants(statement)
-        return dialects.generate(statement, self.engine.dialect)
 
     def _describe(self, name: str, relation: exp.Expr) -> StoredTable:
         select = exp.select(exp.Star()).from_(relation.copy())
@@ -98,7 +90,8 @@ class SurveyTables:
                 f"The table of {name} lacks {listing(missing)}; it has {listing(columns)}.",
                 "Rename its columns, or say which is which with --mapping.",
             )
-        if computed := self._computed.get(name):
+        exact = self.engine.uncollated(select.sql(self.engine.dialect))
+        if computed := exact | self._computed.get(name, {}):
             values = {column: exp.column(column, quoted=True) for column in columns} | computed
             named = (exp.alias_(value, column, quoted=True) for column, value in values.items())
             select = exp.select(*named).from_(relation.copy())

@@ -110,30 +110,6 @@ def gathering() -> Iterator[None]:
                 say_at(level, template, place, advice)
 
 
-class Held:
-    """The messages of a task in another thread, which are sent on when its turn comes."""
-
-    def __init__(self) -> None:
-        self._said: list[Message] = []
-        self._places: dict[Message, list[str]] = {}
-
-    @contextmanager
-    def holding(self) -> Iterator[None]:
-        token = _places.set(None if _places.get() is None else self._places)
-        try:
-            with capture() as self._said:
-                yield
-        finally:
-            _places.reset(token)
-
-    def send(self) -> None:
-        for message in self._said:
-            send(message)
-        for (level, template, advice), found in self._places.items():
-            for place in found:
-                say_at(level, template, place, advice)
-
-
 def printable(text: str) -> str:
     """Spell out control characters, so that a label cannot drive the terminal."""
     return _CONTROL.sub(lambda found: repr(found.group())[1:-1], text)

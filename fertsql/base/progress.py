@@ -6,8 +6,6 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from fertsql.base.interrupts import stop_if_abandoned
-
 if TYPE_CHECKING:
     from rich.progress import Progress
 
@@ -21,9 +19,8 @@ def progress(description: str, total: float | None = None) -> Iterator[Callable[
 
     With no total the bar pulses. Inside another bar this one stays hidden.
     """
-    stop_if_abandoned()
     if not sys.stderr.isatty() or not _showing.acquire(blocking=False):
-        yield lambda amount: stop_if_abandoned()
+        yield lambda amount: None
         return
     bars: list[Progress] = []
     done = 0.0
@@ -47,7 +44,6 @@ def progress(description: str, total: float | None = None) -> Iterator[Callable[
 
     def advance(amount: float) -> None:
         nonlocal done
-        stop_if_abandoned()
         done += amount
         for bar in bars:
             bar.update(bar.task_ids[0], completed=done)

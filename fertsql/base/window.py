@@ -13,8 +13,3 @@ class Window(NamedTuple):
     last_cmc: int = EVER
     nearest: int = 1
     farthest: int = EVER
-
-    @property
-    def most_months(self) -> int:
-        """No woman is observed in it for longer."""
-        return min(self.last_cmc - self.first_cmc, self.farthest - self.nearest) + 1

@@ -58,16 +58,16 @@ def names_of(query: exp.Expr, bodies: Mapping[str, exp.Expr]) -> list[str]:
         return names_of(bodies[query.name], bodies)
     if not isinstance(query, exp.Select):
         return names_of(query.this, bodies)
-    return [item.output_name for item in _items(query, bodies)]
+    return [item.output_name for item in items_of(query, bodies)]
 
 
 def spelled_out_stars(select: exp.Select) -> exp.Select:
     """Changes `select`, which holds the CTEs that it reads."""
-    select.set("expressions", _items(select, {cte.alias: cte.this for cte in select.ctes}))
+    select.set("expressions", items_of(select, {cte.alias: cte.this for cte in select.ctes}))
     return select
 
 
-def _items(select: exp.Select, bodies: Mapping[str, exp.Expr]) -> list[exp.Expr]:
+def items_of(select: exp.Select, bodies: Mapping[str, exp.Expr]) -> list[exp.Expr]:
     parts = (select.args.get("from_"), *(select.args.get("joins") or ()))
     sources = [part.this for part in parts if part]
     items: list[exp.Expr] = []

@@ -68,6 +68,7 @@ def _text(tree: exp.Expr, dialect: str, readable: bool) -> str:
         dialect,
         pretty=readable,
         comments=readable,
+        identify=dialect == "duckdb" and not readable,  # whatever preserve_identifier_case says
         copy=False,
         unsupported_level=ErrorLevel.RAISE,
         normalize_functions="upper",
@@ -176,8 +177,26 @@ def _no_substitution(query: exp.Query, dialect: str) -> None:
         node.replace(exp.Anonymous(this="CONCAT", expressions=literals))
 
 
+def ignore_settings(query: exp.Query, dialect: str) -> None:
+    """Spell out what DuckDB would take from the user's default_order, default_null_order and
+    integer_division. The steps divide whole numbers only inside floor()."""
+    for quotient in list(query.find_all(exp.Div)):
+        if isinstance(quotient.parent, exp.Floor):
+            by = quotient.right
+            by.replace(exp.convert(float(by.name)) if by.is_int else exp.cast(by, "DOUBLE"))
+    for call in list(query.find_all(exp.ArraySort)):
+        order = ("DESC" if call.args.get("asc") == exp.false() else "ASC", "NULLS LAST")
+        given = [call.this, *map(exp.convert, order)]
+        call.replace(exp.Anonymous(this="LIST_SORT", expressions=given))
+    for key in reversed(list(query.find_all(exp.Ordered))):
+        direction = "DESC" if key.args.get("desc") else "ASC"
+        nulls = "FIRST" if key.args.get("nulls_first") else "LAST"
+        key.replace(exp.Var(this=f"{key.this.sql(dialect)} {direction} NULLS {nulls}"))
+
+
 _SPARK = (_series, _double_literals, _no_substitution)
 _REWRITES: dict[str, tuple[Callable[[exp.Query, str], None], ...]] = {
+    "duckdb": (ignore_settings,),
     "spark": _SPARK,
     "databricks": _SPARK,
     "bigquery": (_series, _running_sums),

@@ -6,7 +6,9 @@ from dataclasses import dataclass, field
 from sqlglot import exp
 
 from fertsql import schema
+from fertsql.base.errors import FertsqlError
 from fertsql.compiler import assembly, constants
+from fertsql.compiler.additivity import NotAdditiveError
 from fertsql.compiler.inputs import (
     Condition,
     Key,
@@ -17,7 +19,6 @@ from fertsql.compiler.inputs import (
     windows_input,
 )
 from fertsql.compiler.keys import key_names, widen
-from fertsql.compiler.series import numbered
 from fertsql.compiler.slicing import sliced
 from fertsql.compiler.unsumming import leave_unsummed
 
@@ -44,7 +45,13 @@ class Query:
         """The statement for a range of ids, as in `slicing`; none if it is better run whole."""
         statement = self._assembled(tables)
         alike = len({tables[name].columns["woman_id"] for name in schema.TABLES}) == 1
-        return self._finished(statement) if alike and sliced(statement) else None
+        try:
+            return self._finished(statement) if alike and sliced(statement) else None
+        except NotAdditiveError as error:
+            raise FertsqlError(
+                f"Step '{self.step}' cannot be run on slices of the women, because it {error}.",
+                "Raise --memory, so that the whole survey fits.",
+            ) from error
 
     def _assembled(self, tables: Mapping[str, StoredTable]) -> exp.Query:
         inputs = survey_inputs(tables, self.keys, self.stand_ins, self.where)
@@ -60,6 +67,21 @@ class Query:
         if not self.summed:
             leave_unsummed(statement)
         if self.series:
-            statement = numbered(statement, self.series, self.unread)
+            statement = self._with_series_numbers(statement)
         widen(statement, key_names(len(self.keys)))
         return statement if self.limit is None else statement.limit(self.limit, copy=False)
+
+    def _with_series_numbers(self, statement: exp.Query) -> exp.Query:
+        """Numbers reach Python much faster than text does."""
+        name, number = exp.column("series"), exp.case("series")
+        for position, text in enumerate(self.series):
+            number.when(exp.convert(text), exp.convert(position), copy=False)
+        others = [n for n in assembly.output_names(statement) if n not in ("series", *self.unread)]
+        ctes = statement.args["with_"].pop()
+        outer = (
+            exp.select(*others, exp.cast(number, "SMALLINT").as_("series_number"))
+            .from_(statement.subquery("named", copy=False), copy=False)
+            .where(name.isin(*self.series), copy=False)
+        )
+        outer.set("with_", ctes)
+        return outer

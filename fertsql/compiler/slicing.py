@@ -1,26 +1,27 @@
 """Limit a statement to a range of women's ids, so that a large survey can be run in slices.
 
-The sums of the slices add up to those of the survey, since a step keeps apart its women, and then
-its subgroups. What a step asks of the survey as a whole, such as which methods it records, is
-still found from all the rows.
+The sums of the slices must add up to those of the survey, which `additivity` checks. What a step
+asks of the survey as a whole, such as which methods it records, is still found from all the rows.
 """
 
 from sqlglot import exp
 
+from fertsql.compiler.additivity import ID, require_additive
 from fertsql.compiler.keys import SUBGROUP
 from fertsql.compiler.trees import WORK, is_stored
 
 FIRST, NEXT = "first_id", "next_id"  # the placeholders; null leaves that end open
-_ID = "woman_id"
 
 
 def sliced(statement: exp.Query) -> bool:
     """Change it, before its subgroups are widened. False if it is better run whole.
 
     That is so if a fact about the whole survey takes more than a scan, as each slice would repeat.
+    NotAdditiveError if the slices would give other totals than the whole.
     """
     bodies: dict[str, exp.Expr] = {}  # the CTEs that see only the slice, as they were
     ctes: dict[str, exp.CTE] = {}
+    scans: list[str] = []
 
     def whole(name: str) -> str:
         copy = f"all_{name}"
@@ -40,11 +41,13 @@ def sliced(statement: exp.Query) -> bool:
         if any(is_stored(table) for table in cte.this.find_all(exp.Table)):
             bodies[cte.alias] = cte.this.copy()
             _keep_range(cte.this)
+            scans.append(cte.alias)
         elif _reading(cte.this, bodies):
             bodies[cte.alias] = cte.this
         ctes[cte.alias] = cte
     del ctes[final.alias]
     statement.pop().set("with_", exp.With(expressions=list(ctes.values())))
+    require_additive(statement, scans)
     copies = ctes.keys() - {cte.alias for cte in own}
     return not any(ctes[name].this.find(*WORK) for name in copies)
 
@@ -61,7 +64,7 @@ def _mixes_women(select: exp.Select) -> bool:
         keys.append([])
     if select.args.get("distinct"):
         keys.append(select.selects)
-    apart = all({_ID, SUBGROUP} & {key.output_name for key in listed} for listed in keys)
+    apart = all({ID, SUBGROUP} & {key.output_name for key in listed} for listed in keys)
     return bool(select.args.get("limit")) or not apart or _is_value(select)
 
 
@@ -81,7 +84,7 @@ def _point(table: exp.Table, name: str) -> None:
 
 
 def _keep_range(select: exp.Select) -> None:
-    (own,) = (item.unalias() for item in select.selects if item.output_name == _ID)
+    (own,) = (item.unalias() for item in select.selects if item.output_name == ID)
     first, after = (exp.Placeholder(this=name) for name in (FIRST, NEXT))
     select.where(
         exp.or_(first.is_(exp.null()), own >= first),

@@ -1,39 +1,20 @@
 """95% confidence limits from an estimate, its standard error and the degrees of freedom."""
 
-from functools import cache
-from statistics import NormalDist
-
 import numpy as np
+from scipy.special import betaincinv, stdtrit
 
-from fertsql.base.resources import DATA
 from fertsql.numeric.arrays import Floats
 
 Bounds = tuple[Floats, Floats]
 
 _TAIL = 0.025
-Z_95 = NormalDist().inv_cdf(1 - _TAIL)
 _NO_SPREAD = 1e-10  # of the estimate: a smaller error is rounding
 _NEAR_ZERO = 1e-3  # an estimate of zero is the difference of sums that are rounded too
 
 
-@cache
-def _tabled() -> Floats:
-    """scipy's quantiles. Importing it would take a quarter of a short command's time."""
-    lines = (DATA / "student_t.txt").read_text(encoding="utf-8").splitlines()
-    return np.array(lines[1:], dtype=np.float64)
-
-
 def student(df: Floats | int) -> Floats:
-    """The 97.5% point of Student's t. Past the table, Fisher's series is right to ten digits."""
-    n, table, z = np.maximum(np.round(df), 1), _tabled(), Z_95
-    terms = (
-        (z**3 + z) / 4,
-        (5 * z**5 + 16 * z**3 + 3 * z) / 96,
-        (3 * z**7 + 19 * z**5 + 17 * z**3 - 15 * z) / 384,
-        (79 * z**9 + 776 * z**7 + 1482 * z**5 - 1920 * z**3 - 945 * z) / 92160,
-    )
-    series = z + sum(term / np.float64(n) ** power for power, term in enumerate(terms, 1))
-    return np.where(n > len(table), series, table[np.minimum(n, len(table)).astype(int) - 1])
+    """The 97.5% point of Student's t."""
+    return np.asarray(stdtrit(np.maximum(np.round(df), 1), 1 - _TAIL))
 
 
 def symmetric(value: Floats, se: Floats, df: int) -> Bounds:
@@ -55,8 +36,6 @@ def korn_graubard(share: Floats, se: Floats, df: int, size: Floats) -> Bounds:
 
     `size` is the unweighted denominator. It stands in where the error says nothing, as at 0 and 1.
     """
-    from scipy.special import betaincinv
-
     share = np.clip(share, 0, 1)
     spread = (se > _NO_SPREAD) & (share > _NO_SPREAD) & (share < 1 - _NO_SPREAD)
     with np.errstate(divide="ignore", invalid="ignore"):

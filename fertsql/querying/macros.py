@@ -176,7 +176,8 @@ def _finished(name: str, stored: Stored, linker: Linker, scope: dict[str, Meanin
         scope["warned"] = linker.add("macro__silence", exp.select("NULL AS warning"), None, name)
     last = linker.called_with(call("macro_result"), scope)
     if macro.subgroups:
-        return last.order_by("ALL", dialect="duckdb", copy=False)
+        dialects.ignore_settings(last.order_by("ALL", dialect="duckdb", copy=False), "duckdb")
+        return last
     return last.select(exp.Star(except_=[exp.column("warning")]), append=False, copy=False)
 
 

@@ -1,9 +1,7 @@
 """Run the report's analyses, each once."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import nullcontext
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -37,8 +35,6 @@ from fertsql.dataset import Dataset
 from fertsql.report.origin import scrub
 from fertsql.report.plain import plain
 from fertsql.tabulate.options import WindowOptions
-from fertsql.tabulate.overlapping import overlapped
-from fertsql.tabulate.sharing import sharing
 from fertsql.tabulate.windows import counted_back, earliest_first, in_time_order, of_options
 
 AVERTED_CHANGE = "the change in births averted"  # it has a sentence, and no table
@@ -61,8 +57,6 @@ _OPTIONAL: dict[Callable[..., pd.DataFrame], list[str]] = {
 _ANALYSES: dict[str, Any] = {function.__name__: function for function in (*_CORE, *_OPTIONAL)}
 _ANALYSES |= {AVERTED_CHANGE: averted, SELECTION: averted}
 _FURTHER = {function.__name__ for function in _OPTIONAL}
-# These use each other's sums. Only the first sums that fit are kept, so the order matters.
-_SHARING = (("tfr", "asfr"), ("ppr", "averted", SELECTION), ("decompose", AVERTED_CHANGE))
 # With subgroups, the key results still speak of all women.
 _ALSO_OVERALL = (
     "tfr",
@@ -96,20 +90,12 @@ def gather(
 ) -> dict[str, Finding]:
     """`ready` is given each result as soon as it is known."""
     plan, found = _plan(survey, options), {}
-    alone = [(name,) for name in plan if not any(name in names for names in _SHARING)]
     with progress("Making the report", len(plan)) as advance:
-
-        def find(methods: Sequence[str]) -> None:
-            with sharing() if len(methods) > 1 else nullcontext():
-                for method in (name for name in methods if name in plan):
-                    found[method] = _in_any_window(survey, method, plan[method])
-                    if ready and (result := found[method].result) is not None:
-                        ready(method, result)
-                    advance(1)
-
-        first, *others = (partial(find, methods) for methods in (*_SHARING, *alone))
-        first()  # what refuses the TFR stops the report
-        overlapped(survey, others)
+        for method, given in plan.items():
+            found[method] = _in_any_window(survey, method, given)
+            if ready and (result := found[method].result) is not None:
+                ready(method, result)
+            advance(1)
     if SELECTION in found:  # it stands under `averted`, which has said all this
         found[SELECTION].warnings, found[SELECTION].notes = [], []
     kept = {method: found[method] for method in plan if _belongs(method, found[method])}

@@ -17,7 +17,6 @@ from fertsql.tabulate import windows
 from fertsql.tabulate.bins import LAST_MONTH, Bins
 from fertsql.tabulate.cell_rows import Columns, fetch_rows
 from fertsql.tabulate.request import Request
-from fertsql.tabulate.sharing import Kept, shelf
 
 MOST_CELLS = 20_000_000
 _FEW_WOMEN_A_UNIT = 50
@@ -25,7 +24,6 @@ _MOST_UNSUMMED = 2_000_000  # women times periods; their rows take about 200 MB
 
 Pair = tuple[str, str]
 _PAIRS = (("amount", "carry"), ("unweighted", "unweighted_carry"))
-_OF_BINS = ("edges", "short_windows")  # parameters
 
 
 @dataclass(frozen=True)
@@ -85,30 +83,20 @@ def tabulate(
     population, keys = request.population, request.breakdown
     factor = population.factor_column(request.survey, keys, parameters) if factors else {}
     query = _query(request, step, series, fine, {**factor, **(stand_ins or {})}, parameters)
-    source = _source(request, query, staged)
-    if not (kept := shelf().find(source, set(sums.values()))):
-        kept = _run(request, query, list(dict.fromkeys(sums.values())), fine, staged)
-        shelf().keep(source, kept)
-    arrays = {name: kept.sums[asked] for name, asked in sums.items()}
-    return Tabulation(request, sums, arrays, kept.stages)
+    return _run(request, query, sums, fine, staged)
 
 
-def _source(request: Request, query: Query, staged: bool) -> object:
-    """All that decides a sum, but for its own series and bins."""
-    parameters = {name: value for name, value in query.parameters.items() if name not in _OF_BINS}
-    plain = replace(query, parameters=parameters, series=())
-    subgroups = request.subgroups.levels.frame.to_numpy().tolist()
-    return request.survey, repr((plain, request.selections, subgroups, staged))
-
-
-def _run(request: Request, query: Query, sums: Sequence[Sum], fine: Ints, staged: bool) -> Kept:
+def _run(
+    request: Request, query: Query, named: Mapping[str, Sum], fine: Ints, staged: bool
+) -> Tabulation:
+    sums = list(dict.fromkeys(named.values()))
     groups, outer = len(request.subgroups), [request.periods]
     refuse_too_many(groups * prod(outer) * max(len(fine) - 1, 1))
     rows = fetch_rows(request, replace(query, summed=_worth_summing(request, fine)), staged=staged)
     if rows.stages is not None:
         outer.append(len(rows.stages))
         refuse_too_many(groups * prod(outer) * max(len(fine) - 1, 1))
-    arrays: dict[object, UnitSums] = {}
+    arrays: dict[Sum, UnitSums] = {}
     last_use = {one: asked for asked in sums for one in asked.names}
     for asked in sums:
         widths = np.diff(asked.bins.edges) if asked.bins else np.ones(1, dtype=np.int64)
@@ -127,7 +115,7 @@ def _run(request: Request, query: Query, sums: Sequence[Sum], fine: Ints, staged
                 (groups, request.units, prod(shape[1:])),
             )
         arrays[asked] = UnitSums(widths, weighted, counts, by_unit)
-    return Kept(arrays, rows.stages)
+    return Tabulation(request, named, {n: arrays[one] for n, one in named.items()}, rows.stages)
 
 
 def _worth_summing(request: Request, fine: Ints) -> bool:
@@ -153,9 +141,6 @@ def _query(
         given["edges"] = edges.tolist()
     if request.windows:
         given["since_cmc"] = windows.first_month(request.windows, request.survey.audit.interviews)
-        if sampling and len(edges):
-            longest = max(window.most_months for window in request.windows)
-            given["short_windows"] = bool(longest <= np.diff(edges).min())
     keys = (*request.subgroups.keys, *(sampling.keys if sampling else ()))
     return Query(step, given, keys, request.windows, stand_ins, series=series)
 

@@ -18,9 +18,9 @@ SELECT
     clock_months.bin_start,
     sum(seen.weight) AS amount,
     0 AS carry,
-    CAST(sum(seen.headcount) AS BIGINT) AS unweighted,
+    count(*) AS unweighted,
     0 AS unweighted_carry
-FROM merged_events AS seen
+FROM observed_events AS seen
 INNER JOIN clock_months ON seen.clock_month = clock_months.clock_month
 WHERE seen.clock_month >= clock_months.bin_start
 GROUP BY seen.subgroup, seen.period, seen.stage, seen.series, clock_months.bin_start

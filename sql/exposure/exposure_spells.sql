@@ -22,10 +22,9 @@ SELECT
     interview_cmc,
     origin_cmc,
     first_cmc,
-    -- The same for one month of interview. As an aggregate, it is tested after the merge.
-    max(last_cmc) AS last_cmc,
+    last_cmc,
     sum(weight * exposure_factor) AS weight,
     count(*) AS headcount
 FROM followed
 WHERE $merge_spells = TRUE
-GROUP BY subgroup, stage, interview_cmc, origin_cmc, first_cmc
+GROUP BY subgroup, stage, interview_cmc, origin_cmc, first_cmc, last_cmc

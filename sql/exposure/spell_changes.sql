@@ -1,7 +1,7 @@
 -- The months of the `spells`, as the changes of cell_changes.
 -- A spell adds its weight where it enters and takes it off where it exits, so the cost does not
--- depend on the number of bins. With $short_windows it reaches so few bins that it is quicker to
--- add its months to each of them, and to carry nothing.
+-- depend on the number of bins. With $short_windows, as in the command `trend`, its months are
+-- added straight to the few bins that it reaches, and nothing is carried.
 -- One row per subgroup, period, stage, series and bin in which something changes.
 -- Parameters: $short_windows.
 WITH directions AS (
@@ -19,8 +19,9 @@ marks AS (
         CASE
             WHEN directions.direction = 1 THEN spells.entry_month ELSE spells.exit_month
         END AS clock_month
-    FROM observed_spells AS spells
+    FROM clipped_spells AS spells
     CROSS JOIN directions
+    WHERE spells.entry_month < spells.exit_month
 )
 
 SELECT

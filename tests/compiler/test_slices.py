@@ -82,7 +82,7 @@ def test_slices_that_differ_in_their_methods_agree_on_what_the_survey_records(mo
 )
 def test_a_fact_about_the_whole_survey_reads_all_its_rows(select, whole):
     own = stored(parse_one("SELECT id AS woman_id, a, subgroup FROM women"))
-    query = parse_one("SELECT * FROM tried").with_("own", own).with_("tried", parse_one(select))
+    query = parse_one("SELECT * FROM own").with_("own", own).with_("tried", parse_one(select))
     assert slicing.sliced(query)
     bodies = {cte.alias: cte.this.sql() for cte in query.ctes}
     assert slicing.FIRST in bodies["own"]

@@ -64,8 +64,15 @@ class CorrectedRates:
             sums["kept"] = kit.Sum(kept, sums["births"].bins)
         cap = LAST_MONTH if table else survivors.YEAR if corrected else 0
         staged_by = "child_age" if cap else "nothing"
+        longest = max(window.last_cmc - window.first_cmc + 1 for window in request.windows)
         cells = start.tabulate(
-            request, "birth_fate_changes", sums, staged_by, by_fate=corrected, child_age_cap=cap
+            request,
+            "birth_fate_changes",
+            sums,
+            staged_by,
+            by_fate=corrected,
+            child_age_cap=cap,
+            short_windows=bool(longest <= np.diff(bins.edges).min()),
         )
         ages = stage_values(cells)
         if table:

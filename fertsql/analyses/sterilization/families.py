@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,7 +13,6 @@ from fertsql.analyses.sterilization.parity_tables import state_counts
 from fertsql.base import messages
 from fertsql.base.errors import UnsupportedError, listing
 from fertsql.tabulate import kit
-from fertsql.tabulate.overlapping import overlapped
 from fertsql.tabulate.population import status_need
 
 
@@ -25,21 +23,19 @@ def each_family(
     optional: bool = False,
 ) -> tuple[kit.Request, list[pd.DataFrame]]:
     request = _request(survey, plan)
-
-    def table_or_refusal(clock: str) -> pd.DataFrame | UnsupportedError:
-        try:
-            return _at_each_level(plan, plan.family(request, clock), tables_of)
-        except UnsupportedError as refusal:
-            if plan.named and not optional:
-                raise
-            missing = listing(name for name in plan.measures if family_of(name) == clock)
-            messages.note(f"Not shown: {missing}. {refusal.cause}", refusal.remedy)
-            return refusal
-
+    tables, refusals = [], []
     with messages.gathering():
-        found = overlapped(survey, [partial(table_or_refusal, clock) for clock in plan.clocks])
-    if not (tables := [one for one in found if isinstance(one, pd.DataFrame)]):
-        raise next(one for one in found if isinstance(one, UnsupportedError))
+        for clock in plan.clocks:
+            try:
+                tables.append(_at_each_level(plan, plan.family(request, clock), tables_of))
+            except UnsupportedError as refusal:
+                if plan.named and not optional:
+                    raise
+                missing = listing(name for name in plan.measures if family_of(name) == clock)
+                messages.note(f"Not shown: {missing}. {refusal.cause}", refusal.remedy)
+                refusals.append(refusal)
+    if not tables:
+        raise refusals[0]
     return request, tables
 
 
