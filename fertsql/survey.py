@@ -22,6 +22,7 @@ from fertsql.sources.rescaling import Rescale
 from fertsql.tabulate.subgroups import DERIVED
 
 if TYPE_CHECKING:
+    from fertsql.sources.narrowing import Scope
     from fertsql.survey_methods import Methods
 else:
     Methods = object
@@ -176,7 +177,7 @@ def open_for(
     data: Sequence[PathLike | pd.DataFrame],
     likely: Sequence[str] = (),
     *,
-    rates_only: bool = False,
+    scope: "Scope" = "all",
     preset: str | None = None,
     mapping: PathLike | None = None,
     engine: Any = None,
@@ -187,10 +188,10 @@ def open_for(
 ) -> Survey:
     """`open`. The columns that the texts `likely` name are read in the file's first pass.
 
-    With `rates_only`, the columns that rates by age do not need may be left unread.
+    The standard columns outside the `scope` may be left unread.
     """
     derived = any(name in text.lower() for name in DERIVED if DERIVED[name][1] for text in likely)
-    reading = {"likely": likely, "rates_only": rates_only and not derived}
+    reading = {"likely": likely, "scope": "all" if derived else scope}
     with messages.overheard() as said, ExitStack() as on_failure:
         if engine is None:
             tables, source = _locally(

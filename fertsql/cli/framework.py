@@ -19,6 +19,7 @@ from fertsql.cli import options
 if TYPE_CHECKING:
     import pandas as pd
 
+    from fertsql.sources.narrowing import Scope
     from fertsql.survey import Survey
 
 Function = Callable[..., Any]
@@ -102,16 +103,16 @@ def table_command(
 
 
 def survey_command(
-    panel: str, *examples: str, groups: Sequence[Function] = EXPOSURE, rates_only: bool = False
+    panel: str, *examples: str, groups: Sequence[Function] = EXPOSURE, scope: "Scope" = "usual"
 ) -> Callable[[Function], Function]:
     """Register the `Survey` method of the same name. The function only declares its options.
 
-    With `rates_only`, the columns of a file that rates by age do not need are left unread.
+    `scope` says which columns of a file it reads.
     """
 
     def register(function: Function) -> Function:
         def call(data: options.Data, **given: Any) -> "pd.DataFrame":
-            with open_survey(data, given, rates_only=rates_only) as survey:
+            with open_survey(data, given, scope=scope) as survey:
                 result: pd.DataFrame = getattr(survey, function.__name__)(**given)
             return result
 
@@ -122,14 +123,12 @@ def survey_command(
     return register
 
 
-def open_survey(
-    data: Sequence[str], given: dict[str, Any], *, rates_only: bool = False
-) -> "Survey":
+def open_survey(data: Sequence[str], given: dict[str, Any], *, scope: "Scope" = "all") -> "Survey":
     """Open DATA, taking the options that say how out of `given`."""
     from fertsql.survey import open_for
 
     likely = [str(given[name]) for name in _NAMING_COLUMNS if given.get(name)]
-    return open_for(data, likely, rates_only=rates_only, **_take(given, *OPENING))
+    return open_for(data, likely, scope=scope, **_take(given, *OPENING))
 
 
 @contextmanager

@@ -24,6 +24,7 @@ NEED_INPUTS = (
     "past_method_use",
     "period_returned",
     "last_period_unit",
+    "last_period_number",
     "pregnancy_planning",
     "last_birth_planning",
 )
@@ -54,6 +55,9 @@ NEEDS: dict[str, tuple[Need, ...]] = {
     "unwanted fertility": LAST_WANTED,
     "wanted TFR": ("ideal_children",),
     "contraceptive prevalence": ("method",),
+    "unmet need": (("recorded_need", "past_method_use"),),
+    "preferences": ("child_desire",),
+    "planning status": ("birth_planning",),
     "pregnancy losses": ("outcome",),
     "child mortality, medium and high estimates": ("alive", "age_at_death_months", MOTHERS_ONLY),
     "adult mortality": ("siblings",),

@@ -9,7 +9,7 @@ from fertsql.sources.extracts import Extract
 from fertsql.sources.mapping.parsing import OWN
 
 # Where blanks are this many and this common, or fill a whole group, the question was not asked.
-_MANY, _COMMON = 10, 0.2
+_MANY, _COMMON = 20, 0.1
 _YEARS_ASKED = 5  # about births
 
 
@@ -41,4 +41,5 @@ def _fill(table: pd.DataFrame, name: str, groups: "pd.Series") -> None:
         blank = table[name].isna()
         count, share = (blank.groupby(groups).transform(how) for how in ("sum", "mean"))
         asked = (share < _COMMON) | ((count < _MANY) & (share < 1))
-        table[name] = table[name].astype("str").mask(blank & asked, "missing").astype("category")
+        choices = table[name].cat.categories.union(["missing"])
+        table[name] = table[name].cat.set_categories(choices).mask(blank & asked, "missing")

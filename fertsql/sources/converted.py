@@ -14,7 +14,7 @@ from fertsql.base.files import PathLike
 from fertsql.base.names import fold
 from fertsql.sources import extraction, narrowing, pooling
 from fertsql.sources.base import Labels, Source
-from fertsql.sources.detection import Mappings, find_surveys
+from fertsql.sources.detection import find_surveys
 from fertsql.sources.folder import create_table
 from fertsql.sources.mapping.parsing import OWN
 from fertsql.sources.paths import existing, unlisted
@@ -34,8 +34,8 @@ class Converted(Source):
     """Tables in the connection, to which columns of the women's file can be added later.
 
     With `keep`, the survey's usual covariates and those named are loaded at once. So is any column
-    that a word of the texts in `likely` names, which saves a second pass through the file. With
-    `rates_only`, a preset gives only the standard columns that rates by age need.
+    that a word of the texts in `likely` names, which saves a second pass through the file. A
+    preset gives only the standard columns of the `scope`.
     """
 
     def __init__(
@@ -47,7 +47,7 @@ class Converted(Source):
         mapping: PathLike | None = None,
         keep: Sequence[str] | None = None,
         likely: Sequence[str] = (),
-        rates_only: bool = False,
+        scope: narrowing.Scope = "all",
     ) -> None:
         data = unlisted(data)
         super().__init__(listing(map(_name, data), 4))
@@ -55,8 +55,7 @@ class Converted(Source):
         self._connection, self._workspace = connection, Workspace()
         try:
             words = {fold(word) for text in likely for word in (text, *re.findall(r"\w+", text))}
-            narrow = rates_only and not narrowing.unread(words)
-            mappings = (narrowing.ForRates if narrow else Mappings)(preset, mapping)
+            mappings = narrowing.Narrowed(preset, mapping, scope, words)
             ((threads,),) = connection.sql("SELECT current_setting('threads')").fetchall()
             threads = min(threads, _MOST_THREADS)
             reader = Reader(self._workspace, mappings.expects, mappings.encoding, threads)

@@ -1,42 +1,56 @@
-"""Leave unread the columns of a survey file that rates by age have no use for."""
+"""Leave unread the columns of a survey file that one command has no use for."""
 
 from collections.abc import Collection
 from dataclasses import replace
+from typing import Literal
 
 from fertsql import schema
+from fertsql.base.files import PathLike
+from fertsql.schema import need
 from fertsql.sources.detection import Mappings
 from fertsql.sources.mapping.parsing import OWN
 from fertsql.sources.mapping.rules import Section, SurveyMapping
 from fertsql.sources.readers.table import RawTable
 
+# What rates by age need; all but the answers on need for family planning; or everything.
+Scope = Literal["rates", "usual", "all"]
+
 # Unions show an ever-married sample, and a child's sex or survival a birth that has no date.
-_WOMEN = ("weight", "stratum", "psu", "all_women_factor", "first_union_cmc", "in_union")
-_PREGNANCIES = ("outcome", "sex", "alive")
+_FOR_RATES = {"weight", "stratum", "psu", "all_women_factor", "first_union_cmc", "in_union"}
+_FOR_RATES |= {"outcome", "sex", "alive"}
 
 
-class ForRates(Mappings):
-    """The presets without the rules for other standard columns. A user's mapping stays whole."""
+class Narrowed(Mappings):
+    """The presets without the rules for the columns outside a scope.
+
+    They stay whole under a user's mapping, or if one of the folded `words` names such a column.
+    """
+
+    def __init__(
+        self, preset: str | None, mapping: PathLike | None, scope: Scope, words: Collection[str]
+    ) -> None:
+        super().__init__(preset, mapping)
+        self._scope, self._unread = scope, _outside(scope)
+        if self._unread.intersection(words):
+            self._scope, self._unread = "all", set()
 
     def of(self, table: RawTable) -> SurveyMapping:
         mapping = super().of(table)
-        if self.given or mapping.preset == OWN:
+        if self.given or mapping.preset == OWN or not self._unread:
             return mapping
-        women = replace(_narrowed(mapping.women, "women", _WOMEN), operations=())
-        births = [_narrowed(s, "pregnancies", _PREGNANCIES) for s in mapping.layouts["pregnancies"]]
-        layouts = {**mapping.layouts, "pregnancies": tuple(births)}
-        return replace(mapping, women=women, layouts=layouts)
+        women = self._without(mapping.women)
+        if self._scope == "rates":
+            women = replace(women, operations=())
+        births = tuple(map(self._without, mapping.layouts["pregnancies"]))
+        return replace(mapping, women=women, layouts={**mapping.layouts, "pregnancies": births})
+
+    def _without(self, section: Section) -> Section:
+        kept = {name: rules for name, rules in section.columns.items() if name not in self._unread}
+        return replace(section, columns=kept)
 
 
-def unread(words: Collection[str]) -> bool:
-    """Whether any of these folded words names a column of the women that `ForRates` leaves out."""
-    return any(_needless("women", word, _WOMEN) for word in words)
-
-
-def _narrowed(section: Section, table: str, kept: Collection[str]) -> Section:
-    columns = {n: rules for n, rules in section.columns.items() if not _needless(table, n, kept)}
-    return replace(section, columns=columns)
-
-
-def _needless(table: str, name: str, kept: Collection[str]) -> bool:
-    declared = schema.REGISTRY[table].columns.get(name)
-    return declared is not None and not declared.required and name not in kept
+def _outside(scope: Scope) -> set[str]:
+    if scope == "rates":
+        tables = (schema.REGISTRY[name] for name in schema.TABLES)
+        return {c for one in tables for c in one.columns if c not in one.required} - _FOR_RATES
+    return {*need.COLUMNS, "birth_planning"} if scope == "usual" else set()

@@ -4,7 +4,7 @@ import os
 from collections.abc import Sequence
 from contextlib import closing
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import duckdb
 import pandas as pd
@@ -15,6 +15,9 @@ from fertsql.base.files import PathLike
 from fertsql.sources.base import Source
 from fertsql.sources.folder import view_folder
 from fertsql.sources.paths import existing, unlisted
+
+if TYPE_CHECKING:
+    from fertsql.sources.narrowing import Scope
 
 # The keywords of the public functions that read survey files.
 Data = Annotated[PathLike | pd.DataFrame, "Survey files, a folder or DataFrames, as for `open`."]
@@ -32,12 +35,12 @@ def load(
     preset: str | None = None,
     mapping: PathLike | None = None,
     likely: Sequence[str] = (),
-    rates_only: bool = False,
+    scope: "Scope" = "all",
 ) -> Source:
     """Create `women` and `pregnancies` in the connection, from paths or DataFrames.
 
     Words in `likely` that name columns of the women's file have them read in the same pass.
-    With `rates_only`, standard columns that rates by age do not need may be left out.
+    Standard columns outside the `scope` may be left out.
     """
     data = unlisted(data)
     if len(data) == 1 and isinstance(data[0], str | os.PathLike) and not (preset or mapping):
@@ -47,9 +50,7 @@ def load(
 
     from fertsql.sources.converted import Converted
 
-    return Converted(
-        connection, data, preset=preset, mapping=mapping, likely=likely, rates_only=rates_only
-    )
+    return Converted(connection, data, preset=preset, mapping=mapping, likely=likely, scope=scope)
 
 
 def _converted_table(folder: Path, name: str) -> pd.DataFrame | None:

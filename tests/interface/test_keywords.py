@@ -74,6 +74,8 @@ def test_the_choices_in_a_signature_are_those_accepted(example, name, keyword, l
     given = {**_NEEDED.get(name, {}), keyword: "nonsense"}
     if (name, keyword) == ("compile", "clock"):
         given["query"] = "cells"  # it takes every clock
+    if (name, keyword) == ("compile", "denominator"):
+        listed -= {"active_unmarried"}  # only for the queries on need
     with pytest.raises(FertsqlError, match="Choose from: ") as refused:
         FUNCTIONS[name](*survey, **given)
     accepted = re.search(r"Choose from: (.*?)\.(?: |$)", str(refused.value))[1]

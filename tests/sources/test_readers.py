@@ -402,10 +402,10 @@ def test_codes_of_labels_survive_import_and_pooling_unless_they_clash(tmp_path):
 
 def test_rates_leave_other_columns_unread_unless_an_option_names_one(tmp_path):
     path = csv(tmp_path / "a.csv", dhs(v312=[1, 0], b5_01=[0, None], b7_01=[3, None]))
-    whole, narrow = Loaded(path), Loaded(path, rates_only=True)
+    whole, narrow = Loaded(path), Loaded(path, scope="rates")
     assert narrow.women.items() < whole.women.items() and "method" not in narrow.women
     assert narrow.births == {"woman_id": [1], "end_cmc": [1390], "alive": [False]}
-    assert Loaded(path, rates_only=True, likely=["METHOD = 'pill'"]).women == whole.women
+    assert Loaded(path, scope="rates", likely=["METHOD = 'pill'"]).women == whole.women
 
 
 def test_an_optional_tables_audit_is_saved_and_its_loss_is_named(tmp_path):

@@ -54,7 +54,7 @@ def need(
             "Leave out --denominator, to get the result for women in a union.",
         )
     what, needs = "Unmet need", list[Need](["recorded_need"])
-    if derive or not survey.has("recorded_need"):
+    if derive or not ("recorded_need" in survey.refusals or survey.has("recorded_need")):
         what = "Deriving unmet need" if derive else "Without recorded_need (v626a), unmet need"
         needs = _inputs(survey, unmarried)
     request = answers.request_for(survey, options, what, needs, denominator)

@@ -24,7 +24,7 @@ Durations = Annotated[
     "tfr example --by residence",
     "tfr example --period 1979-08:1984-07 --period 1984-08:1989-07 --difference period",
     groups=exposure("36"),
-    rates_only=True,
+    scope="rates",
 )
 def tfr(ages: Ages = None, gfr_max_age: GfrMaxAge = None) -> None:
     """How many children per woman? The TFR, GFR and mean age at childbearing."""
@@ -35,7 +35,7 @@ def tfr(ages: Ages = None, gfr_max_age: GfrMaxAge = None) -> None:
     "asfr example",
     "asfr example --months 60 --ages 15:50:1 --format csv",
     groups=exposure("36"),
-    rates_only=True,
+    scope="rates",
 )
 def asfr(ages: Ages = None) -> None:
     """At what ages do women give birth? Age-specific rates per woman-year."""

@@ -17,6 +17,7 @@ _WHAT_IF, _FP2030 = "What if", "FP2030's convention"
     "impact example-calendar --shift pill=implant:25 --discontinuation injectable=0.5",
     "impact example --abortion-share 0.5 --mmr 400",
     groups=(*STATUS, options.thinness, grouping, former_users),
+    scope="all",
 )
 def impact(
     population: Annotated[

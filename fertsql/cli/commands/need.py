@@ -16,7 +16,11 @@ Denominator = Annotated[
 
 
 @survey_command(
-    CONTRACEPTION, "need example --by residence", "need example --denominator all", groups=STATUS
+    CONTRACEPTION,
+    "need example --by residence",
+    "need example --denominator all",
+    groups=STATUS,
+    scope="all",
 )
 def need(
     denominator: Denominator = None,
@@ -36,12 +40,14 @@ def need(
     """
 
 
-@survey_command(FERTILITY, "preferences example --by children_with_pregnancy", groups=STATUS)
+@survey_command(
+    FERTILITY, "preferences example --by children_with_pregnancy", groups=STATUS, scope="all"
+)
 def preferences(denominator: Denominator = None) -> None:
     """Do women want another child, and when? What is their ideal number?"""
 
 
-@survey_command(FERTILITY, "planning-status example --by birth_order", groups=STATUS)
+@survey_command(FERTILITY, "planning-status example --by birth_order", groups=STATUS, scope="all")
 def planning_status(
     months: Annotated[
         int | None,
