@@ -4,21 +4,25 @@
 -- Parameters: none.
 WITH named_states AS (
     SELECT
-        states.subgroup,
-        CASE WHEN listed.is_total = 1 THEN 'none' ELSE states.state END AS stage,
+        subgroup,
+        state AS stage,
         CASE
-            WHEN listed.is_total = 1 THEN 'women'
-            WHEN states.since_birth = 36 OR states.amenorrheic IS NULL THEN 'no_status'
-            WHEN states.amenorrheic THEN 'amenorrheic'
+            WHEN since_birth = 36 OR amenorrheic IS NULL THEN 'no_status'
+            WHEN amenorrheic THEN 'amenorrheic'
             ELSE 'resumed'
         END AS series,
-        CASE WHEN listed.is_total = 1 THEN 0 ELSE states.since_birth END AS bin_start,
-        states.weight * CASE WHEN listed.is_total = 1 THEN states.all_women_factor ELSE 1 END
-            AS amount
-    FROM current_states AS states
-    CROSS JOIN (VALUES (0), (1)) AS listed (is_total)
-    WHERE
-        listed.is_total = 1 OR states.in_use OR (states.state = 'none' AND states.since_birth < 36)
+        since_birth AS bin_start,
+        weight AS amount
+    FROM current_states
+    WHERE in_use OR (state = 'none' AND since_birth < 36)
+    UNION ALL
+    SELECT
+        subgroup,
+        'none' AS stage,
+        'women' AS series,
+        0 AS bin_start,
+        weight * all_women_factor AS amount
+    FROM current_states
 )
 
 SELECT

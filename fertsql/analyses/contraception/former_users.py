@@ -122,13 +122,16 @@ class FormerUsers:
         overlap: Floats = (current * share).sum(axis=-1) * decrements.reciprocal(current.sum(-1))
         return overlap[..., None]
 
-    def forgone(self, totals: kit.Totals, months: Floats, births: Floats) -> Floats:
+    def forgone(
+        self, totals: kit.Totals, months: Floats, births: Floats, *, overlapping: bool = True
+    ) -> Floats:
         """The births that users would have had in these months, less the `births` that they had.
 
         The amenorrhea after such a birth is credited to non-use, so its months are added back.
+        If `overlapping`, some of the months fall within amenorrhea, as those of today's users do.
         """
-        at_risk = months * (1 - totals.once("overlap", lambda: self.overlap(totals)))
-        at_risk = at_risk + self.amenorrhea(totals) * births
+        overlap = totals.once("overlap", lambda: self.overlap(totals)) if overlapping else 0
+        at_risk = months * (1 - overlap) + self.amenorrhea(totals) * births
         return self.level(totals) * (self.natural / 12) * at_risk - births
 
     def counts(self, totals: kit.Totals, flags: Any) -> dict[str, Any]:

@@ -123,17 +123,22 @@ class CurrentUse:
         months, births = self.experience(totals)
         return np.asarray(births.sum(axis=-1) * decrements.reciprocal(months.sum(axis=-1)))
 
-    def per_year(self, totals: kit.Totals, months: Floats, births: Floats) -> Floats:
-        """Births averted per year of these months of use, against former users and non-users.
+    def averted(
+        self, totals: kit.Totals, months: Floats, births: Floats, *, overlapping: bool = True
+    ) -> Floats:
+        """The births that these months of use avert, given the `births` during them.
 
-        The two are stacked on a new first axis.
+        A new first axis holds the figure against former users, and then that against non-users.
         """
         assert self.former
         their_months, their_births = self._by_age(totals)[:, :, :, -1:]
         their_rate = their_births * decrements.reciprocal(their_months, totals["exposure"])
-        forgone = self.former.forgone(totals, months, births), months * their_rate - births
-        years = 12 * decrements.reciprocal(months.sum(axis=-1))
-        return np.stack([averted.sum(axis=-1) * years for averted in forgone])
+        former = self.former.forgone(totals, months, births, overlapping=overlapping)
+        return np.stack([former.sum(axis=-1), (months * their_rate - births).sum(axis=-1)])
+
+    def per_year(self, totals: kit.Totals, months: Floats, births: Floats) -> Floats:
+        """`averted`, per year of use."""
+        return 12 * self.averted(totals, months, births) * decrements.reciprocal(months.sum(-1))
 
 
 def _warn_of_calendars(former: FormerUsers) -> None:

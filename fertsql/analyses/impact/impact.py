@@ -15,6 +15,7 @@ from fertsql.analyses.impact.giving_up import GivingUp
 from fertsql.analyses.impact.populations import Population, PopulationLike
 from fertsql.analyses.impact.scenarios import Effects, Scenario
 from fertsql.analyses.impact.settings import ByName
+from fertsql.analyses.impact.unmet_need import Adoption
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError, choose, listing
 from fertsql.numeric.arrays import Bools, Floats
@@ -53,6 +54,11 @@ def impact(
         "What if: 'injectable=0.5' halves the rate at which women who still need a method give "
         "this one up without switching. A bare number applies to every reversible method.",
     ] = None,
+    meet_need: Annotated[
+        float | str | None,
+        "What if: this per cent of the women with an unmet need adopt modern methods, in today's "
+        "mix.",
+    ] = None,
     months: Annotated[
         int | None,
         "The months before the interview that give users' ages and failures. Default: 36, or "
@@ -89,7 +95,8 @@ def impact(
     request = use.tabulation.request
     women = Population.parse(request, population)
     convention = Convention.parse(use.used, pregnancy_rate, failure, abortion_share, mmr)
-    scenario = Scenario(shifts.parse(use, shift), GivingUp.parse(use, discontinuation))
+    adoption = None if meet_need is None else Adoption.parse(use, meet_need)
+    scenario = Scenario(shifts.parse(use, shift), adoption, GivingUp.parse(use, discontinuation))
     rows = _rows(use, listed(method))
     table = _estimates(use, rows, women, convention, scenario)
 

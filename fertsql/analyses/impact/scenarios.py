@@ -8,6 +8,7 @@ import numpy as np
 from fertsql.analyses.impact.current_use import CurrentUse
 from fertsql.analyses.impact.giving_up import GivingUp
 from fertsql.analyses.impact.shifts import Shift
+from fertsql.analyses.impact.unmet_need import Adoption
 from fertsql.numeric.arrays import Floats
 from fertsql.tabulate import kit
 
@@ -16,7 +17,7 @@ class Effects(NamedTuple):
     """Per woman, with the single methods on the last axis."""
 
     users: Floats
-    averted: Floats  # births a year, as in `CurrentUse.per_year`; null without a calendar
+    averted: Floats  # births a year, as in `CurrentUse.averted`; null without a calendar
 
 
 def today(use: CurrentUse, totals: kit.Totals) -> Effects:
@@ -28,16 +29,17 @@ def today(use: CurrentUse, totals: kit.Totals) -> Effects:
 
 @dataclass(frozen=True)
 class Scenario:
-    """Today's users move first. Then fewer give up, among old and new users alike."""
+    """Today's users move and new ones join them. Then fewer give up, old and new users alike."""
 
     shifts: list[Shift]
+    adoption: Adoption | None
     giving_up: GivingUp
 
     def __bool__(self) -> bool:
-        return bool(self.shifts or self.giving_up.factors)
+        return bool(self.shifts or self.adoption or self.giving_up.factors)
 
     def beside(self, cells: kit.Tabulation) -> kit.Tabulation:
-        return self.giving_up.beside(cells)
+        return self.giving_up.beside(self.adoption.beside(cells) if self.adoption else cells)
 
     def effects(self, use: CurrentUse, totals: kit.Totals, now: Effects) -> Effects:
         users, averted = now.users.copy(), now.averted.copy()
@@ -49,6 +51,9 @@ class Scenario:
             averted[..., source] -= shift.percent / 100 * now.averted[..., source]
             if use.former:
                 averted[..., target] += movers * _per_mover(use, totals, source, target)
+        if self.adoption:
+            adopters, theirs = self.adoption.effects(totals, now.users)
+            users, averted = users + adopters, averted + theirs
         if self.giving_up.factors:
             rows = [use.names.index(name) for name in self.giving_up.factors]
             growth = self.giving_up.growth(totals)
@@ -58,6 +63,10 @@ class Scenario:
 
     def describe(self) -> str:
         parts = [f"{s.percent:g}% of {s.source} users move to {s.target}" for s in self.shifts]
+        if self.adoption:
+            parts.append(
+                f"{self.adoption.percent:g}% of women with an unmet need adopt a modern method"
+            )
         by_factor: dict[float, list[str]] = {}
         for name, factor in self.giving_up.factors.items():
             by_factor.setdefault(factor, []).append(name)

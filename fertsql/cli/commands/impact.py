@@ -15,6 +15,7 @@ _WHAT_IF, _FP2030 = "What if", "FP2030's convention"
     "impact example-calendar --population 5000000 --plot impact.png",
     "impact example-calendar --population 5000000 --by residence --method all",
     "impact example-calendar --shift pill=implant:25 --discontinuation injectable=0.5",
+    "impact example-calendar --meet-need 50",
     "impact example --abortion-share 0.5 --mmr 400",
     groups=(*STATUS, options.thinness, grouping, former_users),
     scope="all",
@@ -55,6 +56,14 @@ def impact(
             "switching: injectable=0.5 halves it. A bare number applies to every reversible "
             "method. Repeatable.",
             "METHOD=FACTOR",
+            panel=_WHAT_IF,
+        ),
+    ] = None,
+    meet_need: Annotated[
+        str | None,
+        option(
+            "This per cent of the women with an unmet need adopt modern methods, in today's mix.",
+            "PERCENT",
             panel=_WHAT_IF,
         ),
     ] = None,
