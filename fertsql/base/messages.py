@@ -17,12 +17,15 @@ from typing import Literal, NamedTuple
 from fertsql.base.errors import FertsqlWarning
 
 Level = Literal["note", "warning"]
+# What a note is about, where the report gives it a place or words of its own.
+Topic = Literal["", "condition", "ages", "denominator", "meaning"]
 
 
 class Message(NamedTuple):
     level: Level
     fact: str  # true of the data or the result, and fit for a reader of the report
     advice: str = ""  # what someone who runs the command can do about it
+    topic: Topic = ""
 
     @property
     def text(self) -> str:
@@ -35,8 +38,8 @@ _NOT_USERS = ("fertsql", "contextlib", "functools")
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 
-def note(fact: str, advice: str = "") -> None:
-    send(Message("note", fact, advice))
+def note(fact: str, advice: str = "", *, topic: Topic = "") -> None:
+    send(Message("note", fact, advice, topic))
 
 
 def warn(fact: str, advice: str = "") -> None:
@@ -104,7 +107,7 @@ def gathering() -> Iterator[None]:
         yield
     finally:
         _places.reset(token)
-        for (level, template, advice), found in places.items():
+        for (level, template, advice, _), found in places.items():
             distinct = list(dict.fromkeys(found))
             for place in ["; ".join(distinct)] if _places.get() is None else distinct:
                 say_at(level, template, place, advice)

@@ -29,7 +29,7 @@ from fertsql.analyses.sterilization.sterilized import sterilized
 from fertsql.analyses.sterilization.timing import timing
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError, UnsupportedError
-from fertsql.base.messages import Level, Message
+from fertsql.base.messages import Level, Message, Topic
 from fertsql.base.progress import progress
 from fertsql.dataset import Dataset
 from fertsql.report.origin import scrub
@@ -80,7 +80,10 @@ class Finding:
     reason: str = ""
     refusal: Message | None = None  # the same with its remedy, for whoever makes the report
     warnings: list[str] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
+    notes: dict[str, Topic] = field(default_factory=dict)
+
+    def noted(self, topic: Topic) -> list[str]:
+        return [text for text, own in self.notes.items() if own == topic]
 
 
 def gather(
@@ -97,7 +100,7 @@ def gather(
                 ready(method, result)
             advance(1)
     if SELECTION in found:  # it stands under `averted`, which has said all this
-        found[SELECTION].warnings, found[SELECTION].notes = [], []
+        found[SELECTION].warnings, found[SELECTION].notes = [], {}
     kept = {method: found[method] for method in plan if _belongs(method, found[method])}
     for finding in kept.values():
         if finding.refusal:
@@ -105,9 +108,13 @@ def gather(
     return kept
 
 
-def facts(said: Iterable[Message], level: Level) -> list[str]:
+def facts(said: Iterable[Message], level: Level) -> dict[str, Topic]:
     """What the messages say of the data, each once. A reader cannot act on their advice."""
-    return list(dict.fromkeys(plain(message.fact) for message in said if message.level == level))
+    return {
+        one.fact if one.topic == "condition" else plain(one.fact): one.topic  # it stays as typed
+        for one in said
+        if one.level == level
+    }
 
 
 def _plan(survey: Dataset, options: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
@@ -195,8 +202,9 @@ def _combined(parts: Finding, whole: Finding) -> Finding:
         whole.warnings.append(f"This cannot be given by subgroup. {parts.reason}")
         return whole
     parts.overall = whole.result
-    for own, more in ((parts.warnings, whole.warnings), (parts.notes, whole.notes)):
-        own += [f"Overall: {text}" for text in more if text not in own]
+    parts.warnings += [f"Overall: {text}" for text in whole.warnings if text not in parts.warnings]
+    more = whole.notes.items()
+    parts.notes |= {f"Overall: {text}": topic for text, topic in more if text not in parts.notes}
     return parts
 
 
@@ -213,5 +221,5 @@ def _run(survey: Dataset, method: str, given: Mapping[str, Any]) -> Finding:
             fact = f"The report leaves out {method}: {error.cause}"
             found.reason = plain(scrub(error.cause))
             found.refusal = Message(level, fact, error.remedy)
-    found.warnings, found.notes = facts(said, "warning"), facts(said, "note")
+    found.warnings, found.notes = list(facts(said, "warning")), facts(said, "note")
     return found

@@ -47,7 +47,7 @@ class Origin:
 
     @classmethod
     def _of(cls, survey: Dataset, command: str) -> "Origin":
-        opening = [Message(level, scrub(fact)) for level, fact, _ in survey.opening]
+        opening = [Message(said.level, scrub(said.fact)) for said in survey.opening]
         return cls(_last_part(survey.source.description), survey.source.simulated, command, opening)
 
 

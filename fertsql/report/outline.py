@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from fertsql.base.messages import Topic
 from fertsql.report import family_sentences as family
 from fertsql.report import method_sentences as methods
 from fertsql.report import sentences
@@ -43,7 +44,7 @@ class Part(NamedTuple):
     adds: Says = _nothing  # sentences that are never key results
     key: bool = False
     drawn: Callable[[pd.DataFrame], pd.DataFrame | None] = _never  # what is worth a figure
-    restated: tuple[str, ...] = ()  # the openings of notes that its sentences replace
+    restated: Topic | None = None  # that of the notes which its sentences replace
 
 
 class Subject(NamedTuple):
@@ -105,7 +106,7 @@ OUTLINE = [
                 methods.averted,
                 key=True,
                 drawn=_whole,
-                restated=("All methods together", "Births averted are per"),
+                restated="meaning",
             ),
             "discontinuation": Part(
                 "Discontinuation", methods.discontinuation, key=True, drawn=_whole
@@ -123,7 +124,7 @@ OUTLINE = [
                 sentences.prevalence,
                 sentences.prevalence_by_subgroup,
                 key=True,
-                restated=("The result covers",),
+                restated="denominator",
             ),
             "sterilized": Part("Proportion sterilized", sentences.sterilized, drawn=_whole),
             "timing": Part("Age at the operation", sentences.timing),
@@ -148,7 +149,7 @@ OUTLINE = [
             "before_sterilization": Part(
                 "Fertility before the operation",
                 sentences.before_operation,
-                restated=("The ratio describes",),
+                restated="meaning",
             ),
             "decompose": Part(
                 "What changed fertility", sentences.decomposition, drawn=_few_waterfalls

@@ -4,7 +4,6 @@ import re
 
 from fertsql.plots import words
 from fertsql.schema.calendar import STATES
-from fertsql.tabulate.conditions import CHOSEN
 
 _NAMES = {
     **{name: name.replace("_", " ") for name in STATES if "_" in name},
@@ -30,7 +29,5 @@ _NAME_OR_PERIOD = re.compile(rf"\b(?:{'|'.join(_WORDS)}|\d{{4}}[-\d]*:\d{{4}}(?:
 
 
 def plain(text: str) -> str:
-    """The text with its columns, measures and periods in words. A condition stays as typed."""
-    if text.startswith(CHOSEN):
-        return text
+    """The text with its columns, measures and periods in words."""
     return _NAME_OR_PERIOD.sub(lambda found: _WORDS.get(found[0]) or words.period(found[0]), text)

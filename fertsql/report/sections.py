@@ -13,20 +13,18 @@ from fertsql.report.legend import legend
 from fertsql.report.origin import Origin
 from fertsql.report.outline import OUTLINE, Part, Subject
 from fertsql.report.phrases import INCOMPLETE, counted
-from fertsql.tabulate.conditions import CHOSEN
 
-_AGES = "The survey is of women aged"
 _ABOVE = "Cautions given earlier in this section apply here too."
 _DISPLACED = (
     "Too many births are dated just over five years before the survey, as happens when they are "
     "moved back to avoid questions on young children. That exaggerates a recent decline."
 )
+_MOVED = ("displaced_births", "displaced_birth_years")
 _MISDATED = " Some births seem to be misdated, so the true fall may be smaller."
 # What it means for the results if an index of the whole sample is too high.
 _SUSPECT = {
     "age_heaping": "Too many women give an age ending in 0 or 5, so rates by age are blurred.",
-    "displaced_births": _DISPLACED,
-    "displaced_birth_years": _DISPLACED,
+    **dict.fromkeys(_MOVED, _DISPLACED),
     "repeated_births": "There are more twins than is plausible. If births were entered twice, "
     "every rate is too high.",
 }
@@ -39,42 +37,40 @@ def compose(
         each for name, each in found.items() if name not in ("check", SELECTION) and not each.reason
     ]
     everywhere = [n for n in found["tfr"].notes if all(n in each.notes for each in estimated)]
-    quality = _quality(found["check"], origin)
-    sections = [_section(subject, found, everywhere, quality) for subject in OUTLINE]
+    sections = [_section(subject, found, everywhere) for subject in OUTLINE]
     sections = [section for section in sections if section.exhibits]
-    sections.append(Section("quality", "Data quality", "", [quality]))
+    sections.append(Section("quality", "Data quality", "", [_quality(found["check"], origin)]))
     about = [
         ("Data", origin.name + (" (simulated)" if origin.simulated else "")),
         ("Command", origin.command),
         ("Version", f"fertsql {__version__}"),
     ]
-    stated = assumptions.listed(
-        survey, found, options, [n for n in everywhere if not n.startswith(CHOSEN)]
-    )
-    notes = found["tfr"].notes
-    sample = " ".join([_sample(survey), *(note for note in notes if note.startswith(_AGES))])
-    condition = next((note for note in notes if note.startswith(CHOSEN)), "")
+    condition = next(iter(found["tfr"].noted("condition")), "")
+    stated = assumptions.listed(survey, found, options, [n for n in everywhere if n != condition])
+    sample = " ".join([_sample(survey), *found["tfr"].noted("ages")[:1]])
     if condition:
         sample += f" {condition} The checks of the data are of all the women."
     return Document(origin, sample, condition, _caveats(sections), sections, stated, about)
 
 
-def _section(
-    subject: Subject, found: Mapping[str, Finding], everywhere: list[str], quality: Exhibit
-) -> Section:
+def _section(subject: Subject, found: Mapping[str, Finding], everywhere: list[str]) -> Section:
     exhibits, key = [], []
+    checks = found["check"].result
+    failed = () if checks is None else checks["check"][checks["status"] == "found"]
     for method, part in subject.parts.items():
         if method not in found:
             continue
         main = _main_sentences(method, part, found)
-        displaced = method in ("trend", "change") and _DISPLACED in quality.warnings
+        displaced = method in ("trend", "change") and any(name in _MOVED for name in failed)
         # What the TFR notes of the survey as a whole is said once.
-        said = everywhere if method == "tfr" else found["tfr"].notes
+        said = everywhere if method == "tfr" else list(found["tfr"].notes)
         exhibits.append(_exhibit(method, part, found[method], main, said))
         if displaced and not found[method].reason:
             exhibits[-1].warnings.append(_DISPLACED)
         if part.key:
-            key += [text + _MISDATED * (displaced and " fell " in text) for text in main]
+            overall = found[method].overall
+            misdated = displaced and overall is not None and sentences.fell(overall)
+            key += [text + _MISDATED * misdated for text in main]
     _once_each(exhibits)
     return Section(subject.anchor, subject.title, subject.introduction, exhibits, key)
 
@@ -102,11 +98,7 @@ def _exhibit(method: str, part: Part, found: Finding, main: list[str], said: lis
         result_tables.table(method, both),
         result_tables.sheet(both),
         list(found.warnings),
-        [
-            note
-            for note in found.notes
-            if note not in said and not note.removeprefix("Overall: ").startswith(part.restated)
-        ],
+        [n for n, topic in found.notes.items() if n not in said and topic != part.restated],
         legend=list(legend(method, result)),
     )
 
@@ -114,7 +106,7 @@ def _exhibit(method: str, part: Part, found: Finding, main: list[str], said: lis
 def _quality(found: Finding, origin: Origin) -> Exhibit:
     part = Exhibit("Checks of the data", reason=found.reason)
     part.warnings = list(dict.fromkeys([*facts(origin.opening, "warning"), *found.warnings]))
-    part.notes = facts(origin.opening, "note")
+    part.notes = list(facts(origin.opening, "note"))
     if (result := found.result) is None:
         return part
     failed = result[result["status"] == "found"]

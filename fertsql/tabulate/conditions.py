@@ -20,7 +20,6 @@ from fertsql.tabulate.known_columns import KnownColumns
 from fertsql.tabulate.options import Names
 from fertsql.tabulate.subgroups import DERIVED, covariate
 
-CHOSEN = "Only the women with"  # how the note on a condition begins
 _FORM = "Write it as in SQL, with labels in single quotes: \"residence = 'rural' AND age < 30\"."
 _ALLOWED = (
     "A condition can use the women's columns, numbers, labels in single quotes, comparisons, AND, "
@@ -77,7 +76,9 @@ def chosen_women(survey: Dataset, where: Names) -> Condition | None:
             "--by COLUMN shows the values that a column has.",
         )
     messages.note(
-        f"{CHOSEN} {condition.text} are included: {found['chosen']:,} of {found['everyone']:,}."
+        f"Only the women with {condition.text} are included: {found['chosen']:,} of "
+        f"{found['everyone']:,}.",
+        topic="condition",
     )
     if found["undecided"]:
         names = [key.column for key in condition.keys]

@@ -67,7 +67,8 @@ def _out_of_range(request: Request, bins: Bins, years: Floats, summed: bool) -> 
         beyond |= bins.starts > oldest
         messages.note(
             f"The survey is of women aged {youngest} to {oldest}, so older ages have no rate and "
-            "add nothing to totals."
+            "add nothing to totals.",
+            topic="ages",
         )
     if request.same_ages and (request.difference or not summed):
         beyond |= bins.starts > request.same_ages.years

@@ -117,7 +117,11 @@ def _default(known: KnownColumns, defaults: Sequence[str]) -> str:
             f"covers {WHO[defaults[0]]}."
         )
     elif len(defaults) > 1:
-        messages.note(f"The result covers {WHO[name]}.", "Use --denominator to choose other women.")
+        messages.note(
+            f"The result covers {WHO[name]}.",
+            "Use --denominator to choose other women.",
+            topic="denominator",
+        )
     return name
 
 

@@ -308,9 +308,10 @@ def test_messages_lose_their_advice_and_keep_their_facts():
     told = [
         Message("warning", "4 have no first_union_cmc in 1971:1975.", "Use --mapping."),
         Message("warning", "It needs in_union (in_union=True)."),
-        Message("note", "Another level."),
+        Message("note", "Only in_union.", topic="condition"),
     ]
-    assert findings.facts(told, "warning") == [
+    assert findings.facts(told, "note") == {"Only in_union.": "condition"}
+    assert list(findings.facts(told, "warning")) == [
         "4 have no date of first union in 1971\N{EN DASH}1975.",
         "It needs union status (in_union=True).",
     ]

@@ -260,7 +260,7 @@ def _warn(cells: CreditedCells, comparisons: Sequence[str]) -> None:
 
     if where := coverage.places(request, bins, by_bin(months == 0)):
         part = "some intervals of " * (cells.clock == "parity")
-        messages.warn(f"No exposure at {part}{where}. Such bins add nothing to the total.")
+        messages.warn(f"No exposure at {part}{where}. These add nothing to the total.")
     years = months.sum(axis=-1 if cells.clock == "parity" else -2) / 12
     coverage.warn_of_few(request, bins, years, request.thin.high, "unweighted woman-years")
     for comparison in comparisons:
@@ -307,7 +307,7 @@ def _note_range(request: kit.Request, table: pd.DataFrame, comparisons: Sequence
             " The choice of comparison group changes the figures more than sampling error does, "
             "so read the result as a range and a ranking."
         )
-    messages.note(said)
+    messages.note(said, topic="meaning")
     if agree and set(_DEFAULT) <= set(comparisons):
         messages.note(
             "This calendar does not record sexual activity, so every month since first union "

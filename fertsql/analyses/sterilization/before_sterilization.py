@@ -60,7 +60,8 @@ def before_sterilization(
     _warn(cells)
     messages.note(
         "The ratio describes the years before the operation. It does not measure the fertility "
-        "that these women would have had after it, and can overstate that."
+        "that these women would have had after it, and can overstate that.",
+        topic="meaning",
     )
 
     def statistic(totals: kit.Totals) -> kit.Estimates:
