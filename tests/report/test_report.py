@@ -162,7 +162,7 @@ def test_every_copy_of_a_simulated_folder_stays_simulated(copies):
 def test_the_library_reports_what_was_said_on_opening():
     with messages.capture() as heard, fertsql.open(dhs(v005=...)) as opened:
         origin = Origin.of_call(dataset_of(opened), {})
-    assert heard and origin.opening == [Message(level, fact) for level, fact, _ in heard]
+    assert heard and origin.opening == [Message(one.level, one.fact) for one in heard]
     assert not origin.simulated
 
 
@@ -396,3 +396,13 @@ def test_a_subgroups_sentence_names_a_dhs_column_and_counts_the_groups_it_leaves
         "The total fertility rate was 2.50 births per woman for “urban”. The groups are by "
         "residence (v025). There is no figure for 1 other group."
     ]
+
+
+@pytest.mark.parametrize(
+    ("change", "low", "high", "fell"),
+    [(-1, -2, -0.1, True), (-1, -2, 0, False), (1, 0.5, 2, False), (-1, None, None, True)],
+)
+def test_only_a_clear_fall_counts_as_one(change, low, high, fell):
+    row = {"measure": "tfr", "change": change, "ci_low": low, "ci_high": high}
+    result = pd.DataFrame([row]).astype({"ci_low": float, "ci_high": float})
+    assert sentences.fell(result) == fell
