@@ -33,16 +33,24 @@ ordered_runs AS (
     WHERE start_cmc IS NOT NULL
 ),
 
+-- In a table with a row a month, use may go on though its row has a reason.
+layout AS (
+    SELECT count(*) = 0 AS row_a_month
+    FROM calendar
+    WHERE end_cmc > start_cmc AND coalesce(end_reason, outcome) IS NOT NULL
+),
+
 unfinished AS (
     SELECT
-        woman_id,
-        state,
-        end_reason,
-        end_cmc + 1 AS next_cmc
+        calendar.woman_id,
+        calendar.state,
+        calendar.end_reason,
+        calendar.end_cmc + 1 AS next_cmc
     FROM calendar
+    CROSS JOIN layout
     WHERE
-        coalesce(end_reason, 'ongoing') = 'ongoing'
-        AND state NOT IN ('none', 'pregnant', 'sterile', 'unknown')
+        (coalesce(calendar.end_reason, 'ongoing') = 'ongoing' OR layout.row_a_month)
+        AND calendar.state NOT IN ('none', 'pregnant', 'sterile', 'unknown')
 )
 
 SELECT
@@ -67,4 +75,7 @@ INNER JOIN unfinished
         AND later.state = unfinished.state
 WHERE
     unfinished.end_reason IS NULL
-    OR (later.began_cmc IS NULL AND NOT coalesce(later.start_unknown, FALSE))
+    OR (
+        unfinished.end_reason IN ('ongoing', later.end_reason)
+        AND later.began_cmc IS NULL AND NOT coalesce(later.start_unknown, FALSE)
+    )

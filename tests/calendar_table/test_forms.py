@@ -237,3 +237,20 @@ def test_one_file_with_the_woman_in_each_of_her_months(tmp_path, apart):
     assert runs(*data, **how) == (2 * RUNS, [])
     with fertsql.open(*data, **how) as survey, fertsql.open(women) as alone:
         assert survey.tfr(by="urban", se="none").equals(alone.tfr(by="urban", se="none"))
+
+
+def test_compiled_sql_joins_the_months_that_a_mapping_names(tmp_path):
+    tables, connection = months(**MONTHS["reason on each month"]), duckdb.connect()
+    for name, frame in tables.items():
+        connection.from_df(frame).create(name)
+    how = mapping(tmp_path, '[calendar]\nend_cmc = "start_cmc"\nend_reason = "end_reason"')
+    cells = connection.sql(fertsql.compile("discontinuation_cells", **how)).df()
+    ended = cells.query("method == 'pill' and ended > 0")
+    assert ended[["month_of_use", "failure"]].to_numpy().tolist() == [[3, 1]]
+
+
+def test_a_repeated_reason_that_was_not_joined_is_an_error(tmp_path):
+    tables = months(**MONTHS["reason on each month"])
+    tables["calendar"].loc[0, "start_cmc"] = 1380
+    with pytest.raises(FertsqlError, match="carry on the method"):
+        runs(parquet(tmp_path, tables))

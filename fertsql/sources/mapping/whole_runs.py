@@ -17,7 +17,8 @@ def needs(values: Mapping[str, exp.Expr], scanner: Scanner | None) -> set[str]:
     """
     start, end, state = (values[name] for name in ("start_cmc", "end_cmc", "state"))
     if scanner is None:
-        told = {"row_a_month": start == end, "endings": not isinstance(state, exp.Column)}
+        starts, ends = ({c.name for c in date.find_all(exp.Column)} for date in (start, end))
+        told = {"row_a_month": starts == ends, "endings": not isinstance(state, exp.Column)}
         return {name for name, holds in told.items() if holds}
     noted = [values[n].is_(exp.null()).not_() for n in ("end_reason", "outcome") if n in values]
     tests = {
