@@ -1,7 +1,6 @@
 """95% confidence limits from an estimate, its standard error and the degrees of freedom."""
 
 import numpy as np
-from scipy.special import betaincinv, stdtrit
 
 from fertsql.numeric.arrays import Floats
 
@@ -14,6 +13,8 @@ _NEAR_ZERO = 1e-3  # an estimate of zero is the difference of sums that are roun
 
 def student(df: Floats | int) -> Floats:
     """The 97.5% point of Student's t."""
+    from scipy.special import stdtrit  # slow to import, and not needed without errors
+
     return np.asarray(stdtrit(np.maximum(np.round(df), 1), 1 - _TAIL))
 
 
@@ -36,6 +37,8 @@ def korn_graubard(share: Floats, se: Floats, df: int, size: Floats) -> Bounds:
 
     `size` is the unweighted denominator. It stands in where the error says nothing, as at 0 and 1.
     """
+    from scipy.special import betaincinv
+
     share = np.clip(share, 0, 1)
     spread = (se > _NO_SPREAD) & (share > _NO_SPREAD) & (share < 1 - _NO_SPREAD)
     with np.errstate(divide="ignore", invalid="ignore"):

@@ -8,7 +8,7 @@ WITH worded AS (
         format(
             'Women whose operation has no date are left out: {:,} of the {:,} who had one '
             || '({:.1f}%).',
-            undated_operations, operations, 100 * undated_operations / greatest(operations, 1)
+            undated_operations, operations, 100.0 * undated_operations / greatest(operations, 1)
         ) AS left_out
     FROM counts
 )
