@@ -37,10 +37,11 @@ class TableAudit:
     errors: dict[str, list[Any]] = field(default_factory=dict)
 
     @classmethod
-    def run(cls, tables: SurveyTables, name: str) -> "TableAudit":
+    def run(cls, tables: SurveyTables, name: str, *, sound: bool = False) -> "TableAudit":
         filled = tables.fetch(Query("table_filled", audited=name)).sum()
         counts = {f"{name}.{column}": int(count) for column, count in filled.items()}
-        return cls({name: int(filled["woman_id"]), **counts}, find_errors(tables, name))
+        errors = {} if sound else find_errors(tables, name)
+        return cls({name: int(filled["woman_id"]), **counts}, errors)
 
 
 @dataclass(frozen=True)
@@ -53,7 +54,8 @@ class Audit:
     version: int = VERSION
 
     @classmethod
-    def run(cls, tables: SurveyTables) -> "Audit":
+    def run(cls, tables: SurveyTables, *, sound: bool = False) -> "Audit":
+        """`sound` says that the tables are already known to have no errors."""
         women = tables.fetch(Query("women_filled"))
         pregnancies = tables.fetch(Query("pregnancies_filled"))
         histories = tables.fetch(Query("history_counts"))
@@ -63,7 +65,7 @@ class Audit:
         return cls(
             counts={name: int(total) for name, total in totals.items()},
             interviews=months.astype("int64").to_numpy().tolist(),
-            errors=find_errors(tables),
+            errors={} if sound else find_errors(tables),
         )
 
     @classmethod

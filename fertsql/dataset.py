@@ -253,14 +253,14 @@ class _Part(Dataset):
         with self._reading():
             errors = self.whole.audit.errors
             refuse_errors({name: errors[name] for name in _UNLINKED if name in errors}, ())
-            self._audit = self._audit or Audit.run(self.tables)
+            self._audit = self._audit or Audit.run(self.tables, sound=not errors)
             return self._audit
 
     def table_audit(self, name: str) -> TableAudit:
         whole, stray = self.whole.table_audit(name), schema.REGISTRY[name].stray_problem
         with self._reading():
             if whole.counts and name not in self._table_audits:
-                own = TableAudit.run(self.tables, name)
+                own = TableAudit.run(self.tables, name, sound=not whole.errors)
                 own.errors.update({stray: whole.errors[stray]} if stray in whole.errors else {})
                 self._table_audits[name] = own
             return self._table_audits.get(name, whole)

@@ -28,6 +28,7 @@ from fertsql.tabulate.options import Options, listed
 from fertsql.tabulate.population import Population
 from fertsql.tabulate.same_ages import SameAges
 from fertsql.tabulate.subgroups import Subgroups, column_texts, subgroup_keys, unknown_column
+from fertsql.tabulate.subsamples import asked_women
 from fertsql.tabulate.thinness import Thin
 
 _THIN = ("thin_low", "thin_high")
@@ -154,9 +155,9 @@ def _query(name: str, layout: Layout, options: Mapping[str, Any]) -> tuple[Query
     asked = _windows(layout, options, macro.months) if macro.months else ()
     if macro.months:
         used = _window_options(options, asked) | used
+    needs = [*macro.needs, *(n for key, value in values.items() for n in choice_needs(key, value))]
     if macro.audited:
-        chosen = [need for key, value in values.items() for need in choice_needs(key, value)]
-        survey.require(name, [*macro.needs, *chosen])
+        survey.require(name, needs)
     population = Population()
     if "operations" in values:
         population = Population.parse(survey, values, dated=bool(macro.months))
@@ -182,6 +183,13 @@ def _query(name: str, layout: Layout, options: Mapping[str, Any]) -> tuple[Query
         design = {option: options[option] for option in _DESIGN if option in options}
         stand_ins |= {_DESIGN[option]: _column(survey, given) for option, given in design.items()}
         step, used = macro.linearized, used | design
+    if layout.survey and macro.audited:
+        where = asked_women(layout.survey, needs, where)
+        if macro.surveywide and layout.survey.surveys:
+            messages.warn(
+                "This SQL takes its defaults, and what was asked, from the whole pool.",
+                "If the surveys differ in those, use the command with --by survey.",
+            )
     query = Query(step, values, keys, asked, stand_ins, numbered=False, where=where)
     return query, {"by": column_texts(survey, by)} | used
 

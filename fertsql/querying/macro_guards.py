@@ -78,6 +78,7 @@ def warning(name: str, doubts: Iterable[str], *, reviewed: bool) -> exp.Anonymou
         "macro_warning",
         factors=_factors_enter(name),
         needs=literal(["", *listed]),
+        surveywide=literal(macro.surveywide),
         reviewed=argument("women").eq("women") if reviewed else exp.false(),
         doubts=literal(" ".join(doubts)),
     )

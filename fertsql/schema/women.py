@@ -44,6 +44,9 @@ _COLUMNS = {
     ),
     "last_birth_wanted": Column("boolean", "Whether she wanted her last birth."),
     "ideal_children": Column("integer", "Her ideal number of children."),
+    "ideal_non_numeric": Column(
+        "boolean", "Whether she gave no number as her ideal; null if she was not asked."
+    ),
     "fecund": Column("boolean", "Whether she can conceive."),
     "pregnant": Column("boolean", "Whether she is pregnant at the interview."),
     "months_pregnant": Column("integer", "The months of her current pregnancy."),

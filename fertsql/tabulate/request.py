@@ -8,14 +8,15 @@ from fertsql.base import messages
 from fertsql.base.errors import FertsqlError, choose
 from fertsql.compiler.inputs import Condition, Key, Window
 from fertsql.dataset import Dataset
-from fertsql.schema.requirements import Need
+from fertsql.schema.requirements import DENOMINATOR_NEEDS, Need
 from fertsql.tabulate import windows as windowing
 from fertsql.tabulate.conditions import chosen_women
 from fertsql.tabulate.outcomes import warn_of_outcomes
 from fertsql.tabulate.population import Population
 from fertsql.tabulate.same_ages import SameAges, warn_of_cohorts
 from fertsql.tabulate.sampling import Sampling, find_sampling
-from fertsql.tabulate.subgroups import Subgroups, Traits
+from fertsql.tabulate.subgroups import DERIVED, Subgroups, Traits
+from fertsql.tabulate.subsamples import asked_women
 from fertsql.tabulate.thinness import Thin
 
 PERIOD = "period"
@@ -33,7 +34,8 @@ class Request:
     population: Population = field(default_factory=Population)
     attrs: dict[str, Any] = field(default_factory=dict)  # for the result: see base/results.py
     covariance: bool = False
-    where: Condition | None = None
+    where: Condition | None = None  # of --where, and of having been asked
+    tested: tuple[Key, ...] = ()  # the columns of --where
     same_ages: SameAges | None = None
 
     @classmethod
@@ -59,6 +61,7 @@ class Request:
         """
         if months:
             windows = windowing.of_options(options, months)
+        needs = list(needs)
         survey.require(what, needs)
         if months:
             windowing.note_cuts(windows, survey.audit.interviews)
@@ -69,6 +72,12 @@ class Request:
         if where := chosen_women(survey, options.get("where")):
             attrs["where"] = where.text
         subgroups = Subgroups.find(survey, options.get("by"), where, traits)
+        tested = where.keys if where else ()
+        derived = (key.column for key in (*subgroups.keys, *tested) if key.origin == "derived")
+        needs += [need for name in derived for need in DERIVED[name][1]]
+        needs += DENOMINATOR_NEEDS[population.denominator]
+        if denominators and windows:  # an operation ends exposure, even where it is not needed
+            needs.append("sterilization_cmc")
         request = cls(
             survey,
             subgroups,
@@ -79,7 +88,8 @@ class Request:
             population,
             attrs,
             covariance=bool(options.get("covariance")),
-            where=where,
+            where=asked_women(survey, needs, where),
+            tested=tested,
         )
         if windows:
             warn_of_outcomes(request.breakdown)
@@ -91,6 +101,10 @@ class Request:
         if months and ages_matter and request.periods > 1:
             SameAges.find(survey, windows, request.breakdown).caution(chosen=same is not None)
         return request
+
+    def of_those_asked(self, needs: Sequence[Need]) -> "Request":
+        """For a part of a result that needs more than the request was parsed with."""
+        return replace(self, where=asked_women(self.survey, needs, self.where))
 
     def on_same_ages(self, *, asked: bool) -> "Request":
         """With only the women in each period who are no older than those of the earliest."""
@@ -124,7 +138,7 @@ class Request:
     @property
     def breakdown(self) -> tuple[Key, ...]:
         """The columns that set its women apart from others: of --by and of --where."""
-        return (*self.subgroups.keys, *(self.where.keys if self.where else ()))
+        return (*self.subgroups.keys, *self.tested)
 
     @property
     def periods(self) -> int:

@@ -21,6 +21,7 @@ SELECT
     count(wants_more) AS wants_more,
     count(last_birth_wanted) AS last_birth_wanted,
     count(ideal_children) AS ideal_children,
+    count(ideal_non_numeric) AS ideal_non_numeric,
     count(fecund) AS fecund,
     count(pregnant) AS pregnant,
     count(months_pregnant) AS months_pregnant,

@@ -1,7 +1,7 @@
 -- What the command line would warn of, for a macro's `warning` column; null if nothing.
 -- One row. DuckDB only.
 -- Parameters: $factors (whether all-women factors enter), $period, $years_before, $women, $doubts
--- (the warnings that came with a database's own tables).
+-- (the warnings that came with a database's own tables), $surveywide.
 WITH sampled AS (
     SELECT list_value(*COLUMNS(*)) AS doubts  -- noqa: PRS
     FROM women_doubts(counts := women_totals(women := every_woman))
@@ -27,6 +27,13 @@ SELECT
         ' ',
         nullif(earlier, ''),
         fresh,
+        (SELECT blank_answers.warning FROM blank_answers),
+        CASE
+            WHEN $surveywide AND (SELECT count(DISTINCT pooled_women.survey) FROM pooled_women) > 1
+                THEN
+                    'This macro takes its defaults, and what was asked, from the whole pool. If '
+                    || 'the surveys differ in those, use the command with --by survey.'
+        END,
         (
             SELECT string_agg(array_to_string(asked.doubt, ' '), ' ' ORDER BY asked.doubt ASC)
             FROM macro_periods AS asked

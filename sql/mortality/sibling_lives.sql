@@ -11,6 +11,7 @@ WITH reported AS (
 )
 
 SELECT
+    respondents.woman_id,
     respondents.subgroup,
     respondents.interview_cmc,
     respondents.weight,

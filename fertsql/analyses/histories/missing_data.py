@@ -45,8 +45,9 @@ def records(survey: Dataset, outcome: str, what: str) -> bool:
 
 
 def conception_needs(survey: Dataset) -> list[str]:
-    """Losses count where they are recorded, and must then have dates."""
-    return [WHOLE_HISTORY, *(["outcome"] if survey.audit.counts["losses"] else [])]
+    """Losses and current pregnancies count where they are recorded. Losses must then have dates."""
+    recorded = {"outcome": survey.audit.counts["losses"], "pregnant": survey.has("pregnant")}
+    return [WHOLE_HISTORY, *(name for name, there in recorded.items() if there)]
 
 
 def report_gestations(survey: Dataset) -> None:

@@ -13,6 +13,7 @@ from fertsql.tabulate import coverage, kit, windows
 from fertsql.tabulate.regrouping import classed
 
 AGES = kit.Bins((180, 600), "ages").every(60)
+_REPORTING = 0.75  # more women than this have a brother or a sister
 _SEXES = ("female", "male")  # the stages of sibling_changes.sql
 _MONTHS = windows.default_months("sibling_cells")
 # The series of sibling_changes.sql that each kind of death adds up.
@@ -76,6 +77,13 @@ def _report_gaps(cells: kit.Tabulation, causes: list[str]) -> None:
     request = cells.request
     found = request.survey.fetch(Query("sibling_gaps", where=request.where), remember=True).iloc[0]
     reported = found["reported"]
+    if found["reporting"] < _REPORTING * found["women"]:
+        messages.warn(
+            f"Only {found['reporting']:,} of {found['women']:,} women report a sibling, so the "
+            "questions may have been put to a subsample. Deaths rest on those women, but the "
+            "ages and births in the rates and ratios rest on all.",
+            "If a column marks the women who were asked, choose them with --where.",
+        )
     if count := found["unknown_siblings"]:
         say = messages.warn if 50 * count > reported else messages.note
         say(f"Siblings of unknown sex or survival are left out: {count:,} of {reported:,}.")

@@ -36,7 +36,7 @@ def planning_status(
     """
     declared = catalog.parameters()["planning_months"]
     months = whole_number(declared.default if months is None else months, "--months", 1, 1200)
-    needs = ["birth_planning", WHOLE_HISTORY]
+    needs = ["birth_planning", WHOLE_HISTORY, *["pregnant"] * survey.has("pregnant")]
     request = kit.Request.parse(survey, options, "Planning status", needs=needs, traits=_TRAITS)
     request.attrs["months"] = months
     sums = {**_SUMS, "births": kit.Sum(PLANNING)}

@@ -78,6 +78,8 @@ def state_cells(
     """`who` says whom the clock follows, for refusing a window with no exposure at all."""
     if clock == "last_wanted" and not request.survey.has("wanted"):
         _note_last_wanted_rule(request.survey)
+    elif clock == "last_wanted":
+        _doubt_unanswered_births(request.survey)
     cells = kit.tabulate(request, step, sums, staged=staged, factors=True, clock=clock)
     if who:
         coverage.require_exposure(cells, "exposure", who)
@@ -144,6 +146,16 @@ def _note_last_wanted_rule(survey: kit.Dataset) -> None:
         messages.note("With no ideal number of children, only a last birth can count as unwanted.")
     if survey.has("ideal_children"):
         note_if_no_deaths(survey)
+
+
+def _doubt_unanswered_births(survey: kit.Dataset) -> None:
+    counts = survey.audit.counts
+    if 3 * counts["wanted"] < 2 * (births := counts["pregnancy_rows"] - counts["losses"]):
+        messages.warn(
+            f"Only {counts['wanted']:,} of {births:,} births have a value of wanted. The others "
+            "count as wanted, unless the mother's other answers say otherwise.",
+            "If only a subsample was asked, choose it with --where.",
+        )
 
 
 def known_or_null(survey: kit.Dataset) -> float:

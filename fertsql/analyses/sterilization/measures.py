@@ -187,6 +187,7 @@ class Plan:
         name = clock_of(name)
         noun = CLOCKS[name].noun if name in CLOCKS else name
         request.survey.require(f"A measure by {noun}", CLOCK_NEEDS[name])
+        request = request.of_those_asked(CLOCK_NEEDS[name])
         if name == "parity":
             return ParityFamily(ParityTables.tabulate(request, self.intervals, self.max_parity))
         clock, bins = CLOCKS[name], self.bins[name]

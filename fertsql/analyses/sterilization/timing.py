@@ -9,7 +9,7 @@ import pandas as pd
 from fertsql.analyses.sterilization import variables
 from fertsql.analyses.sterilization.variables import ALL, Category, Variable
 from fertsql.base import messages
-from fertsql.schema.requirements import WHOLE_HISTORY
+from fertsql.schema.requirements import LAST_WANTED, WHOLE_HISTORY
 from fertsql.tabulate import kit, status_rows
 from fertsql.tabulate.options import PopulationOptions
 from fertsql.tabulate.population import EVER_MARRIED, status_need
@@ -50,6 +50,8 @@ def timing(
     what, needs = "The timing of sterilization", [status_need(survey)]
     request = kit.Request.parse(survey, options, what, needs=needs, denominators=EVER_MARRIED)
     chosen = variables.choose_variables(survey, _VARIABLES, variable)
+    if "last_wanted" in chosen:
+        request = request.of_those_asked(LAST_WANTED)
     sums = {name: kit.Sum(name) for name in (ALL, "year", *chosen)}
     cells = kit.tabulate(
         request, "timing_counts", sums, staged=True, with_last_wanted="last_wanted" in chosen

@@ -1,50 +1,13 @@
 """A pool changes no survey's answer: with --by survey, each has the figures that it has alone."""
 
-import inspect
-from functools import partial
-
-import duckdb
-import numpy as np
 import pandas as pd
 import pytest
 
 import fertsql
-from fertsql.cli import load_app
-from fertsql.cli.framework import COMMANDS
+from fertsql.compiler import catalog
+from tests.pools.cases import OPTIONS, TABLES, analyses, call, plain, simulated, written
 
 pytestmark = pytest.mark.filterwarnings("ignore::fertsql.FertsqlWarning")
-
-TABLES = ("women", "pregnancies", "calendar", "siblings")
-# What an analysis cannot do without, and other options that take it down another path.
-OPTIONS = {
-    "decompose": [{"years_before": "0:10:5"}],
-    "regression": [{"on": "residence"}],
-    "rate_ratios": [{"on": "residence"}],
-    "tfr": [{}, {"se": "jackknife-dhs", "design_effects": True}, {"years_before": "0:10:5"}],
-    "lexis": [{"years": "1980:2012:4", "ages": "15:50:5"}, {"matrix": True}],
-    "asfr": [{}, {"by": "parity"}, {"by": "residence", "difference": "residence"}],
-}
-
-
-def analyses():
-    """Every command whose function takes `by`, apart from those that give no table of a survey."""
-    load_app()
-    names = {entry.name.replace("-", "_") for entry in COMMANDS} - {
-        "report",
-        "compile",
-        "programme",
-    }
-    functions = {n: getattr(fertsql.Survey, n, None) or getattr(fertsql, n, None) for n in names}
-    return sorted(n for n, f in functions.items() if f and "by" in inspect.signature(f).parameters)
-
-
-def call(name, survey, **options):
-    return (getattr(survey, name, None) or partial(getattr(fertsql, name), survey))(**options)
-
-
-def simulated(seed, interview):
-    found = fertsql.simulate(900, seed, interview=interview, calendar=True, siblings=True)
-    return {name: getattr(found, name).copy() for name in TABLES}
 
 
 @pytest.fixture(scope="module")
@@ -68,14 +31,6 @@ def surveys():
     }
     bare["pregnancies"] = bare["pregnancies"].merge(bare["women"][["woman_id"]])
     return {"full": full, "later": later, "thinner": thinner, "bare": bare}
-
-
-def written(folder, tables):
-    folder.mkdir()
-    for name, table in tables.items():
-        if len(table):
-            duckdb.from_df(table).write_parquet(str(folder / f"{name}.parquet"))
-    return folder
 
 
 @pytest.fixture(scope="module")
@@ -117,11 +72,6 @@ def appended(surveys, tmp_path_factory):
     return fertsql.open(written(home / "pool", rows(names))), alone
 
 
-def plain(table):
-    """A column with gaps has another type."""
-    return table.astype(object).where(table.notna(), np.nan).infer_objects().reset_index(drop=True)
-
-
 def assert_each_as_alone(name, pool, alone, **options):
     by = [options.pop("by")] if "by" in options else []
     answers, refused = {}, []
@@ -156,3 +106,62 @@ def test_each_survey_has_its_own_stillbirths(separate):
 def test_by_survey_equals_each_alone(name, kind, request):
     for options in OPTIONS.get(name, [{}]):
         assert_each_as_alone(name, *request.getfixturevalue(kind), **options)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", analyses())
+def test_a_total_names_the_surveys_that_it_rests_on(name, separate, folders):
+    options = OPTIONS.get(name, [{}])[0] | ({"between": "period"} if name == "change" else {})
+    total = call(name, separate[0], **options)
+    kept = total.attrs["surveys"]
+    assert f"rests on these surveys: {', '.join(sorted(kept))}." in " ".join(total.attrs["notes"])
+    for left_out in folders.keys() - kept:
+        assert any("leaves out" in text and left_out in text for text in total.attrs["warnings"])
+    if len(kept) < len(folders):
+        own = call(name, fertsql.open(*(folders[survey] for survey in sorted(kept))), **options)
+        pd.testing.assert_frame_equal(plain(total), plain(own), rtol=1e-6)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", [n for n, macro in catalog.macros().items() if macro.subgroups])
+def test_a_macro_agrees_or_else_refuses_or_warns(name, appended):
+    pool, alone = appended
+    for survey, data in alone.items():
+        try:
+            pooled = pool.sql(f"""FROM {name}("where" := survey = '{survey}')""")
+        except fertsql.FertsqlError:
+            with pytest.raises(fertsql.FertsqlError):
+                data.sql(f"FROM {name}()")
+            continue
+        if not pooled["warning"].astype(str).str.contains("from the whole pool").any():
+            pd.testing.assert_frame_equal(pooled, data.sql(f"FROM {name}()"), rtol=1e-6)
+
+
+@pytest.mark.slow
+def test_surveys_are_compared_and_covary_as_independent_samples(separate):
+    pool, alone = separate
+    own = pd.concat([alone[name].tfr() for name in ("full", "later")])
+    two = "survey IN ('full', 'later')"
+    matrix = pool.tfr(by="survey", where=two, covariance=True)[["cov_1", "cov_2"]]
+    assert matrix.to_numpy().ravel() == pytest.approx(
+        [own.se.iloc[0] ** 2, 0, 0, own.se.iloc[1] ** 2]
+    )
+    difference = pool.tfr(by="survey", where=two, difference="survey").iloc[0]
+    assert difference.tfr == pytest.approx(own.tfr.iloc[1] - own.tfr.iloc[0])
+    assert difference.se == pytest.approx((own.se**2).sum() ** 0.5)
+    shares = pool.prevalence(by="survey", where=two, method="any_method")["share"]
+    assert shares.sum() == pytest.approx(100) and shares.max() < 60
+    assert pool.trend(where=two, se="none")["year"].tolist() == list(range(1979, 2011))
+
+
+@pytest.mark.slow
+def test_real_surveys_that_record_different_things(reference_data):
+    rounds = [reference_data / name for name in ("nsfg2013-15", "nsfg2015-17")]
+    alone = {path.name: fertsql.open(path) for path in rounds}
+    assert_each_as_alone("discontinuation", fertsql.open(*rounds), alone)
+    cases = reference_data / "cases"
+    pool = fertsql.open(cases / "round7.csv.gz", cases / "round8.csv.gz")
+    assert pool.perinatal(by="survey")["perinatal"].round(1).tolist() == [38.3, 38.3]
+    ratios = fertsql.open(cases / "sib_appended.csv.gz").adult_mortality(by="survey")
+    ratios = ratios[ratios.sex == "female"].set_index("survey")["maternal_ratio"]
+    assert pd.isna(ratios["ZZ6"]) and round(ratios["ZZ7"]) == 521
