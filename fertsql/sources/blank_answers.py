@@ -1,6 +1,6 @@
 """Tell a missing answer on need or preferences from a question that was not asked.
 
-A survey's file may leave both empty. In our tables the first is 'missing' and the second is null.
+A survey's file may leave both empty. In our tables the first is 'no_answer' and the second is null.
 """
 
 import pandas as pd
@@ -25,21 +25,24 @@ def settle(extract: Extract) -> None:
         if extract.ever_married or (len(unmarried) >= _MANY and not unmarried.count().any()):
             women["need_asked_of"] = pd.Series("married", women.index, "category")
             extract.rules["women"].setdefault("need_asked_of", "'married'")
-    for name in (*answers, "past_method_use"):
-        _fill(women, name, married)
-    _fill(women, "pregnancy_planning", pregnant)
+    _fill(women, [*answers, "past_method_use"], married)
+    _fill(women, ["pregnancy_planning"], pregnant)
     if "birth_planning" in births:
         interviews = women.drop_duplicates("woman_id").set_index("woman_id")["interview_cmc"]
         years_ago = (births["woman_id"].map(interviews) - births["end_cmc"]) // 12
         live = births["outcome"] == "live_birth" if "outcome" in births else True
-        _fill(births, "birth_planning", years_ago.where(live & (years_ago < _YEARS_ASKED)))
+        _fill(births, ["birth_planning"], years_ago.where(live & (years_ago < _YEARS_ASKED)))
 
 
-def _fill(table: pd.DataFrame, name: str, groups: "pd.Series") -> None:
-    """Each group may or may not have been asked."""
-    if name in table:
-        blank = table[name].isna()
-        count, share = (blank.groupby(groups).transform(how) for how in ("sum", "mean"))
-        asked = (share < _COMMON) | ((count < _MANY) & (share < 1))
-        choices = table[name].cat.categories.union(["missing"])
-        table[name] = table[name].cat.set_categories(choices).mask(blank & asked, "missing")
+def _fill(table: pd.DataFrame, names: list[str], groups: "pd.Series") -> None:
+    """Each group may or may not have been asked. A subsample is known by any of its answers."""
+    blank = table[[name for name in names if name in table]].isna()
+    if blank.empty:
+        return
+    count, share = (blank.groupby(groups).transform(how) for how in ("sum", "mean"))
+    all_asked = (share < _COMMON) | ((count < _MANY) & (share < 1))
+    in_subsample = (~all_asked & ~blank).any(axis="columns")
+    for name in blank:
+        asked = all_asked[name] | (in_subsample & (share[name] < 1))
+        answers = table[name].cat.set_categories(table[name].cat.categories.union(["no_answer"]))
+        table[name] = answers.mask(blank[name] & asked, "no_answer")

@@ -77,7 +77,7 @@ derived AS (
                     WHEN 'then' THEN 'no_need'
                     WHEN 'later' THEN 'unmet_spacing'
                     WHEN 'no_more' THEN 'unmet_limiting'
-                    ELSE 'missing'
+                    ELSE 'no_answer'
                 END
 
             -- Group 3: infecund.
@@ -95,13 +95,13 @@ derived AS (
 
             -- Unmarried, and not sexually active.
             WHEN NOT married AND last_intercourse = 'never' THEN 'never_had_sex'
-            WHEN NOT married AND last_intercourse IN ('earlier', 'missing') THEN 'no_recent_sex'
+            WHEN NOT married AND last_intercourse IN ('earlier', 'no_answer') THEN 'no_recent_sex'
 
             -- Group 4: fecund.
             WHEN child_desire = 'soon' THEN 'no_need'
             WHEN child_desire IN ('later', 'unsure_when', 'undecided') THEN 'unmet_spacing'
             WHEN child_desire = 'no_more' THEN 'unmet_limiting'
-            ELSE 'missing'
+            ELSE 'no_answer'
         END AS derived_need_status
     FROM postpartum
 )

@@ -19,7 +19,7 @@ SELECT
     births.unborn,
     sum(mothers.weight) AS births,
     count(*) AS unweighted_births
-FROM keyed_children(child_records := mothered) AS births
+FROM keyed_children(child_records := mothered) AS births  -- noqa: RF02
 INNER JOIN respondents AS mothers ON births.woman_id = mothers.woman_id
 WHERE births.months_ago >= 0 AND births.months_ago < $months
 GROUP BY births.subgroup, births.planning, births.unborn

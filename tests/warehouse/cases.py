@@ -29,6 +29,7 @@ HARDER = [
     "excess example-calendar --calendar",
     "mortality example --months 120 --by sex --rule dhs",
     "rate-ratios example --trend",
+    "need example --derive --denominator active_unmarried --by need_status --se none",
 ]
 _WRITING = ("--out", "--plot", "--format", "--repair")
 

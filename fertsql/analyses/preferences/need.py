@@ -16,7 +16,8 @@ from fertsql.tabulate import kit, status_rows
 from fertsql.tabulate.options import choice
 
 _SUMS = {
-    **{status: kit.Sum(status) for status in (*UNMET, *MET, "missing", answers.NOT_ASKED)},
+    **{status: kit.Sum(status) for status in (*UNMET, *MET, answers.NOT_ASKED)},
+    "missing": kit.Sum("no_answer"),
     "unmet": kit.Sum(UNMET),
     "met": kit.Sum(MET),
     "demand": kit.Sum((*UNMET, *MET)),
@@ -44,8 +45,8 @@ def need(
     """Unmet and met need for family planning, and the demand satisfied, in per cent.
 
     `demand` is unmet plus met need. `satisfied` and `satisfied_modern` (SDG indicator 3.7.1) are
-    the users of any method and of modern methods, over the demand. Women whose status is `missing`
-    stay in the denominator.
+    the users of any method and of modern methods, over the demand. Women who gave no answer are
+    `missing`, and stay in the denominator.
     """
     unmarried = choice("need_denominator", denominator) != "married"
     if unmarried and (survey.audit.counts["only_married_asked"] or survey.ever_married_sample):

@@ -39,8 +39,9 @@ def preferences(
     cells = kit.tabulate(request, "preference_counts", sums, staged=True)
     cells = answers.among_asked(cells, "women")
     shares = {desire: (desire, "women") for desire in DESIRES}
+    shares["missing"] = shares.pop("no_answer")
     means = {"mean_ideal": ("ideal_total", "with_ideal")}
     table = answers.percentages(cells, shares, "no_more", means)
-    shown = [*DESIRES, "mean_ideal", "flag"]
+    shown = [*shares, "mean_ideal", "flag"]
     shown.insert(shown.index("no_more") + 1, "se")
     return kit.present(cells.request, table, shown)
