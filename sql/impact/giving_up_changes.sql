@@ -1,8 +1,9 @@
--- How soon women give up a method, and whether they come back, through the exposure engine. To give
--- up is to stop without switching, for a reason other than failure, a wish to conceive or less need.
+-- How soon women give up a method, and how much use that costs, through the exposure engine. To
+-- give up is to stop and not switch, for a reason other than failure, a wish to conceive or less
+-- need.
 -- One row per change, as in cell_changes; the stage is the method. On the clock of the episode the
--- series are 'at_risk', 'ended' and 'gave_up'. On the clock since she gave up they are 'followed',
--- and 'back' for the months in which she uses any method.
+-- series are 'at_risk', 'ended' and 'gave_up'. 'after_start' and 'after_stop' are all the months
+-- since she started it or gave it up; in the 'using_' part of each she uses any method.
 -- Parameters: the `bins`.
 WITH episodes AS (
     SELECT
@@ -22,6 +23,24 @@ WITH episodes AS (
     INNER JOIN respondents ON uses.woman_id = respondents.woman_id
 ),
 
+-- The first month of an episode, and the first month after giving one up.
+turns AS (
+    SELECT
+        episodes.woman_id,
+        episodes.subgroup,
+        episodes.stage,
+        episodes.interview_cmc,
+        episodes.weight,
+        listed.is_start,
+        CASE WHEN listed.is_start = 1 THEN episodes.start_cmc ELSE episodes.end_cmc + 1 END
+            AS origin_cmc
+    FROM episodes
+    CROSS JOIN (VALUES (0), (1)) AS listed (is_start)
+    WHERE
+        (listed.is_start = 1 AND episodes.began_cmc = episodes.start_cmc)
+        OR (listed.is_start = 0 AND episodes.gave_up)
+),
+
 spells AS (
     SELECT
         subgroup,
@@ -39,30 +58,28 @@ spells AS (
     SELECT
         subgroup,
         stage,
-        'followed' AS series,
+        CASE WHEN is_start = 1 THEN 'after_start' ELSE 'after_stop' END AS series,
         interview_cmc,
-        end_cmc + 1 AS origin_cmc,
-        end_cmc + 1 AS first_cmc,
+        origin_cmc,
+        origin_cmc AS first_cmc,
         interview_cmc AS last_cmc,
         weight,
         1 AS headcount
-    FROM episodes
-    WHERE gave_up
+    FROM turns
     UNION ALL
     SELECT
-        stops.subgroup,
-        stops.stage,
-        'back' AS series,
-        stops.interview_cmc,
-        stops.end_cmc + 1 AS origin_cmc,
+        turns.subgroup,
+        turns.stage,
+        CASE WHEN turns.is_start = 1 THEN 'using_after_start' ELSE 'using_after_stop' END AS series,
+        turns.interview_cmc,
+        turns.origin_cmc,
         later.start_cmc AS first_cmc,
         later.end_cmc AS last_cmc,
-        stops.weight,
+        turns.weight,
         1 AS headcount
-    FROM episodes AS stops
+    FROM turns
     INNER JOIN episodes AS later
-        ON stops.woman_id = later.woman_id AND stops.end_cmc < later.start_cmc
-    WHERE stops.gave_up
+        ON turns.woman_id = later.woman_id AND turns.origin_cmc <= later.start_cmc
 ),
 
 events AS (

@@ -5,7 +5,7 @@
 WITH shared AS (
     SELECT
         *,
-        1000 * max(share_using) OVER (PARTITION BY subgroup, method) AS users
+        1000 * max(share_using) OVER (PARTITION BY subgroup, method) AS users  -- noqa: RF04
     FROM forgone_births
 ),
 
@@ -14,7 +14,7 @@ methods AS (
         subgroup,
         period,
         method,
-        max(users) AS users,
+        max(users) AS users,  -- noqa: RF04
         max(users) * sum(averted) / nullif(sum(person_years), 0) AS births_averted,
         max(users) * sum(against_nonusers) / nullif(sum(person_years), 0) AS against_nonusers,
         max(natural_level) AS natural_level,
@@ -30,7 +30,7 @@ listed_twice AS (
         methods.subgroup,
         windows.period,
         CASE WHEN listed.is_total = 1 THEN 'all' ELSE methods.method END AS row_name,
-        CASE WHEN methods.period IS NULL THEN methods.users END AS users,
+        CASE WHEN methods.period IS NULL THEN methods.users END AS users,  -- noqa: RF04
         methods.births_averted,
         methods.against_nonusers,
         methods.natural_level,
@@ -45,7 +45,7 @@ SELECT
     subgroup,
     period,
     row_name AS method,
-    sum(users) AS users,
+    sum(users) AS users,  -- noqa: RF04
     sum(births_averted) AS births_averted,
     sum(against_nonusers) AS against_nonusers,
     max(natural_level) AS natural_level,

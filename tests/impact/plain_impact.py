@@ -137,32 +137,40 @@ class Figures:
 def growth(women, method, factor):
     """The multiple of today's use, if giving up is `factor` times as common."""
 
-    def span(months):
-        return max(edge for edge in (0, 3, 6, 12, 24) if edge <= months)
+    def span(months, edges=(0, 3, 6, 12, 24)):
+        return max(edge for edge in edges if edge <= months)
 
+    later = (0, 3, 6, 12, 24, 36, 60)
     sums = defaultdict(lambda: defaultdict(float))
     for woman in women:
         months, weight = woman["months"], woman["weight"]
-        window = range(woman["interview_cmc"] - 38, woman["interview_cmc"] - 2)
-        for state, first, last in plain.runs(woman):
+        for first, last in (run[1:] for run in plain.runs(woman) if run[0] == method):
             reason = woman["reasons"].get(last)
             waited = reason == "more_effective" and months[last + 1] == "none"
             switched = months.get(last + 1 + waited) in METHODS
             gave_up = reason not in (None, "failure", "to_conceive") and not switched
-            for month in window:
-                if state == method and START < first <= month <= last:
+            for month in range(woman["interview_cmc"] - 38, woman["interview_cmc"] - 2):
+                if START < first <= month <= last:
                     own = sums[span(month - first)]
                     own["at_risk"] += weight
                     own["ended"] += weight * (month == last)
                     own["gave_up"] += weight * (month == last and gave_up)
-                if gave_up and month > last:
-                    own = sums[span(month - last - 1)]
-                    own["followed"] += weight
-                    own["back"] += weight * (months[month] in METHODS)
-    today, then, length, longer, gaining = 1, 1, 0, 0, 0
+                for name, origin, counts in (
+                    ("start", first, first > START),
+                    ("stop", last + 1, gave_up),
+                ):
+                    if counts and month >= origin:
+                        own = sums[name, span(month - origin, later)]
+                        own["months"] += weight
+                        own["using"] += weight * (months[month] in METHODS)
+    gained = 0
+    for month in range(60):
+        start, stop = (sums[name, span(month, later)] for name in ("start", "stop"))
+        gained += start["using"] / start["months"] - stop["using"] / stop["months"]
+    today, then, length, spared = 1, 1, 0, 0
     for own in (sums[span(month)] for month in range(120)):
-        length, longer = length + today, longer + then
-        gaining += then * (1 - own["back"] / own["followed"])
+        saved = (1 - factor) * own["gave_up"] / own["at_risk"]
+        length, spared = length + today, spared + then * saved
         today *= 1 - own["ended"] / own["at_risk"]
-        then *= 1 - (own["ended"] - (1 - factor) * own["gave_up"]) / own["at_risk"]
-    return 1 + (longer / length - 1) * gaining / longer
+        then *= 1 - own["ended"] / own["at_risk"] + saved
+    return 1 + spared * gained / length

@@ -17,14 +17,13 @@ from fertsql.numeric import decrements
 from fertsql.numeric.arrays import Floats
 from fertsql.numeric.unit_sums import LEFT_OUT
 from fertsql.tabulate import kit
-from fertsql.tabulate.regrouping import unstaged
 from fertsql.tabulate.thinness import FEW_WOMEN
 
 _OPTION = "--discontinuation"
 _FACTOR = Range(0, 3, "a multiple of today's rate; 0.5 halves it", hundred_percent=1)
 _SPANS = kit.Bins((0, 3, 6, 12, 24, 120), "months of use", unit=1)
-_OF_EPISODES = ("at_risk", "ended", "gave_up")
-_AFTERWARDS = ("followed", "back")
+_LATER = kit.Bins((0, 3, 6, 12, 24, 36, 60), "months afterwards", unit=1)
+_AFTERWARDS = ("after_start", "after_stop", "using_after_start", "using_after_stop")
 
 
 @dataclass(frozen=True)
@@ -51,16 +50,16 @@ class GivingUp:
         return cls(factors)
 
     def beside(self, cells: kit.Tabulation) -> kit.Tabulation:
-        """With the life tables of these methods, and the later use of all who gave one up."""
+        """With the life tables of these methods, and all use after a start or a stop."""
         if not self.factors:
             return cells
-        sums = {name: kit.Sum(name, _SPANS) for name in (*_OF_EPISODES, *_AFTERWARDS)}
+        sums = {name: kit.Sum(name, _SPANS) for name in ("at_risk", "ended", "gave_up")}
+        sums |= {name: kit.Sum(name, _LATER) for name in _AFTERWARDS}
         found = kit.tabulate(cells.request, "giving_up_changes", sums, staged=True)
         assert found.stages is not None
         rows = {name: at for at, name in enumerate(self.factors)}
         place = np.array([rows.get(name, LEFT_OUT) for name in found.stages], dtype=np.int64)
-        arranged = {name: restaged(found.sums[name], place, (len(rows),)) for name in _OF_EPISODES}
-        arranged |= {name: unstaged(found.sums[name]) for name in _AFTERWARDS}
+        arranged = {name: restaged(found.sums[name], place, (len(rows),)) for name in sums}
         few = arranged["gave_up"].counts.sum(axis=(1, 2, 3)) < FEW_WOMEN.low
         if few.any():
             messages.warn(
@@ -72,8 +71,9 @@ class GivingUp:
     def growth(self, totals: kit.Totals) -> Floats:
         """The use of each of these methods, as a multiple of today's.
 
-        As many episodes begin as today, and they last longer. But a month that is added gains
-        nothing if the woman would have been back on a method by then.
+        The life table gives the stops that an episode is spared. Each gains the months of use that
+        a woman who starts the method has in the next five years, less those of one who gives it up.
+        Both count every method, so this allows for the women who come back anyway.
         """
         ending, leaving = (_monthly(totals[n], totals["at_risk"]) for n in ("ended", "gave_up"))
         spared = leaving * (1 - np.array(list(self.factors.values())))[:, None]
@@ -81,9 +81,10 @@ class GivingUp:
             decrements.entering(decrements.continuing(hazards))
             for hazards in (ending, ending - spared)
         )
-        back = _monthly(totals["back"], totals["followed"])[:, :, None]
-        gaining = (after * (1 - back)).sum(axis=-1) / after.sum(axis=-1)
-        return np.asarray(1 + (after.sum(axis=-1) / before.sum(axis=-1) - 1) * gaining)
+        starts, stops = (decrements.reciprocal(totals[f"after_{n}"]) for n in ("start", "stop"))
+        gap = totals["using_after_start"] * starts - totals["using_after_stop"] * stops
+        gained = (gap * (starts > 0) * (stops > 0) * np.diff(_LATER.edges)).sum(axis=-1)
+        return np.asarray(1 + (after * spared).sum(axis=-1) * gained / before.sum(axis=-1))
 
 
 def _monthly(cases: Floats, months: Floats) -> Floats:
