@@ -28,7 +28,12 @@ RUNS = {
         {"WOMEN": 1_000, "LARGE": SMALL, "REGIMES": {"union": "union"}, "SELECTIONS": [1.0]},
         "true K",
     ),
-    "calendar_study": ("--surveys 2 --women 1000", {}, "active_nonusers"),
+    "calendar_study": (
+        "--surveys 2 --women 2000 --samples 2",
+        {"SAMPLE": 1_000, "POPULATIONS": {"high use": ("2005-08", 0.0)}},
+        "own value",
+    ),
+    "what_if_study": ("--surveys 2 --women 1000", {}, "true fall in births"),
     "interval_study": ("--surveys 2", {}, "TFR, 4 units"),
 }
 
@@ -37,7 +42,7 @@ def test_every_benchmark_is_listed():
     scripts = [
         path for path in (ROOT / "benchmarks").glob("*.py") if "__main__" in path.read_text()
     ]
-    assert {path.stem for path in scripts} == set(RUNS)
+    assert {path.stem for path in scripts} == {*RUNS, "fpsim_study"}  # that needs FPsim
 
 
 @pytest.mark.parametrize("name", RUNS)

@@ -47,6 +47,7 @@ def write(
     fertility: truth.Tally = {}
     sterilization: truth.Tally = {}
     methods: truth.Tally = {}
+    impact: truth.Tally = {}
     kept: dict[str, list[pd.DataFrame]] = {}
     with (
         tempfile.TemporaryDirectory(prefix="fertsql-") as scratch,
@@ -62,6 +63,7 @@ def write(
             )
             if settings.calendar:
                 truth.add(methods, truth.tally_methods(batch, before_interview(AGE_MONTHS)))
+                truth.add(impact, truth.tally_impact(batch))
             for name, table in batch._asdict().items():
                 if table is not None and name in _TRUTHS:
                     kept.setdefault(name, []).append(table)
@@ -82,6 +84,7 @@ def write(
         if settings.calendar:
             by_method = truth.averted_by_method(methods).round(6)
             manifest["truth"]["averted_by_method"] = by_method.to_dict("records")
+            manifest["truth"]["impact"] = {k: _rounded(v) for k, v in truth.impact(impact).items()}
         columns = connection.table("women").columns
         labels = {name: texts for name, texts in LABELS.items() if name in columns}
         write_folder(connection, out, manifest=manifest, labels=labels, extras=extras)

@@ -145,6 +145,44 @@ def averted_by_method(tally: Tally) -> pd.DataFrame:
     )
 
 
+def tally_impact(tables: Tables) -> Tally:
+    """By age group: births averted in three years, the use that led to them, and use today.
+
+    That use lies nine months before the births, and a woman is grouped by her age at its middle.
+    """
+    women, runs, changes = tables.women, tables.calendar, tables.true_method_births
+    assert runs is not None and changes is not None
+    interview, weight = _dates(women["interview_cmc"]), women["weight"].to_numpy(float)
+    age, first_id = interview - _dates(women["birth_cmc"]), int(women["woman_id"].iloc[0])
+
+    def by_age(rows: pd.DataFrame, amounts: Ints | Bools, months_ago: int) -> Floats:
+        woman = _dates(rows["woman_id"]) - first_id
+        group = (age[woman] - months_ago) // 60
+        return np.asarray(np.bincount(group, weight[woman] * amounts, 10), dtype=np.float64)
+
+    def ago(rows: pd.DataFrame, column: str) -> Ints:
+        return np.asarray(interview[_dates(rows["woman_id"]) - first_id] - _dates(rows[column]))
+
+    worlds = []
+    for world in WORLDS:
+        added = changes[changes["method"] == world]
+        uses = runs[runs["state"].isin(WORLDS if world == "all" else [world])]
+        born, first, last = ago(added, "end_cmc"), ago(uses, "start_cmc"), ago(uses, "end_cmc")
+        averted = _dates(added["births"]) * ((born >= 1) & (born <= 36))
+        months = np.maximum(np.minimum(first, 45) - np.maximum(last, 10) + 1, 0)
+        worlds.append(
+            [by_age(added, averted, 27), by_age(uses, months, 27), by_age(uses, last == 0, 0)]
+        )
+    return {"worlds": np.array(worlds), "women": np.array(weight.sum())}
+
+
+def impact(tally: Tally) -> dict[str, float]:
+    """Births averted a year per 1,000 women, at today's use: what `impact` estimates."""
+    averted, months, users = tally["worlds"].transpose(1, 0, 2)
+    yearly = 12 * np.divide(averted, months, out=np.zeros_like(months), where=months > 0)
+    return dict(zip(WORLDS, 1000 * (users * yearly).sum(axis=1) / tally["women"], strict=True))
+
+
 def _lives(tables: Tables, births: pd.DataFrame, window: Window, last: Ints | int) -> Lives:
     women = tables.women
     interview = _dates(women["interview_cmc"])
