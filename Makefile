@@ -5,7 +5,7 @@ BIN := $(VENV)/bin
 .PHONY: demo test test-slow test-docs test-browser test-warehouse docs docs-update benchmark lint wheel-check lowest-check clean
 
 demo: $(VENV)/.installed  ## What the README shows, on a simulated survey
-	$(BIN)/fertsql averted-by-method example-calendar --comparison others --comparison nonusers --plot averted-by-method.png
+	$(BIN)/fertsql impact example-calendar --plot impact.png
 	$(BIN)/fertsql tfr example-calendar --by residence
 	$(BIN)/fertsql report example-calendar --out report.html
 
@@ -65,4 +65,4 @@ $(VENV)/.installed-docs: pyproject.toml | $(BIN)/python
 	touch $@ $(VENV)/.installed
 
 clean:
-	rm -rf $(VENV) .venv-warehouse build dist report.html averted-by-method.png
+	rm -rf $(VENV) .venv-warehouse build dist report.html impact.png

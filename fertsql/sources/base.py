@@ -44,6 +44,7 @@ class Source:
         pooled: For each survey of a pool, what its rows cannot show: the columns that are `absent`
             from it alone, and its own `refusals`.
         simulated: Whether `fertsql simulate` made any of the data. Every copy keeps this.
+        truth: The true values that a simulated survey was written with. A pool or a copy has none.
         readings: For data that were stored, which version read them from what kind of file.
         audit: The audit saved with a survey folder, if its files are unchanged since.
         table_audits: The same for the optional tables that have been loaded.
@@ -56,6 +57,7 @@ class Source:
         self.refusals: dict[str, list[str]] = {}
         self.pooled: dict[str, dict[str, Any]] = {}
         self.simulated = False
+        self.truth: Mapping[str, Any] = {}
         self.readings: list[outdated.Reading] = []
         self.audit: dict[str, Any] | None = None
         self.table_audits: dict[str, dict[str, Any]] = {}
@@ -105,6 +107,7 @@ class Source:
         Gives its labels.
         """
         self.simulated |= manifest.get("source") == "simulated" or manifest.get("simulated") is True
+        self.truth = {} if self._saved else manifest.get("truth", {})
         self._saved.append(manifest.get(OPTIONAL, {}))
         repeat_warnings(manifest)
         found = outdated.readings(manifest, list(columns))

@@ -9,7 +9,7 @@ import pytest
 import fertsql
 from fertsql import FertsqlError
 from fertsql.base.resources import DATA
-from fertsql.simulation import Simulation, contraception
+from fertsql.simulation import Simulation, contraception, storage
 
 pytestmark = pytest.mark.filterwarnings("ignore::fertsql.FertsqlWarning")
 
@@ -25,6 +25,36 @@ def test_the_example_is_what_its_recorded_options_give(example):
     for name in ("women", "pregnancies", "calendar", "siblings", "true_births"):
         pd.testing.assert_frame_equal(getattr(example, name), getattr(again, name))
     pd.testing.assert_frame_equal(example.true_averted_by_method(), again.true_averted_by_method())
+
+
+def test_the_true_impact_is_stored_and_marked(example):
+    """Counted month by month: births averted per month of use, times today's users, by age."""
+    women = example.women.set_index("woman_id")
+    age = women["interview_cmc"] - women["birth_cmc"]
+    runs = example.calendar.query("state == 'pill'").join(women, on="woman_id")
+    added = storage.read_table(DATA / "example-calendar", "true_method_births")
+    added = added.query("method == 'pill'").join(women["interview_cmc"], on="woman_id")
+    added = added[(added["interview_cmc"] - added["end_cmc"]).between(1, 36)]
+
+    def total(ids, months_ago, times=1):
+        weights = women["weight"][ids] * np.asarray(times)
+        return weights.groupby((age[ids].to_numpy() - months_ago) // 60).sum()
+
+    def users(ago):
+        month = runs["interview_cmc"] - ago
+        return runs["woman_id"][month.between(runs["start_cmc"], runs["end_cmc"])]
+
+    months = total(pd.concat(map(users, range(10, 46))), 27)
+    yearly = 12 * total(added["woman_id"], 27, added["births"]) / months
+    expected = 5000 * (total(users(0), 0) * yearly).sum() / women["weight"].sum()
+    with fertsql.open("example-calendar") as survey:
+        found = survey.impact(population=5000, se="none")
+        assert found.attrs["truth"]["pill"] == pytest.approx(expected)
+        assert "truth" not in survey.impact(where="residence = 'rural'", se="none").attrs
+    figure = fertsql.plot(found)
+    assert "simulated" in figure.get_suptitle()
+    marks = [line for line in figure.axes[0].lines if line.get_gid() == "estimate"][-1]
+    assert sorted(marks.get_xdata()) == pytest.approx(sorted(found.attrs["truth"].values()))
 
 
 def test_the_calendar_agrees_with_the_histories():

@@ -101,6 +101,10 @@ def impact(
     table = _estimates(use, rows, women, convention, scenario)
 
     request.attrs.update(population=women.describe(request), scenario=scenario.describe())
+    request.attrs["simulated"] = survey.source.simulated
+    if not (request.subgroups.names or request.where or group or scenario):
+        known = survey.source.truth.get("impact", {})  # per 1,000 women
+        request.attrs["truth"] = {name: known[name] * women.each[0] / 1000 for name in known}
     _explain(request, table)
     current_use.warn_of_unlisted(use)
     convention.note_inputs()
