@@ -114,6 +114,7 @@ states = "Months"
 reasons = "Why"
 order = "newest-first"
 letters = {{ none = 0, pill = 7, {more} pregnancy = "P", birth = "B" }}
+reason_letters = {{ failure = 1 }}
 """
 
 
@@ -129,6 +130,8 @@ def test_codes_between_separators(tmp_path, sign):
         [],
     )
     assert "own: 39." in episodes(*data("39"), **mapping(tmp_path, text))[1][0]
+    unsaid = mapping(tmp_path, text.replace("reason_letters", "# reason_letters"))
+    assert "by the codes of DHS" in episodes(*data("31"), **unsaid)[1][0]
     with pytest.raises(FertsqlError, match=f'Add separator = "{sign[0]}"'):
         episodes(*data("7"), **mapping(tmp_path, CODES.format(more="")))
     with pytest.raises(FertsqlError, match="remove separator"):

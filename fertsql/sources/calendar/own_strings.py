@@ -40,6 +40,13 @@ def read(one: Extract, settings: Settings) -> grids.Read:
     _require_separator(where, whole, settings.separator, letters)
     if settings.separator:
         whole, *reasons = (one.split(settings.separator) for one in (whole, *reasons))
+        for key, coded in zip(("letters", "reason_letters"), (whole, *reasons), strict=False):
+            if not getattr(settings, key):
+                messages.warn(
+                    f"{table.name}, column {coded.name} was read by the codes of DHS. Other "
+                    "surveys, such as PMA, give the same codes other meanings.",
+                    f"Give {key} under [calendar] in the mapping.",
+                )
     limits.require(whole.lengths().max(initial=0), MOST_MONTHS, "months in a calendar", table.name)
     states, shifts = whole.trimmed(), whole.indents()
     if blank_months := strings.BLANK in letters or strings.only_pregnancies(whole, letters):
