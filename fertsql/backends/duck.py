@@ -1,7 +1,6 @@
 """DuckDB, the engine that needs no server."""
 
 import re
-import tempfile
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from functools import cached_property
@@ -14,6 +13,7 @@ from fertsql.backends.engine import Engine, Stored
 from fertsql.base import interrupts
 from fertsql.base.errors import FertsqlError
 from fertsql.base.progress import progress
+from fertsql.base.scratch import Scratch
 
 _VECTORS_A_BATCH = 128  # of 2,048 rows
 _BYTES_A_WOMAN = 800  # enough for the heaviest step
@@ -31,7 +31,7 @@ class DuckDBEngine(Engine):
         interrupts.connections.add(connection)
         self._owned = owned
         self._limit: str | None = None  # on memory, if the user has set one
-        self._spill: tempfile.TemporaryDirectory[str] | None = None
+        self._spill: Scratch | None = None
 
     @classmethod
     def start(
@@ -43,9 +43,9 @@ class DuckDBEngine(Engine):
         writing: bool = False,
     ) -> "DuckDBEngine":
         """A new database in memory, or a file, which is read-only unless `writing`."""
-        spill = tempfile.TemporaryDirectory(prefix="fertsql-")
+        spill = Scratch()
         config: dict[str, str | bool | int | float | list[str]] = {
-            "temp_directory": spill.name,
+            "temp_directory": str(spill.path),
             "autoinstall_known_extensions": False,
         }
         if threads is not None:
@@ -116,7 +116,7 @@ class DuckDBEngine(Engine):
         if self._owned:
             self.connection.close()
         if self._spill:
-            self._spill.cleanup()
+            self._spill.close()
 
 
 def _share_of(memory: str) -> str:

@@ -3,9 +3,8 @@
 import glob
 import os
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import cast
 
 import duckdb
@@ -20,6 +19,7 @@ from fertsql.backends.warehouse import (
     qualified,
 )
 from fertsql.base.errors import FertsqlError
+from fertsql.base.scratch import Scratch
 
 _SCHEMAS = """
 SELECT database_name, schema_name, database_name = current_database()
@@ -90,8 +90,8 @@ class DuckDBWarehouse(DuckDBEngine, Warehouse):
         self, schema: Schema, tables: Mapping[str, duckdb.DuckDBPyRelation], replaced: Iterable[str]
     ) -> None:
         connection = self.connection
-        with TemporaryDirectory(prefix="fertsql-") as scratch, _explaining("store the survey"):
-            files = {name: Path(scratch, f"{name}.parquet") for name in tables}
+        with Scratch() as scratch, _explaining("store the survey"):
+            files = {name: scratch / f"{name}.parquet" for name in tables}
             for name, table in tables.items():
                 table.write_parquet(str(files[name]))
             with _transaction(connection):
@@ -115,7 +115,8 @@ def _transaction(connection: duckdb.DuckDBPyConnection) -> Iterator[None]:
     try:
         yield
     except BaseException:
-        connection.rollback()
+        with suppress(duckdb.ConnectionException):  # closing has rolled it back
+            connection.rollback()
         raise
     connection.commit()
 

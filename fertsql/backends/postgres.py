@@ -4,8 +4,6 @@ import os
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -25,6 +23,7 @@ from fertsql.backends.warehouse import (
 )
 from fertsql.base.errors import FertsqlError
 from fertsql.base.progress import progress
+from fertsql.base.scratch import Scratch
 from fertsql.base.secrets import redact
 
 if TYPE_CHECKING:
@@ -245,8 +244,8 @@ def _shape(
 
 
 def _copy(cursor: "psycopg.Cursor[Any]", name: sql.Identifier, table: "DuckDBPyRelation") -> None:
-    with TemporaryDirectory(prefix="fertsql-") as scratch:
-        path = Path(scratch, "rows.csv")
+    with Scratch() as scratch:
+        path = scratch / "rows.csv"
         table.write_csv(str(path), header=False, quoting="all")
         statement = sql.SQL("COPY {} ({}) FROM STDIN (FORMAT csv, ENCODING 'UTF8')").format(
             name, sql.SQL(", ").join(map(sql.Identifier, table.columns))

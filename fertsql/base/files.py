@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from fertsql.base.errors import FertsqlError
+from fertsql.base.scratch import KEPT, Scratch
 
 PathLike = str | os.PathLike[str]
 
@@ -26,12 +27,10 @@ def replacing(target: PathLike) -> Iterator[Path]:
     try:
         _respect_protection(path)
         path.parent.mkdir(parents=True, exist_ok=True)
-        scratch = path.with_name(f".fertsql-{os.urandom(6).hex()}")
-        # On Windows a file made in an owner-only folder keeps those rights when it is moved out.
-        scratch.mkdir(0o777 if os.name == "nt" else 0o700)
+        scratch = Scratch(path.parent)
     except OSError as error:
         raise _unwritable(target, error) from error
-    draft, old = scratch / "new" / path.name, scratch / "old"
+    draft, old = scratch.path / "new" / path.name, scratch.path / KEPT
     try:
         draft.parent.mkdir()
         yield draft
@@ -48,7 +47,7 @@ def replacing(target: PathLike) -> Iterator[Path]:
     finally:
         if old.exists() and not path.exists():
             old.rename(path)
-        shutil.rmtree(scratch, ignore_errors=True)
+        scratch.close()
 
 
 def _respect_protection(path: Path) -> None:

@@ -12,6 +12,7 @@ from functools import wraps
 from inspect import Parameter
 from typing import Annotated, Any, ParamSpec, TypeVar, Unpack, get_args, get_origin
 
+from fertsql.base import shortages
 from fertsql.base.errors import FertsqlError, unknown_name
 
 P = ParamSpec("P")
@@ -23,7 +24,10 @@ class KeywordError(FertsqlError, TypeError):
 
 
 def spelled_out(function: Callable[P, R]) -> Callable[P, R]:
-    """The same function, with every keyword in its signature and in its docstring."""
+    """The same function, with every keyword in its signature and in its docstring.
+
+    Like every public function, it also explains a full disk or memory.
+    """
     signature = inspect.signature(function)
     described = {p.name: _split(p) for p in _parameters(signature)}
     parameters = [parameter for parameter, _ in described.values()]
@@ -34,7 +38,8 @@ def spelled_out(function: Callable[P, R]) -> Callable[P, R]:
     def run(*args: P.args, **kwargs: P.kwargs) -> R:
         for name in () if takes_any else sorted(kwargs.keys() - described.keys()):
             raise KeywordError(*unknown_name("option", name, known).args)
-        return function(*args, **kwargs)
+        with shortages.explained():
+            return function(*args, **kwargs)
 
     lines = [
         textwrap.fill(f"{name}: {text}", 88, initial_indent=" " * 4, subsequent_indent=" " * 8)

@@ -12,7 +12,7 @@ from typer.core import TyperCommand, TyperGroup
 
 from fertsql import schema
 from fertsql._version import __version__
-from fertsql.base import files, messages
+from fertsql.base import files, messages, shortages
 from fertsql.base.errors import FertsqlError
 from fertsql.cli import options
 
@@ -137,7 +137,8 @@ def reporting() -> Iterator[None]:
     failure = None
     with messages.capture() as said:
         try:
-            yield
+            with shortages.explained():
+                yield
         except FertsqlError as error:
             failure = error
         finally:

@@ -12,7 +12,7 @@ import typer
 from sqlglot import TokenType, tokenize
 from sqlglot.errors import TokenError
 
-from fertsql.base import messages
+from fertsql.base import messages, shortages
 from fertsql.base.errors import FertsqlError
 from fertsql.cli.framework import say
 from fertsql.cli.signals import carry_on
@@ -63,7 +63,7 @@ def converse(session: Session, form: str) -> None:
 @contextmanager
 def saying() -> Iterator[None]:
     """Print the block's notes and warnings when it ends, and not when the command does."""
-    with messages.capture() as said:
+    with messages.capture() as said, shortages.explained():
         try:
             yield
         finally:

@@ -41,6 +41,7 @@ def stopping_cleanly() -> Iterator[None]:
 
     def interrupt(number: int, frame: object) -> None:
         _received.append(number)
+        sys.unraisablehook = lambda _: None  # what was cut short may fail as it is collected
         unwinding = len(_received) > 1 and sys.exception() is not None
         if not unwinding or number == signal.SIGINT:  # only the user may cut cleaning short
             raise KeyboardInterrupt

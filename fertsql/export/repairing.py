@@ -1,6 +1,5 @@
 """Write a copy of a survey without its errors, with a list of each change."""
 
-import tempfile
 from collections.abc import Mapping, Sequence
 from contextlib import closing
 from pathlib import Path
@@ -17,6 +16,7 @@ from fertsql.base import files, messages
 from fertsql.base.errors import FertsqlError, listing, unknown_name
 from fertsql.base.names import fold
 from fertsql.base.results import analysis
+from fertsql.base.scratch import Scratch
 from fertsql.compiler import assembly, dialects
 from fertsql.compiler.inputs import error_inputs, linked
 from fertsql.compiler.trees import stored
@@ -60,14 +60,14 @@ def repair(
     """
     require_new(out)
     with (
-        tempfile.TemporaryDirectory(prefix="fertsql-") as scratch,
+        Scratch() as scratch,
         closing(DuckDBEngine.start(threads=threads, memory=memory)) as work,
     ):
         how = {"preset": preset, "mapping": mapping, "threads": threads, "memory": memory}
         try:
-            manifest = _stage(data, {**how, "engine": engine}, keep, Path(scratch))
+            manifest = _stage(data, {**how, "engine": engine}, keep, scratch)
             names = [*schema.TABLES, *manifest[OPTIONAL]]
-            rows = {name: _load(work, name, Path(scratch)) for name in names}
+            rows = {name: _load(work, name, scratch) for name in names}
             _plan(work, names)
             counts: pd.DataFrame = work.connection.sql(_COUNTED).df()
             _refuse_wreckage(counts, rows)

@@ -9,6 +9,7 @@ import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
 from fertsql.base.errors import FertsqlError
+from fertsql.base.scratch import Scratch
 from fertsql.output.rounding import decimals, rounded
 
 _MOST_ROWS = 1_048_575
@@ -16,7 +17,11 @@ _WIDEST = 90  # characters; longer text wraps
 
 
 def write_workbook(sheets: Mapping[str, pd.DataFrame], path: Path) -> None:
-    book = xlsxwriter.Workbook(path, {"nan_inf_to_errors": True})
+    with Scratch() as scratch:  # XlsxWriter does not remove its own files if it is stopped
+        _write(sheets, xlsxwriter.Workbook(path, {"nan_inf_to_errors": True, "tmpdir": scratch}))
+
+
+def _write(sheets: Mapping[str, pd.DataFrame], book: xlsxwriter.Workbook) -> None:
     bold = book.add_format({"bold": True, "bottom": 1})
     for title, given in sheets.items():
         table = given.infer_objects().rename(columns=str)

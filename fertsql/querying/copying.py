@@ -1,8 +1,6 @@
 """Bring a survey's tables into another DuckDB, where nothing done to them reaches the original."""
 
 from collections.abc import Collection, Sequence
-from pathlib import Path
-from tempfile import TemporaryDirectory
 
 from duckdb import DuckDBPyConnection
 from sqlglot import exp
@@ -10,6 +8,7 @@ from sqlglot import exp
 from fertsql import schema
 from fertsql.backends.duck import DuckDBEngine
 from fertsql.base.names import fold
+from fertsql.base.scratch import Scratch
 from fertsql.dataset import Dataset
 from fertsql.sources.folder import ParquetFolder, read_parquet
 
@@ -87,7 +86,7 @@ def _copy(survey: Dataset, select: exp.Select, name: str, connection: DuckDBPyCo
     if not isinstance(engine, DuckDBEngine):
         connection.from_df(engine.fetch(text, name)).create(name)
         return
-    with TemporaryDirectory(prefix="fertsql-") as scratch:
-        file = Path(scratch, "table.parquet")
+    with Scratch() as scratch:
+        file = scratch / "table.parquet"
         engine.connection.sql(text).write_parquet(str(file))
         read_parquet(connection, file).create(name)

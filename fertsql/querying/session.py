@@ -1,5 +1,6 @@
 """SQL over an open survey, in a DuckDB of its own: `Survey.sql` and `Survey.connect`."""
 
+import os
 import re
 import weakref
 from collections.abc import Iterator, Sequence
@@ -23,6 +24,7 @@ from fertsql.querying.write_guard import refuse_overwriting
 from fertsql.tabulate.options import listed
 from fertsql.tabulate.subgroups import unknown_column
 
+_VECTORS = 500  # of 2,048 rows, fetched at a time
 _GIVING_ROWS = (StatementType.SELECT, StatementType.EXPLAIN, StatementType.CALL)
 # A query with one of these words looks at what is defined, and so gets all of it.
 _LOOKING = {"show", "duckdb_functions", "duckdb_tables", "duckdb_views", "information_schema"}
@@ -105,7 +107,7 @@ class Session:
             refuse_overwriting(statement, self._survey.inputs)
             with _explaining(text):
                 result = self._connection.execute(statement)
-                rows = result.df() if statement.type in _GIVING_ROWS else None
+                rows = _fetched(result) if statement.type in _GIVING_ROWS else None
             if rows is not None:
                 for warning in rows["warning"].dropna().unique() if self.warns(rows) else ():
                     messages.warn(str(warning))
@@ -157,6 +159,24 @@ class Session:
         self._tables.add(table)
 
 
+def _fetched(result: duckdb.DuckDBPyConnection) -> pd.DataFrame:
+    """The rows, unless they would fill the memory: the system would then kill the process."""
+    parts = [result.fetch_df_chunk(_VECTORS)]
+    size, most = 0, _most_bytes()
+    while len(part := result.fetch_df_chunk(_VECTORS)):
+        parts.append(part)
+        if (size := size + part.memory_usage(deep=True).sum()) > most:
+            raise MemoryError
+    return pd.concat(parts, ignore_index=True).infer_objects() if parts[1:] else parts[0]
+
+
+def _most_bytes() -> float:
+    """A quarter of the machine's memory, since joining and writing the rows make copies."""
+    if not hasattr(os, "sysconf"):
+        return float("inf")  # Windows raises a MemoryError by itself
+    return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") / 4
+
+
 def _is_text(column: "pd.Series[str]") -> bool:
     return pd.api.types.infer_dtype(column) in ("string", "empty")
 
@@ -165,6 +185,11 @@ def _is_text(column: "pd.Series[str]") -> bool:
 def _explaining(text: str) -> Iterator[None]:
     try:
         yield
+    except MemoryError as error:
+        raise FertsqlError(
+            "The query's result is too large for the memory.",
+            "Add a LIMIT, or write it straight to a file: COPY (SELECT ...) TO 'rows.parquet'.",
+        ) from error
     except duckdb.OutOfMemoryException as error:
         raise FertsqlError("The query ran out of memory.", "Raise --memory.") from error
     except duckdb.Error as error:

@@ -1,13 +1,19 @@
 """A command that is stopped, or cannot write, leaves nothing behind and loses nothing."""
 
+import errno
 import os
+import shutil
 import signal
 import subprocess
 import sys
 from pathlib import Path
 
+import duckdb
 import pytest
 
+import fertsql
+from fertsql.base.scratch import KEPT, Scratch
+from fertsql.querying import session
 from tests import builders
 from tests.helpers import refusal, run
 
@@ -74,3 +80,77 @@ def test_a_folder_with_a_write_protected_table_is_left_as_it_is(tmp_path):
     assert run("import", source, "--out", out).exit_code == 0
     (out / "women.parquet").chmod(0o444)
     assert "write-protected" in refusal("import", source, "--out", out)
+
+
+KILLED = """
+import os, sys, pathlib
+from fertsql.base.scratch import Scratch
+
+folders = [Scratch(pathlib.Path(sys.argv[1])) for _ in range(2)]
+(folders[0].path / "women.parquet").write_text("respondents")
+(folders[1].path / sys.argv[2]).mkdir()
+print(folders[1].path.name, flush=True)
+os.kill(os.getpid(), 9)
+"""
+
+
+def test_a_later_run_removes_only_what_a_killed_run_can_spare(tmp_path):
+    living, foreign, linked = Scratch(tmp_path), tmp_path / ".fertsql-a", tmp_path / ".fertsql-b"
+    foreign.mkdir()
+    (foreign / "in-use").write_text("fertsql on another machine")
+    linked.symlink_to(foreign)
+    words = [sys.executable, "-c", KILLED, tmp_path, KEPT]
+    with_only_copy = tmp_path / subprocess.run(words, capture_output=True, text=True).stdout.strip()
+    assert len(list(tmp_path.glob("*/women.parquet"))) == 1
+    with Scratch(tmp_path) as new:
+        assert set(tmp_path.iterdir()) == {living.path, foreign, linked, with_only_copy, new}
+
+
+def test_a_workbook_that_is_stopped_leaves_no_rows_behind(tmp_path, monkeypatch):
+    def stop(*arguments):
+        assert any(path.is_file() and path.stat().st_size > 500 for path in tmp_path.rglob("*"))
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("tempfile.tempdir", str(tmp_path))
+    monkeypatch.setattr("xlsxwriter.packager.Packager._write_workbook_file", stop)
+    assert run("potential --out", tmp_path / "out.xlsx").exit_code == 130
+    assert list(tmp_path.iterdir()) == []
+
+
+@pytest.mark.parametrize(
+    ("command", "place", "error"),
+    [
+        (
+            "tfr {source}",
+            "sources.readers.archives.Workspace._copy",
+            OSError(errno.ENOSPC, os.strerror(errno.ENOSPC)),
+        ),
+        (
+            "simulate --women 200 --out {out}",
+            "simulation.storage.write_folder",
+            duckdb.TransactionException("Could not write file: No space left on device"),
+        ),
+    ],
+)
+def test_a_full_disk_is_not_blamed_on_the_data(tmp_path, monkeypatch, command, place, error):
+    def fail(*arguments, **options):
+        raise error
+
+    source = builders.folder(tmp_path / "source", builders.woman([1390]))
+    source = shutil.make_archive(source, "zip", source)
+    monkeypatch.setattr(f"fertsql.{place}", fail)
+    said = refusal(command.format(source=source, out=tmp_path / "out"))
+    assert "Your data are not at fault" in said
+    assert "TMPDIR" in said
+
+
+def test_a_result_of_sql_comes_whole_in_parts_or_is_refused(monkeypatch):
+    monkeypatch.setattr(session, "_VECTORS", 1)
+    data = builders.survey(builders.woman([1390]))
+    query = "SELECT nullif(range, 9000) AS n, if(range > 5000, 'a', NULL) AS t FROM range(10000)"
+    found = data.sql(query)
+    assert (len(found), found["n"].count(), found["t"].count()) == (10_000, 9_999, 4_999)
+    assert found.dtypes.equals(duckdb.sql(query).df().dtypes)
+    monkeypatch.setattr(session, "_most_bytes", lambda: 10**6)
+    with pytest.raises(fertsql.FertsqlError, match=r"too large for the memory.*COPY"):
+        data.sql("FROM range(1000000000000)")

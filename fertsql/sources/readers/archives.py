@@ -14,6 +14,7 @@ from typing import IO, Any
 
 from fertsql.base.errors import FertsqlError
 from fertsql.base.progress import progress
+from fertsql.base.scratch import Scratch
 from fertsql.sources import limits
 from fertsql.sources.folder import damaged
 
@@ -30,12 +31,12 @@ class Workspace:
     """A temporary folder, made when first needed, that takes only so many bytes."""
 
     def __init__(self) -> None:
-        self._folder: tempfile.TemporaryDirectory[str] | None = None
+        self._folder: Scratch | None = None
         self._written = 0
 
     def close(self) -> None:
         if self._folder:
-            self._folder.cleanup()
+            self._folder.close()
 
     def decompress(self, path: Path, opener: Callable[[Path], Any]) -> Path:
         name = path.stem if path.suffix.lower() in PACKED_ENDINGS else path.name
@@ -72,8 +73,8 @@ class Workspace:
         return unpacked
 
     def _new_folder(self) -> Path:
-        self._folder = self._folder or tempfile.TemporaryDirectory(prefix="fertsql-")
-        return Path(tempfile.mkdtemp(dir=self._folder.name))
+        self._folder = self._folder or Scratch()
+        return Path(tempfile.mkdtemp(dir=self._folder.path))
 
     def _copy(self, packed: IO[bytes], target: Path, name: str, size: int | None) -> Path:
         if (size or 0) > shutil.disk_usage(target.parent).free:
