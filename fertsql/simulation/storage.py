@@ -1,6 +1,5 @@
 """A simulation as a survey folder, with the truth's two tables beside the survey's."""
 
-import tempfile
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import asdict
@@ -16,6 +15,7 @@ from fertsql.base import resources
 from fertsql.base.errors import FertsqlError
 from fertsql.base.files import PathLike
 from fertsql.base.months import iso_month
+from fertsql.base.scratch import Scratch
 from fertsql.schema.siblings import DEATH_TIMINGS
 from fertsql.simulation import calendars, truth
 from fertsql.simulation.counterfactuals import WORLDS
@@ -50,11 +50,11 @@ def write(
     impact: truth.Tally = {}
     kept: dict[str, list[pd.DataFrame]] = {}
     with (
-        tempfile.TemporaryDirectory(prefix="fertsql-") as scratch,
+        Scratch() as scratch,
         closing(DuckDBEngine.start(threads=threads, memory=memory)) as engine,
         _within_memory(),
     ):
-        connection, staged = engine.connection, exp.convert(str(Path(scratch, "staged.duckdb")))
+        connection, staged = engine.connection, exp.convert(str(scratch / "staged.duckdb"))
         connection.execute(f"ATTACH {staged.sql('duckdb')} AS staged; USE staged")
         for number, batch in enumerate(batches):
             truth.add(fertility, truth.tally_fertility(batch, before_interview(AGE_MONTHS)))
