@@ -58,7 +58,7 @@ spread AS (
         years_start,
         births,
         person_years,
-        women / sum(all_women) OVER (PARTITION BY subgroup) AS share_using,
+        women / nullif(sum(all_women) OVER (PARTITION BY subgroup), 0) AS share_using,
         coalesce(max(overlap) OVER (PARTITION BY subgroup, method), 0) AS overlap,
         coalesce($amenorrhea, max(amenorrhea) OVER (PARTITION BY subgroup), $usual_amenorrhea)
             AS amenorrhea,

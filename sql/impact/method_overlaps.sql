@@ -21,9 +21,9 @@ shares AS (
     SELECT
         *,
         sum(CASE WHEN in_use THEN still END) OVER (PARTITION BY subgroup, since_birth)
-        / sum(CASE WHEN in_use THEN asked END) OVER (PARTITION BY subgroup, since_birth)
+        / nullif(sum(CASE WHEN in_use THEN asked END) OVER (PARTITION BY subgroup, since_birth), 0)
             AS of_users,
-        sum(CASE WHEN state = 'none' THEN still / asked END)
+        sum(CASE WHEN state = 'none' THEN still / nullif(asked, 0) END)
             OVER (PARTITION BY subgroup, since_birth)
             AS of_nonusers
     FROM classes
@@ -35,6 +35,7 @@ SELECT
     in_use,
     sum(women) AS women,
     sum(all_women) AS all_women,
-    sum(women * least(coalesce(of_users, 0), coalesce(of_nonusers, 1))) / sum(women) AS overlap
+    sum(women * least(coalesce(of_users, 0), coalesce(of_nonusers, 1)))
+    / nullif(sum(women), 0) AS overlap
 FROM shares
 GROUP BY subgroup, state, in_use

@@ -13,7 +13,8 @@ WITH hazards AS (
         sum(weight * natural_rate) AS natural_births,
         count(CASE WHEN conceived THEN 1 END) AS conceptions,
         sum(CASE WHEN conceived THEN weight ELSE 0 END)
-        / sum(sum(weight)) OVER (PARTITION BY subgroup ORDER BY wait_months DESC) AS hazard
+        / nullif(sum(sum(weight)) OVER (PARTITION BY subgroup ORDER BY wait_months DESC), 0)
+            AS hazard
     FROM former_user_waits
     GROUP BY subgroup, wait_months
 ),
@@ -41,8 +42,7 @@ stacked AS (
         0 AS natural_births,
         0 AS conceptions,
         0 AS chance,
-        percent_still / 100 * (4 - CASE WHEN months_start = 0 THEN 1 ELSE 0 END) / 2
-            AS amenorrheic_months
+        percent_still * CASE WHEN months_start = 0 THEN 1.5 ELSE 2 END / 100 AS amenorrheic_months
     FROM postpartum_cells
     WHERE status = 'amenorrheic'
 ),
@@ -59,7 +59,7 @@ timed AS (
 SELECT
     subgroup,
     max(k) - 9 AS amenorrhea,
-    12 * sum(chance * power(k / (k + 1), wait_months) / k)
+    12 * sum(chance * power(k / nullif(k + 1, 0), wait_months) / nullif(k, 0))
     * sum(stops) / nullif(sum(natural_births), 0) AS natural_level,
     CAST(sum(conceptions) AS BIGINT) AS conceptions
 FROM timed
