@@ -8,7 +8,7 @@ import fertsql
 from tests.builders import survey, woman
 from tests.warehouse.cases import survey_commands
 
-GRAVITY = {"truncated": 1, "thin": 2, "very thin": 3, "empty": 4}
+GRAVITY = {"truncated": 1, "thin": 2, "very thin": 3, "few stops": 4, "empty": 5}
 PERIODS = ["2001-01:2001-06", "2002:2004"]
 NEEDED = {"regression": {"on": "age"}, "rate_ratios": {"on": "residence"}}
 ACROSS_PERIODS = ("change", "decompose")
