@@ -53,13 +53,14 @@ _OUTPUTS = ("out", "plot")
 
 def exposure(months: str) -> tuple[Function, ...]:
     """The options of an analysis of a window, whose help gives `months` as the default."""
-    window = options.window_of(months)
-    return (options.subgroups, window, options.design, options.comparison, options.thinness)
+    return (options.subgroups, options.last_months(months), *UNCERTAINTY, options.thinness)
 
 
-STATUS = (options.subgroups, options.design, options.comparison)
+DESIGN = (options.errors, options.units)
+UNCERTAINTY = (*DESIGN, options.comparison)
+STATUS = (options.subgroups, *UNCERTAINTY)
 EXPOSURE = exposure("60")
-OPENING = (options.reading, options.running)
+OPENING = (options.reading, options.running, options.limits)
 
 
 @dataclass(frozen=True)
@@ -90,13 +91,13 @@ def command(
 
 
 def table_command(
-    panel: str, *examples: str, name: str | None = None, groups: Sequence[Function] = ()
+    panel: str, *examples: str, groups: Sequence[Function] = ()
 ) -> Callable[[Function], Function]:
     """Register a command whose function returns a DataFrame, adding the output options."""
 
     def register(function: Function) -> Function:
         parts: list[Function] = [function, *groups, options.writing]
-        _register(function, _tabulating(function), parts, panel, examples, name)
+        _register(function, _tabulating(function), parts, panel, examples)
         return function
 
     return register
@@ -117,7 +118,7 @@ def survey_command(
             return result
 
         parts: list[Function] = [call, *groups, function, *OPENING, options.writing]
-        _register(function, _tabulating(call), parts, panel, examples, None, calls_method=True)
+        _register(function, _tabulating(call), parts, panel, examples, calls_method=True)
         return function
 
     return register
@@ -132,21 +133,25 @@ def open_survey(data: Sequence[str], given: dict[str, Any], *, scope: "Scope" = 
 
 
 @contextmanager
-def reporting() -> Iterator[None]:
-    """Print the block's notes and warnings, and a user's mistake, to standard error."""
-    failure = None
-    with messages.capture() as said:
+def saying() -> Iterator[None]:
+    """Print the block's notes and warnings to standard error when it ends."""
+    with messages.capture() as said, shortages.explained():
         try:
-            with shortages.explained():
-                yield
-        except FertsqlError as error:
-            failure = error
+            yield
         finally:
             for message in said:
                 say(message.level, message.text)
-    if failure:
-        say("error", str(failure))
-        raise typer.Exit(1)
+
+
+@contextmanager
+def reporting() -> Iterator[None]:
+    """`saying`, and end the command on a user's mistake."""
+    try:
+        with saying():
+            yield
+    except FertsqlError as error:
+        say("error", str(error))
+        raise typer.Exit(1) from None
 
 
 class _HelpAsFlag:
@@ -207,7 +212,7 @@ def _register(
     parts: Sequence[Function],
     panel: str,
     examples: Sequence[str],
-    name: str | None,
+    name: str | None = None,
     calls_method: bool = False,
 ) -> None:
     parameters = _parameters(*parts)

@@ -9,7 +9,7 @@ from typing import Annotated, Any
 
 import typer
 
-_LAST_MONTHS = "The window: the N months before the month of interview."
+_PERIOD = "A calendar window, as 1984-08:1989-07 or 1971:1975. Repeatable."
 
 
 def option(help: str, metavar: str | None = None, *names: str, panel: str | None = None) -> Any:
@@ -62,6 +62,9 @@ SameAges = Annotated[
         "--same-ages/--no-same-ages",
     ),
 ]
+Keep = Annotated[
+    list[str] | None, option("A further column of the survey file. Repeatable.", "COL")
+]
 
 
 def condition(where: Where = None) -> None: ...
@@ -80,16 +83,13 @@ def subgroups(
 ) -> None: ...
 
 
-def window_of(default: str, months: str = _LAST_MONTHS) -> Callable[..., None]:
-    """The options of the window, for a command whose --months has this default."""
-    text = f"{months} Default {default}."
+def window_of(months: str, period: str = _PERIOD) -> Callable[..., None]:
+    """The options of the window, with this help for --months and --period."""
+    months_option, period_option = option(months, "N"), option(period, "FROM:TO")
 
     def window(
-        months: Annotated[int | None, option(text, "N")] = None,
-        period: Annotated[
-            list[str] | None,
-            option("A calendar window, as 1984-08:1989-07 or 1971:1975. Repeatable.", "FROM:TO"),
-        ] = None,
+        months: Annotated[int | None, months_option] = None,
+        period: Annotated[list[str] | None, period_option] = None,
         years_before: YearsBefore = None,
         same_ages: SameAges = None,
     ) -> None: ...
@@ -97,10 +97,14 @@ def window_of(default: str, months: str = _LAST_MONTHS) -> Callable[..., None]:
     return window
 
 
-window = window_of("36 for the TFR and the ASFR, and 60 for most other results")
+def last_months(default: str) -> Callable[..., None]:
+    return window_of(f"The window: the N months before the month of interview. Default {default}.")
 
 
-def design(
+window = last_months("36 for the TFR and the ASFR, and 60 for most other results")
+
+
+def errors(
     se: Annotated[
         str | None,
         _grouped(
@@ -110,6 +114,10 @@ def design(
             "METHOD",
         ),
     ] = None,
+) -> None: ...
+
+
+def units(
     strata: Annotated[
         str | None, _grouped("Uncertainty", "The column of sampling strata.", "COL")
     ] = None,
@@ -219,6 +227,10 @@ def running(
             "HOW",
         ),
     ] = None,
+) -> None: ...
+
+
+def limits(
     threads: Annotated[int | None, _grouped("Input", "Threads to use.", "N")] = None,
     memory: Annotated[
         str | None,
@@ -237,7 +249,8 @@ def writing(
         _grouped("Output", "table (default), csv, json, parquet or xlsx.", "NAME"),
     ] = None,
     out: Annotated[
-        Path | None, _grouped("Output", "Write to this file. Its ending sets the format.", "FILE")
+        Path | None,
+        _grouped("Output", "Write to this file. Its ending sets the format.", "FILE"),
     ] = None,
     plot: Annotated[
         Path | None, _grouped("Output", "Also draw the result: .png, .svg or .pdf.", "FILE")

@@ -1,8 +1,7 @@
 """Show the results of SQL, and ask for statements one at a time."""
 
 import json
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 
@@ -12,9 +11,8 @@ import typer
 from sqlglot import TokenType, tokenize
 from sqlglot.errors import TokenError
 
-from fertsql.base import messages, shortages
 from fertsql.base.errors import FertsqlError
-from fertsql.cli.framework import say
+from fertsql.cli.framework import say, saying
 from fertsql.cli.signals import carry_on
 from fertsql.compiler import catalog
 from fertsql.output import formats
@@ -58,17 +56,6 @@ def converse(session: Session, form: str) -> None:
         except EOFError:
             typer.echo(err=True)
             return
-
-
-@contextmanager
-def saying() -> Iterator[None]:
-    """Print the block's notes and warnings when it ends, and not when the command does."""
-    with messages.capture() as said, shortages.explained():
-        try:
-            yield
-        finally:
-            for message in said:
-                say(message.level, message.text)
 
 
 def _statement() -> str:

@@ -75,15 +75,7 @@ def _net(
 ) -> None: ...
 
 
-@table_command(
-    MODELS,
-    "acceptors --age 30 --start 0.98 --discontinuation 0.02 --years 5",
-    "acceptors --age 20 --age 25 --method iud --method pill --base-age 30 --years 5",
-    "acceptors --age 35 --otherwise pill",
-    "acceptors --age 25 --method injectable --continuation example-calendar --years 5",
-    groups=[_continuation, _net, _fertility],
-)
-def acceptors(
+def _acceptors(
     age: Annotated[
         list[str], option("Age at acceptance; 30 names the group 30-34. Repeatable.", "YEARS")
     ],
@@ -122,21 +114,22 @@ def acceptors(
             "YEARS",
         ),
     ] = None,
-    **given: Any,
-) -> "pd.DataFrame":
+) -> None: ...
+
+
+@table_command(
+    MODELS,
+    "acceptors --age 30 --start 0.98 --discontinuation 0.02 --years 5",
+    "acceptors --age 20 --age 25 --method iud --method pill --base-age 30 --years 5",
+    "acceptors --age 35 --otherwise pill",
+    "acceptors --age 25 --method injectable --continuation example-calendar --years 5",
+    groups=[_acceptors, _continuation, _net, _fertility],
+)
+def acceptors(**given: Any) -> "pd.DataFrame":
     """How many births do 1,000 acceptors of a method avert? (Nortman)"""
     from fertsql import models
 
-    return models.acceptors(
-        age=age,
-        method=method,
-        start=start,
-        discontinuation=discontinuation,
-        years=years,
-        base=base,
-        base_age=base_age,
-        **given,
-    )
+    return models.acceptors(**given)
 
 
 def _programme(

@@ -7,7 +7,7 @@ import typer
 
 from fertsql.base.errors import FertsqlError
 from fertsql.cli import options
-from fertsql.cli.framework import MODELS, OPENING, open_survey, table_command
+from fertsql.cli.framework import DESIGN, MODELS, OPENING, open_survey, table_command
 from fertsql.cli.options import option
 
 if TYPE_CHECKING:
@@ -126,7 +126,7 @@ def _failure(
 ) -> None: ...
 
 
-_SURVEY = (options.subgroups, options.design, *OPENING)
+_SURVEY = (options.subgroups, *DESIGN, *OPENING)
 
 
 @table_command(

@@ -6,18 +6,15 @@ from typing import Annotated, Any
 import typer
 
 from fertsql.cli import options
-from fertsql.cli.commands.warehouse import limits
 from fertsql.cli.framework import DATA, command
 from fertsql.cli.options import option
 
 
-@command(DATA, "database example --out survey.duckdb", groups=[options.reading, limits])
+@command(DATA, "database example --out survey.duckdb", groups=[options.reading, options.limits])
 def database(
     data: options.Data,
     out: Annotated[Path, option("The DuckDB file to write.", "FILE")],
-    keep: Annotated[
-        list[str] | None, option("A further column of the survey file. Repeatable.", "COL")
-    ] = None,
+    keep: options.Keep = None,
     **reading: Any,
 ) -> None:
     """Write a survey and the SQL macros to one DuckDB file."""

@@ -86,37 +86,15 @@ def correction(
 ) -> None: ...
 
 
-def whole_history(
-    months: Annotated[
-        int | None, option("Only the N months before the interview. Default: all.", "N")
-    ] = None,
-    period: Annotated[
-        list[str] | None,
-        option("Only a calendar window, as 1984-08:1989-07 or 1971:1975. Repeatable.", "FROM:TO"),
-    ] = None,
-    years_before: options.YearsBefore = None,
-    same_ages: options.SameAges = None,
-) -> None: ...
-
-
-def two_periods(
-    months: Annotated[
-        int | None,
-        option(
-            "Compare the last N months with the N before, or with the last N of the earlier "
-            "survey. Default 36.",
-            "N",
-        ),
-    ] = None,
-    period: Annotated[
-        list[str] | None,
-        option("A calendar window, as 1984-08:1989-07 or 1971:1975. Give two.", "FROM:TO"),
-    ] = None,
-    years_before: options.YearsBefore = None,
-    same_ages: options.SameAges = None,
-) -> None: ...
-
-
+_WHOLE_HISTORY = options.window_of(
+    "Only the N months before the interview. Default: all.",
+    "Only a calendar window, as 1984-08:1989-07 or 1971:1975. Repeatable.",
+)
+_TWO_PERIODS = options.window_of(
+    "Compare the last N months with the N before, or with the last N of the earlier survey. "
+    "Default 36.",
+    "A calendar window, as 1984-08:1989-07 or 1971:1975. Give two.",
+)
 _NO_WINDOW = (*STATUS, options.thinness)
 
 
@@ -125,7 +103,7 @@ _NO_WINDOW = (*STATUS, options.thinness)
     "lexis example",
     "lexis example --years 1970:1990:5 --ages 15:50:5 --matrix",
     "lexis example --cohort --start union",
-    groups=(*_NO_WINDOW, whole_history),
+    groups=(*_NO_WINDOW, _WHOLE_HISTORY),
 )
 def lexis(
     years: Annotated[
@@ -173,7 +151,7 @@ def estimates(ages: Ages = None, gfr_max_age: GfrMaxAge = None, start: Start = N
     "change example --period 1983:1985 --period 1986:1988",
     "change example --control residence=rural",
     "change baseline/ endline/ --control programme=control",
-    groups=(two_periods, *_NO_WINDOW, correction),
+    groups=(_TWO_PERIODS, *_NO_WINDOW, correction),
 )
 def change(
     between: Annotated[

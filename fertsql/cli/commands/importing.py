@@ -29,7 +29,7 @@ Sources = Annotated[
     "import wm.sav bh.sav --out mics",
     "import COIR61DT.zip COIR72DT.zip --out colombia",
     name="import",
-    groups=[options.reading],
+    groups=[options.reading, options.limits],
 )
 def import_survey(
     sources: Sources,
@@ -38,16 +38,12 @@ def import_survey(
         list[str] | None,
         options.option("A column to keep besides the usual covariates. Repeatable.", "COL"),
     ] = None,
-    threads: Annotated[int | None, options.option("Threads to use.", "N")] = None,
-    memory: Annotated[str | None, options.option("Memory to aim for, such as 2GB.", "SIZE")] = None,
     **given: Any,
 ) -> None:
     """Convert survey files into a folder that opens fast, or pool surveys."""
     import fertsql as library
 
-    report = library.import_survey(
-        *sources, out=out, keep=keep or (), threads=threads, memory=memory, **given
-    )
+    report = library.import_survey(*sources, out=out, keep=keep or (), **given)
     columns = max(shutil.get_terminal_size((100, 24)).columns, 80)
     for section, rows in report.groupby("section", sort=False):
         typer.secho(messages.printable(str(section)), bold=True)

@@ -41,7 +41,9 @@ def former_users(
 
 _COMMON = (*STATUS, options.thinness, grouping)
 _EPISODES = (
-    options.window_of("60", "The window: the N months that end three months before the interview."),
+    options.window_of(
+        "The window: the N months that end three months before the interview. Default 60."
+    ),
     *_COMMON,
 )
 
@@ -103,7 +105,7 @@ def method_use(
     "averted-by-method example-calendar --comparison former_users --comparison nonusers",
     "averted-by-method example-calendar --clock age --comparison others --group reversible",
     groups=(
-        options.window_of("36, or 24 or 12 if the calendar is short"),
+        options.last_months("36, or 24 or 12 if the calendar is short"),
         *_COMMON,
         former_users,
     ),

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 from fertsql.base.errors import FertsqlError
 from fertsql.cli import options
-from fertsql.cli.framework import DATA, OPENING, command
+from fertsql.cli.framework import DATA, OPENING, command, saying
 from fertsql.cli.options import option
 
 
@@ -50,7 +50,7 @@ def sql(
     form, text = formats.pick_format(format, out), _script(query, file)
     if text is None and out is not None:
         raise FertsqlError("--out needs the SQL.", "Add --query or --file.")
-    with prompt.saying():
+    with saying():
         survey = open_for(data, [text or ""], **opening)
     with survey, closing(Session(dataset_of(survey))) as session:
         if text is None:

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from fertsql.cli import options
-from fertsql.cli.framework import DATA, OPENING, command, open_survey
+from fertsql.cli.framework import DATA, DESIGN, OPENING, command, open_survey
 from fertsql.cli.options import option
 
 
@@ -12,7 +12,7 @@ from fertsql.cli.options import option
     DATA,
     "report example --out report.html",
     "report example --by residence --period 1980:1984 --period 1985:1989 --out report.xlsx",
-    groups=(options.subgroups, options.window, options.design, *OPENING),
+    groups=(options.subgroups, options.window, *DESIGN, *OPENING),
 )
 def report(
     data: options.Data,

@@ -11,7 +11,7 @@ from fertsql.cli.options import option
     SPACING,
     "birth-intervals example",
     "birth-intervals example --by birth_order",
-    groups=(*STATUS, options.window_of("60")),
+    groups=(*STATUS, options.last_months("60")),
 )
 def birth_intervals() -> None:
     """How many months pass between births? The median and the distribution.

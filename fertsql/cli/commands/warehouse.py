@@ -16,22 +16,6 @@ _URL = "postgresql://localhost/surveys"
 _TYPES = {"integer": int, "double": float, "boolean": bool}
 
 
-def limits() -> None:
-    """--threads and --memory, without the --engine that goes with them in other commands."""
-
-
-def design() -> None:
-    """--strata and --psu."""
-
-
-def _take_from(group: Any, names: tuple[str, ...]) -> inspect.Signature:
-    return inspect.Signature([inspect.signature(group).parameters[name] for name in names])
-
-
-limits.__signature__ = _take_from(options.running, ("threads", "memory"))  # type: ignore[attr-defined]
-design.__signature__ = _take_from(options.design, ("strata", "psu"))  # type: ignore[attr-defined]
-
-
 def query_options() -> None:
     """The queries' own options, as the catalogs of `sql/` declare them."""
 
@@ -66,8 +50,8 @@ _declare_query_options()
     "compile tfr --step cells",
     "compile all example --dbt fertility",
     groups=[
-        *(options.subgroups, options.window, options.thinness, query_options, design),
-        *(options.reading, limits),
+        *(options.subgroups, options.window, options.thinness, query_options),
+        *(options.units, options.reading, options.limits),
     ],
 )
 def compile(
@@ -123,7 +107,7 @@ def compile(
 @command(
     DATA,
     "load example --engine survey.duckdb --schema demo",
-    groups=[options.reading, limits],
+    groups=[options.reading, options.limits],
 )
 def load(
     data: options.Data,
@@ -134,9 +118,7 @@ def load(
     replace: Annotated[
         bool, option("Replace the tables if they are already there.", None, "--replace")
     ] = False,
-    keep: Annotated[
-        list[str] | None, option("A further column of the survey file. Repeatable.", "COL")
-    ] = None,
+    keep: options.Keep = None,
     **reading: Any,
 ) -> None:
     """Copy a survey into PostgreSQL, Spark or DuckDB, for use with --engine."""
