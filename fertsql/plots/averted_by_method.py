@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from fertsql.plots import plot_data, style, words
-from fertsql.plots.dot_plot import CLEAR, dots
+from fertsql.plots.dot_plot import dots, write
 from fertsql.plots.registry import draws
 
 _TITLE = "Births averted by each contraceptive method"
@@ -37,9 +37,7 @@ def averted_by_method(result: pd.DataFrame, figure: Figure) -> None:
         table = plot_data.points(result, {"": "births_averted"}, row=row, line=line)
         dots(figure, table, _TITLE, _UNITS["births_averted"], decimals=2, remark=matched)
         return
-    keys = plot_data.varying(result)
-    places = np.array(words.subgroups(result, keys, named=True))
-    parts = [(place, result[places == place]) for place in dict.fromkeys(places)]
+    parts = plot_data.by_place(result)
     drawn = [(place, rows, "births_averted") for place, rows in parts]
     if len(parts) == 1:
         drawn.append(("", result, "per_year_of_use"))
@@ -65,7 +63,7 @@ def averted_by_method(result: pd.DataFrame, figure: Figure) -> None:
     handles = [Line2D([], [], **look) for look in looks.values()]
     labels = [against[name] for name in comparisons]
     figure.legend(handles, labels, loc="upper right", fontsize=9, labelspacing=0.25, borderpad=0.1)
-    window = "" if "period" in keys else words.periods(result)
+    window = "" if "period" in plot_data.varying(result) else words.periods(result)
     style.footnote(
         figure,
         f"{words.capital(window)}." if window else "",
@@ -110,16 +108,7 @@ def _ranges(
         nearest = np.clip(0, values.min(), values.max())
         axes.barh(y, nearest, 0.62, color=_SURE, zorder=1.4)
         axes.barh(y, values.max() - values.min(), 0.62, values.min(), color=_RANGE, zorder=1.5)
-        axes.annotate(
-            _span(values),
-            (np.fmax(values.max(), own[high].max()), y),
-            xytext=(8, 0),
-            textcoords="offset points",
-            va="center",
-            fontsize=9,
-            in_layout=False,
-            bbox=CLEAR,
-        )
+        write(axes, _span(values), (np.fmax(values.max(), own[high].max()), y), (8, 0))
     for at, (comparison, look) in enumerate(looks.items()):
         own = rows[rows["comparison"] == comparison]
         place = own["method"].map(order.index) + (at - (len(looks) - 1) / 2) * 0.5 / len(looks)
@@ -136,6 +125,4 @@ def _frame(axes: Axes, rows: pd.DataFrame, column: str) -> None:
     axes.set_xlim(low - 0.02 * reach, high + 0.22 * reach)
     axes.axvline(0, color=style.GREY, linewidth=0.8, zorder=1)
     axes.spines["left"].set_visible(False)
-    axes.grid(visible=False, axis="y")
-    axes.grid(visible=True, axis="x")
-    axes.tick_params("y", length=0)
+    style.sideways(axes)

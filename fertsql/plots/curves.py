@@ -54,8 +54,7 @@ def curves(
     if intervals and table["low"].min() >= 0 and table["high"].max() > _WIDEST * highest > 0:
         panels[0].set_ylim(-0.08 * highest, 1.5 * highest)
         remark = f"{remark} Some intervals go beyond the top of the scale.".strip()
-    if len(looks) > 1 or table["group"].iloc[0] or table["line"].iloc[0]:
-        plot_data.legend(figure, table, 16 if across > 1 else 20)
+    plot_data.legend(figure, table, 16 if across > 1 else 20)
     marks = ("Whiskers" if whiskers else "Bands") if intervals else ""
     plot_data.finish(figure, table, title, marks, remark)
     return panels

@@ -37,8 +37,7 @@ def dots(
             axes.tick_params(labelleft=False)
         if place + across >= len(panels):
             axes.set_xlabel(plot_data.axis_label(table, unit, 80 // across))
-    if len(looks) > 1 or table["group"].iloc[0] or table["line"].iloc[0]:
-        plot_data.legend(figure, table, 18, linestyle="none")
+    plot_data.legend(figure, table, 18, linestyle="none")
     plot_data.finish(figure, table, title, "Lines", remark)
     return panels
 
@@ -68,21 +67,24 @@ def draw(
                 axes.plot(0, at, gid="empty", **style.but(look, marker="x"))
                 continue
             above = high - value > far and len(looks) == 1  # other lines leave no room above
-            axes.annotate(
-                words.number(value, decimals) + (" \N{DAGGER}" if partial else ""),
-                (value if above else np.fmax(value, high), at),
-                xytext=(4, 6.5) if above else (6, 0),
-                textcoords="offset points",
-                va="center",
-                fontsize=9,
-                in_layout=False,
-                bbox=None if above else CLEAR,
-            )
+            text = words.number(value, decimals) + (" \N{DAGGER}" if partial else "")
+            if above:
+                write(axes, text, (value, at), (4, 6.5), clear=False)
+            else:
+                write(axes, text, (np.fmax(value, high), at), (6, 0))
     axes.set_yticks(range(len(names)), [style.label(name, 34) for name in names])
     axes.set_ylim(len(names) - 0.5, -0.5)
     if len(looks) > 1:
         for edge in range(1, len(names)):
             axes.axhline(edge - 0.5, color=style.FAINT, linewidth=0.8, zorder=0)
+
+
+def write(
+    axes: Axes, text: str, at: tuple[float, float], offset: tuple[float, float], clear: bool = True
+) -> None:
+    """Write a value beside a place, at an offset in points."""
+    look: dict[str, Any] = {"va": "center", "fontsize": 9, "bbox": CLEAR if clear else None}
+    axes.annotate(text, at, offset, textcoords="offset points", in_layout=False, **look)
 
 
 def _extent(table: pd.DataFrame) -> tuple[float, float]:
@@ -97,6 +99,5 @@ def frame(axes: Axes, table: pd.DataFrame, room: float = 0.2) -> None:
     axes.set_xlim(low - 0.04 * reach * (low < 0), high + room * reach)
     if low < 0:
         axes.axvline(0, color=style.GREY, linewidth=0.8, zorder=1)
-    axes.grid(visible=False, axis="y")
-    axes.grid(visible=True, axis="x")
-    axes.tick_params("y", length=0, pad=6)
+    style.sideways(axes)
+    axes.tick_params("y", pad=6)

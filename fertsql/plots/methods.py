@@ -9,7 +9,7 @@ from matplotlib.patches import Patch
 
 from fertsql.plots import plot_data, style, words
 from fertsql.plots.curves import curves
-from fertsql.plots.dot_plot import CLEAR, dots
+from fertsql.plots.dot_plot import dots, write
 from fertsql.plots.registry import draws
 
 _REASONS = {
@@ -30,15 +30,6 @@ _MOST_METHODS = 6
 _FEWEST_MONTHS = 4  # for a chart along time
 
 
-def _name(method: str) -> str:
-    return "All methods" if method == "all" else words.name(method)
-
-
-def _panels(result: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:
-    places = np.array(words.subgroups(result, plot_data.varying(result), named=True))
-    return [(place, result[places == place]) for place in dict.fromkeys(places)]
-
-
 @draws("discontinuation")
 def discontinuation(result: pd.DataFrame, figure: Figure) -> None:
     remark = f"{_SETTLED} {_NSFG}" if result.attrs.get("nsfg") else _SETTLED
@@ -50,7 +41,7 @@ def discontinuation(result: pd.DataFrame, figure: Figure) -> None:
         lines = {"Any reason": "any_reason"}
         if "failure" in result:
             lines["Failure" + ", as the only reason" * result.attrs["single_decrement"]] = "failure"
-        table = plot_data.points(result, lines, row=result["method"].map(_name))
+        table = plot_data.points(result, lines, row=result["method"].map(words.name))
         dots(figure, table, title, unit, decimals=1, remark=remark)
     else:
         _reasons(result, figure, title, unit, remark)
@@ -70,7 +61,7 @@ def _curves(result: pd.DataFrame, figure: Figure, unit: str, remark: str) -> Non
         keys=(),
         x=result["duration"],
         clock="Months of use",
-        line=result["method"].map(_name),
+        line=result["method"].map(words.name),
         facet=words.subgroups(result, plot_data.varying(result), named=True),
     )
     curves(figure, table, "Discontinuation, by months of use", unit, remark=remark)
@@ -84,7 +75,7 @@ def _reasons(result: pd.DataFrame, figure: Figure, title: str, unit: str, remark
         known.groupby("method", sort=False)["unweighted_episodes"].sum().nlargest(len(known)).index
     )
     reasons = [reason for reason in _REASONS if reason in result.attrs["reasons"]]
-    parts = _panels(known)
+    parts = plot_data.by_place(known)
     panels = style.panels(figure, [place for place, _ in parts], columns=2, share=False)
     down, across = style.grid(panels)
     figure.set_size_inches(9 if across == 1 else 11.5, 1.6 + down * (0.7 + 0.34 * len(order)))
@@ -94,7 +85,7 @@ def _reasons(result: pd.DataFrame, figure: Figure, title: str, unit: str, remark
         axes.set_xticks(
             [tick for tick in axes.get_xticks() if tick <= min(100, axes.get_xlim()[1])]
         )
-        names = [style.label(_name(method), 26) for method in order]
+        names = [style.label(words.name(method), 26) for method in order]
         axes.set_yticks(range(len(order)), names if at % across == 0 else [""] * len(order))
         axes.set_ylim(len(order) - 0.5, -0.5)
         axes.set_xlabel(unit)
@@ -122,19 +113,8 @@ def _stacked_bars(axes: Axes, rows: pd.DataFrame, reasons: list[str], order: lis
     axes.hlines(y, rows["ci_low"], rows["ci_high"], style.BLACK, linewidth=0.9)
     for at, value, high, few in zip(y, rows["any_reason"], rows["ci_high"], thin, strict=True):
         text = words.number(value, 1)
-        axes.annotate(
-            f"({text})" if few else text,
-            (np.fmax(value, high), at),
-            xytext=(5, 0),
-            textcoords="offset points",
-            va="center",
-            fontsize=9,
-            in_layout=False,
-            bbox=CLEAR,
-        )
-    axes.grid(visible=False, axis="y")
-    axes.grid(visible=True, axis="x")
-    axes.tick_params("y", length=0)
+        write(axes, f"({text})" if few else text, (np.fmax(value, high), at), (5, 0))
+    style.sideways(axes)
 
 
 @draws("method_use")
@@ -159,7 +139,7 @@ def method_use(result: pd.DataFrame, figure: Figure) -> None:
     main = order if len(order) <= _MOST_METHODS + 1 else order[:_MOST_METHODS]
     colours = [*style.COLOURS[:_MOST_METHODS], "#A8A8A8"]
     names = [*map(words.name, main), *["Other methods"] * (main != order)]
-    parts = _panels(result)
+    parts = plot_data.by_place(result)
     panels = style.panels(figure, [place for place, _ in parts])
     for axes, (_, rows) in zip(panels, parts, strict=True):
         wide = rows.pivot_table("percent", "month", "method", dropna=False)
@@ -193,5 +173,5 @@ def _time_ticks(axes: Axes, years: "np.ndarray") -> None:
 
 @draws("acceptor_profile")
 def acceptor_profile(result: pd.DataFrame, figure: Figure) -> None:
-    table = plot_data.points(result, {"": "median_age"}, row=result["method"].map(_name))
+    table = plot_data.points(result, {"": "median_age"}, row=result["method"].map(words.name))
     dots(figure, table, "Acceptors of each method", "Median age at acceptance", decimals=1)

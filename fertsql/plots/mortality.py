@@ -1,7 +1,5 @@
 """Drawings of child, perinatal and adult mortality."""
 
-from collections.abc import Mapping
-
 import pandas as pd
 from matplotlib.figure import Figure
 
@@ -10,7 +8,7 @@ from fertsql.plots.curves import binned, curves
 from fertsql.plots.dot_plot import dots
 from fertsql.plots.fertility import by_bin
 from fertsql.plots.histories import yearly
-from fertsql.plots.plot_data import points
+from fertsql.plots.plot_data import one_row_each, points
 from fertsql.plots.registry import draws
 
 _DEATHS = {
@@ -37,7 +35,7 @@ def mortality(result: pd.DataFrame, figure: Figure) -> None:
         table = points(result, _DEATHS, x=x, clock="Calendar year")
         curves(figure, table, title, unit, ticks=ticks, whiskers=True)
     else:
-        dots(figure, _one_row_each(result, _DEATHS), title, unit, decimals=0)
+        dots(figure, one_row_each(result, _DEATHS), title, unit, decimals=0)
 
 
 @draws("perinatal")
@@ -46,7 +44,7 @@ def perinatal(result: pd.DataFrame, figure: Figure) -> None:
     if "age_start" in result.attrs["labels"]:
         by_bin(figure, result, _PERINATAL, title, unit, clock=_MOTHER_AGE)
     else:
-        dots(figure, _one_row_each(result, _PERINATAL), title, unit, decimals=0)
+        dots(figure, one_row_each(result, _PERINATAL), title, unit, decimals=0)
 
 
 @draws("adult_mortality")
@@ -59,10 +57,3 @@ def adult_mortality(result: pd.DataFrame, figure: Figure) -> None:
     else:
         unit = "Deaths before age 50, per 1,000 who reach age 15"
         dots(figure, points(result, {"": "q35_15"}, row=sexes), title, unit, decimals=0)
-
-
-def _one_row_each(result: pd.DataFrame, rates: Mapping[str, str]) -> pd.DataFrame:
-    """The rates that have a value; with none, `points` refuses the first."""
-    known = {name: rate for name, rate in rates.items() if result[rate].notna().any()} or rates
-    parts = [points(result, {"": rate}, row=name) for name, rate in known.items()]
-    return pd.concat(parts, ignore_index=True)

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from fertsql.plots import words
 from fertsql.plots.dot_plot import dots
-from fertsql.plots.plot_data import points
+from fertsql.plots.plot_data import one_row_each
 from fertsql.plots.registry import draws
 
 
@@ -54,6 +54,4 @@ def _shares(
     figure: Figure, result: pd.DataFrame, rows: Mapping[str, str], title: str, of: str, remark: str
 ) -> None:
     """A row for each share. Subgroups are colours within it."""
-    known = {row: column for row, column in rows.items() if result[column].notna().any()} or rows
-    parts = [points(result, {"": column}, row=row) for row, column in known.items()]
-    dots(figure, pd.concat(parts, ignore_index=True), title, f"{of} (%)", decimals=1, remark=remark)
+    dots(figure, one_row_each(result, rows), title, f"{of} (%)", decimals=1, remark=remark)

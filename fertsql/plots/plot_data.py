@@ -63,6 +63,19 @@ def points(
     return table
 
 
+def one_row_each(result: pd.DataFrame, rows: Mapping[str, str]) -> pd.DataFrame:
+    """`points`, with a row for each column that has a value. With none, the first is refused."""
+    known = {row: column for row, column in rows.items() if result[column].notna().any()} or rows
+    parts = [points(result, {"": column}, row=row) for row, column in known.items()]
+    return pd.concat(parts, ignore_index=True)
+
+
+def by_place(result: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:
+    """The name and the rows of each subgroup and period."""
+    places = np.array(words.subgroups(result, varying(result), named=True))
+    return [(place, result[places == place]) for place in dict.fromkeys(places)]
+
+
 def varying(result: pd.DataFrame) -> list[str]:
     """The keys, but for a period that is the same throughout, which the footnote gives."""
     return [key for key in words.keys(result) if key != "period" or result[key].nunique() > 1]
@@ -123,12 +136,13 @@ def unmarked(result: pd.DataFrame) -> str:
 
 
 def legend(figure: Figure, table: pd.DataFrame, width: int, **changes: Any) -> None:
-    """Name each group and line beside its look, with any `changes` to that."""
+    """Name each group and line beside its look, with any `changes` to that, if they have names."""
     entries = []
     for (group, line), look in looks(table).items():
         name = f"{group}, {line.lower()}" if group and line else group or line
         entries.append((Line2D([], [], **look | changes), name))
-    style.legend(figure, entries, table.attrs["legend"] or None, width=width)
+    if len(entries) > 1 or entries[0][1]:
+        style.legend(figure, entries, table.attrs["legend"] or None, width=width)
 
 
 def _window(result: pd.DataFrame) -> str:

@@ -189,6 +189,13 @@ def legend(
     )
 
 
+def sideways(axes: Axes) -> None:
+    """For named rows, whose values run across."""
+    axes.grid(visible=False, axis="y")
+    axes.grid(visible=True, axis="x")
+    axes.tick_params("y", length=0)
+
+
 def whole_numbers(axes: Axes) -> None:
     """Tick the horizontal axis at whole numbers only, as years need."""
     axes.xaxis.set_major_locator(
