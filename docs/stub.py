@@ -21,6 +21,7 @@ _R = TypeVar("_R")
 def _method(
     function: Callable[Concatenate[Dataset, _P], _R],
 ) -> Callable[Concatenate[Any, _P], _R]: ...
+def _model(function: Callable[_P, _R]) -> Callable[Concatenate[Any, _P], _R]: ...
 
 class Methods:
 {methods}
@@ -31,8 +32,11 @@ def text() -> str:
     names: dict[str, list[str]] = {"fertsql.dataset": ["Dataset"]}
     for name, module in survey.METHODS.items():
         names.setdefault(module, []).append(name)
-    imports = [f"from {module} import {', '.join(names[module])}" for module in sorted(names)]
-    methods = [f"    {name} = _method({name})" for name in sorted(survey.METHODS)]
+    imports = [
+        f"from {module} import {', '.join(sorted(names[module]))}" for module in sorted(names)
+    ]
+    binders = dict.fromkeys(survey.METHODS, "_method") | dict.fromkeys(survey.MODELS, "_model")
+    methods = [f"    {name} = {binders[name]}({name})" for name in sorted(binders)]
     return _TEMPLATE.format(imports="\n".join(imports), methods="\n".join(methods))
 
 

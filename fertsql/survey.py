@@ -1,6 +1,7 @@
 """`fertsql.open`, and the survey that it returns."""
 
 import inspect
+import re
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, closing
 from functools import wraps
@@ -77,18 +78,29 @@ METHODS = {
     }.items()
     for name in names
 } | dict.fromkeys(["connect", "sql"], "fertsql.querying.session")
+# The models also work with no survey. Their methods pass the survey as this argument.
+MODELS = dict.fromkeys(["excess", "proximate"], "data")
+MODELS |= dict.fromkeys(["acceptors", "potential", "programme"], "survey")
+METHODS |= dict.fromkeys(MODELS, "fertsql.models")
 
 
 def _method(function: Callable[..., Any]) -> Any:
-    """A function of a dataset, as a method of `Survey`."""
+    """A function of a dataset, or a model, as a method of `Survey`."""
+    signature, keyword = inspect.signature(function), MODELS.get(function.__name__)
 
     @wraps(function)
     def method(self: "Survey", /, *args: Any, **kwargs: Any) -> Any:
+        if keyword:
+            return function(*args, **{keyword: self}, **kwargs)
         return function(dataset_of(self), *args, **kwargs)
 
-    signature = inspect.signature(function)
-    first, *rest = signature.parameters.values()
-    own = first.replace(name="self", annotation=first.empty)
+    bound = keyword or next(iter(signature.parameters))
+    rest = [one for name, one in signature.parameters.items() if name != bound]
+    own = inspect.Parameter("self", inspect.Parameter.POSITIONAL_OR_KEYWORD)
+    if keyword:
+        said = f"\n\nThis is `fertsql.{function.__name__}`, with this survey as its `{keyword}`."
+        others = re.sub(rf"\n {{4}}{keyword}: .*(\n {{8}}.*)*", "", method.__doc__ or "")
+        method.__doc__ = others.replace("\n\nArgs:", f"{said}\n\nArgs:")
     method.__signature__ = signature.replace(parameters=[own, *rest])  # type: ignore[attr-defined]
     method.__qualname__ = f"Survey.{function.__name__}"
     return method

@@ -46,6 +46,7 @@ from fertsql.analyses.sterilization.schedule import schedule
 from fertsql.analyses.sterilization.sterilized import sterilized
 from fertsql.analyses.sterilization.timing import timing
 from fertsql.dataset import Dataset
+from fertsql.models import acceptors, excess, potential, programme, proximate
 from fertsql.querying.session import connect, sql
 from fertsql.report.report import report
 
@@ -55,9 +56,11 @@ _R = TypeVar("_R")
 def _method(
     function: Callable[Concatenate[Dataset, _P], _R],
 ) -> Callable[Concatenate[Any, _P], _R]: ...
+def _model(function: Callable[_P, _R]) -> Callable[Concatenate[Any, _P], _R]: ...
 
 class Methods:
     acceptor_profile = _method(acceptor_profile)
+    acceptors = _model(acceptors)
     adult_mortality = _method(adult_mortality)
     asfr = _method(asfr)
     averted = _method(averted)
@@ -72,6 +75,7 @@ class Methods:
     decompose = _method(decompose)
     discontinuation = _method(discontinuation)
     estimates = _method(estimates)
+    excess = _model(excess)
     first_birth = _method(first_birth)
     impact = _method(impact)
     intervals = _method(intervals)
@@ -84,11 +88,14 @@ class Methods:
     perinatal = _method(perinatal)
     planning_status = _method(planning_status)
     postpartum = _method(postpartum)
+    potential = _model(potential)
     ppr = _method(ppr)
     preferences = _method(preferences)
     pregnancy_dates = _method(pregnancy_dates)
     prevalence = _method(prevalence)
+    programme = _model(programme)
     progression = _method(progression)
+    proximate = _model(proximate)
     rate_ratios = _method(rate_ratios)
     regression = _method(regression)
     report = _method(report)

@@ -9,9 +9,11 @@ from fertsql.models.figures import Figures, where
 from fertsql.models.inputs import flag
 from fertsql.numeric import excess as model
 
+_CALENDAR = "If the survey has a contraceptive calendar, add --calendar."
+
 
 def of_figures(
-    names: pd.DataFrame, figures: Figures, months: int, lines: model.Regressions
+    names: pd.DataFrame, figures: Figures, months: int, lines: model.Regressions, *, surveyed: bool
 ) -> None:
     """Say how the midpoint is reached, and where the regressions are stretched."""
     known = {name: ~np.isnan(values) for name, values in figures.items()}
@@ -23,7 +25,8 @@ def of_figures(
             "At the midpoint of the TFR's period, only sterilization is "
             f"known{where(names, found)}. Other methods are assumed to have been at their present "
             "level. If their use rose, the lag is understated.",
-            "Give --earlier-prevalence, --earlier-sterilized and --earlier-months from an earlier "
+            (f"{_CALENDAR} Otherwise give" if surveyed else "Give")
+            + " --earlier-prevalence, --earlier-sterilized and --earlier-months from an earlier "
             "survey, or --midpoint-prevalence.",
         )
     if (found := derived & dated & earlier & ~known["earlier_sterilized"]).any():

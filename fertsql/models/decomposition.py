@@ -31,11 +31,12 @@ _SHOWN = (
 # The survey's figures that `excess` gives beside its steps.
 _BEHIND = ("tmfr", "amenorrhea", "overlap", "failures")
 # What the terminal table shows of a survey.
-_MAIN = ("tfr", "tfr_se", "prevalence", "predicted_tfr", "effectiveness", "total_fecundity")
-_INDICES = ("cm", "ci", "cc")
+_MAIN = ("tfr", "tfr_se", "prevalence", "predicted_tfr")
+_INDICES = ("midpoint_prevalence", "effectiveness", "cm", "ci", "cc", "total_fecundity")
 _HEADINGS = {
     "observed_tfr": "observed",
     "predicted_tfr": "predicted",
+    "midpoint_prevalence": "midpoint",
     "explained_order_free": "order_free",
     "total_fecundity": "fecundity",
 }
@@ -58,7 +59,7 @@ def excess(
     found = populations.describe(data, months, options, wanted, ["prevalence"], ["failures"])
     found.require("tfr", "TFR")
     found.require("prevalence", "contraceptive prevalence")
-    caveats.of_figures(found.names, found.figures, found.months, lines)
+    caveats.of_figures(found.names, found.figures, found.months, lines, surveyed=data is not None)
     complete = model.with_past_prevalence(found.figures, found.months)
     caveats.of_steps(found.names, complete, quiet=data is not None)
     behind = [name for name in _BEHIND if found.measured and not np.isnan(complete[name]).all()]
@@ -97,7 +98,7 @@ def proximate(
     lines = figures.regressions(options.get("coefficients"))
     wanted = ("prevalence", "midpoint_sterilized", "marital_rate", "abortion_rate", *_BEHIND)
     found = populations.describe(data, months, options, wanted)
-    caveats.of_figures(found.names, found.figures, found.months, lines)
+    caveats.of_figures(found.names, found.figures, found.months, lines, surveyed=data is not None)
 
     def statistic(known: Figures) -> Figures:
         complete = model.with_past_prevalence(known, found.months)

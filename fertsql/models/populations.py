@@ -1,7 +1,7 @@
 """One or more populations and their figures, whether typed, read from a table or measured."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import wraps
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
@@ -35,7 +35,7 @@ class Populations:
     names: pd.DataFrame  # a row each
     figures: Figures  # an entry each, NaN where unknown
     months: int
-    given: Mapping[str, float] = field(default_factory=dict)
+    given: Mapping[str, float]
     measured: "Measured | None" = None
 
     def require(self, name: str, words: str) -> None:
@@ -58,6 +58,7 @@ class Populations:
         headline: str | None = None,
     ) -> pd.DataFrame:
         """Each population's `rows` in turn; for a survey with errors, of which `shown` are seen."""
+        self._note_unused(statistic)
         if (measured := self.measured) is None:
             values = statistic(self.figures)
             count = next(iter(values.values())).shape[-1]
@@ -83,6 +84,14 @@ class Populations:
         if request.sampling is None:
             result.attrs["detail"] += [name for name in shown if name.endswith("_se")]
         return result
+
+    def _note_unused(self, statistic: Statistic) -> None:
+        """Name each given figure with which another value would give the same result."""
+        results = statistic(self.figures)
+        for name in self.given:
+            other = statistic({**self.figures, name: 0.9 * self.figures[name] + 0.001})
+            if all(np.array_equal(other[k], results[k], equal_nan=True) for k in results):
+                messages.note(f"{flag(name)} changes nothing, given the other figures.")
 
 
 def over_surveys(model: Model) -> Model:
@@ -126,7 +135,7 @@ def describe(
                 )
         names, figures = checks.gather(arguments.get("regions"), given)
         checks.require_consistent(names, figures, figures)
-        return Populations(names, figures, months)
+        return Populations(names, figures, months, given)
     if arguments.get("regions") is not None:
         raise FertsqlError("Give either a survey (DATA) or --regions, not both.")
 
@@ -175,6 +184,8 @@ def _report_gaps(survey: "Dataset", figures: Sequence[str], required: Collection
     columns = listing(dict.fromkeys(column for found in gaps.values() for column in found))
     fact = f"The survey has no values in these columns: {columns}."
     give = f"give these from another source: {listing(flag(_STAND_INS.get(n, n)) for n in gaps)}"
+    if gaps.keys() & _FROM_CALENDAR and survey.has("calendar"):
+        give = f"add --calendar to use the survey's calendar, or {give}"
     if needed := [flag(name) for name in required if name in gaps]:
         raise UnsupportedError(
             fact, f"Name its variables with --mapping, or {give} (at least {listing(needed)})."
