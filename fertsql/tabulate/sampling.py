@@ -37,6 +37,8 @@ def find_sampling(
     if method == SIMPLE_RANDOM:
         return _simple_random(survey)
     method = choose("method of standard errors", "jackknife" if method is None else method, METHODS)
+    if method == "none" and (strata or psu):
+        messages.note("--strata and --psu change nothing with --se none.")
     strata, psu = _column(survey, strata, "stratum"), _column(survey, psu, "psu")
     if method == "none":
         return None

@@ -1,7 +1,8 @@
 -- Time in parity, for the women of the `cohort` who were ever in a union. Parity 0 starts at the
 -- union and parity i at birth i. After births before the union she enters with the clock running.
+-- If $mothers is 'all', every mother is followed from her first birth, in a union or not.
 -- One row per woman and parity (`stage`) that she had not left before the earliest window.
--- Parameters: $since_cmc.
+-- Parameters: $mothers, $since_cmc.
 WITH parities AS (
     SELECT
         woman_id,
@@ -25,6 +26,7 @@ SELECT
     coalesce(parities.parity, 0) AS stage,
     coalesce(parities.opening_cmc, cohort.first_union_cmc) AS origin_cmc,
     CASE
+        WHEN $mothers = 'all' AND parities.parity > 0 THEN parities.opening_cmc
         WHEN parities.opening_cmc > cohort.first_union_cmc THEN parities.opening_cmc
         ELSE cohort.first_union_cmc
     END AS first_cmc,
@@ -34,5 +36,5 @@ SELECT
 FROM cohort
 LEFT JOIN parities ON cohort.woman_id = parities.woman_id
 WHERE
-    cohort.first_union_cmc IS NOT NULL
+    (cohort.first_union_cmc IS NOT NULL OR ($mothers = 'all' AND parities.parity > 0))
     AND coalesce(parities.closing_cmc, $since_cmc) >= $since_cmc

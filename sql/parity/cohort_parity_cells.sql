@@ -18,5 +18,8 @@ SELECT
     non_sterilized_person_years,
     rate_without_sterilization,
     unweighted_person_years
-FROM parity_cells(sterilization_changes := cohort_parity_changes(bins := months))
+FROM
+    parity_cells(
+        sterilization_changes := cohort_parity_changes(bins := months, mothers := $denominator)
+    )
 ORDER BY subgroup, period, parity, months_start

@@ -16,5 +16,5 @@ SELECT
     sterilizations,
     births_after_sterilization,
     unweighted_person_years
-FROM state_cells(clock := 'parity', bins := bins(edges := $intervals))
+FROM state_cells(clock := 'parity', mothers := $denominator, bins := bins(edges := $intervals))
 ORDER BY subgroup, period, stage, bin_start

@@ -28,6 +28,6 @@ SELECT
         WHEN kept.unweighted_non_sterilized_years < $thin_low THEN 'very thin'
         WHEN kept.unweighted_non_sterilized_years < $thin_high THEN 'thin'
     END AS flag
-FROM kept_parities AS kept
+FROM kept_parities(mothers := $denominator) AS kept
 CROSS JOIN recorded
 ORDER BY kept.subgroup, kept.period, kept.stage

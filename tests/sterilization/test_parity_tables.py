@@ -69,3 +69,37 @@ def test_intervals_begun_in_overlapping_periods_month_by_month(example, women, b
     assert list(example.ppr(cohort=True, **options).quintum) == approx(expected)
     tables = example.progression(cohort=True, **options)
     assert list(tables.progressed[tables.months == 60]) == approx(expected)
+
+
+def test_all_mothers_count_from_their_first_birth():
+    """One never married, one married between her births, and one was married throughout."""
+    women = (
+        woman([1350, 1369]),
+        woman([1350, 1379], first_union_cmc=1370),
+        woman([1350], first_union_cmc=1341),
+        woman(),
+    )
+    options = {"max_parity": 1, "intervals": [0, 120], "se": "none"}
+    with survey(*women) as opened:
+        usual = opened.ppr(**options)
+        assert "Never-married mothers are left out: 33%" in " ".join(usual.attrs["notes"])
+        assert list(usual.births) == [1, 1]
+        assert list(12 * usual.person_years) == approx([10, 10 + 50])
+        chosen = opened.ppr(denominator="ever_married", **options)
+        assert chosen.equals(usual)
+        assert "Never-married" not in " ".join(chosen.attrs["notes"])
+        for analysis, cohort in [(opened.ppr, False), (opened.progression, True)]:
+            found = analysis(denominator="all", cohort=cohort, **options)
+            assert list(found.births) == [1, 2]
+            assert list(12 * found.person_years) == approx([10, 20 + 30 + 50])
+        macros = ["ppr(max_parity := 1, ", "parity_cells(", "cohort_parity_cells("]
+        for macro in macros:
+            for more, months in [("", 60), (", denominator := 'all'", 100)]:
+                found = opened.sql(f"FROM {macro}intervals := [0, 120]{more}) WHERE parity = 1")
+                assert 12 * found.person_years.item() == approx(months), macro
+
+
+@pytest.mark.parametrize("name", ["schedule", "before_sterilization", "unwanted"])
+def test_a_clock_of_married_women_says_that_all_adds_nobody(example, name):
+    found = getattr(example, name)(denominator="all", se="none")
+    assert "--denominator all changes nothing" in " ".join(found.attrs["notes"])

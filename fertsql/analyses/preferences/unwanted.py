@@ -34,6 +34,7 @@ def unwanted(
     bins = single_years(clock, max_years)
     monthly = bins.every(1)
     request = clocks.cohort_request(survey, options, "Unwanted fertility", CLOCK_NEEDS[clock.name])
+    clocks.note_if_all(options)
     known = clocks.known_or_null(survey)
     births = clocks.state_cells(request, "last_wanted", clocks.state_sums(bins), clock.who)
     first_births = clocks.state_cells(

@@ -39,6 +39,7 @@ def before_sterilization(
     as long married. The default window is the 120 months before each interview.
     """
     spans = {"gap": _months("gap", gap), "look_back": _months("look_back", look_back)}
+    clocks.note_if_all(options)
     request = clocks.cohort_request(
         survey,
         options,

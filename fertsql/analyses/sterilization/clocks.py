@@ -1,6 +1,6 @@
 """Cells by sterilization state, on each clock: what every measure of sterilization starts from."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Annotated, Any
 
@@ -74,13 +74,16 @@ def state_cells(
     *,
     staged: bool = False,
     step: str = "sterilization_changes",
+    **parameters: Any,
 ) -> kit.Tabulation:
     """`who` says whom the clock follows, for refusing a window with no exposure at all."""
     if clock == "last_wanted" and not request.survey.has("wanted"):
         _note_last_wanted_rule(request.survey)
     elif clock == "last_wanted":
         _doubt_unanswered_births(request.survey)
-    cells = kit.tabulate(request, step, sums, staged=staged, factors=True, clock=clock)
+    cells = kit.tabulate(
+        request, step, sums, staged=staged, factors=True, clock=clock, **parameters
+    )
     if who:
         coverage.require_exposure(cells, "exposure", who)
     return cells
@@ -134,6 +137,15 @@ def sterilized_share(totals: kit.Totals) -> Floats:
 def selection_factor(sterilized: Floats, relative_fertility: float) -> Floats:
     """The rate without sterilization over the comparison rate, given the share sterilized."""
     return 1 + (relative_fertility - 1) * or_zero(sterilized)
+
+
+def note_if_all(options: Mapping[str, Any], results: Sequence[str] = ("this result",)) -> None:
+    """For `results` that follow women only from a union, whatever the denominator."""
+    if results and options.get("denominator") == "all":
+        messages.note(
+            f"--denominator all changes nothing in {', '.join(results)}: only ever-married women "
+            "are followed."
+        )
 
 
 def _note_last_wanted_rule(survey: kit.Dataset) -> None:

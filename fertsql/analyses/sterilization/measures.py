@@ -171,6 +171,7 @@ class Plan:
             if own[name] is not None and not in_use & users:
                 option = "--" + name.replace("_", "-")
                 messages.note(f"{option} does not apply to {', '.join(measures)}.")
+        clocks.note_if_all(rest, [name for name in measures if clock_of(name) != "age"])
         bins = _bins(in_use - {"parity"}, own["width"], own["max_years"], own["ages"])
         return cls(
             measures, bool(measure), rest, bins, own["max_parity"], own["intervals"], relative

@@ -9,16 +9,18 @@ from fertsql.analyses.sterilization import clocks
 from fertsql.base import messages
 from fertsql.base.errors import UnsupportedError, listing
 from fertsql.compiler import catalog
+from fertsql.compiler.query import Query
 from fertsql.numeric import life_tables
 from fertsql.numeric.arrays import Floats
 from fertsql.tabulate import coverage, kit
 from fertsql.tabulate.bins import parse_edges, whole_number
 from fertsql.tabulate.coverage import cell_counts
-from fertsql.tabulate.options import SterilizationOptions
+from fertsql.tabulate.options import SterilizationOptions, choice
 from fertsql.tabulate.regrouping import classed, stage_values
 
 FEWEST_PERSON_YEARS = 75
 WITHOUT = "_without_sterilization"
+_FEW_UNMARRIED = 0.02  # as a share of mothers, too few to mention
 _SET_PARITY = "--max-parity changes this."
 
 MaxParity = Annotated[
@@ -53,11 +55,14 @@ class ParityTables:
         intervals: kit.EdgesLike | None,
         max_parity: int | None,
         cohort: bool = False,
+        mothers: str = catalog.default("mothers"),
     ) -> "ParityTables":
         bins = interval_bins(intervals)
         sums = clocks.state_sums(bins)
         step = "cohort_parity_changes" if cohort else "sterilization_changes"
-        found = clocks.state_cells(request, "parity", sums, clocks.MARRIED, staged=True, step=step)
+        found = clocks.state_cells(
+            request, "parity", sums, clocks.MARRIED, staged=True, step=step, mothers=mothers
+        )
         count = parity_count(found, max_parity)
         tables = cls(classed(found, np.arange(count + 1), using_up=True), bins, range(count))
         tables._warn(cohort)
@@ -142,15 +147,35 @@ def open_tables(
     """The tables, and a factor that is null if the survey says nothing of sterilization."""
     macro = "cohort_parity_cells" if cohort else "parity_cells"
     needs = ("first_union_cmc",)
-    request = clocks.cohort_request(survey, options, "Parity progression", needs, macro=macro)
+    whose = choice("parity_denominator", given := options.get("denominator"))
+    chosen = {**options, "denominator": whose}
+    request = clocks.cohort_request(survey, chosen, "Parity progression", needs, macro=macro)
+    request.population.warn_if_not_all(survey)
+    if whose == "all":
+        messages.note(
+            "From the first birth on, all mothers count, in a union or not. Parity 0 still starts "
+            "at first union."
+        )
+    elif given is None:
+        _note_never_married(request)
     if cohort:
         request.attrs["cohort"] = True
         messages.note(
             "These life tables are of the intervals that began in the window, each followed up to "
             "the interview."
         )
-    tables = ParityTables.tabulate(request, intervals, max_parity, bool(cohort))
+    tables = ParityTables.tabulate(request, intervals, max_parity, bool(cohort), whose)
     return tables, clocks.known_or_null(survey)
+
+
+def _note_never_married(request: kit.Request) -> None:
+    found = request.survey.fetch(Query("mother_counts", where=request.where), remember=True)
+    mothers, left_out = found.iloc[0][["mothers", "never_married"]]
+    if left_out > _FEW_UNMARRIED * mothers:
+        messages.note(
+            f"Never-married mothers are left out: {left_out / mothers:.0%} of all mothers.",
+            "--denominator all includes them, from the first birth on.",
+        )
 
 
 def _parities_with_enough(found: kit.Tabulation) -> int:

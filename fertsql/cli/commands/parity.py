@@ -54,10 +54,14 @@ _PARITY: tuple[Function, ...] = (*exposure("60, or 180 with --cohort"), parities
 def ppr() -> None:
     """How many women go on to another birth? Parity progression ratios.
 
-    It also gives median birth intervals. Both are given with and without sterilization.
+    It also gives median birth intervals. Both are given with and without sterilization. The
+    default --denominator is ever_married; all adds every mother from her first birth on.
     """
 
 
 @survey_command(SPACING, "progression example --max-parity 3", groups=_PARITY)
 def progression() -> None:
-    """How soon does the next birth come? The life tables behind ppr."""
+    """How soon does the next birth come? The life tables behind ppr.
+
+    The default --denominator is ever_married; all adds every mother from her first birth on.
+    """
