@@ -3,11 +3,7 @@
 -- One row per change, as in cell_changes; the series are 'exposure', 'pregnant', and conceptions
 -- that are 'premarital' (before the month of first union, or with none) or 'marital'.
 -- Parameters: $clock (age or marital_age), $since_cmc, and the `bins`.
-WITH mothers AS (
-    SELECT * FROM spans(cohort := respondents)
-),
-
-carried AS (
+WITH carried AS (
     SELECT
         mothers.subgroup,
         mothers.interview_cmc,
@@ -17,13 +13,13 @@ carried AS (
         mothers.weight,
         dated.conception_cmc,
         dated.last_cmc
-    FROM mothers
+    FROM respondent_spans AS mothers
     INNER JOIN conceived_pregnancies AS dated ON mothers.woman_id = dated.woman_id
     WHERE dated.last_cmc >= $since_cmc
 ),
 
 spells AS (
-    SELECT * FROM woman_spells
+    SELECT * FROM exposure_spells(followed := respondent_spans)
     UNION ALL
     SELECT
         subgroup,

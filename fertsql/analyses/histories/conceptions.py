@@ -4,7 +4,7 @@ from typing import Any, Unpack
 
 import pandas as pd
 
-from fertsql.analyses.histories import missing_data
+from fertsql.analyses.histories import loss_records, missing_data
 from fertsql.analyses.histories.exposure_start import Start
 from fertsql.analyses.histories.options import StartColumn
 from fertsql.base import messages
@@ -28,7 +28,8 @@ def conceptions(
 
     Returns one row per age group. `rate` is conceptions per woman-year not pregnant. `premarital`
     is the share of conceptions that came before a first union. The default window is the 60 months
-    before each interview.
+    before each interview. If the pregnancies hold no losses, those of the contraceptive calendar
+    are added, provided that it covers the window.
     """
     bins, since = kit.age_bins(ages), Start.parse(survey, start)
     unions = Start.or_union(survey, None)
@@ -37,6 +38,11 @@ def conceptions(
     what = "conceptions"
     calendar = Calendar.parse(survey, options, what, years, months=kit.OTHER_MONTHS, needs=needs)
     request = calendar.request
+    step = (
+        "calendar_conception_changes"
+        if loss_records.calendar_serves(request)
+        else "conception_changes"
+    )
     missing_data.report_gestations(survey)
     messages.note(
         "Women seldom know of a pregnancy in its first months, so conceptions just before the "
@@ -44,7 +50,7 @@ def conceptions(
     )
     sums = {name: kit.Sum(name, bins) for name in ("exposure", "pregnant", "premarital")}
     sums["conceptions"] = kit.Sum(("marital", "premarital"), bins)
-    cells = since.tabulate(request, "conception_changes", sums)
+    cells = since.tabulate(request, step, sums)
     calendar.require_exposure(cells)
     if not calendar.cuts:
         coverage.warn_of_gaps(cells, "exposure", summed=False)

@@ -5,7 +5,7 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
-from fertsql.analyses.histories import missing_data
+from fertsql.analyses.histories import loss_records, missing_data
 from fertsql.analyses.histories.exposure_start import Start
 from fertsql.analyses.histories.options import UnionColumn
 from fertsql.base import messages
@@ -36,6 +36,7 @@ def intervals(
     since = Start.or_union(survey, start)
     needs = [*missing_data.conception_needs(survey), *since.needs]
     request = kit.Request.parse(survey, options, "intervals", months=kit.OTHER_MONTHS, needs=needs)
+    loss_records.warn_if_left_out(survey)
     missing_data.report_gestations(survey)
     first = 0 if since.nuptial else _FROM_START
     if first:

@@ -51,13 +51,8 @@ def conception_needs(survey: Dataset) -> list[str]:
 
 
 def report_gestations(survey: Dataset) -> None:
-    """Say which pregnancies are missing, and which dates of conception are not as reported."""
+    """Say if current pregnancies are missing, and which dates of conception are assumed."""
     found = survey.fetch(Query("gestation_gaps"), remember=True).iloc[0]
-    if not has_losses(survey) and not survey.audit.counts["losses"]:
-        messages.warn(
-            "The data record no pregnancy losses, so pregnancies here are only those that ended "
-            "in a live birth or are still going on."
-        )
     if not survey.has("pregnant"):
         messages.warn(
             "The data do not say who is pregnant now, so most conceptions of the last nine months "

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from fertsql.analyses.histories import missing_data
+from fertsql.analyses.histories import loss_records, missing_data
 from fertsql.analyses.histories.exposure_start import Start
 from fertsql.analyses.histories.options import UnionColumn
 from fertsql.compiler.query import Query
@@ -24,6 +24,7 @@ def pregnancy_dates(
     since = Start.or_union(survey, start)
     survey.require("pregnancy-dates", [*missing_data.conception_needs(survey), *since.needs])
     chosen = chosen_women(survey, where)
+    loss_records.warn_if_left_out(survey)
     missing_data.report_gestations(survey)
     table = survey.fetch(Query("pregnancy_dates", stand_ins=since.stand_ins, where=chosen))
     table = table.astype({**dict.fromkeys(_WHOLE_NUMBERS, "Int64"), "premarital": "boolean"})

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Unpack
 import numpy as np
 import pandas as pd
 
-from fertsql.analyses.histories import missing_data
+from fertsql.analyses.histories import loss_records, missing_data
 from fertsql.analyses.histories.exposure_start import UNION, Start
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError, listing
@@ -86,7 +86,7 @@ def _recorded_shares(survey: kit.Dataset) -> list[str]:
     recorded = {
         "pregnant": survey.has("pregnant"),
         "pregnant_3_months": survey.has("pregnant") and survey.has("months_pregnant"),
-        "had_loss": missing_data.has_losses(survey),
+        "had_loss": loss_records.source(survey) == "pregnancies",
         "lost_child": survey.has("alive"),
         "premarital_pregnancy": survey.has(UNION),
     }
@@ -98,6 +98,8 @@ def _recorded_shares(survey: kit.Dataset) -> list[str]:
         missing_data.report_current_lengths(survey)
     if recorded["lost_child"]:
         missing_data.report_fates(survey, "status", ages=False)
+    if recorded["premarital_pregnancy"] or loss_records.source(survey):
+        loss_records.warn_if_left_out(survey)
     if recorded["premarital_pregnancy"]:
         missing_data.report_gestations(survey)
     return [name for name, there in recorded.items() if there]
