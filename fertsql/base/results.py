@@ -13,6 +13,9 @@ where     the condition on the women, as it was typed; otherwise absent
 same_ages the highest age that every period keeps, if periods are cut to the same ages
 denominator   which women are counted, in words, where the analysis lets the user choose
 thin      true if a message says that some figures rest on few cases; otherwise absent
+surveys   for a total over a pool, the surveys that it rests on
+unanswered   with --by survey, if some have only empty rows: the column, and those surveys
+relative  how the columns begin that compare the subgroups of the last --by column
 notes, warnings
 """
 

@@ -146,7 +146,7 @@ def _plan(survey: Dataset, options: Mapping[str, Any]) -> dict[str, dict[str, An
         **dict.fromkeys((method_use, first_birth, postpartum), status),
     }
     for function, needs in _OPTIONAL.items():
-        if any(map(survey.has, needs)):
+        if any(map(survey.filled, needs)):
             plan[function.__name__] = special.get(function, window)
     if len(windows) > 1:
         # Years before the interview leave no gap, so there the two latest are compared.
@@ -213,7 +213,7 @@ def _run(survey: Dataset, method: str, given: Mapping[str, Any]) -> Finding:
     found = Finding()
     with messages.capture() as said:
         try:
-            found.result = found.overall = _ANALYSES[method](survey, **given)
+            found.result = found.overall = _answered(_ANALYSES[method](survey, **given))
         except FertsqlError as error:
             if method == "tfr":
                 raise
@@ -223,3 +223,11 @@ def _run(survey: Dataset, method: str, given: Mapping[str, Any]) -> Finding:
             found.refusal = Message(level, fact, error.remedy)
     found.warnings, found.notes = list(facts(said, "warning")), facts(said, "note")
     return found
+
+
+def _answered(result: pd.DataFrame) -> pd.DataFrame:
+    """Without the empty rows of the surveys that cannot answer. A warning names those."""
+    if "unanswered" not in result.attrs:
+        return result
+    column, surveys = result.attrs["unanswered"]
+    return result.drop(result.index[result[str(column)].isin(surveys)]).reset_index(drop=True)

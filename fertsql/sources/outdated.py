@@ -42,6 +42,7 @@ def _own(manifest: Mapping[str, Any], columns: Collection[str], *, copy: bool) -
     for survey in manifest.get("surveys", ()):
         formats = [file.rpartition("(")[2].rstrip(")") for file in survey["files"]]
         read = [name for names in survey["columns"].values() for name in names]
+        read += ["survey"] * (len(manifest["surveys"]) > 1)
         yield Reading(version, source, str(survey["preset"]), formats, [*read, *tables])
     if not (copy or "surveys" in manifest):  # only `import` lists them
         marked = (name for name, marks in _table()["marks"].items() if set(marks) & set(columns))

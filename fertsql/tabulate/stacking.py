@@ -33,7 +33,7 @@ def stacked(
     place = Levels(table[keys], orders).locate(table[keys])
     table = table.iloc[np.argsort(place, kind="stable")].reset_index(drop=True)
     table = table[_in_order([list(result.columns) for result in results])]
-    table.attrs = attrs
+    table.attrs = attrs | ({"unanswered": (column, list(empty))} if empty else {})
     return table
 
 

@@ -111,7 +111,8 @@ def test_by_survey_equals_each_alone(name, kind, request):
 @pytest.mark.slow
 @pytest.mark.parametrize("name", analyses())
 def test_a_total_names_the_surveys_that_it_rests_on(name, separate, folders):
-    options = OPTIONS.get(name, [{}])[0] | ({"between": "period"} if name == "change" else {})
+    own_options = {"change": {"between": "period"}, "prevalence": {"method": "any_method"}}
+    options = own_options.get(name, OPTIONS.get(name, [{}])[0])
     total = call(name, separate[0], **options)
     kept = total.attrs["surveys"]
     assert f"rests on these surveys: {', '.join(sorted(kept))}." in " ".join(total.attrs["notes"])
@@ -134,7 +135,8 @@ def test_a_macro_agrees_or_else_refuses_or_warns(name, appended):
                 data.sql(f"FROM {name}()")
             continue
         if not pooled["warning"].astype(str).str.contains("from the whole pool").any():
-            pd.testing.assert_frame_equal(pooled, data.sql(f"FROM {name}()"), rtol=1e-6)
+            both = (rows.drop(columns="warning") for rows in (pooled, data.sql(f"FROM {name}()")))
+            pd.testing.assert_frame_equal(*both, rtol=1e-6)
 
 
 @pytest.mark.slow
@@ -165,3 +167,15 @@ def test_real_surveys_that_record_different_things(reference_data):
     ratios = fertsql.open(cases / "sib_appended.csv.gz").adult_mortality(by="survey")
     ratios = ratios[ratios.sex == "female"].set_index("survey")["maternal_ratio"]
     assert pd.isna(ratios["ZZ6"]) and round(ratios["ZZ7"]) == 521
+
+
+@pytest.mark.slow
+def test_surveys_that_answer_in_different_ways_have_no_total(separate):
+    with pytest.raises(fertsql.FertsqlError, match=r"cannot give it together.*--by survey"):
+        separate[0].prevalence()
+
+
+@pytest.mark.slow
+def test_a_report_by_survey_names_those_that_cannot_answer(separate, tmp_path):
+    separate[0].report(out=tmp_path / "report.html", by="survey", se="none")
+    assert "The figures are empty for bare" in (tmp_path / "report.html").read_text("utf-8")
