@@ -24,6 +24,7 @@ HARDER = [
     f"averted example --denominator fecund_no_more --operations all --by education {PERIODS}",
     "ppr example --intervals 0:120:1 --max-parity 2 --se none",
     "ppr example --cohort",
+    "ppr example --denominator all --max-parity 2 --se none",
     "averted example --measure union_crude",
     "averted example --measure parity --relative-fertility 1 --relative-fertility 1.5",
     "excess example-calendar --calendar",
