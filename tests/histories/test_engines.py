@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 import fertsql
+from fertsql.analyses.histories import loss_records
 from tests.warehouse.conftest import (  # noqa: F401
     duckdb_target,
     postgres_target,
@@ -32,4 +33,17 @@ def test_an_engine_agrees_with_the_files(target, example, name, options):  # noq
     with fertsql.open(target.holding("example"), engine=target.engine) as served:
         found = getattr(served, name)(**options)
     expected = getattr(example, name)(**options)
+    pd.testing.assert_frame_equal(found, expected, check_dtype=False, rtol=1e-8, atol=1e-8)
+
+
+def test_an_engine_adds_the_same_losses_from_a_calendar(target, monkeypatch):  # noqa: F811
+    monkeypatch.setattr(
+        loss_records, "source", lambda survey: survey.has("calendar") and "calendar"
+    )
+    with (
+        fertsql.open(target.holding("example-calendar"), engine=target.engine) as served,
+        fertsql.open("example-calendar") as local,
+    ):
+        found, expected = (one.conceptions(months=36, se="none") for one in (served, local))
+    assert "those of the contraceptive calendar" in " ".join(found.attrs["notes"])
     pd.testing.assert_frame_equal(found, expected, check_dtype=False, rtol=1e-8, atol=1e-8)

@@ -1,5 +1,6 @@
 """What a history leaves unsaid about deaths, losses and gestations, and what is assumed instead."""
 
+from fertsql.analyses.histories import loss_records
 from fertsql.base import messages
 from fertsql.compiler.query import Query
 from fertsql.dataset import Dataset
@@ -46,7 +47,10 @@ def records(survey: Dataset, outcome: str, what: str) -> bool:
 
 def conception_needs(survey: Dataset) -> list[str]:
     """Losses and current pregnancies count where they are recorded. Losses must then have dates."""
-    recorded = {"outcome": survey.audit.counts["losses"], "pregnant": survey.has("pregnant")}
+    if survey.audit.counts["losses"]:  # in a pool, also if only some surveys have them
+        survey.audit.enforce(["outcome"])
+    losses = loss_records.source(survey) == "pregnancies"
+    recorded = {"outcome": losses, "pregnant": survey.has("pregnant")}
     return [WHOLE_HISTORY, *(name for name, there in recorded.items() if there)]
 
 
