@@ -117,15 +117,11 @@ def _read(source: Any, names: Sequence[str]) -> _Given:
             "Rename its columns, or change --by.",
         )
     women = small_tables.numbers(table, counted[0], what=what)
-    return [
-        (tuple(values), _WOMEN.check(f"The population in row {row} of {what}", number))
-        for row, values, number in zip(
-            table.index,
-            table[keys].itertuples(index=False),
-            women.astype(object).fillna(""),
-            strict=True,
-        )
-    ]
+    for row, number in women.items():
+        if pd.isna(number):
+            raise FertsqlError(f"The population in row {row} of {what} is empty.", "Fill it in.")
+        _WOMEN.check(f"The population in row {row} of {what}", number)
+    return list(zip(table[keys].itertuples(index=False, name=None), women, strict=True))
 
 
 def _label(value: Any) -> str:
