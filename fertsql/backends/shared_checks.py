@@ -7,11 +7,12 @@ whichever engine holds the survey.
 import json
 from collections.abc import Mapping
 from functools import cache, lru_cache
-from typing import Any
-
-import duckdb
+from typing import TYPE_CHECKING, Any
 
 from fertsql.compiler import catalog
+
+if TYPE_CHECKING:
+    import duckdb
 
 Rows = list[dict[str, Any]]
 
@@ -35,11 +36,13 @@ def _answer(step: str, question: str) -> Rows:
 
 
 @cache
-def _statement(step: str) -> duckdb.Statement:
+def _statement(step: str) -> "duckdb.Statement":
     with _database().cursor() as cursor:
         return cursor.extract_statements(catalog.step_files()[step].read_text("utf-8"))[0]
 
 
 @cache
-def _database() -> duckdb.DuckDBPyConnection:
+def _database() -> "duckdb.DuckDBPyConnection":
+    import duckdb  # only now, so that a model of published figures starts without it
+
     return duckdb.connect(config={"threads": 1})
