@@ -14,10 +14,18 @@ from fertsql.base.errors import FertsqlError, UnsupportedError
 from fertsql.base.messages import Message
 from fertsql.compiler import catalog
 from fertsql.compiler.query import Query
-from fertsql.schema.requirements import MOTHERS_ONLY, WHOLE_HISTORY
+from fertsql.schema.requirements import (
+    ALL_WOMEN,
+    BIRTHS,
+    MOTHER_IDS,
+    MOTHERS_ONLY,
+    NO_BIRTHS,
+    WHOLE_HISTORY,
+    Need,
+)
 
 # Raise this when sql/audit changes, so that audits saved with survey folders are run again.
-VERSION = 5
+VERSION = 6
 
 FEWEST: int = catalog.default("fewest_cases")
 TELLING_SAMPLE: int = catalog.default("telling_sample")
@@ -26,6 +34,13 @@ _WOMEN = ("interviews", "inflated", "in_union", "undated_unions", "never_pregnan
 _OPERATIONS = ("undated_operations", "sterilization_cmc")
 _PREGNANCIES = ("pregnancy_rows", "outcome", "losses", "late", "late_example", "recent_deliveries")
 _UNDATED = ("undated_birth", "undated_loss")
+# For each need that a file can lack as a whole: the count that shows it, and its name in words.
+_ABSENT = {
+    BIRTHS: ("without_births", "a birth history"),
+    ALL_WOMEN: ("without_childless", "the childless women"),
+    MOTHER_IDS: ("without_ids", "the id of each child's mother"),
+    "birth_cmc": ("without_birth_cmc", "every mother's date of birth"),
+}
 _REPAIR = "`fertsql check` lists them and can write a repaired copy."
 
 
@@ -79,6 +94,7 @@ class Audit:
     def doubts(self, needs: Collection[str] = (WHOLE_HISTORY,)) -> dict[str, Message]:
         """Signs that pregnancies are missing, repeated or misread, though each could be right."""
         late, example = self.errors.get("after_interview", (0, ""))
+        needs = [*needs, *[NO_BIRTHS] * (self.counts["without_births"] == self.women)]
         counts = {**self.counts, "late": late, "late_example": example}
         return doubts_of("history_doubts", counts, needs=list(needs))
 
@@ -102,6 +118,13 @@ class Audit:
     def enforce(self, needs: Collection[str]) -> None:
         """Refuse data with errors that would falsify an analysis with these needs."""
         self.require_women()
+        needs = schema.implied(needs)
+        for need, (count, what) in _ABSENT.items():
+            if need in needs and self.counts[count]:
+                raise UnsupportedError(
+                    f"This result needs {what}, which the data lack.",
+                    "Give both the women and their births.",
+                )
         doubts = self.doubts(needs)
         remedy = doubts["other_calendar"].advice if "other_calendar" in doubts else _REPAIR
         refuse_errors(self.errors, needs, remedy=remedy)
@@ -158,10 +181,11 @@ def refuse_errors(
         )
 
 
-def refuse_withheld(refusals: Mapping[str, Sequence[str]], needs: Collection[str]) -> None:
-    """Stop an analysis that needs what could not be read: a column, or the childless women."""
+def refuse_withheld(refusals: Mapping[str, Sequence[str]], needs: Collection[Need]) -> None:
+    """Stop an analysis that needs what could not be read: a column, or a part of the survey."""
+    needs = schema.implied(needs)
     for name, (cause, remedy) in refusals.items():
-        if MOTHERS_ONLY not in needs if name == MOTHERS_ONLY else name in needs:
+        if (ALL_WOMEN if name == MOTHERS_ONLY else name) in needs:
             raise UnsupportedError(cause, remedy)
 
 

@@ -200,6 +200,19 @@ class Dataset:
             raise UnsupportedError(*refusal)
         return found
 
+    def find_of_child(self, name: str) -> str | None:
+        """`find`, among the columns of the pregnancies."""
+
+        def known() -> str | None:
+            columns = self.tables.tables["pregnancies"].columns
+            return next((column for column in columns if column.lower() == name.lower()), None)
+
+        with self._reading():
+            if not known() and self.source.load_of_children(name):
+                self.whole.tables.refresh()
+                self.tables.refresh()
+            return known()
+
     def require(self, what: str, needs: Iterable[Need] = ()) -> None:
         """Refuse an analysis that the data cannot support, or that their errors would falsify."""
         needs = list(needs)
@@ -215,11 +228,13 @@ class Dataset:
         if missing := unmet(needs, filled):
             absent = [name for name in schema.tables_needed(needs) if not self.has(name)]
             lacking = [n for need in needs if unmet([need], filled) for n in alternatives(need)]
+            theirs = listing(self.source.variables(lacking)) or "them"
             raise UnsupportedError(
                 f"{what} needs {listing(missing)}, for which these data have no values.",
                 outdated.remedy(self.source.readings, lacking)
                 or " ".join(schema.REGISTRY[name].advice for name in absent).strip()
-                or "Use a file that has them, or name the survey's own variables with --mapping.",
+                or f"Use a file that has {theirs}, or name the survey's own variables with "
+                "--mapping.",
             )
         for name in sorted(names):
             outdated.warn(self.source.readings, name)

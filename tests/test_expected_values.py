@@ -13,6 +13,7 @@ ROWS = {
     "peers": 22,
     "impact": 25,
     "need": 27,
+    "extracts": 10,
 }
 
 

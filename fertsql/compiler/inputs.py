@@ -35,6 +35,8 @@ class Key:
     origin: Literal["stored", "derived", "hashed", "child"] = "stored"
     edges: tuple[int, ...] = ()  # if given, the column's values are put in these classes
     step: str = ""  # for a child's trait: the step that gives it, with woman_id
+    kind: str = ""  # and its kind
+    own: bool = False  # whether the trait is one of the survey's own columns of the pregnancies
 
     @property
     def classes(self) -> list[str]:
@@ -50,6 +52,11 @@ class Condition:
     text: str  # as the user wrote it
     test: exp.Expr = field(repr=False)
     keys: tuple[Key, ...]
+
+    @property
+    def of_children(self) -> bool:
+        """Whether it chooses children. The steps then see every woman."""
+        return any(key.origin == "child" for key in self.keys)
 
     def __repr__(self) -> str:
         """Compiled queries are remembered by this."""
@@ -99,18 +106,22 @@ def survey_inputs(
         # A woman's covariates are the same whatever stands in for her dates.
         inputs |= {"plain_women": women, "own_women": standardized("women", tables["women"], {})}
         women = _with_derived(derived)
-    if where:
-        names = {key.column: name for key, name in tested}
-        test = where.test.transform(
-            lambda node: exp.column(names[node.name]) if isinstance(node, exp.Column) else node
-        )
+    if where and not where.of_children:
         inputs["untested_women"] = women
-        meets = exp.alias_(test, "meets_condition")
+        meets = _tested(where, {key: exp.column(name) for key, name in tested})
         inputs["every_woman"] = exp.select(exp.Star(), meets).from_("untested_women")
         women = exp.select(exp.Star()).from_("every_woman").where("meets_condition")
-    if any(key.origin == "child" for key in keys):
-        inputs["keyed_children"] = _keyed_children(subgroups)
+    if any(key.origin == "child" for key, _ in named):
+        inputs |= _child_inputs(linked("pregnancies", tables), named, len(keys), where)
     return {**inputs, "women": women}
+
+
+def _tested(where: Condition, values: Mapping[Key, exp.Expr]) -> exp.Expr:
+    named = {key.column: value for key, value in values.items()}
+    test = where.test.transform(
+        lambda node: named[node.name].copy() if isinstance(node, exp.Column) else node
+    )
+    return exp.alias_(test, "meets_condition")
 
 
 def derived_step(column: str) -> str:
@@ -134,18 +145,38 @@ def _with_derived(named: Sequence[tuple[Key, str]]) -> exp.Select:
     return women
 
 
-def _keyed_children(named: Sequence[tuple[Key, str]]) -> exp.Select:
-    """One row per child, with its own traits and its mother's columns as the keys."""
+def _child_inputs(
+    pregnancies: exp.Select, named: Sequence[tuple[Key, str]], grouped: int, where: Condition | None
+) -> dict[str, exp.Expr]:
+    """The children, with their own traits and their mother's columns as the keys.
+
+    The first `grouped` of `named` are subgroups, and the rest are tested by `where`.
+    """
     step = next(key.step for key, _ in named if key.origin == "child")
     children = (
         exp.select("traits.*")
         .from_(exp.table_(step, alias="traits"))
         .join("women", on="traits.woman_id = women.woman_id")
     )
-    for key, name in named:
-        own = classified(key, exp.column(key.column, "traits"), name)
-        children.select(own if key.origin == "child" else exp.column(name, "women"), copy=False)
-    return children
+    tested: dict[Key, exp.Expr] = {}
+    for at, (key, name) in enumerate(named):
+        value = exp.column(name, "women")
+        if key.origin == "child":
+            value = exp.column(f"own_{name}" if key.own else key.column, "traits")
+        if key.own:
+            pregnancies.select(exp.column(key.column, quoted=True).as_(value.name), copy=False)
+        if at >= grouped:
+            tested[key] = value
+        else:
+            own = key.origin == "child"
+            children.select(classified(key, value, name) if own else value, copy=False)
+    if not (where and where.of_children):
+        return {"pregnancies": pregnancies, "keyed_children": children}
+    return {
+        "pregnancies": pregnancies,
+        "every_child": children.select(_tested(where, tested)),
+        "keyed_children": exp.select(exp.Star()).from_("every_child").where("meets_condition"),
+    }
 
 
 def windows_input(windows: Sequence[Window], *, numbered: bool) -> exp.Expr:

@@ -18,6 +18,7 @@ from fertsql.compiler import catalog
 from fertsql.compiler.pieces import PREFIX
 from fertsql.export.loading import Reading, copy_survey
 from fertsql.querying.macros import Stored, define
+from fertsql.schema.requirements import ANY_FILE, MOTHERS_ONLY
 from fertsql.sources.manifest import OPTIONAL
 from fertsql.sources.opening import Data, Keep, MappingFile, Memory, Preset, Threads
 from fertsql.sources.warehouse import stored_manifest
@@ -50,7 +51,9 @@ def database(
 
 def _add_macros(connection: duckdb.DuckDBPyConnection) -> None:
     with messages.overheard(), open_dataset(engine=connection) as survey:
-        survey.require("A database")
+        survey.require(
+            "A database", ANY_FILE if survey.audit.counts["without_births"] else [MOTHERS_ONLY]
+        )
         stored = Stored.of(survey, [*schema.TABLES] if survey.audit.sound else [], {})
         for name in schema.optional_tables():
             with messages.capture() as own:  # `copy_survey` has said them

@@ -19,7 +19,7 @@ from fertsql.compiler.query import Query
 from fertsql.export.layouts import Layout
 from fertsql.export.queries import Compiled
 from fertsql.querying.macros import description
-from fertsql.schema.requirements import WHOLE_HISTORY
+from fertsql.schema.requirements import BIRTHS, WHOLE_HISTORY
 
 _SOURCE = "survey"
 _MARK = "\x00"  # stands on either side of our own Jinja, while everything else is escaped
@@ -173,8 +173,10 @@ def _errors(
     touched = {need for one in read for need in schema.needs_met(one)}
     if not any("outcome" in catalog.macros()[one.name].needs for one in planned):
         touched.discard("outcome")
+    if any("end_cmc" in one.get("pregnancies", ()) for one in read):
+        touched |= {BIRTHS, WHOLE_HISTORY}
     problems = schema.problems(audited)
-    fatal = [n for n, p in problems.items() if p.falsifies in (None, WHOLE_HISTORY, *touched)]
+    fatal = [n for n, p in problems.items() if p.falsifies in (None, *touched)]
     query = Compiled("data_errors", Query("data_errors", audited=audited), {}).statement(staged)
     assert isinstance(query, exp.Select)
     return query.where(exp.column("problem").isin(*fatal), copy=False)

@@ -22,6 +22,9 @@ from fertsql.sources.warehouse import WarehouseSource
 from fertsql.survey import open_dataset
 from fertsql.tabulate.subgroups import DERIVED
 
+# Tables that cannot be looked at are taken to lack these, unless a mapping names them.
+_SELDOM = ("absent_part", "recorded_order", "recorded_interval")
+
 
 @dataclass
 class Layout:
@@ -99,6 +102,8 @@ def _assumed(
         required = schema.REGISTRY[name].required
         standard, theirs = views.column_rules(preset_mapping(OWN), name), []
         for ours, alternatives in views.column_rules(rules, name).items():
+            if ours in _SELDOM and alternatives == standard.get(ours):
+                continue
             if mapped and alternatives == standard.get(ours) and ours not in required:
                 silent.append(ours)
             else:

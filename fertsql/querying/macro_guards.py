@@ -11,11 +11,15 @@ from fertsql.compiler import catalog
 from fertsql.compiler.constants import literal
 from fertsql.querying.macro_inputs import argument, arguments, call
 from fertsql.schema.requirements import (
+    ALL_WOMEN,
+    BIRTHS,
     CLOCK_NEEDS,
     DATED_OPERATIONS,
     DENOMINATOR_NEEDS,
+    MOTHER_IDS,
     NEED_INPUTS,
     NEED_STATUS,
+    NO_BIRTHS,
     WHOLE_HISTORY,
     Need,
     alternatives,
@@ -47,9 +51,9 @@ def refusals(name: str) -> Iterator[exp.Anonymous]:
         yield from _argument_guards(key, parameter)
     if macro.months:
         yield call("refuse_window")
+    needs, parts = _needs(name), _parts(name)
     if macro.audited:
-        yield call("refuse_women", factors=_factors_enter(name))
-    needs = _needs(name)
+        yield call("refuse_women", factors=_factors_enter(name), needs=_listed(parts))
     for need, when in needs.items():
         if any(one in _columns() for one in alternatives(need)):
             yield _need_guard(need, when)
@@ -58,7 +62,7 @@ def refusals(name: str) -> Iterator[exp.Anonymous]:
         touched |= {"sterilization_cmc"} if "operations" in declared else set()
         touched |= {WHOLE_HISTORY} if macro.whole_history else set()
         for table in (None, *schema.tables_needed(macro.needs)):
-            yield _error_guard(table, {*touched, table})
+            yield _error_guard(table, {*touched, table, BIRTHS}, parts.get(BIRTHS, exp.false()))
     if macro.months:
         yield call(
             "refuse_no_exposure", advice=literal(_FEW if "max_parity" in declared else _LATER)
@@ -69,19 +73,36 @@ def warning(name: str, doubts: Iterable[str], *, reviewed: bool) -> exp.Anonymou
     macro, needs = catalog.macros()[name], _needs(name)
     if "operations" in macro.parameters and macro.months:
         needs[DATED_OPERATIONS] = exp.true()
-    listed = [
-        exp.case().when(when, literal(one))
-        for need, when in needs.items()
-        for one in alternatives(need)
-    ]
+    if NO_BIRTHS in needs:
+        needs[NO_BIRTHS] = exp.not_(_parts(name).get(BIRTHS, exp.false()))
     return call(
         "macro_warning",
         factors=_factors_enter(name),
-        needs=literal(["", *listed]),
+        needs=_listed(needs),
         surveywide=literal(macro.surveywide),
         reviewed=argument("women").eq("women") if reviewed else exp.false(),
         doubts=literal(" ".join(doubts)),
     )
+
+
+def _listed(needs: Mapping[Any, exp.Expr]) -> exp.Expr:
+    """A list of the names of those needs whose test holds."""
+    pairs = ((one, when) for need, when in needs.items() for one in alternatives(need))
+    return literal(["", *(exp.case().when(when, literal(one)) for one, when in pairs)])
+
+
+def _parts(name: str) -> dict[str, exp.Expr]:
+    """The parts of a survey that the macro can need, each with its test as in `_needs`."""
+    own, found = catalog.macros()[name].needs, dict[str, exp.Expr]()
+    for part in (BIRTHS, ALL_WOMEN, MOTHER_IDS):
+        tests = [
+            when for need, when in _needs(name).items() if part in schema.implied([need, *own])
+        ]
+        if part in schema.implied(own):
+            found[part] = exp.true()
+        elif tests:
+            found[part] = exp.or_(*tests)
+    return found
 
 
 def _columns() -> set[str]:
@@ -115,10 +136,15 @@ def _tests(choices: Choices) -> list[exp.Expr]:
     return [argument(key).isin(*values) for key, values in choices.items()]
 
 
-def _error_guard(table: str | None, touched: Collection[str | None]) -> exp.Anonymous:
+def _error_guard(
+    table: str | None, touched: Collection[str | None], births: exp.Expr
+) -> exp.Anonymous:
+    """`births` is the test of whether the macro reads them."""
     problems = schema.problems(table).items()
     harmless = [name for name, problem in problems if problem.falsifies not in (None, *touched)]
-    given = {"harmless": literal(["", *harmless]), "lister": literal("FROM data_errors()")}
+    theirs = schema.REGISTRY["pregnancies"].problems if births != exp.true() and not table else ()
+    unread = [exp.case().when(exp.not_(births), literal(name)) for name in theirs]
+    given = {"harmless": literal(["", *harmless, *unread]), "lister": literal("FROM data_errors()")}
     if table:
         given |= {
             "data_errors": call(f"errors_of_{table}", women=exp.column("plain_women")),

@@ -120,8 +120,9 @@ def _covariates() -> exp.Select:
     first, *others = dict.fromkeys(map(derived_step, DERIVED))
     select = exp.select(exp.column("woman_id", first))
     select.from_(exp.Table(this=call(first, **tables)).as_(first), copy=False)
+    births_known = exp.column("parity", first).is_(exp.null()).not_()
     for step in others:
-        same = exp.column("woman_id", first).eq(exp.column("woman_id", step))
+        same = exp.column("woman_id", first).eq(exp.column("woman_id", step)).and_(births_known)
         select.join(exp.Table(this=call(step, **tables).copy()).as_(step), on=same, copy=False)
     values = [exp.cast(exp.column(name), kind).as_(name) for name, kind in _kinds().items()]
     classes = [classified(key, exp.column(key.column), name) for name, key in _classes().items()]

@@ -26,7 +26,7 @@ from fertsql.compiler.pieces import PREFIX, Piece, by_name
 from fertsql.dataset import Dataset
 from fertsql.querying import macro_guards
 from fertsql.querying.macro_inputs import argument, arguments, call, macro_inputs, tables_read
-from fertsql.schema.requirements import alternatives
+from fertsql.schema.requirements import BIRTHS, MOTHER_IDS, MOTHERS_ONLY
 
 # What every macro has, and so is called as one.
 _BUNDLES = {
@@ -34,6 +34,7 @@ _BUNDLES = {
     "data_errors": ("women", "pregnancies"),
     "data_doubts": ("women", "pregnancies", "error_counts"),
 }
+_PARTS = (BIRTHS, MOTHERS_ONLY, MOTHER_IDS)
 
 
 @dataclass
@@ -50,8 +51,10 @@ class Stored:
     def of(cls, survey: Dataset, sound: list[str], doubts: dict[str, list[str]]) -> "Stored":
         """`doubts` are those of the optional tables."""
         factors, source = survey.factor_breakdowns, survey.source
+        # In a pool, the column absent_part refuses only for the women whom it concerns.
+        own = {n: why for n, why in source.refusals.items() if not (source.pooled and n in _PARTS)}
         doubts = {"women": messages.texts(survey.opening, "warning"), **doubts}
-        return cls(sound, factors, doubts, source.refusals, source.reviewed and not factors)
+        return cls(sound, factors, doubts, own, source.reviewed and not factors)
 
 
 def define(connection: DuckDBPyConnection, stored: Stored, names: Collection[str]) -> None:
@@ -159,9 +162,7 @@ def _finished(name: str, stored: Stored, linker: Linker, scope: dict[str, Meanin
     macro = catalog.macros()[name]
     guards = [linker.called_with(guard, scope) for guard in macro_guards.refusals(name)]
     try:
-        refuse_withheld(
-            stored.refusals, [one for need in macro.needs for one in alternatives(need)]
-        )
+        refuse_withheld(stored.refusals, macro.needs)
     except UnsupportedError as error:
         guards[:0] = [exp.select(literal(str(error)).as_("message"))] * macro.audited
     if not guards:

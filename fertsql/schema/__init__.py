@@ -5,7 +5,7 @@ A new table is one `Declaration` in a file of this package, listed in `REGISTRY`
 
 from collections.abc import Iterable, Mapping
 
-from fertsql.schema import calendar, pregnancies, siblings, women
+from fertsql.schema import calendar, pregnancies, requirements, siblings, women
 from fertsql.schema.declaration import SQL_TYPES, Column, Declaration, Kind, Problem
 from fertsql.schema.pregnancies import OUTCOMES, SEXES
 from fertsql.schema.requirements import Need, alternatives
@@ -53,6 +53,16 @@ def tables_needed(needs: Iterable[Need]) -> list[str]:
     """The optional tables that these needs name."""
     named = {place_of(name)[0] for need in needs for name in alternatives(need)}
     return [name for name in optional_tables() if name in named]
+
+
+def implied(needs: Iterable[Need]) -> set[str]:
+    """The names in these needs, with the parts of a survey that they take for granted."""
+    names = {name for need in needs for name in alternatives(need)}
+    if requirements.WHOLE_HISTORY in names:
+        names.add(requirements.MOTHER_IDS)
+    if requirements.NO_BIRTHS not in names or names & {requirements.MOTHER_IDS, *PREGNANCIES}:
+        names = names - {requirements.NO_BIRTHS} | {requirements.BIRTHS}
+    return names if requirements.MOTHERS_ONLY in names else names | {requirements.ALL_WOMEN}
 
 
 def needs_met(tables: Mapping[str, Iterable[str]]) -> set[str]:

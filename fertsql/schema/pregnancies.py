@@ -2,7 +2,7 @@
 
 from fertsql.schema.declaration import Column, Declaration, Problem
 from fertsql.schema.need import PLANNING
-from fertsql.schema.requirements import WHOLE_HISTORY
+from fertsql.schema.requirements import BIRTHS, WHOLE_HISTORY
 
 OUTCOMES = ("live_birth", "stillbirth", "miscarriage", "abortion")
 SEXES = ("male", "female")
@@ -26,16 +26,22 @@ _COLUMNS = {
     "wanted": Column("boolean", "Whether the birth was wanted."),
     "contraceptive_failure": Column("boolean", "Whether she conceived while using contraception."),
     "birth_planning": Column("text", "When she wanted this birth.", choices=PLANNING),
+    "recorded_order": Column("integer", "The child's birth order, as the survey gives it."),
+    "recorded_interval": Column(
+        "integer", "The months since the mother's birth before, as the survey gives them."
+    ),
 }
 _PROBLEMS = {
-    "no_mother": Problem("pregnancies whose woman_id is not among the women"),
+    "no_mother": Problem("pregnancies whose woman_id is not among the women", BIRTHS),
     "unknown_outcome": Problem(
         "pregnancies whose outcome is not live_birth, stillbirth, miscarriage or abortion",
+        BIRTHS,
         column="outcome",
     ),
-    "undated_birth": Problem("live births with no date"),
+    "undated_birth": Problem("live births with no date", BIRTHS),
     "impossible_pregnancy_date": Problem(
-        "pregnancies dated before the mother's birth, or with a code such as 9999 for a date"
+        "pregnancies dated before the mother's birth, or with a code such as 9999 for a date",
+        BIRTHS,
     ),
     "after_interview": Problem("pregnancies that end after the interview", WHOLE_HISTORY),
     "undated_loss": Problem("pregnancy losses with no date", "outcome"),

@@ -9,6 +9,14 @@ Need = str | tuple[str, ...]
 WHOLE_HISTORY = "whole history"
 # Not a column: says that a births' file alone, with no childless women, is enough for an analysis.
 MOTHERS_ONLY = "mothers only"
+# Not a column: says that an analysis reads no pregnancies, unless another of its needs does.
+NO_BIRTHS = "no births"
+# Not a column: needed to tell which rows of a births' file have the same mother.
+MOTHER_IDS = "mother ids"
+# What an analysis needs unless it says otherwise, with NO_BIRTHS or MOTHERS_ONLY.
+BIRTHS, ALL_WOMEN = "a birth history", "all women"
+# For the needs of one option, which leave those two to the analysis itself.
+ANY_FILE = (MOTHERS_ONLY, NO_BIRTHS)
 # Not a column: needed by analyses that leave out the women whose operation has no date.
 DATED_OPERATIONS = "dated operations"
 
@@ -54,14 +62,15 @@ NEEDS: dict[str, tuple[Need, ...]] = {
     "births averted since the last wanted birth": (*LAST_WANTED, "sterilization_cmc"),
     "unwanted fertility": LAST_WANTED,
     "wanted TFR": ("ideal_children",),
-    "contraceptive prevalence": ("method",),
-    "unmet need": (("recorded_need", "past_method_use"),),
-    "preferences": ("child_desire",),
+    "contraceptive prevalence": ("method", NO_BIRTHS),
+    "unmet need": (("recorded_need", "past_method_use"), NO_BIRTHS),
+    "preferences": ("child_desire", NO_BIRTHS),
     "planning status": ("birth_planning",),
-    "pregnancy losses": ("outcome",),
+    "pregnancy losses": ("outcome", MOTHERS_ONLY, MOTHER_IDS),
     "child mortality, medium and high estimates": ("alive", "age_at_death_months", MOTHERS_ONLY),
-    "adult mortality": ("siblings",),
-    "discontinuation, method use, births averted by method": ("calendar",),
+    "adult mortality": ("siblings", NO_BIRTHS),
+    "discontinuation, method use": ("calendar", NO_BIRTHS),
+    "births averted by method": ("calendar",),
 }
 
 
@@ -71,6 +80,6 @@ def alternatives(need: Need) -> tuple[str, ...]:
 
 def unmet(needs: Iterable[Need], columns: Collection[str]) -> list[str]:
     """The needs that these columns do not meet, in words."""
-    marks = (WHOLE_HISTORY, MOTHERS_ONLY, DATED_OPERATIONS)
+    marks = (WHOLE_HISTORY, MOTHER_IDS, DATED_OPERATIONS, *ANY_FILE)
     options = dict.fromkeys(alternatives(need) for need in needs if need not in marks)
     return [" or ".join(names) for names in options if not any(n in columns for n in names)]

@@ -59,6 +59,11 @@ _COLUMNS = {
     "amenorrheic": Column("boolean", "Whether she is amenorrheic at the interview."),
     "abstaining": Column("boolean", "Whether she has not had sex since her last birth."),
     **need.COLUMNS,
+    "absent_part": Column(
+        "text",
+        "What her survey's files lack: births, childless_women, or those and the mother_ids.",
+        choices=("births", "childless_women", "mother_ids"),
+    ),
 }
 _PROBLEMS = {
     "missing_id": Problem("women with no woman_id"),

@@ -39,8 +39,8 @@ class Source:
         description: What to call it in messages and reports: file names, not whole paths.
         labels: For each loaded column with value labels, the labels in the order of their codes.
         reviewed: Whether its kind of sample was looked at, when it was converted or simulated.
-        refusals: By standard column, or MOTHERS_ONLY: the cause and the remedy with which the
-            analyses that need it are refused.
+        refusals: By standard column, or BIRTHS, MOTHER_IDS or MOTHERS_ONLY: the cause and the
+            remedy with which the analyses that need it are refused.
         pooled: For each survey of a pool, what its rows cannot show: the columns that are `absent`
             from it alone, and its own `refusals`.
         simulated: Whether `fertsql simulate` made any of the data. Every copy keeps this.
@@ -76,6 +76,14 @@ class Source:
 
     def load_columns(self, names: Sequence[str]) -> None:
         """Add these columns of `unloaded` to `women`."""
+
+    def variables(self, columns: Sequence[str]) -> list[str]:
+        """What this kind of file calls these standard columns."""
+        return []
+
+    def load_of_children(self, name: str) -> bool:
+        """Add a column of the births' own file to `pregnancies`, and say whether there was one."""
+        return False
 
     def load_table(self, name: str) -> exp.Expr | None:
         """Where an optional table is, or None. It is read once; its warnings come every time."""

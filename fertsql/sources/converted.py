@@ -1,13 +1,14 @@
 """A source that is read and converted: anything but a Parquet survey folder."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from pathlib import Path
 
 import duckdb
 import pandas as pd
 from sqlglot import exp
 
+from fertsql import schema
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError, choose, listing
 from fertsql.base.files import PathLike
@@ -16,7 +17,9 @@ from fertsql.sources import extraction, narrowing, pooling
 from fertsql.sources.base import Labels, Source
 from fertsql.sources.detection import find_surveys
 from fertsql.sources.folder import create_table
+from fertsql.sources.mapping.binding import History
 from fertsql.sources.mapping.parsing import OWN
+from fertsql.sources.mapping.rules import SLOT
 from fertsql.sources.paths import existing, unlisted
 from fertsql.sources.plans import Plan
 from fertsql.sources.readers import LAYOUTS, Reader, ending
@@ -27,6 +30,7 @@ from fertsql.sources.readers.table import RawTable
 Data = Sequence[PathLike | pd.DataFrame]
 
 _MOST_THREADS = 4  # for reading; Python's own lock leaves little for more to gain
+_DROP = {"women": "DROP TABLE IF EXISTS women", "pregnancies": "DROP TABLE IF EXISTS pregnancies"}
 FEW_COLUMNS = 100  # a table of no known survey with no more covariates than this is read whole
 
 
@@ -74,6 +78,10 @@ class Converted(Source):
             if len(self.extracts) > 1:
                 self.pooled = pooling.own_facts(self.extracts, self.pooled)
             self._store(("women", "pregnancies"))
+            for key in sorted(
+                (asked or set()) - {fold(c) for one in self.extracts for c in one.women}
+            ):
+                self.load_of_children(key)
             pooling.doubt_unlabelled(self.extracts, words | (asked or set()))
         except BaseException:
             self.close()
@@ -101,6 +109,24 @@ class Converted(Source):
             self._store(("women",))
         pooling.doubt_unlabelled(self.extracts, keys)
 
+    def variables(self, columns: Sequence[str]) -> list[str]:
+        found = self._plans[0].found
+        known = {**found.mapping.women.columns, **found.history.section.columns}
+        rules = (known[name][0] for name in columns if known.get(name))
+        names = {name.removesuffix(f"_{SLOT}") for rule in rules for name in rule.sources}
+        return sorted(names - {*columns, *found.women.positions})
+
+    def load_of_children(self, name: str) -> bool:
+        key = fold(name)
+        held = [one for one in self.extracts if key in _child_keys(one.history)]
+        if schema.kind_of("pregnancies", key) or not held:
+            return False
+        for one in held:
+            one.add_of_children(extraction.read(one.history.table, [key], one.found.mapping), key)
+        with messages.capture():  # pooling has said its piece
+            self._store(("women", "pregnancies"))
+        return True
+
     def optional_frame(self, name: str) -> pd.DataFrame | None:
         """Convert an optional table. None if no survey has rows of it."""
         for plan in self._plans:
@@ -118,8 +144,9 @@ class Converted(Source):
         self._workspace.close()
 
     def _resolve(self, names: Sequence[str]) -> set[str]:
-        """The keys of these columns, in any of the women's files."""
+        """The keys of these columns, in any of the files of women or of births."""
         known = [key for plan in self._plans for key in plan.found.women.positions]
+        known += [key for plan in self._plans for key in _child_keys(plan.found.history)]
         return {fold(n) if fold(n) in known else choose("column", n, known) for n in names}
 
     def _store(self, tables: Sequence[str]) -> None:
@@ -135,8 +162,8 @@ class Converted(Source):
         whole_ids = all(frame["woman_id"].dtype.kind == "i" for frame in (women, pregnancies))
         whole_ids |= pregnancies.empty and women["woman_id"].dtype.kind == "i"
         self._text_ids = not whole_ids
-        self._connection.execute("DROP TABLE IF EXISTS women")
         for name in tables:
+            self._connection.execute(_DROP[name])
             frame = women if name == "women" else pregnancies
             create_table(self._connection, name, frame, text_ids=self._text_ids)
 
@@ -170,6 +197,10 @@ def open_tables(data: Data, reader: Reader) -> list[list[RawTable]]:
             table.origin = path.resolve()
         groups.append(tables)
     return groups
+
+
+def _child_keys(history: History) -> Collection[str]:
+    return () if history.wide else history.table.positions
 
 
 def _shared_codes(name: str, extracts: Sequence[extraction.Extract]) -> dict[str, float]:

@@ -25,6 +25,7 @@ _RUN = ("state", "start_cmc", "end_cmc")
 _MEANINGS = {
     "birth_cmc": "the woman's date of birth",
     "interview_cmc": "the date of interview",
+    "woman_id": "the mother's id",
     "end_cmc": "the dates of births",
 }
 _DRAFT = "Run `fertsql draft-mapping` on it, fill in the draft and pass that with --mapping."
@@ -38,6 +39,7 @@ class Found:
     women: RawTable
     histories: Mapping[str, History]  # our other tables, by name
     fallbacks: tuple[History, ...] = ()  # of pregnancies, for a survey that leaves the first empty
+    no_births: FertsqlError | None = None  # why the history has no columns
 
     @property
     def mothers_only(self) -> bool:
@@ -146,11 +148,13 @@ def find_surveys(groups: Sequence[Sequence[RawTable]], mappings: Mappings) -> li
             messages.note(f"Joined to {table.name}: {listing(m.table.name for m in modules)}.")
         whole = Joined(table, modules) if modules else table
         found = _with_history(whole, mapping, paired[table], [t for t in spare if t not in used])
-        mine = [t for t in mine if t not in used] + [whole] * _has_runs(table, mapping)
+        mine = [t for t in mine if t not in used] + [whole] * _repeats(table, found)
         surveys.append(_with_optional(found, mine))
     used.update(history.table for found in surveys for history in found.histories.values())
     for group in groups:
         if not used.intersection(group):
+            if error := next((one.no_births for one in surveys if one.no_births), None):
+                raise error
             _explain_no_women(group, own, births, mappings)
     if len(surveys) > 1 and len(groups) == 1:
         messages.note(f"Found {len(surveys)} surveys: {listing(s.women.name for s in surveys)}.")
@@ -162,7 +166,16 @@ def childless_missing(table: RawTable, mapping: SurveyMapping) -> FertsqlError:
     return FertsqlError(
         f"{table.name} has one row a birth, so childless women are missing from it and any "
         "fertility rate would be too high.",
-        f"Give the women's file{which or ''} as well. Births alone are enough for `mortality`.",
+        f"Give the women's file{which or ''} as well.",
+    )
+
+
+def missing_column(births: RawTable, mapping: SurveyMapping, target: str) -> FertsqlError:
+    """For one of the mother's columns, which only some analyses of a births' file need."""
+    names = " or ".join(map(str, mapping.women.columns.get(target, ()))) or target
+    return FertsqlError(
+        f"{births.name} has no column {names} ({_MEANINGS[target]}).",
+        "This result needs it. Add it, or give the women's file as well.",
     )
 
 
@@ -172,16 +185,15 @@ def _mothers(
     own: Mapping[RawTable, SurveyMapping],
     births: Sequence[RawTable],
 ) -> list[Found]:
-    """With no women's file: the births' files, if they have the mother's id and dates."""
+    """With no women's file: the births' files, if they have the date of interview."""
     if any(t not in births and (detect(t) or _titled(t, own[t].women)) for t in tables):
         return []
     surveys = []
     for group in groups:
-        mine = [table for table in group if table in births and not _lacking(table, own[table])]
-        mapping = own[mine[0]] if len(mine) == 1 else None
-        ids = mapping.women.columns.get("woman_id", ()) if mapping else ()
-        if not (mapping and binding.available(ids, binding.plain(mine[0]))):
+        mine = [t for t in group if t in births and not _lacking(t, own[t], ["interview_cmc"])]
+        if len(mine) != 1:
             return []
+        mapping = own[mine[0]]
         best, *others = _long_histories(mine[0], mapping)
         surveys.append(Found(mapping, mine[0], {_BIRTHS: best}, tuple(others)))
     return surveys
@@ -189,9 +201,20 @@ def _mothers(
 
 def _module(women: RawTable, table: RawTable, mapping: SurveyMapping) -> Module | None:
     """A file that holds one of the optional tables is no module."""
+    other = _optional(table, mapping) or _other_kind(table)
+    return None if other else Module.of(women, table, mapping)
+
+
+def _optional(table: RawTable, mapping: SurveyMapping) -> bool:
     layouts = ((name, mapping.layouts[name]) for name in schema.optional_tables())
-    held = any(binding.long_history(name, table, sections) for name, sections in layouts)
-    return None if held or _other_kind(table) else Module.of(women, table, mapping)
+    return any(binding.long_history(name, table, sections) for name, sections in layouts)
+
+
+def _repeats(women: RawTable, found: Found) -> bool:
+    """Whether the women's file has a row for each month of the calendar, or for each sibling."""
+    mapping = found.mapping
+    plain = mapping.preset != OWN and bool(found.no_births) and _optional(women, mapping)
+    return plain or _has_runs(women, mapping)
 
 
 def _other_kind(table: RawTable) -> str | None:
@@ -251,9 +274,9 @@ def _closeness(women: RawTable, births: RawTable, tables: Sequence[RawTable]) ->
     return together, women.home == births.home, alike if women.home else 0, gap > 0, -abs(gap)
 
 
-def _lacking(table: RawTable, mapping: SurveyMapping) -> str | None:
+def _lacking(table: RawTable, mapping: SurveyMapping, names: Sequence[str] = _DATES) -> str | None:
     find = binding.plain(table)
-    lacking = (n for n in _DATES if not binding.available(mapping.women.columns.get(n, ()), find))
+    lacking = (n for n in names if not binding.available(mapping.women.columns.get(n, ()), find))
     return next(lacking, None)
 
 
@@ -264,7 +287,11 @@ def _with_history(
     wide = (binding.wide_history(_BIRTHS, women, [one]) for one in mapping.layouts[_BIRTHS])
     histories = [*filter(None, wide), *separate]
     if not histories:
-        _explain_no_history(women, mapping, spare)
+        none = History(_BIRTHS, women, mapping.layouts[_BIRTHS][-1], ())
+        error = _no_history(women, mapping, spare)
+        if any(_titled(table, none.section) for table in spare):
+            raise error
+        return Found(mapping, women, {_BIRTHS: none}, no_births=error)
     histories.sort(key=lambda history: mapping.layouts[_BIRTHS].index(history.section))
     best, *others = histories
     for other in others:
@@ -320,7 +347,11 @@ def _explain_no_women(
         mapping = own[known[0]]
         raise _missing(known[0], mapping, name, mapping.women.columns.get(name, ()))
     if alone := [table for table in tables if table in births]:
-        raise childless_missing(alone[0], own[alone[0]])
+        error = childless_missing(alone[0], own[alone[0]])
+        if name := _lacking(alone[0], own[alone[0]], ["interview_cmc"]):
+            lacks = missing_column(alone[0], own[alone[0]], name)
+            raise FertsqlError(f"{error.cause} {lacks.cause}", error.remedy)
+        raise error
     if not tables:
         raise FertsqlError("No data was given. Name a survey folder or a survey file.")
     raise FertsqlError(
@@ -331,19 +362,19 @@ def _explain_no_women(
     )
 
 
-def _explain_no_history(
-    women: RawTable, mapping: SurveyMapping, spare: Sequence[RawTable]
-) -> NoReturn:
+def _no_history(women: RawTable, mapping: SurveyMapping, spare: Sequence[RawTable]) -> FertsqlError:
     section = mapping.layouts[_BIRTHS][-1]
     dates = section.columns.get("end_cmc", ())
-    likely = [table for table in spare if _titled(table, section)] or spare
+    likely = [table for table in spare if _titled(table, section)] or [
+        t for t in spare if not _optional(t, mapping)
+    ]
     if len(likely) == 1 and not binding.available(dates, binding.plain(likely[0])):
-        raise _missing(likely[0], mapping, "end_cmc", dates)
+        return _missing(likely[0], mapping, "end_cmc", dates)
     if len(likely) == 1:
-        raise _missing(likely[0], mapping, "outcome", section.columns.get("outcome", ()))
+        return _missing(likely[0], mapping, "outcome", section.columns.get("outcome", ()))
     names = dict.fromkeys(name for rule in dates for name in rule.columns)
     wide = [name.replace(SLOT, "01") for name in names if SLOT in name]
-    raise FertsqlError(
+    return FertsqlError(
         f"{women.name} has no birth history. Give the births' file as well"
         + (f", or a women's file with {wide[0]} and so on" if wide else "")
         + f". {mapping.advice}".rstrip()

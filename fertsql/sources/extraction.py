@@ -1,16 +1,18 @@
 """Turn a survey's files into our tables."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError
-from fertsql.schema.requirements import MOTHERS_ONLY
+from fertsql.schema.requirements import BIRTHS, MOTHER_IDS, MOTHERS_ONLY
 from fertsql.sources import appended, blank_answers, calendar, histories, review, women
 from fertsql.sources.appended import Part
-from fertsql.sources.detection import childless_missing
+from fertsql.sources.detection import childless_missing, missing_column
 from fertsql.sources.extracts import Extract
 from fertsql.sources.mapping import approximation, dates, matching, recoding
 from fertsql.sources.mapping.binding import History
@@ -22,6 +24,8 @@ from fertsql.sources.readers.table import RawTable
 from fertsql.sources.withholding import withholding
 
 __all__ = ["Extract", "add_table", "extract", "read"]
+
+_RECORDED = ("recorded_order", "recorded_interval")
 
 Layout = tuple[Plan, RawColumns]  # one way to read the pregnancies, and its columns
 
@@ -81,7 +85,7 @@ def _survey(
     (plan, births), found, mothers = layout, first.found, None
     history = plan.found.history
     if found.repeats_women:
-        ids = appended.id_codes(raw.take(part.rows), plan.women["woman_id"])
+        ids = appended.id_codes(raw.take(part.rows), plan.women.get("woman_id", ()))
         _, firsts, places = np.unique(ids, return_index=True, return_inverse=True)
         mothers = part.rows[firsts[places]]
     left_out = np.setdiff1d(part.rows, rows, assume_unique=True)
@@ -90,10 +94,8 @@ def _survey(
     style = {"date_order": order, "calendar": matching.calendar(found.mapping, mine)}
     mine = mine.styled(**style)
     one = Extract(found, part, rows, history, mine.style, mothers=mothers)
-    if found.mothers_only:
-        error = childless_missing(found.women, found.mapping)
-        one.refusals[MOTHERS_ONLY] = [error.cause, error.remedy]
     coarse = women.add_women(one, plan, mine)
+    _mark_absent(one)
     link = plan.link[plan.women["woman_id"].index(one.ids[0])] if plan.link else None
     if one.ids and len(left_out):
         others = raw.take(left_out, one.ids[0].sources)
@@ -102,6 +104,9 @@ def _survey(
     if link or births is not raw:
         theirs = _some(births, part.rows_in(births) if link else rows).styled(**style)
     _add_history(one, history, theirs, link, coarse, raw.file)
+    for other in found.fallbacks if history.wide else ():
+        with suppress(FertsqlError):  # the dates then give them
+            _add_recorded(one, first, other)
     for covariate, rules in plan.covariates.items():
         with withholding(one.refusals, "women", covariate):
             rule = matching.first_filled(mine, rules) or rules[0]
@@ -110,6 +115,42 @@ def _survey(
     review.finish(one, mine, theirs)
     blank_answers.settle(one)
     return one
+
+
+def _mark_absent(one: Extract) -> None:
+    """Record what the files lack, so that the analyses that need it are refused."""
+    found, errors, part = one.found, {}, None
+    if found.no_births:
+        errors[BIRTHS], part = found.no_births, "births"
+    elif found.mothers_only:
+        errors[MOTHERS_ONLY] = childless_missing(found.women, found.mapping)
+        part = "childless_women" if one.ids else "mother_ids"
+        if not one.ids:
+            errors[MOTHER_IDS] = missing_column(found.women, found.mapping, "woman_id")
+        if "birth_cmc" not in one.women:
+            errors["birth_cmc"] = missing_column(found.women, found.mapping, "birth_cmc")
+            one.women.insert(1, "birth_cmc", pd.Series(None, one.women.index, "Int32"))
+    if part:
+        one.women["absent_part"] = pd.Series(part, one.women.index, "category")
+        one.rules["women"]["absent_part"] = f"'{part}'"
+        one.refusals |= {need: [error.cause, error.remedy] for need, error in errors.items()}
+
+
+def _add_recorded(one: Extract, plan: Plan, other: History) -> None:
+    """A pregnancy history takes orders and intervals from the birth history beside it."""
+    names = [name for name in _RECORDED if name not in one.pregnancies]
+    if not (other.wide and (names := [n for n in names if n in histories.bind_slots(other)[0]])):
+        return
+    columns = {name: other.section.columns[name] for name in ("end_cmc", *names)}
+    other = replace(other, section=replace(other.section, columns=columns))
+    raw = read(other.table, plan.history_keys(other, ()), one.found.mapping).take(one.rows)
+    raw = replace(raw, style=one.style)
+    births, used, _ = histories.rows_of(raw, other, one.women["woman_id"], one.refusals)
+    births["end_cmc"] += CALENDARS[one.style.calendar]
+    keys = ["woman_id", "end_cmc"]
+    deliveries = births.groupby(keys, as_index=False, observed=True).min()
+    one.tables["pregnancies"] = one.pregnancies.merge(deliveries, "left", keys)
+    one.rules["pregnancies"] |= {n: f"{used[n]} and so on" for n in names if n in used}
 
 
 def _some(raw: RawColumns, rows: Array) -> RawColumns:
@@ -157,8 +198,10 @@ def _add_history(
                 f"{raw.file}: {gone.sum():,} rows are left out, because their women are left out."
             )
             raw, ids = raw.take(np.flatnonzero(~gone)), ids[~gone]
-    frame, used = histories.rows_of(raw, history, ids, one.refusals)
+    frame, used, rows = histories.rows_of(raw, history, ids, one.refusals)
     shift, first = CALENDARS[one.style.calendar], history is one.history
+    if first and not history.wide:
+        one.birth_rows = raw.rows[rows]
     hers = (
         one.women if first else one.women.assign(interview_cmc=one.women["interview_cmc"] - shift)
     )

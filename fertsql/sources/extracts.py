@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+import numpy as np
 import pandas as pd
 
 from fertsql.base import messages
@@ -33,6 +34,7 @@ class Extract:
 
     left_out: "pd.Series | None" = None  # the ids of women whom the mapping does not keep
     mothers: Array | None = None  # if women are repeated: for each row of the part, her first
+    birth_rows: Array | None = None  # if the pregnancies have a row each: its number in their file
 
     @property
     def name(self) -> str | None:
@@ -60,13 +62,20 @@ class Extract:
                 rows = "children of one mother" if self.found.mothers_only else "rows of one woman"
                 raise FertsqlError(
                     f"{raw.file}, column {name} differs between the {rows}.",
-                    "Name a column of the woman's own, or a child's trait such as sex.",
+                    "Name one of the woman's own. A child's serves only in analyses of births.",
                 )
             added[name], labels = covariates.covariate(mine, mine.columns[key])
             if labels:
                 self.labels[name] = labels
             _doubt_case(raw.file, name, added[name])
         self.tables["women"] = pd.concat([self.women, pd.DataFrame(added)], axis=1)
+
+    def add_of_children(self, raw: RawColumns, key: str) -> None:
+        """Add a column to the pregnancies, from the whole of their own file."""
+        assert self.birth_rows is not None
+        mine = raw.take(np.searchsorted(raw.rows, self.birth_rows), [key])
+        self.pregnancies[key], labels = covariates.covariate(mine, mine.columns[key])
+        self.labels |= {key: labels} if labels else {}
 
 
 def _doubt_case(file: str, name: str, column: "pd.Series") -> None:

@@ -26,7 +26,7 @@ _CHILDREN = "children"
 
 def bind_slots(history: History) -> list[Bound]:
     """The rules for each set of columns, without the woman's id."""
-    if history.wide:
+    if history.slots:
         binding.require_every_slot(history)
     section = history.section
     columns = {name: rules for name, rules in section.columns.items() if name != "woman_id"}
@@ -93,8 +93,14 @@ def filled(raw: RawColumns, rows: Array, history: History) -> bool:
 
 def rows_of(
     raw: RawColumns, history: History, ids: "pd.Series", refusals: Refusals
-) -> tuple[pd.DataFrame, dict[str, Rule]]:
-    """Our table, and the rule used for each column. `ids` has the woman of each row."""
+) -> tuple[pd.DataFrame, dict[str, Rule], Array]:
+    """Our table, the rule used for each column, and where in `raw` each of its rows is from.
+
+    `ids` has the woman of each row.
+    """
+    if not history.finders:
+        none = pd.DataFrame({"woman_id": ids.array[:0], "end_cmc": pd.array([], "Int32")})
+        return none, {}, np.zeros(0, dtype=int)
     parts, rows, used, lead = [], [], dict[str, Rule](), binding.lead(history.name)
     slots = bind_slots(history)
     asked = {n for bound in slots for n in bound if matching.first_filled(raw, bound[n])}
@@ -126,13 +132,14 @@ def rows_of(
     frame.insert(0, "woman_id", ids.array.take(mothers))
     if history.wide:
         dates = [frame[lead].to_numpy(float, na_value=np.inf)] if lead.endswith("_cmc") else []
-        frame = frame.take(np.lexsort((*dates, mothers))).reset_index(drop=True)
+        order = np.lexsort((*dates, mothers))
+        frame, mothers = frame.take(order).reset_index(drop=True), mothers[order]
     if history.name == "pregnancies":
         frame = frame.drop(columns=[name for name in refusals if name in frame])
     used = {name: rule for name, rule in used.items() if name in frame}
     for note in dict.fromkeys(rule.note for rule in used.values() if rule.note):
         messages.note(f"{raw.file}: {note}")
-    return frame, used
+    return frame, used, mothers
 
 
 def last_slot(raw: RawColumns, history: History) -> tuple[str, int]:

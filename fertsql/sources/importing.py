@@ -14,13 +14,23 @@ from fertsql.base.files import PathLike
 from fertsql.base.months import iso_month
 from fertsql.base.results import analysis
 from fertsql.schema import kind_of
-from fertsql.schema.requirements import MOTHERS_ONLY, NEEDS, WHOLE_HISTORY, unmet
+from fertsql.schema.requirements import (
+    ALL_WOMEN,
+    BIRTHS,
+    MOTHER_IDS,
+    MOTHERS_ONLY,
+    NEEDS,
+    WHOLE_HISTORY,
+    unmet,
+)
 from fertsql.sources.converted import Converted
 from fertsql.sources.extraction import Extract
 from fertsql.sources.folder import require_replaceable, write_folder
 from fertsql.sources.mapping.parsing import OWN
 from fertsql.sources.opening import Data, Keep, MappingFile, Memory, Preset, Threads
 from fertsql.sources.pooling import survey_names
+
+_PARTS = {BIRTHS: BIRTHS, MOTHERS_ONLY: ALL_WOMEN, MOTHER_IDS: MOTHER_IDS}  # by refusal
 
 
 @analysis
@@ -50,16 +60,14 @@ def import_survey(
             manifest = source.manifest(said)
             manifest |= {"surveys": surveys, "notes": messages.texts(said, "note")}
             columns = {table: connection.table(table).columns for table in tables}
-            mothers_only = MOTHERS_ONLY in source.refusals
+            absent = [part for need, part in _PARTS.items() if need in source.refusals]
         del source  # its frames are as large as the tables
         audit, errors = write_folder(connection, out, manifest=manifest)
-    for doubt in audit.doubts([WHOLE_HISTORY, *[MOTHERS_ONLY] * mothers_only]).values():
+    for doubt in audit.doubts([WHOLE_HISTORY, *[MOTHERS_ONLY] * (ALL_WOMEN in absent)]).values():
         messages.send(doubt)
     for what, cases in errors.items():
         messages.warn(f"The data have {what}: {cases:,}.", "See `fertsql check`.")
-    return pd.DataFrame(
-        _report(surveys, columns, mothers_only), columns=["section", "item", "detail"]
-    )
+    return pd.DataFrame(_report(surveys, columns, absent), columns=["section", "item", "detail"])
 
 
 def _record(name: str, extract: Extract) -> dict[str, Any]:
@@ -81,7 +89,7 @@ def _record(name: str, extract: Extract) -> dict[str, Any]:
 
 
 def _report(
-    surveys: Sequence[dict[str, Any]], columns: dict[str, list[str]], mothers_only: bool
+    surveys: Sequence[dict[str, Any]], columns: dict[str, list[str]], parts: Sequence[str]
 ) -> Iterator[tuple[str, str, str]]:
     for survey in surveys:
         section = "Detected" + (f" in {survey['name']}" if len(surveys) > 1 else "")
@@ -105,10 +113,11 @@ def _report(
         yield "Mapped", "covariates", listing(covariates, 40)
     for table, names in columns.items():
         standard = schema.REGISTRY[table].columns
-        if absent := [name for name in standard if name not in (*names, "all_women_factor")]:
+        if absent := [
+            name for name in standard if name not in (*names, "all_women_factor", "absent_part")
+        ]:
             yield "Missing", table, ", ".join(absent)
     for name, needs in NEEDS.items():
         lacking = unmet(needs, schema.needs_met(columns))
-        if mothers_only and MOTHERS_ONLY not in needs:
-            lacking = ["all women"]
+        lacking = [part for part in parts if part in schema.implied(needs)] or lacking
         yield "Analyses", name, f"no: needs {', '.join(lacking)}" if lacking else "yes"

@@ -46,6 +46,8 @@ class Narrowed(Mappings):
 
     def _without(self, section: Section) -> Section:
         kept = {name: rules for name, rules in section.columns.items() if name not in self._unread}
+        if self._scope == "rates" and "alive" in kept:
+            kept["alive"] = kept["alive"][:1]  # the others take it from the ages at death
         return replace(section, columns=kept)
 
 

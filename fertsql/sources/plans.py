@@ -32,7 +32,7 @@ class Plan:
         for target, name in mapping.named:
             binding.require(name, [table, *(h.table for h in found.histories.values())], target)
         link: Rules = ()
-        if not found.history.wide:
+        if not found.history.wide and ("woman_id" in women or not found.mothers_only):
             women["woman_id"], link = linking(found, found.history, mapping.women.columns)
         return cls(
             found,

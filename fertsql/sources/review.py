@@ -10,6 +10,7 @@ from fertsql.base import messages
 from fertsql.base.errors import FertsqlError, listing
 from fertsql.base.months import month_name
 from fertsql.base.names import fold
+from fertsql.schema.requirements import BIRTHS, MOTHER_IDS
 from fertsql.sources import histories
 from fertsql.sources.extracts import Extract
 from fertsql.sources.folder import LATEST_INTERVIEW, SAMPLED_ROWS, doubt_losses, doubt_names
@@ -42,12 +43,8 @@ def finish(extract: Extract, raw: RawColumns, births: RawColumns) -> None:
     _review_modules(extract, name)
     _settle_factors(extract, raw, name)
     _review_methods(extract, name)
-    children = raw.columns.get(fold(mapping.children_ever_born or ""))
-    if children and len(children.values):
-        with suppress(FertsqlError):  # no result uses the column
-            _compare_children(extract, raw, children, name)
-    elif extract.history.wide:
-        _doubt_last_slot(extract, births, name)
+    if not extract.refusals.keys() & {BIRTHS, MOTHER_IDS}:
+        _review_history(extract, raw, births, name)
     _note_halves(extract, raw, name)
     weights = [rule.columns[0] for rule in mapping.women.columns.get("weight", ()) if rule.columns]
     if mapping.preset != OWN and weights and "weight" not in extract.women:
@@ -56,7 +53,8 @@ def finish(extract: Extract, raw: RawColumns, births: RawColumns) -> None:
             "Add that column to the extract.",
         )
     if mapping.preset == OWN:
-        tables = {"women": extract.found.women, "pregnancies": extract.history.table}
+        tables = {"women": extract.found.women}
+        tables |= {} if extract.found.no_births else {"pregnancies": extract.history.table}
         for role, table in tables.items():
             used = " ".join(extract.rules[role].values()).split()
             spare = [key for key in table.positions if key not in used]
@@ -66,6 +64,15 @@ def finish(extract: Extract, raw: RawColumns, births: RawColumns) -> None:
     for key, text in mapping.cautions.items():
         if key in extract.found.women.positions:
             messages.warn(f"{name}: {text}")
+
+
+def _review_history(extract: Extract, raw: RawColumns, births: RawColumns, name: str) -> None:
+    children = raw.columns.get(fold(extract.found.mapping.children_ever_born or ""))
+    if children and len(children.values):
+        with suppress(FertsqlError):  # no result uses the column
+            _compare_children(extract, raw, children, name)
+    elif extract.history.wide:
+        _doubt_last_slot(extract, births, name)
 
 
 def _review_years(extract: Extract, name: str, calendar: str) -> None:
@@ -115,6 +122,8 @@ def _review_methods(extract: Extract, name: str) -> None:
 def review_pooled(extract: Extract, name: str) -> None:
     """What the audit finds in a single survey, but cannot see in one survey of a pool."""
     women, births = extract.women, extract.pregnancies
+    if BIRTHS in extract.refusals:
+        return
     if births.empty:
         messages.warn(
             f"{name} has no births, so its rates are 0 and any total over surveys is too low.",
@@ -209,7 +218,8 @@ def _seek_outcomes(extract: Extract) -> None:
     spare = [key for key in table.positions if key not in used and key not in table.repeated]
     if history.wide:
         spare = [key for key in spare if any(map(str.isdecimal, key))]
-    if not (spare := [key for key in spare if key != "woman_id"][:_MOST_SEARCHED]):
+    spare = [key for key in spare if key != "woman_id"][:_MOST_SEARCHED]
+    if not (spare and history.finders):
         return
     with suppress(FertsqlError), messages.capture() as said:  # an unused column may hold anything
         columns = table.read(spare, most=SAMPLED_ROWS).columns.values()

@@ -10,7 +10,7 @@ import pandas as pd
 
 from fertsql.base.errors import FertsqlError
 from fertsql.base.months import cmc, year_and_month
-from fertsql.compiler.inputs import Window
+from fertsql.compiler.inputs import EVER, Window
 from fertsql.dataset import Dataset
 from fertsql.schema.requirements import Need
 from fertsql.tabulate import coverage, windows
@@ -18,8 +18,8 @@ from fertsql.tabulate.bins import LAST_MONTH, EdgesLike, parse_edges
 from fertsql.tabulate.coverage import birth_range
 from fertsql.tabulate.estimation import present
 from fertsql.tabulate.request import PERIOD, Request
-from fertsql.tabulate.subgroups import Traits
 from fertsql.tabulate.tabulation import Tabulation
+from fertsql.tabulate.traits import Traits
 
 _FIRST_YEAR, _LAST_YEAR = 1800, 2101
 
@@ -86,7 +86,8 @@ class Calendar:
             )
         edges, asked, needs = year_edges(years), asked_windows(options), list(needs)
         survey.require(what, needs)
-        interviews, oldest = survey.audit.interviews, birth_range(survey)[0]
+        interviews = survey.audit.interviews
+        oldest = -EVER if survey.audit.counts["without_birth_cmc"] else birth_range(survey)[0]
         pieces, cuts = [], []
         for window in asked:
             earliest = max(window.first_cmc, interviews[0][0] - window.farthest, oldest)
@@ -110,10 +111,12 @@ class Calendar:
         request = Request.parse(survey, options, what, windows=pieces, needs=needs, traits=traits)
         return cls(request, asked, cuts)
 
-    def require_exposure(self, tabulation: Tabulation, who: str = "woman") -> None:
+    def require_exposure(
+        self, tabulation: Tabulation, who: str = "woman", name: str = "exposure"
+    ) -> None:
         """Some years may be empty, but not all of them."""
-        if not self.cuts or not tabulation.sums["exposure"].counts.any():
-            coverage.require_exposure(tabulation, "exposure", who)
+        if not self.cuts or not tabulation.sums[name].counts.any():
+            coverage.require_exposure(tabulation, name, who)
 
     def present(
         self, table: pd.DataFrame, shown: Sequence[str], labels: Sequence[str] = ()

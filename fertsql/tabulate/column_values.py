@@ -72,7 +72,7 @@ class ColumnValues:
         wanted = re.compile(re.sub(r"(\.\*)+", ".*", "".join(parts)), re.IGNORECASE | re.DOTALL)
         if found := [value for value in self._held if wanted.fullmatch(value)]:
             return found
-        raise FertsqlError(f"No woman has {self.key.column} like '{pattern}'.{self._choices}")
+        raise FertsqlError(f"No {self._who} has {self.key.column} like '{pattern}'.{self._choices}")
 
     def _meant(self, given: str, *, quoted: bool) -> list[str]:
         labelled = [value for value in self._held if _folded(value) == _folded(given)]
@@ -86,13 +86,17 @@ class ColumnValues:
         nearest = get_close_matches(_folded(given), spellings, n=1) if quoted else []
         hint = f" Did you mean '{spellings[nearest[0]]}'?" if nearest else ""
         shown = f"'{given}'" if quoted else given
-        raise FertsqlError(f"No woman has {self.key.column} = {shown}.{hint}{self._choices}")
+        raise FertsqlError(f"No {self._who} has {self.key.column} = {shown}.{hint}{self._choices}")
 
     def _no_codes(self) -> FertsqlError:
         return FertsqlError(
             f"{self.key.column} holds labels, and these data do not give their codes.",
             f"Compare it with a label, in single quotes.{self._choices}",
         )
+
+    @property
+    def _who(self) -> str:
+        return "child" if self.key.origin == "child" else "woman"
 
     @property
     def _choices(self) -> str:
@@ -112,7 +116,8 @@ class ColumnValues:
     def _held(self) -> list[str]:
         if not isinstance(self.known, Dataset):
             return []
-        found = self.known.whole.fetch(Query("distinct_keys", keys=(self.key,)), remember=True)
+        step = "distinct_child_keys" if self.key.origin == "child" else "distinct_keys"
+        found = self.known.whole.fetch(Query(step, keys=(self.key,)), remember=True)
         return [str(value) for value in Levels(found, [self._order]).frame.iloc[:, 0].dropna()]
 
     @cached_property

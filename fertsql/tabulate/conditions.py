@@ -4,6 +4,7 @@ The user's tree is never run. A new one is built from it, node by node, out of t
 are allowed, so that no function, table, comment or second statement comes through.
 """
 
+from dataclasses import replace
 from typing import NamedTuple
 
 from sqlglot import Dialect, exp
@@ -19,6 +20,7 @@ from fertsql.tabulate.column_values import ColumnValues, as_number
 from fertsql.tabulate.known_columns import KnownColumns
 from fertsql.tabulate.options import Names
 from fertsql.tabulate.subgroups import DERIVED, covariate
+from fertsql.tabulate.traits import Traits
 
 _FORM = "Write it as in SQL, with labels in single quotes: \"residence = 'rural' AND age < 30\"."
 _ALLOWED = (
@@ -29,6 +31,8 @@ _EQUALITY = (exp.EQ, exp.NEQ, exp.NullSafeEQ, exp.NullSafeNEQ)
 _ORDER = (exp.LT, exp.LTE, exp.GT, exp.GTE)
 _TRUTHS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
 _NOUNS = {"number": "a number", "text": "text", "boolean": "true or false"}
+_OF_WOMEN = ("condition_counts", "woman", "women")
+_OF_CHILDREN = ("child_condition_counts", "birth", "births")
 
 
 class _Value(NamedTuple):
@@ -42,12 +46,14 @@ class _Value(NamedTuple):
         return self.written.sql("duckdb", comments=False)
 
 
-def parse_condition(known: KnownColumns, where: Names) -> Condition | None:
+def parse_condition(
+    known: KnownColumns, where: Names, traits: Traits | None = None
+) -> Condition | None:
     """The checked condition, or None if there is none. Several must all hold."""
     if where is None or (isinstance(where, list | tuple) and not where):
         return None
     texts = list(where) if isinstance(where, list | tuple) else [where]
-    builder = _Builder(known)
+    builder = _Builder(known, traits)
     try:
         tests = [builder.truth(_parsed(text)) for text in texts]
     except RecursionError:
@@ -65,26 +71,27 @@ def column_names(where: Names) -> list[str]:
     return [column.name for text in texts for column in _parsed(text).find_all(exp.Column)]
 
 
-def chosen_women(survey: Dataset, where: Names) -> Condition | None:
-    """`parse_condition`, and say how many women meet it."""
-    if (condition := parse_condition(survey, where)) is None:
+def chosen_women(survey: Dataset, where: Names, traits: Traits | None = None) -> Condition | None:
+    """`parse_condition`, and say how many women, or children, meet it."""
+    if (condition := parse_condition(survey, where, traits)) is None:
         return None
-    found = survey.fetch(Query("condition_counts", where=condition), remember=True).iloc[0]
+    step, one, many = _OF_CHILDREN if condition.of_children else _OF_WOMEN
+    found = survey.fetch(Query(step, where=condition), remember=True).iloc[0]
     if not found["chosen"]:
         raise FertsqlError(
-            f"No woman meets the condition {condition.text}.",
+            f"No {one} meets the condition {condition.text}.",
             "--by COLUMN shows the values that a column has.",
         )
     messages.note(
-        f"Only the women with {condition.text} are included: {found['chosen']:,} of "
+        f"Only the {many} with {condition.text} are included: {found['chosen']:,} of "
         f"{found['everyone']:,}.",
         topic="condition",
     )
     if found["undecided"]:
         names = [key.column for key in condition.keys]
         messages.warn(
-            f"Women with no value of {listing(names, separator=' or ')} neither meet the condition "
-            f"nor fail it, and are left out: {found['undecided']:,}.",
+            f"{many.capitalize()} with no value of {listing(names, separator=' or ')} neither meet "
+            f"the condition nor fail it, and are left out: {found['undecided']:,}.",
             f"To include them, add OR {names[0] if len(names) == 1 else 'COLUMN'} IS NULL.",
         )
     return condition
@@ -103,8 +110,8 @@ def _parsed(text: object) -> exp.Expr:
 
 
 class _Builder:
-    def __init__(self, known: KnownColumns) -> None:
-        self._known = known
+    def __init__(self, known: KnownColumns, traits: Traits | None) -> None:
+        self._known, self._traits = known, traits
         self.keys: dict[str, Key] = {}
 
     def truth(self, node: exp.Expr) -> exp.Expr:
@@ -171,8 +178,11 @@ class _Builder:
         return exp.Not(this=exp.paren(test)) if node.args.get("negate") else test
 
     def _column(self, node: exp.Column) -> _Value:
+        key = None
+        if self._traits and isinstance(self._known, Dataset):
+            key = self._traits.key(self._known, node.name)
         try:
-            key = covariate(self._known, node.name)
+            key = key or covariate(self._known, node.name)
         except FertsqlError as error:
             if node.arg_key == "this" or not isinstance(node.parent, exp.Predicate):
                 raise
@@ -181,7 +191,7 @@ class _Builder:
                 f"If it is a label, put it in single quotes: '{node.name}'. Put double quotes "
                 "around the whole condition.",
             ) from error
-        key = self.keys.setdefault(key.column, Key(key.column, key.origin))
+        key = self.keys.setdefault(key.column, replace(key, edges=()))
         tree = exp.column(key.column, quoted=True)
         kind = column_kind(self._known, key)
         values = ColumnValues(self._known, key) if kind == "text" else None
@@ -259,7 +269,7 @@ def column_kind(known: KnownColumns, key: Key) -> str:
     """number, text, boolean or, for a covariate of tables that cannot be looked at, unknown."""
     if key.origin == "derived":
         return "number" if DERIVED[key.column][0] else "text"
-    kind = known.women_columns[key.column]
+    kind = key.kind or known.women_columns[key.column]
     if not isinstance(known, Dataset) and schema.WOMEN.get(key.column, "key") == "key":
         return "unknown"
     return {"integer": "number", "double": "number", "boolean": "boolean"}.get(kind, "text")

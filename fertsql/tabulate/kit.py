@@ -19,9 +19,9 @@ from fertsql.tabulate.intervals import (
 )
 from fertsql.tabulate.options import Ages, Names, Options, StatusOptions
 from fertsql.tabulate.request import Request
-from fertsql.tabulate.subgroups import Traits
 from fertsql.tabulate.tabulation import Sum, Tabulation, tabulate
 from fertsql.tabulate.totals import Totals
+from fertsql.tabulate.traits import Traits
 from fertsql.tabulate.uncertainty import analysis
 from fertsql.tabulate.windows import AGE_MONTHS, OTHER_MONTHS
 

@@ -22,6 +22,7 @@ from fertsql.tabulate import stacking, windows
 from fertsql.tabulate.age_range import AgeRange
 from fertsql.tabulate.conditions import parse_condition
 from fertsql.tabulate.subgroups import column_texts
+from fertsql.tabulate.traits import PREGNANCY_TRAITS
 
 Run = Callable[[Dataset], pd.DataFrame]
 Analysis = TypeVar("Analysis", bound=Callable[..., pd.DataFrame])
@@ -126,12 +127,13 @@ def _chosen(pool: Dataset, options: Mapping[str, Any], *, or_null: bool = False)
     """The surveys in which some woman meets --where. Empty if that would leave out none, or all."""
     where: Condition | None = None
     with messages.capture(), suppress(FertsqlError):  # the analysis says it all
-        where = parse_condition(pool, options.get("where"))
+        where = parse_condition(pool, options.get("where"), PREGNANCY_TRAITS)
     if where is None:
         return []
     if or_null:
         where = replace(where, test=exp.Coalesce(this=where.test, expressions=[exp.true()]))
-    query = Query("distinct_keys", keys=(Key(str(pool.find("survey"))),), where=where)
+    step = "distinct_child_keys" if where.of_children else "distinct_keys"
+    query = Query(step, keys=(Key(str(pool.find("survey"))),), where=where)
     found = pool.fetch(query, remember=True).iloc[:, 0]
     return [name for name in pool.surveys if name in {*found} or (name is None and found.hasnans)]
 

@@ -11,7 +11,7 @@ from fertsql.compiler import catalog
 from fertsql.compiler.inputs import Key
 from fertsql.compiler.query import Query
 from fertsql.dataset import Dataset
-from fertsql.schema.requirements import DATED_OPERATIONS, DENOMINATOR_NEEDS
+from fertsql.schema.requirements import ANY_FILE, DATED_OPERATIONS, DENOMINATOR_NEEDS
 from fertsql.tabulate.known_columns import KnownColumns, lacking
 from fertsql.tabulate.options import choice
 
@@ -56,11 +56,11 @@ class Population:
             options.get("denominator"),
         )
         denominator = _default(known, defaults) if given is None else choice("denominator", given)
-        needs = [*DENOMINATOR_NEEDS[denominator], *[DATED_OPERATIONS] * dated]
+        needs = [*DENOMINATOR_NEEDS[denominator], *[DATED_OPERATIONS] * dated, *ANY_FILE]
         known.require(f"A result for {WHO[denominator]}", needs)
         if isinstance(known, Dataset):
             # Errors in the dates of operations matter even where the column is not required.
-            known.audit.enforce(["sterilization_cmc"])
+            known.audit.enforce(["sterilization_cmc", *ANY_FILE])
         return cls(operations, denominator)
 
     @property

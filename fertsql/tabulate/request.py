@@ -8,16 +8,17 @@ from fertsql.base import messages
 from fertsql.base.errors import FertsqlError, choose
 from fertsql.compiler.inputs import Condition, Key, Window
 from fertsql.dataset import Dataset
-from fertsql.schema.requirements import DENOMINATOR_NEEDS, Need
+from fertsql.schema.requirements import ANY_FILE, DENOMINATOR_NEEDS, Need
 from fertsql.tabulate import windows as windowing
 from fertsql.tabulate.conditions import chosen_women
 from fertsql.tabulate.outcomes import warn_of_outcomes
 from fertsql.tabulate.population import Population
 from fertsql.tabulate.same_ages import SameAges, warn_of_cohorts
 from fertsql.tabulate.sampling import Sampling, find_sampling
-from fertsql.tabulate.subgroups import DERIVED, Subgroups, Traits
+from fertsql.tabulate.subgroups import DERIVED, Subgroups
 from fertsql.tabulate.subsamples import asked_women
 from fertsql.tabulate.thinness import Thin
+from fertsql.tabulate.traits import Traits
 
 PERIOD = "period"
 _SECOND_PERIOD = "--same-ages needs two or more, from --period or --years-before."
@@ -69,7 +70,7 @@ class Request:
         if denominators:
             population = Population.parse(survey, options, denominators, dated=bool(windows))
             attrs["denominator"] = population.who
-        if where := chosen_women(survey, options.get("where")):
+        if where := chosen_women(survey, options.get("where"), traits):
             attrs["where"] = where.text
         subgroups = Subgroups.find(survey, options.get("by"), where, traits)
         tested = where.keys if where else ()
@@ -78,6 +79,10 @@ class Request:
         needs += DENOMINATOR_NEEDS[population.denominator]
         if denominators and windows:  # an operation ends exposure, even where it is not needed
             needs.append("sterilization_cmc")
+        if where and where.of_children:
+            where = where.joined(asked_women(survey, needs, None))
+        else:
+            where = asked_women(survey, needs, where)
         request = cls(
             survey,
             subgroups,
@@ -88,7 +93,7 @@ class Request:
             population,
             attrs,
             covariance=bool(options.get("covariance")),
-            where=asked_women(survey, needs, where),
+            where=where,
             tested=tested,
         )
         if windows:
@@ -98,7 +103,8 @@ class Request:
             raise FertsqlError(f"same_ages is True or False, not {same!r}.")
         if same or (same is None and months and request.difference == PERIOD):
             return request.on_same_ages(asked=bool(same))
-        if months and ages_matter and request.periods > 1:
+        aged = ages_matter and not survey.audit.counts["without_birth_cmc"]
+        if months and aged and request.periods > 1:
             SameAges.find(survey, windows, request.breakdown).caution(chosen=same is not None)
         return request
 
@@ -111,6 +117,10 @@ class Request:
         if self.periods == 1:
             messages.note("There is one period, so all the women are kept.", _SECOND_PERIOD)
             return self
+        if self.survey.audit.counts["without_birth_cmc"] and not asked:
+            messages.warn("The mothers' ages are not known, so the periods differ by age too.")
+            return self
+        self.survey.require("--same-ages", ["birth_cmc", *ANY_FILE])
         same = SameAges.find(self.survey, self.windows, self.breakdown)
         if not same.gap:
             return self
@@ -139,6 +149,10 @@ class Request:
     def breakdown(self) -> tuple[Key, ...]:
         """The columns that set its women apart from others: of --by and of --where."""
         return (*self.subgroups.keys, *self.tested)
+
+    @property
+    def child_keys(self) -> tuple[Key, ...]:
+        return tuple(key for key in self.breakdown if key.origin == "child")
 
     @property
     def periods(self) -> int:

@@ -1,9 +1,8 @@
 """--by: the columns that break a result down, and the subgroups they make."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import NamedTuple
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
@@ -14,23 +13,24 @@ from fertsql.compiler.inputs import Condition, Key
 from fertsql.compiler.query import Query
 from fertsql.dataset import Dataset
 from fertsql.numeric.arrays import Ints
-from fertsql.schema.requirements import LAST_WANTED, NEED_STATUS, WHOLE_HISTORY, Need
+from fertsql.schema.requirements import ANY_FILE, LAST_WANTED, NEED_STATUS, WHOLE_HISTORY, Need
 from fertsql.schema.titles import DHS_TITLES
 from fertsql.tabulate.bins import parse_edges
 from fertsql.tabulate.known_columns import KnownColumns
 from fertsql.tabulate.levels import Levels
 from fertsql.tabulate.options import Names, listed
+from fertsql.tabulate.traits import DERIVED_TRAITS, Traits
 
 MOST_SUBGROUPS = 10_000
 _LARGEST_EDGE = 10**9
 
 # The derived covariates: default class edges (none for text), and what each one needs.
 DERIVED: dict[str, tuple[Sequence[int], Sequence[Need]]] = {
-    "age": (range(15, 55, 5), ()),
-    "birth_year": (range(1900, 2105, 5), ()),
+    "age": (range(15, 55, 5), ["birth_cmc"]),
+    "birth_year": (range(1900, 2105, 5), ["birth_cmc"]),
     "duration": (range(0, 35, 5), ["first_union_cmc"]),
-    "age_at_union": ((15, 18, 20, 22, 25), ["first_union_cmc"]),
-    "age_at_first_birth": ((15, 18, 20, 25, 30), [WHOLE_HISTORY]),
+    "age_at_union": ((15, 18, 20, 22, 25), ["first_union_cmc", "birth_cmc"]),
+    "age_at_first_birth": ((15, 18, 20, 25, 30), [WHOLE_HISTORY, "birth_cmc"]),
     "parity": (range(7), [WHOLE_HISTORY]),
     "living_children": (range(7), [WHOLE_HISTORY]),
     "births_first_five_years": (range(5), ["first_union_cmc", WHOLE_HISTORY]),
@@ -41,13 +41,6 @@ DERIVED: dict[str, tuple[Sequence[int], Sequence[Need]]] = {
     "children_with_pregnancy": (range(7), ["pregnant", WHOLE_HISTORY]),
     "need_status": ((), NEED_STATUS),
 }
-
-
-class Traits(NamedTuple):
-    """What a child can be grouped by, beside its mother's columns."""
-
-    step: str  # with one row per child: woman_id and the traits
-    edges: Mapping[str, Sequence[int]]  # each trait's default classes; none if it is no number
 
 
 @dataclass(frozen=True)
@@ -67,7 +60,7 @@ class Subgroups:
         names = [key.column for key in keys]
         if not keys:
             return cls((), Levels(pd.DataFrame(index=[0]), []))
-        of_children = any(key.origin == "child" for key in keys)
+        of_children = any(key.origin == "child" for key in (*keys, *(where.keys if where else ())))
         step = "distinct_child_keys" if of_children else "distinct_keys"
         distinct = survey.fetch(
             Query(step, keys=keys, limit=MOST_SUBGROUPS + 1, where=where), remember=True
@@ -123,11 +116,10 @@ def column_texts(known: KnownColumns, given: Names) -> list[str]:
 
 def _subgroup_key(known: KnownColumns, text: str, traits: Traits | None) -> Key:
     name, split, classes = (part.strip() for part in str(text).partition("="))
-    if traits and (trait := name.lower()) in traits.edges:
-        if split and not traits.edges[trait]:
-            raise FertsqlError(f"{trait} does not hold numbers, so it has no classes. Drop '='.")
-        edges = _class_edges(name, classes) if split else traits.edges[trait]
-        return Key(trait, "child", tuple(edges), traits.step)
+    if traits and isinstance(known, Dataset) and (trait := traits.key(known, name)):
+        if split and trait.kind not in ("integer", "double"):
+            raise FertsqlError(f"{name} does not hold numbers, so it has no classes. Drop '='.")
+        return replace(trait, edges=tuple(_class_edges(name, classes))) if split else trait
     if not isinstance(text, str) or known.find(text):
         return covariate(known, text)
     not_a_filter = "--by makes subgroups, and is not a filter."
@@ -166,7 +158,9 @@ def covariate(survey: KnownColumns, text: str) -> Key:
     if (derived := name.lower()) not in DERIVED:
         raise unknown_column(survey, name, DERIVED)
     default_edges, needs = DERIVED[derived]
-    survey.require(f"The covariate {derived}", needs)
+    if derived == "need_status" and not survey.has("recorded_need"):
+        needs = [*needs, WHOLE_HISTORY]
+    survey.require(f"The covariate {derived}", [*needs, *ANY_FILE])
     if edges and not default_edges:
         raise FertsqlError(f"{derived} does not hold numbers, so it has no classes. Drop '='.")
     if derived in ("living_children", "children_with_pregnancy", "sex_composition"):
@@ -180,9 +174,13 @@ def note_if_no_deaths(survey: KnownColumns) -> None:
 
 
 def unknown_column(survey: KnownColumns, name: str, more: Iterable[str] = ()) -> Exception:
-    if name.lower() in schema.PREGNANCIES:
+    stored = isinstance(survey, Dataset) and survey.find_of_child(name)
+    if stored or name.lower() in (*schema.PREGNANCIES, *DERIVED_TRAITS):
         return FertsqlError(
-            f"{name} is a column of the pregnancies, and only the women's columns can be used here."
+            f"{name} is a column of the pregnancies, and only the women's columns can be used "
+            "here, because the result is one of women.",
+            "A child's columns serve in mortality, perinatal, birth-intervals, postpartum, "
+            "planning-status and losses.",
         )
     unloaded = survey.source.unloaded if isinstance(survey, Dataset) else ()
     known = [*survey.women_columns, *unloaded, *more]

@@ -11,6 +11,8 @@ SELECT
     count(alive) AS alive,
     count(age_at_death_months) AS age_at_death_months,
     count(age_at_death_days) AS age_at_death_days,
+    count(recorded_order) AS recorded_order,
+    count(recorded_interval) AS recorded_interval,
     count(wanted) AS wanted,
     count(birth_planning) AS birth_planning,
     count(contraceptive_failure) AS contraceptive_failure

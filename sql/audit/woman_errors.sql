@@ -1,6 +1,7 @@
 -- What is impossible about the women.
 -- One row per problem found; a woman gives the first of each kind she has.
 -- Dates must lie between 1800 and 2100, which rules out special codes such as 9999.
+-- A file of births alone need not have the mothers' dates of birth.
 -- Parameters: none.
 WITH filled AS (
     SELECT
@@ -14,7 +15,9 @@ found AS (
         women.woman_id,
         CASE
             WHEN women.woman_id IS NULL THEN 'missing_id'
-            WHEN women.birth_cmc IS NULL OR women.interview_cmc IS NULL THEN 'missing_date'
+            WHEN women.interview_cmc IS NULL THEN 'missing_date'
+            WHEN women.birth_cmc IS NULL AND coalesce(women.absent_part, 'births') = 'births'
+                THEN 'missing_date'
             WHEN women.interview_cmc NOT BETWEEN 1 AND 2400 THEN 'impossible_date'
             WHEN women.interview_cmc - women.birth_cmc NOT BETWEEN 1 AND 1200 THEN 'impossible_date'
             WHEN women.weight IS NULL AND filled.weights > 0 THEN 'missing_weight'

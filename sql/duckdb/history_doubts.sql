@@ -3,11 +3,13 @@
 -- Parameters: $needs, $telling_sample, $fewest_cases, $repetition, and the audit's `counts`.
 SELECT
     CASE
+        WHEN list_contains($needs, 'no births') THEN NULL
         WHEN pregnancy_rows = losses THEN [
             'warning', 'The data hold no live births.', 'Check that the birth histories were read.'
         ]
     END AS no_births,
     CASE
+        WHEN list_contains($needs, 'no births') THEN NULL
         -- To mark only the losses is sound.
         WHEN pregnancy_rows > outcome AND outcome > losses THEN [
             'warning',
@@ -20,6 +22,7 @@ SELECT
         ]
     END AS no_outcome,
     CASE
+        WHEN list_contains($needs, 'no births') THEN NULL
         WHEN late > 0 AND NOT list_contains($needs, 'whole history') THEN [
             'warning',
             format(
@@ -45,6 +48,7 @@ SELECT
         ]
     END AS other_calendar,
     CASE
+        WHEN list_contains($needs, 'no births') THEN NULL
         -- Women of 30 and over must have had births long ago.
         WHEN
             other_calendar IS NULL AND 2 * least(recent_births, older_women) >= $fewest_cases
@@ -72,6 +76,7 @@ SELECT
             ]
     END AS mothers_only,
     CASE
+        WHEN list_contains($needs, 'no births') THEN NULL
         -- A births' file that is appended to itself reads as a survey of twins. Where twins are
         -- common, 2% of births follow another in one delivery. The test is one-sided, at 1%.
         WHEN

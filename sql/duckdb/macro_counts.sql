@@ -8,6 +8,7 @@ SELECT
     count(*) FILTER (all_women_factor > 1) AS inflated,
     count(*) FILTER (factor_chosen AND NOT coalesce(all_women_factor >= 1, FALSE))
         AS bad_factors,
+    list(DISTINCT absent_part) FILTER (meets_condition AND absent_part IS NOT NULL) AS absent_parts,
     bool_and(factor_fits) AS factor_fits,
     bool_and(factor_named) AS factor_named,
     max(subgroup_name) AS subgroup_name,

@@ -2,9 +2,7 @@
 -- One row per child. A death with no usable age is put in the first month, the commonest.
 -- Parameters: none.
 SELECT
-    woman_id,
-    end_cmc,
-    sex,
+    *,
     CASE
         WHEN coalesce(alive, age_at_death_months IS NULL) THEN 'living'
         WHEN age_at_death_months >= 12 THEN 'died_later'

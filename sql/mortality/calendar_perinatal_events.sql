@@ -12,7 +12,11 @@ WITH openings AS (
 )
 
 SELECT
+    births.subgroup,
     births.woman_id,
+    births.mother_cmc,
+    births.interview_cmc,
+    births.weight,
     births.end_cmc,
     CASE WHEN births.end_cmc >= openings.opening_cmc THEN births.series ELSE 'uncovered' END
         AS series
@@ -21,8 +25,13 @@ LEFT JOIN openings ON births.woman_id = openings.woman_id
 WHERE births.series <> 'stillbirth'
 UNION ALL
 SELECT
-    woman_id,
-    end_cmc,
+    mothers.subgroup,
+    mothers.woman_id,
+    mothers.birth_cmc AS mother_cmc,
+    mothers.interview_cmc,
+    mothers.weight,
+    ended.end_cmc,
     'stillbirth' AS series
-FROM calendar_pregnancies
-WHERE outcome = 'stillbirth'
+FROM calendar_pregnancies AS ended
+INNER JOIN respondents AS mothers ON ended.woman_id = mothers.woman_id
+WHERE ended.outcome = 'stillbirth'

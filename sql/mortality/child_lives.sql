@@ -12,7 +12,7 @@ WITH born_children AS (
                 THEN least(12, children.interview_cmc - children.end_cmc - children.death_age)
             ELSE 0
         END AS spread_months
-    FROM keyed_children AS children
+    FROM child_deaths AS children
     CROSS JOIN mortality_rule AS ages
     WHERE children.end_cmc < children.interview_cmc
 ),

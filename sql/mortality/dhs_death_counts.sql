@@ -10,7 +10,7 @@ WITH framed_children AS (
         windows.period,
         greatest(windows.first_cmc, children.interview_cmc - windows.farthest) AS opening_cmc,
         least(windows.last_cmc, children.interview_cmc - windows.nearest) + 1 AS closing_cmc
-    FROM keyed_children AS children
+    FROM child_deaths AS children
     CROSS JOIN windows
     WHERE children.end_cmc >= $since_cmc - 60
 ),

@@ -1,5 +1,5 @@
--- The children with their subgroup. If that includes a trait of the child, the compiler puts
--- child_traits, with every key, in this step's place.
--- One row per child.
+-- The pregnancies with their subgroup. If --by or --where names a child's column, the compiler
+-- puts a step such as child_traits, with every key and only the chosen rows, in this one's place.
+-- One row per child or loss.
 -- Parameters: none.
 SELECT * FROM child_records

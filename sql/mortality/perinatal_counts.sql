@@ -11,21 +11,20 @@ WITH recorded_events AS (
 
 recent_events AS (
     SELECT
-        mothers.subgroup,
+        ended.subgroup,
         windows.period,
         CASE
             WHEN $staged_by = 'mother_age'
-                THEN CAST(floor((ended.end_cmc - mothers.birth_cmc) / 12) AS INTEGER)
+                THEN CAST(floor((ended.end_cmc - ended.mother_cmc) / 12) AS INTEGER)
             ELSE 0
         END AS stage,
         ended.series,
-        mothers.weight
-    FROM respondents AS mothers
-    INNER JOIN recorded_events AS ended ON mothers.woman_id = ended.woman_id
+        ended.weight
+    FROM recorded_events AS ended
     CROSS JOIN recent_windows AS windows
     WHERE
         ended.end_cmc BETWEEN windows.first_cmc AND windows.last_cmc
-        AND mothers.interview_cmc - ended.end_cmc BETWEEN windows.nearest AND windows.farthest
+        AND ended.interview_cmc - ended.end_cmc BETWEEN windows.nearest AND windows.farthest
 )
 
 SELECT

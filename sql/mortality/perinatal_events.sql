@@ -3,7 +3,11 @@
 -- (which may have been that early) or 'other_birth'.
 -- Parameters: none.
 SELECT
+    subgroup,
     woman_id,
+    mother_cmc,
+    interview_cmc,
+    weight,
     end_cmc,
     CASE
         WHEN outcome = 'stillbirth' THEN 'stillbirth'
@@ -13,5 +17,5 @@ SELECT
         WHEN age_at_death_days > 6 OR age_at_death_months > 0 THEN 'other_birth'
         ELSE 'undated_death'
     END AS series
-FROM pregnancies
+FROM keyed_children
 WHERE coalesce(outcome, 'live_birth') IN ('live_birth', 'stillbirth')

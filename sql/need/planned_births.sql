@@ -7,6 +7,8 @@ WITH births AS (
         births.woman_id,
         births.birth_planning AS planning,
         births.end_cmc,
+        births.recorded_order,
+        women.weight,
         women.birth_cmc,
         women.interview_cmc - births.end_cmc AS months_ago,
         FALSE AS unborn
@@ -18,6 +20,8 @@ WITH births AS (
         woman_id,
         pregnancy_planning AS planning,
         interview_cmc + 9 - least(coalesce(months_pregnant, 9), 9) AS end_cmc,
+        CAST(NULL AS INTEGER) AS recorded_order,
+        weight,
         birth_cmc,
         0 AS months_ago,
         TRUE AS unborn
@@ -27,9 +31,14 @@ WITH births AS (
 
 SELECT
     woman_id,
+    weight,
     planning,
     months_ago,
     unborn,
-    CAST(rank() OVER (PARTITION BY woman_id ORDER BY unborn, end_cmc) AS INTEGER) AS birth_order,
+    CAST(coalesce(
+        min(recorded_order) OVER (PARTITION BY woman_id, unborn, end_cmc),
+        CASE WHEN unborn THEN max(recorded_order) OVER (PARTITION BY woman_id) + 1 END,
+        rank() OVER (PARTITION BY woman_id ORDER BY unborn, end_cmc)
+    ) AS INTEGER) AS birth_order,
     CAST(floor((end_cmc - birth_cmc) / 12) AS INTEGER) AS mother_age
 FROM births

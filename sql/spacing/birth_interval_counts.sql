@@ -8,11 +8,13 @@ WITH following_births AS (
         children.weight,
         children.end_cmc,
         children.interview_cmc - children.end_cmc AS months_ago,
-        least(children.end_cmc - coalesce(earlier.preceding_cmc, 0), 240) AS bin_start
+        least(coalesce(earlier.preceding_interval, 0), 240) AS bin_start
     FROM keyed_children AS children
     INNER JOIN placed_deliveries AS earlier
         ON children.woman_id = earlier.woman_id AND children.end_cmc = earlier.end_cmc
-    WHERE earlier.preceding_cmc IS NOT NULL AND children.end_cmc >= $since_cmc
+    WHERE
+        coalesce(children.outcome, 'live_birth') = 'live_birth'
+        AND earlier.preceding_interval IS NOT NULL AND children.end_cmc >= $since_cmc
 )
 
 SELECT

@@ -4,28 +4,32 @@
 -- One row per delivery and status; still is null if her status is not known.
 -- Span 0 is the month of interview and the one before, span 1 the two before those, and so on.
 -- Parameters: $since_cmc.
-WITH endings AS (
-    SELECT DISTINCT
+WITH last_endings AS (
+    SELECT
         women.woman_id,
-        women.subgroup,
         women.amenorrheic,
         women.abstaining,
-        coalesce(women.weight, 1) AS weight,
-        women.interview_cmc - pregnancies.end_cmc AS months_ago,
-        coalesce(pregnancies.outcome, 'live_birth') = 'live_birth' AS live
+        max(pregnancies.end_cmc) AS end_cmc
     FROM women
     INNER JOIN pregnancies ON women.woman_id = pregnancies.woman_id
-    WHERE
-        pregnancies.end_cmc >= $since_cmc
-        AND women.interview_cmc - pregnancies.end_cmc BETWEEN 0 AND 35
-        AND coalesce(women.weight, 1) > 0
+    WHERE pregnancies.end_cmc BETWEEN $since_cmc AND women.interview_cmc
+    GROUP BY women.woman_id, women.amenorrheic, women.abstaining
 ),
 
-ranked_endings AS (
-    SELECT
-        *,
-        months_ago = min(months_ago) OVER (PARTITION BY woman_id) AS latest
-    FROM endings
+deliveries AS (
+    SELECT DISTINCT
+        born.woman_id,
+        born.subgroup,
+        born.weight,
+        mothers.amenorrheic,
+        mothers.abstaining,
+        born.interview_cmc - born.end_cmc AS months_ago,
+        born.end_cmc = mothers.end_cmc AS latest
+    FROM keyed_children AS born
+    INNER JOIN last_endings AS mothers ON born.woman_id = mothers.woman_id
+    WHERE
+        coalesce(born.outcome, 'live_birth') = 'live_birth'
+        AND born.interview_cmc - born.end_cmc BETWEEN 0 AND 35
 ),
 
 asked AS (
@@ -42,9 +46,8 @@ asked AS (
             WHEN delivered.amenorrheic IS NOT NULL AND delivered.abstaining IS NOT NULL
                 THEN delivered.amenorrheic OR delivered.abstaining
         END AS answer
-    FROM ranked_endings AS delivered
+    FROM deliveries AS delivered
     CROSS JOIN (VALUES ('amenorrheic'), ('abstaining'), ('insusceptible')) AS listed (status)
-    WHERE delivered.live
 )
 
 SELECT

@@ -131,7 +131,7 @@ def test_half_a_folder_names_what_is_missing(tmp_path):
         Loaded(home)
     (home / "pregnancies.csv").unlink()
     with pytest.raises(FertsqlError, match=r"women\.csv has no birth history"):
-        Loaded(home)
+        fertsql.open(home).tfr()
 
 
 def test_a_folder_with_no_births_loads(tmp_path):

@@ -145,7 +145,7 @@ def test_dhs_partial_files_are_loud():
     with pytest.raises(FertsqlError, match=r"read as DHS, has no column v011 \(the woman's date"):
         Loaded(dhs(v011=...))
     with pytest.raises(FertsqlError, match=r"no birth history.*b3_01"):
-        Loaded(dhs(caseid=[1, 2], b3_01=...))
+        fertsql.open(dhs(caseid=[1, 2], b3_01=...)).tfr()
     births = pd.DataFrame({"caseid": [1], "v000": "KE6", "b3": 1390})
     with pytest.raises(FertsqlError, match=r"births of a survey \(v000 = KE6\)"):
         Loaded(dhs(caseid=[1, 2], v000="KE7", b3_01=...), births)
@@ -192,7 +192,7 @@ def test_mics_in_its_zip(tmp_path):
     with pytest.raises(FertsqlError, match=r"childless women.*wm\.sav"):
         fertsql.open(tmp_path / "bh.sav").tfr()
     with pytest.raises(FertsqlError, match=r"no birth history.*bh\.sav"):
-        Loaded(tmp_path / "wm.sav")
+        fertsql.open(tmp_path / "wm.sav").tfr()
 
 
 def test_wfs_with_its_dictionary(tmp_path):

@@ -100,7 +100,7 @@ def test_an_odd_value_stops_only_the_analyses_that_use_its_column(tmp_path):
 
 def test_births_alone_serve_mortality_only(tmp_path):
     births = dhs(
-        b3_01=..., caseid=["a", "a", "b"], b3=[1300, 1390, 1350], b5=[0, 1, 1], bord=[1, 2, 1]
+        b3_01=..., caseid=["a", "a", "b"], b3=[1300, 1390, 1350], b5=[0, 1, 1], m15=[1, 2, 1]
     )
     births = births.assign(b7=[0, None, None])
     assert Loaded(births).women["woman_id"] == ["a", "b"]
@@ -112,7 +112,7 @@ def test_births_alone_serve_mortality_only(tmp_path):
                 with pytest.raises(FertsqlError, match="childless women are missing"):
                     analysis()
     with pytest.raises(FertsqlError, match="differs between the children"):
-        Loaded(births).source.load_columns(["bord"])
+        Loaded(births).source.load_columns(["m15"])
 
 
 def test_with_no_v317_the_refusal_names_it():
@@ -124,7 +124,7 @@ def test_with_no_v317_the_refusal_names_it():
 
 def test_implausible_files_are_named_with_their_cause():
     assert "cover only the last five years" in heard(crowd(b3_02=None))
-    assert "all married" in heard(crowd(v020=0, v509=1200))
+    assert "have married" in heard(crowd(v020=0, v509=1200))
     assert "not all in the Gregorian calendar" in heard(crowd(v008=1308))
     empty, short = crowd(v000="ZZ6", b3_01=None, b3_02=None), crowd(v000="ZZ5", b3_02=None)
     pooled = Loaded(pd.concat([crowd(v000="ZZ7"), empty, short])).warnings

@@ -13,6 +13,7 @@ from fertsql.base.errors import listing
 from fertsql.compiler import catalog
 from fertsql.numeric import decrements
 from fertsql.numeric.arrays import Floats
+from fertsql.schema.requirements import NO_BIRTHS
 from fertsql.tabulate import kit
 from fertsql.tabulate.bins import whole_number
 
@@ -47,7 +48,7 @@ def discontinuation(
         declared.default if duration is None else duration, "--duration", *declared.range
     )
     request = kit.Request.parse(
-        survey, options, "Discontinuation", months=MONTHS, needs=["calendar"]
+        survey, options, "Discontinuation", months=MONTHS, needs=["calendar", NO_BIRTHS]
     )
     if not (reasons := calendar_facts.reasons(survey)):
         messages.warn("The calendar holds no reasons for stopping, so failure is not known.")

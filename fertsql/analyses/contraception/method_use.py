@@ -14,6 +14,7 @@ from fertsql.base.months import iso_month
 from fertsql.compiler import catalog
 from fertsql.numeric import decrements
 from fertsql.numeric.arrays import Floats, Ints
+from fertsql.schema.requirements import NO_BIRTHS
 from fertsql.tabulate import coverage, kit, windows
 from fertsql.tabulate.bins import LAST_MONTH, parse_edges
 from fertsql.tabulate.thinness import FEW_WOMEN
@@ -42,7 +43,7 @@ def method_use(
     Returns one row per month and method, and one for `any_method`, with its `percent` and standard
     error. Pregnant women, and those whose state is unknown, count among the women.
     """
-    request = kit.Request.parse(survey, options, "Use by month", needs=["calendar"])
+    request = kit.Request.parse(survey, options, "Use by month", needs=["calendar", NO_BIRTHS])
     calendar_facts.require_non_use(survey, "Use by month")
     first_age, end_age = _age_range(ages)
     reach = Reach.find(request)

@@ -11,7 +11,7 @@ from fertsql import schema
 from fertsql.analyses.contraception.method_groups import TRADITIONAL
 from fertsql.base import messages
 from fertsql.base.errors import choose, listing
-from fertsql.schema.requirements import Need
+from fertsql.schema.requirements import NO_BIRTHS, Need
 from fertsql.tabulate import kit, status_rows
 from fertsql.tabulate.options import PopulationOptions, listed
 from fertsql.tabulate.population import MARRIED, status_need
@@ -52,7 +52,7 @@ def prevalence(
     asked = listed(method)
     needs = _needs(survey, asked)
     request = kit.Request.parse(
-        survey, options, "Contraceptive use", needs=needs, denominators=MARRIED
+        survey, options, "Contraceptive use", needs=[*needs, NO_BIRTHS], denominators=MARRIED
     )
     cells = kit.tabulate(request, "prevalence_counts", _SUMS, factors=True, staged=True)
     if not cells.headcount("women"):

@@ -5,6 +5,7 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
+from fertsql.analyses.child_columns import doubt_numbered, require_for_losses
 from fertsql.analyses.histories import missing_data
 from fertsql.analyses.histories.exposure_start import Start
 from fertsql.analyses.histories.options import StartColumn
@@ -12,10 +13,13 @@ from fertsql.base import messages
 from fertsql.base.errors import UnsupportedError
 from fertsql.base.months import iso_month
 from fertsql.compiler.query import Query
+from fertsql.schema.requirements import ANY_FILE, MOTHER_IDS, MOTHERS_ONLY, NO_BIRTHS
 from fertsql.tabulate import coverage, kit, truncation
 from fertsql.tabulate.calendar_years import Calendar
 from fertsql.tabulate.options import Years
 from fertsql.tabulate.shares import share
+from fertsql.tabulate.thinness import FEW_WOMEN
+from fertsql.tabulate.traits import PREGNANCY_TRAITS
 
 Kinds = dict[str, tuple[str, ...]]  # each column's outcomes
 
@@ -41,17 +45,28 @@ def losses(
     """Losses per 1,000 woman-years and per 1,000 pregnancies. One row per age group.
 
     A twin delivery is one pregnancy. `years` cuts the table into calendar years. If the
-    pregnancies hold no losses, those of the contraceptive calendar are used.
+    pregnancies hold no losses, those of the contraceptive calendar are used. A file of
+    pregnancies alone, or a pregnancy's column in `by` or `where`, gives no rate per woman-year.
     """
     bins, since = kit.age_bins(ages), Start.parse(survey, start)
-    survey.require("losses")
+    survey.require("losses", ANY_FILE)
+    doubt_numbered(survey, options)
     in_history = missing_data.has_losses(survey)
     outcomes = _KINDS if in_history else _calendar_kinds(survey)
-    needs = ["outcome" if in_history else "calendar.outcome", *since.needs]
+    needs = ["outcome", MOTHERS_ONLY, MOTHER_IDS] if in_history else ["calendar.outcome", NO_BIRTHS]
+    needs += ["birth_cmc", *since.needs]
     calendar = Calendar.parse(
-        survey, options, "losses", years, months=kit.OTHER_MONTHS, needs=needs
+        survey,
+        options,
+        "losses",
+        years,
+        months=kit.OTHER_MONTHS,
+        needs=needs,
+        traits=PREGNANCY_TRAITS,
     )
     request = calendar.request
+    require_for_losses(request, in_history=in_history)
+    of_women = not (request.child_keys or survey.audit.counts["without_childless"])
     if in_history:
         _report_outcomes(survey)
     else:
@@ -64,9 +79,16 @@ def losses(
         **{name: kit.Sum(series, bins) for name, series in outcomes.items()},
     }
     step = "outcome_changes" if in_history else "calendar_outcome_changes"
-    cells = since.tabulate(request, step, sums)
-    calendar.require_exposure(cells)
-    truncation.warn_of_old_ends(cells)
+    cells = since.tabulate(request, step if of_women else "outcome_events", sums)
+    if of_women:
+        calendar.require_exposure(cells)
+        truncation.warn_of_old_ends(cells)
+    else:
+        calendar.require_exposure(cells, "pregnancy", "pregnancies")
+        messages.note(
+            "The rows are of pregnancies, and not of all women, so the figures with woman-years "
+            "are empty."
+        )
     if not calendar.cuts:
         truncation.warn_of_truncation(request, bins)
     ended = cells.sums["pregnancies"].counts
@@ -79,13 +101,14 @@ def losses(
         return {"losses_per_1000_years": 12_000 * totals.rate("losses", "exposure"), **found}
 
     def counts(totals: kit.Totals) -> dict[str, Any]:
+        year, cases = 12 if of_women else np.nan, totals.unweighted("pregnancies")
         return {
             "pregnancies": totals["pregnancies"],
             "losses": totals["losses"],
-            "person_years": totals["exposure"] / 12,
-            "unweighted_pregnancies": totals.unweighted("pregnancies").astype(np.int64),
-            "unweighted_person_years": totals.unweighted("exposure") / 12,
-            "flag": truncation.flags(cells, totals),
+            "person_years": totals["exposure"] / year,
+            "unweighted_pregnancies": cases.astype(np.int64),
+            "unweighted_person_years": totals.unweighted("exposure") / year,
+            "flag": truncation.flags(cells, totals) if of_women else FEW_WOMEN.flags(cases),
         }
 
     rows = {"age_start": bins.starts, "age_end": bins.ends}
@@ -103,6 +126,7 @@ def losses(
 
 def _calendar_kinds(survey: kit.Dataset) -> Kinds:
     if not (survey.has("calendar.outcome") and survey.every(_calendar_losses, _IN_CALENDARS)):
+        survey.require("losses", [MOTHERS_ONLY])
         raise UnsupportedError(
             "These data record no pregnancy losses: a birth history lists live births only.",
             "Use a pregnancy history, or name its outcome variable with --mapping. A DHS women's "

@@ -15,6 +15,7 @@ from fertsql.numeric import decrements
 from fertsql.numeric.arrays import Floats
 from fertsql.numeric.unit_sums import LEFT_OUT
 from fertsql.schema.calendar import NOT_USE, STATES
+from fertsql.schema.requirements import NO_BIRTHS
 from fertsql.tabulate import kit
 
 _WHAT = "The impact of contraception"
@@ -39,7 +40,7 @@ class CurrentUse:
     def tabulate(
         cls, survey: kit.Dataset, options: Mapping[str, Any], group: Groups, assumed: Assumed
     ) -> "CurrentUse":
-        survey.require(_WHAT, [("calendar", "method")])
+        survey.require(_WHAT, [("calendar", "method"), NO_BIRTHS])
         if not survey.has("calendar"):
             messages.note(f"The data have no contraceptive calendar. {_ONLY_USERS}")
             return cls._reported(survey, options, group)
@@ -71,7 +72,7 @@ class CurrentUse:
     def _reported(
         cls, survey: kit.Dataset, options: Mapping[str, Any], group: Groups
     ) -> "CurrentUse":
-        request = kit.Request.parse(survey, options, _WHAT, needs=["method"])
+        request = kit.Request.parse(survey, options, _WHAT, needs=["method", NO_BIRTHS])
         sums = {"current": kit.Sum("women"), "current_women": kit.Sum("all_women")}
         cells = kit.tabulate(request, "prevalence_counts", sums, staged=True, factors=True)
         assert cells.stages is not None

@@ -11,7 +11,7 @@ from fertsql.base import messages
 from fertsql.base.errors import UnsupportedError
 from fertsql.base.ranges import PERCENT, doubt_proportion
 from fertsql.numeric.arrays import Floats, ratio
-from fertsql.schema.requirements import NEED_STATUS
+from fertsql.schema.requirements import NEED_STATUS, NO_BIRTHS
 from fertsql.tabulate import kit
 from fertsql.tabulate.regrouping import classed
 
@@ -34,7 +34,8 @@ class Adoption:
     def parse(cls, use: CurrentUse, given: float | str) -> "Adoption":
         percent = PERCENT.check(_OPTION, given)
         doubt_proportion(_OPTION, percent, given)
-        use.tabulation.request.survey.require(_OPTION, NEED_STATUS)
+        survey = use.tabulation.request.survey
+        survey.require(_OPTION, [*NEED_STATUS, *[NO_BIRTHS] * survey.has("recorded_need")])
         return cls(use, percent)
 
     def beside(self, cells: kit.Tabulation) -> kit.Tabulation:

@@ -6,9 +6,11 @@ import numpy as np
 import pandas as pd
 
 from fertsql.base import messages
+from fertsql.base.errors import FertsqlError, UnsupportedError
 from fertsql.compiler.query import Query
 from fertsql.numeric import life_tables
 from fertsql.numeric.arrays import Floats, or_zero, ratio
+from fertsql.schema.requirements import NO_BIRTHS
 from fertsql.tabulate import coverage, kit, windows
 from fertsql.tabulate.regrouping import classed
 
@@ -40,8 +42,8 @@ def adult_mortality(
     the rates are per 1,000, and the ratios per 100,000 live births.
     """
     what = "Adult mortality"
-    survey.require(what, ["siblings"])
-    needs = ["siblings.sex", "siblings.birth_cmc", "siblings.death_cmc"]
+    survey.require(what, ["siblings", NO_BIRTHS])
+    needs = ["siblings.sex", "siblings.birth_cmc", "siblings.death_cmc", NO_BIRTHS]
     # Siblings of every age are seen in every period, so older women need not be left out.
     asked = {**options, "same_ages": options.get("same_ages") or False}
     request = kit.Request.parse(survey, asked, what, months=_MONTHS, needs=needs, ages_matter=False)
@@ -149,8 +151,8 @@ def _summary(cells: kit.Tabulation, causes: list[str]) -> pd.DataFrame:
     request = cells.request
     standard = {"women": kit.Sum("women", AGES)}
     cells = cells.beside(kit.tabulate(request, "present_age_counts", standard, factors=True))
-    if causes:
-        cells = cells.beside(_fertility(request))
+    if births := _fertility(request) if causes else None:
+        cells = cells.beside(births)
 
     def statistic(totals: kit.Totals) -> kit.Estimates:
         shares = ratio(totals["women"], totals["women"].sum(axis=-1, keepdims=True))
@@ -162,7 +164,7 @@ def _summary(cells: kit.Tabulation, causes: list[str]) -> pd.DataFrame:
             "rate": 1000 * _adjusted(yearly, shares[..., None, :]),
         }
         for cause in causes:
-            found |= _of_cause(totals, cause, shares)
+            found |= _of_cause(totals, cause, shares, with_births=bool(births))
         return found
 
     def followed(totals: kit.Totals) -> Floats:
@@ -186,7 +188,13 @@ def _summary(cells: kit.Tabulation, causes: list[str]) -> pd.DataFrame:
     return result
 
 
-def _fertility(request: kit.Request) -> kit.Tabulation:
+def _fertility(request: kit.Request) -> kit.Tabulation | None:
+    try:
+        request.survey.require("A ratio")
+    except FertsqlError as error:
+        say = messages.note if isinstance(error, UnsupportedError) else messages.warn
+        say(f"The ratios and risks need births, and are empty. {error.cause}", error.remedy)
+        return None
     sums = {name: kit.Sum(name, AGES) for name in ("births", "exposure")}
     cells = kit.tabulate(request, "fertility_changes", sums, factors=True, clock="age")
     if where := coverage.places(request, AGES, cells.sums["exposure"].counts == 0):
@@ -202,12 +210,16 @@ def _adjusted(by_age: Floats, shares: Floats) -> Floats:
     return np.asarray(np.where(shares == 0, 0.0, by_age * shares).sum(axis=-1))
 
 
-def _of_cause(totals: kit.Totals, cause: str, shares: Floats) -> kit.Estimates:
+def _of_cause(
+    totals: kit.Totals, cause: str, shares: Floats, *, with_births: bool
+) -> kit.Estimates:
     """The sisters' rate, ratio and lifetime risk; null for the brothers."""
-    fertility = totals.rate("births", "exposure")
     dying = _adjusted(totals.rate(cause, "lived")[..., 0, :], shares)[..., None]
-    per_birth = ratio(dying, _adjusted(or_zero(fertility), shares)[..., None])
-    risk = 1 - (1 - np.minimum(per_birth, 1)) ** life_tables.total_rate(fertility, AGES.edges)
+    per_birth = risk = np.full_like(dying, np.nan)
+    if with_births:
+        fertility = totals.rate("births", "exposure")
+        per_birth = ratio(dying, _adjusted(or_zero(fertility), shares)[..., None])
+        risk = 1 - (1 - np.minimum(per_birth, 1)) ** life_tables.total_rate(fertility, AGES.edges)
     found = {
         f"{cause}_rate": 12_000 * dying,
         f"{cause}_ratio": 1e5 * per_birth,

@@ -7,8 +7,8 @@ from typing import Annotated, Any, Literal, Unpack
 import numpy as np
 import pandas as pd
 
+from fertsql.analyses.child_columns import doubt_numbered, note_first_births
 from fertsql.analyses.histories import missing_data
-from fertsql.analyses.mortality.child_traits import TRAITS, note_first_births, trait_needs
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError
 from fertsql.compiler.query import Query
@@ -19,6 +19,7 @@ from fertsql.tabulate import kit
 from fertsql.tabulate.calendar_years import Calendar
 from fertsql.tabulate.options import Years, choice
 from fertsql.tabulate.regrouping import classed
+from fertsql.tabulate.traits import BIRTH_TRAITS
 
 SEGMENTS = kit.Bins((0, 1, 3, 6, 12, 24, 36, 48, 60), "months of age", unit=1)
 _WIDTHS = np.diff(SEGMENTS.edges)
@@ -48,11 +49,12 @@ def mortality(
 ) -> pd.DataFrame:
     """Neonatal, postneonatal, infant, child (ages 1-4) and under-five deaths per 1,000.
 
-    They are those of the window, by default the last 60 months. `by` also takes the child's sex,
-    birth_order, mother_age, preceding_interval, preceding_sex and preceding_alive.
+    They are those of the window, by default the last 60 months. `by` and `where` also take a
+    child's columns, such as sex, birth_order, mother_age and preceding_interval.
     """
     mothers = None if ages is None else kit.age_bins(ages)
-    what, needs = "Child mortality", ["alive", MOTHERS_ONLY, *trait_needs(survey, options)]
+    what, needs = "Child mortality", ["alive", MOTHERS_ONLY, *["birth_cmc"] * bool(mothers)]
+    doubt_numbered(survey, options)
     calendar = Calendar.parse(
         survey,
         options,
@@ -60,7 +62,7 @@ def mortality(
         years,
         months=kit.OTHER_MONTHS,
         needs=needs,
-        traits=TRAITS,
+        traits=BIRTH_TRAITS,
         ages_matter=False,
     )
     request = calendar.request

@@ -5,6 +5,7 @@ from typing import Any, Unpack
 import pandas as pd
 
 from fertsql.analyses import few_cases
+from fertsql.analyses.child_columns import doubt_numbered, require_for_losses
 from fertsql.analyses.histories import missing_data
 from fertsql.analyses.mortality.mortality import MotherAges
 from fertsql.base import messages
@@ -13,6 +14,7 @@ from fertsql.schema.requirements import MOTHERS_ONLY
 from fertsql.tabulate import kit
 from fertsql.tabulate.regrouping import classed
 from fertsql.tabulate.shares import share
+from fertsql.tabulate.traits import PREGNANCY_TRAITS
 
 _LIVE = ("early_death", "undated_death", "other_birth")
 _SUMS = {
@@ -39,19 +41,24 @@ def perinatal(
     """Stillbirths and deaths at 0-6 days, per 1,000 stillbirths and live births.
 
     They are those of months 0-59 before the interview. If the pregnancies hold no losses, the
-    stillbirths come from the contraceptive calendar.
+    stillbirths come from the contraceptive calendar. Otherwise `by` and `where` also take the
+    columns of a pregnancy, such as birth_order and preceding_interval.
     """
     mothers = None if ages is None else kit.age_bins(ages)
+    survey.require("Perinatal mortality", [MOTHERS_ONLY])
+    doubt_numbered(survey, options)
     source, need = _stillbirth_source(survey)
-    needs = [need, "alive", "age_at_death_days", MOTHERS_ONLY]
+    needs = [need, "alive", "age_at_death_days", MOTHERS_ONLY, *["birth_cmc"] * bool(mothers)]
     request = kit.Request.parse(
         survey,
         options,
         "Perinatal mortality",
         months=kit.OTHER_MONTHS,
         needs=needs,
+        traits=PREGNANCY_TRAITS,
         ages_matter=False,
     )
+    require_for_losses(request, "stillbirth", in_history=source == "pregnancies")
     cells = kit.tabulate(
         request,
         "perinatal_counts",

@@ -11,7 +11,7 @@ from fertsql.analyses.preferences import answers
 from fertsql.base import messages
 from fertsql.base.errors import UnsupportedError, listing
 from fertsql.schema.need import MET, STATUSES, UNMET
-from fertsql.schema.requirements import NEED_INPUTS, WHOLE_HISTORY, Need
+from fertsql.schema.requirements import NEED_INPUTS, NO_BIRTHS, WHOLE_HISTORY, Need
 from fertsql.tabulate import kit, status_rows
 from fertsql.tabulate.options import choice
 
@@ -54,7 +54,7 @@ def need(
             "This survey did not ask all its unmarried women about their need for family planning.",
             "Leave out --denominator, to get the result for women in a union.",
         )
-    what, needs = "Unmet need", list[Need](["recorded_need"])
+    what, needs = "Unmet need", list[Need](["recorded_need", NO_BIRTHS])
     if derive or not ("recorded_need" in survey.refusals or survey.has("recorded_need")):
         what = "Deriving unmet need" if derive else "Without recorded_need (v626a), unmet need"
         needs = _inputs(survey, unmarried)

@@ -4,6 +4,7 @@ from typing import Annotated, Unpack
 
 import pandas as pd
 
+from fertsql.analyses.child_columns import doubt_numbered, named_columns
 from fertsql.analyses.preferences import answers
 from fertsql.base import messages
 from fertsql.compiler import catalog
@@ -31,13 +32,18 @@ def planning_status(
 ) -> pd.DataFrame:
     """Recent births and current pregnancies by whether they were wanted, in per cent.
 
-    The main estimate is `wanted_no_more`. `by` also takes `birth_order` and `mother_age`, which is
-    her age at the birth.
+    The main estimate is `wanted_no_more`. `by` and `where` also take `birth_order` and
+    `mother_age`, which is her age at the birth. A child's other columns count births only.
     """
     declared = catalog.parameters()["planning_months"]
     months = whole_number(declared.default if months is None else months, "--months", 1, 1200)
+    doubt_numbered(survey, options)
+    born_only = any(
+        _TRAITS.key(survey, name) for name in named_columns(options) if name not in _TRAITS.edges
+    )
+    traits = _TRAITS._replace(step="planned_children") if born_only else _TRAITS
     needs = ["birth_planning", WHOLE_HISTORY, *["pregnant"] * survey.has("pregnant")]
-    request = kit.Request.parse(survey, options, "Planning status", needs=needs, traits=_TRAITS)
+    request = kit.Request.parse(survey, options, "Planning status", needs=needs, traits=traits)
     request.attrs["months"] = months
     sums = {**_SUMS, "births": kit.Sum(PLANNING)}
     cells = kit.tabulate(request, "planning_counts", sums, staged=True, months=months)
@@ -45,6 +51,8 @@ def planning_status(
     cells = answers.among_asked(cells, "births", advice)
     if unasked := cells.headcount("pregnancy_not_asked"):
         messages.warn(f"Current pregnancies with no pregnancy_planning are left out: {unasked:,}.")
+    elif born_only:
+        messages.note("Current pregnancies lack a child's columns, so only births are counted.")
     elif not survey.has("pregnant"):
         messages.warn("The data do not say who is pregnant, so only births are counted.")
     shares = {column: (answer, "births") for column, answer in _COLUMNS.items()}

@@ -7,6 +7,7 @@ import pandas as pd
 from fertsql.analyses.preferences import answers
 from fertsql.base import messages
 from fertsql.schema.need import DESIRES
+from fertsql.schema.requirements import NO_BIRTHS
 from fertsql.tabulate import kit
 
 _SUMS = {name: kit.Sum(name) for name in (*DESIRES, answers.NOT_ASKED, "with_ideal", "ideal_total")}
@@ -25,7 +26,7 @@ def preferences(
     sterilized. `mean_ideal` is among the women who named a number.
     """
     request = answers.request_for(
-        survey, options, "The table of preferences", ["child_desire"], denominator
+        survey, options, "The table of preferences", ["child_desire", NO_BIRTHS], denominator
     )
     request.population.warn_if_not_all(survey)
     if "living_children" in request.subgroups.names:

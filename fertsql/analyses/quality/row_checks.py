@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from fertsql import schema
 from fertsql.compiler.catalog import default
-from fertsql.schema.requirements import Need
+from fertsql.schema.requirements import BIRTHS, Need
 
 ERROR, ODDITY = "error", "oddity"
 
@@ -48,7 +48,7 @@ def row_checks(optional_tables: Collection[str] = ()) -> dict[str, Check]:
     for table in (None, *optional_tables):
         for name, problem in schema.problems(table).items():
             need = problem.column or problem.falsifies
-            needs = (need,) if need else ()
+            needs = (need,) if need and need != BIRTHS else ()
             errors[name] = Check(ERROR, "errors", problem.what, needs)
     return errors | _oddities() | (_CALENDAR if "calendar" in optional_tables else {})
 

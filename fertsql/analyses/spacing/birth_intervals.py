@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 
 from fertsql.analyses import few_cases
-from fertsql.analyses.mortality.child_traits import TRAITS, trait_needs
+from fertsql.analyses.child_columns import doubt_numbered
 from fertsql.numeric import life_tables
 from fertsql.numeric.arrays import ratio
-from fertsql.schema.requirements import MOTHERS_ONLY, WHOLE_HISTORY
+from fertsql.schema.requirements import MOTHERS_ONLY
 from fertsql.tabulate import kit
 from fertsql.tabulate.options import WindowOptions
+from fertsql.tabulate.traits import BIRTH_TRAITS, history_need
 
 _LONGEST = 240  # birth_interval_counts.sql puts longer intervals here
 _MONTHS = kit.Bins(tuple(range(_LONGEST + 2)), "months", unit=1)
@@ -36,12 +37,13 @@ class IntervalOptions(kit.StatusOptions, WindowOptions, total=False):
 def birth_intervals(survey: kit.Dataset, **options: Unpack[IntervalOptions]) -> pd.DataFrame:
     """The median birth interval in months, and the per cent of intervals of each length.
 
-    It uses the births in months 0-59 before the interview, apart from first births. `by` also
-    takes the child's sex, birth_order, mother_age, preceding_sex and preceding_alive.
+    It uses the births in months 0-59 before the interview, apart from first births. `by` and
+    `where` also take a child's columns, such as sex, birth_order and preceding_alive.
     """
-    needs = [WHOLE_HISTORY, MOTHERS_ONLY, *trait_needs(survey, options)]
+    doubt_numbered(survey, options)
+    what, needs = "Birth intervals", [history_need(survey, "recorded_interval"), MOTHERS_ONLY]
     request = kit.Request.parse(
-        survey, options, "Birth intervals", months=kit.OTHER_MONTHS, needs=needs, traits=TRAITS
+        survey, options, what, months=kit.OTHER_MONTHS, needs=needs, traits=BIRTH_TRAITS
     )
     sums = {"lengths": kit.Sum("births", _MONTHS), "births": kit.Sum("births")}
     cells = kit.tabulate(request, "birth_interval_counts", sums)

@@ -10,14 +10,16 @@ import numpy as np
 import pandas as pd
 
 from fertsql.analyses import few_cases
+from fertsql.analyses.child_columns import doubt_numbered
 from fertsql.base import messages
 from fertsql.base.errors import UnsupportedError
 from fertsql.numeric import life_tables
 from fertsql.numeric.arrays import Floats, or_zero, ratio
-from fertsql.schema.requirements import MOTHERS_ONLY, Need
+from fertsql.schema.requirements import MOTHER_IDS, MOTHERS_ONLY, Need
 from fertsql.tabulate import coverage, kit
 from fertsql.tabulate.regrouping import classed
 from fertsql.tabulate.thinness import FEW_WOMEN
+from fertsql.tabulate.traits import BIRTH_TRAITS
 
 STATUSES = ("amenorrheic", "abstaining", "insusceptible")  # the stages of postpartum_counts.sql
 SPANS = kit.Bins((0, 36), "months since the birth", unit=1).every(2)
@@ -37,9 +39,13 @@ def postpartum(
     """Median and mean months of amenorrhea, abstinence and insusceptibility after a birth.
 
     They come from the mothers' status at the interview, for the births of the last 36 months.
+    `by` and `where` also take a child's columns, such as sex and birth_order.
     """
-    needs: list[Need] = [("amenorrheic", "abstaining"), MOTHERS_ONLY]
-    request = kit.Request.parse(survey, options, "Postpartum status", needs=needs)
+    needs: list[Need] = [("amenorrheic", "abstaining"), MOTHERS_ONLY, MOTHER_IDS]
+    doubt_numbered(survey, options)
+    request = kit.Request.parse(
+        survey, options, "Postpartum status", needs=needs, traits=BIRTH_TRAITS
+    )
     statuses = tuple(name for name in STATUSES[:2] if survey.has(name))
     if len(statuses) == 1:
         messages.note(f"The data say only who is {statuses[0]}, so the other rows are left out.")

@@ -4,7 +4,9 @@ import numpy as np
 import pandas as pd
 
 from fertsql.base import messages
+from fertsql.base.errors import UnsupportedError
 from fertsql.schema.calendar import ENDINGS, NOT_ENDED, NOT_USE
+from fertsql.schema.requirements import BIRTHS
 from fertsql.sources import histories
 from fertsql.sources.calendar import grids, strings
 from fertsql.sources.calendar.grids import OUTSIDE, Runs
@@ -131,6 +133,11 @@ def _gaps(
 
 def _pregnancies(one: Extract, origin: Array, shape: tuple[int, int]) -> tuple[Mask, Mask]:
     """The months of pregnancy, and those in which one ended."""
+    if BIRTHS in one.refusals:
+        raise UnsupportedError(
+            "The calendar lists no pregnancies, and there is no birth history to take them from.",
+            "Give the births' file as well, or add the months of pregnancy to the calendar.",
+        )
     history = one.pregnancies
     woman = grids.women_of(one, history["woman_id"])
     last = np.where(woman >= 0, grids.floats(history, "end_cmc") - origin[woman], np.nan)

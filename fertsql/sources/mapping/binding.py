@@ -28,12 +28,13 @@ class History:
     name: str  # of ours, such as pregnancies
     table: RawTable
     section: Section
-    finders: tuple[Find, ...]  # one for each set
+    finders: tuple[Find, ...]  # one for each set; none if the files lack the table
     slots: tuple[int, ...] = ()  # the numbers of the sets
 
     @property
     def wide(self) -> bool:
-        return bool(self.slots)
+        """Whether its rows need no link to the women."""
+        return bool(self.slots) or not self.finders
 
 
 def numbered(table: Header, pattern: str) -> dict[int, str]:
