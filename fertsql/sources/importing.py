@@ -99,13 +99,13 @@ def _report(
         yield (
             section,
             "rows",
-            ", ".join(f"{survey[table]:,} {schema.rows_of(table)}" for table in columns),
+            ", ".join(f"{survey.get(table, 0):,} {schema.rows_of(table)}" for table in columns),
         )
         yield section, "interviews", " to ".join(dict.fromkeys(survey["interviews"]))
     for table, names in columns.items():
         for name in (name for name in names if kind_of(table, name)):
             default = "her row's number" if name == "woman_id" else None
-            rules = [survey["columns"][table].get(name, default) for survey in surveys]
+            rules = [survey["columns"].get(table, {}).get(name, default) for survey in surveys]
             if name != "woman_id" or table == "women":
                 detail = "; ".join(dict.fromkeys(filter(None, rules))) or "made in pooling"
                 yield "Mapped", name if table in schema.TABLES else f"{table}.{name}", detail
