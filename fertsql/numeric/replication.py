@@ -16,16 +16,17 @@ from typing import TypeVar
 import numpy as np
 
 from fertsql.numeric.arrays import Floats, Ints, or_zero, stable_order
+from fertsql.numeric.entries import Entries
 from fertsql.numeric.unit_sums import UnitSums
 
 _BLOCK_CELLS = 300_000  # small enough for the cache, and large enough for threads to gain
-_MOST_DENSE = 4_000_000  # cells of all the units together, for sums that fill most of them
 _SLOPE_STEP = 1e-4  # a central difference this size is right to about eight digits
 
 # The sums of a name in a subgroup, with replicates on the first axis.
 Lookup = Callable[[str, int], Floats]
 Estimates = dict[str, Floats]
-_Adding = Callable[[Floats, slice, Floats], None]  # to cells: step x u, for a block's units
+# A sum's entries, the replicate of each, their `stable_order` by block, and the sums of the strata.
+_Arranged = tuple[Entries, Ints, Ints, Ints, Floats]
 T = TypeVar("T")
 
 
@@ -144,7 +145,7 @@ class _Replicates:
         self._place = ((inside > 0).cumsum() - 1)[self.stratum]
         self._sizes = design.sizes[inside > 0]
         self._block = max(1, _BLOCK_CELLS // max(prod(one.shape) for one in sums.values()))
-        self._own: dict[tuple[str, int], tuple[_Adding, Floats]] = {}
+        self._own: dict[tuple[str, int], _Arranged] = {}
         # T - step x m, which the replicates of a stratum have in common. The strata come last.
         self._shared: dict[tuple[str, int, float | None], Floats] = {}
 
@@ -169,39 +170,27 @@ class _Replicates:
         def lookup(name: str, group: int) -> Floats:
             if (name, group) not in self._own:
                 self._own[name, group] = self._arranged(name, group)
-            add_units, of_strata = self._own[name, group]
+            entries, replicate, order, starts, of_strata = self._own[name, group]
             if (name, group, slope) not in self._shared:
                 means = _along_rows(steps / n, of_strata) * of_strata
                 shared = np.moveaxis(self._sums[name].totals[group] - means, 0, -1)
                 self._shared[name, group, slope] = np.ascontiguousarray(shared)
             cells: Floats = np.moveaxis(self._shared[name, group, slope].take(place, -1), -1, 0)
-            add_units(cells, block, steps[place])
-            return cells
+            number = block.start // self._block
+            rows = order[starts[number] : starts[number + 1]]
+            row = replicate.take(rows) - block.start
+            moving = entries[rows].scaled(steps[place].take(row))
+            return moving.add_to(cells, row, self._sums[name].widths)
 
         return lookup
 
-    def _arranged(self, name: str, group: int) -> tuple[_Adding, Floats]:
-        """How to add the sums of a block's units, and the sums of the strata."""
+    def _arranged(self, name: str, group: int) -> _Arranged:
         units, entries = self._found[name, group]
         sums, count, size = self._sums[name], len(self.stratum), self._block
         replicate = units if self._present.all() else self._of_unit.take(units)
         strata = self._place.take(replicate)
         of_strata = entries.cells(strata, len(self._sizes), sums.shape, sums.widths)
-        if count <= size or count * prod(sums.shape) <= min(2 * len(units), _MOST_DENSE):
-            dense = entries.cells(replicate, count, sums.shape, sums.widths)
-
-            def add_cells(cells: Floats, block: slice, steps: Floats) -> None:
-                cells += dense[block] * _along_rows(steps, cells)
-
-            return add_cells, of_strata
-        order, starts = stable_order(replicate // size, ceil(count / size))
-
-        def add_entries(cells: Floats, block: slice, steps: Floats) -> None:
-            rows = order[starts[block.start // size] : starts[block.start // size + 1]]
-            row = replicate.take(rows) - block.start
-            entries[rows].scaled(steps.take(row)).add_to(cells, row, sums.widths)
-
-        return add_entries, of_strata
+        return entries, replicate, *stable_order(replicate // size, ceil(count / size)), of_strata
 
 
 def _along_rows(values: Floats | Ints, like: Floats) -> Floats | Ints:
