@@ -2,10 +2,8 @@
 
 from typing import Any
 
-import numpy as np
-
 from fertsql.base.errors import UnsupportedError
-from fertsql.tabulate import coverage, kit
+from fertsql.tabulate import coverage, kit, status_rows
 from fertsql.tabulate.thinness import FEW_WOMEN
 
 
@@ -20,12 +18,7 @@ def require_any(cells: kit.Tabulation, name: str, case: str) -> None:
 
 def counts(totals: kit.Totals, name: str) -> dict[str, Any]:
     """The weighted and unweighted cases of a sum with no bins, and their flag."""
-    cases = totals.unweighted(name)
-    return {
-        name: totals[name],
-        f"unweighted_{name}": cases.astype(np.int64),
-        "flag": FEW_WOMEN.flags(cases),
-    }
+    return status_rows.sizes(totals, name) | {"flag": FEW_WOMEN.flags(totals.unweighted(name))}
 
 
 def warn(cells: kit.Tabulation, name: str, least: int = FEW_WOMEN.high) -> None:

@@ -11,7 +11,7 @@ from sqlglot import exp
 
 from fertsql.backends.engine import Engine, Stored
 from fertsql.base import interrupts
-from fertsql.base.errors import FertsqlError
+from fertsql.base.errors import FertsqlError, first_line
 from fertsql.base.progress import progress
 from fertsql.base.scratch import Scratch
 
@@ -154,11 +154,10 @@ def _stored(name: str) -> Stored:
 
 
 def _failure(error: duckdb.Error, step: str) -> FertsqlError:
-    cause = str(error).splitlines()[0]
     if isinstance(error, duckdb.OutOfMemoryException):
         remedy = "Raise --memory, lower --threads, or ask for fewer subgroups."
     elif isinstance(error, duckdb.ConnectionException):
         remedy = "Open the survey again."
     else:
         remedy = "Check that the data are whole and that their columns have the documented types."
-    return FertsqlError(f"DuckDB stopped in step '{step}': {cause.rstrip('.')}. {remedy}")
+    return FertsqlError(f"DuckDB stopped in step '{step}': {first_line(error)}. {remedy}")

@@ -18,7 +18,7 @@ from fertsql.backends.warehouse import (
     drop_table,
     qualified,
 )
-from fertsql.base.errors import FertsqlError
+from fertsql.base.errors import FertsqlError, first_line
 from fertsql.base.scratch import Scratch
 
 _SCHEMAS = """
@@ -63,7 +63,7 @@ class DuckDBWarehouse(DuckDBEngine, Warehouse):
             ) from error
         except duckdb.Error as error:
             raise FertsqlError(
-                f"Cannot open '{given}': {_cause(error)}. Close it where it is in use, or in "
+                f"Cannot open '{given}': {first_line(error)}. Close it where it is in use, or in "
                 "Python pass the open connection as the engine."
             ) from error
 
@@ -127,9 +127,6 @@ def _explaining(task: str) -> Iterator[None]:
         yield
     except duckdb.Error as error:
         raise FertsqlError(
-            f"DuckDB could not {task}: {_cause(error)}. Check the database and your rights to it."
+            f"DuckDB could not {task}: {first_line(error)}.",
+            "Check the database and your rights to it.",
         ) from error
-
-
-def _cause(error: Exception) -> str:
-    return str(error).partition("\n")[0].rstrip(".")

@@ -21,7 +21,7 @@ from fertsql.backends.warehouse import (
     drop_table,
     qualified,
 )
-from fertsql.base.errors import FertsqlError
+from fertsql.base.errors import FertsqlError, first_line
 from fertsql.base.progress import progress
 from fertsql.base.scratch import Scratch
 from fertsql.base.secrets import redact
@@ -187,7 +187,7 @@ def _settings(url: str) -> dict[str, Any]:
 
 
 def _cause(error: psycopg.Error) -> str:
-    text = error.diag.message_primary or str(error).strip().partition("\n")[0]
+    text = error.diag.message_primary or first_line(error)
     return " ".join(text.split()).rstrip(".")
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 from sqlglot import exp
 
 from fertsql.backends.engine import Engine, Stored
-from fertsql.base.errors import FertsqlError, unknown_name
+from fertsql.base.errors import FertsqlError, first_line, unknown_name
 from fertsql.base.secrets import redact
 from fertsql.compiler import dialects
 
@@ -125,6 +125,6 @@ def driver(module: str, title: str, extra: str) -> ModuleType:
     except ImportError as error:
         raise FertsqlError(
             f"{title} needs the package {module.partition('.')[0]}, which cannot be imported "
-            f"({str(error).splitlines()[0]}). Install it with "
+            f"({first_line(error)}). Install it with "
             f"`pip install '.[{extra}]'` in your clone of fertsql."
         ) from None

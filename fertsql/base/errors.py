@@ -22,6 +22,11 @@ class FertsqlWarning(UserWarning):
     """A result stands, but could mislead without this caveat."""
 
 
+def first_line(error: BaseException) -> str:
+    """What a library's error says, to go inside a sentence."""
+    return str(error).strip().partition("\n")[0].rstrip(".")
+
+
 def listing(items: Iterable[object], most: int = _MOST_LISTED, separator: str = ", ") -> str:
     """Join items, cutting a long list short."""
     texts = [str(item) for item in items]

@@ -13,7 +13,7 @@ from fertsql import schema
 from fertsql.backends.duck import DuckDBEngine
 from fertsql.backends.survey_tables import SurveyTables
 from fertsql.base import files, messages
-from fertsql.base.errors import FertsqlError, listing, unknown_name
+from fertsql.base.errors import FertsqlError, first_line, listing, unknown_name
 from fertsql.base.names import fold
 from fertsql.base.results import analysis
 from fertsql.base.scratch import Scratch
@@ -81,7 +81,7 @@ def repair(
                 work.connection.sql(_LISTED).write_csv(str(draft / CHANGES), header=True)
         except duckdb.Error as error:
             raise FertsqlError(
-                f"DuckDB stopped while repairing: {str(error).splitlines()[0].rstrip('.')}. "
+                f"DuckDB stopped while repairing: {first_line(error)}. "
                 "Check the free disk space, or raise --memory."
             ) from error
     for message in lasting:

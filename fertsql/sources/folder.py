@@ -21,7 +21,7 @@ from fertsql.audit import Audit, TableAudit
 from fertsql.backends.duck import DuckDBEngine
 from fertsql.backends.survey_tables import SurveyTables
 from fertsql.base import files, messages
-from fertsql.base.errors import FertsqlError, listing
+from fertsql.base.errors import FertsqlError, first_line, listing
 from fertsql.base.names import fold, trim
 from fertsql.schema import MANIFEST, SQL_TYPES, kind_of
 from fertsql.sources.base import Source
@@ -258,9 +258,8 @@ def named(table: DuckDBPyRelation, column: str) -> duckdb.Expression:
 
 
 def damaged(name: str, error: Exception) -> FertsqlError:
-    reason = str(error).partition("\n")[0].rstrip(".")
     return FertsqlError(
-        f"{name} cannot be read ({reason}). It may be damaged or cut short: "
+        f"{name} cannot be read ({first_line(error)}). It may be damaged or cut short: "
         "download or export it again."
     )
 

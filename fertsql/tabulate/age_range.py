@@ -10,6 +10,7 @@ from fertsql.compiler.query import Query
 from fertsql.dataset import Dataset
 from fertsql.numeric.arrays import Bools, Floats, Ints
 from fertsql.tabulate.bins import Bins
+from fertsql.tabulate.windows import observed
 
 # A bin is truncated if its ages are within the sample's for less than this share of the window.
 _WHOLE = 0.9
@@ -76,8 +77,4 @@ class AgeRange:
         return 1 - below(youngest) < _WHOLE, below(oldest + 1) < _WHOLE
 
     def _months(self, window: Window) -> tuple[Ints, Ints]:
-        interview = self.rows["interview_cmc"].to_numpy(np.int64)
-        return (
-            np.maximum(window.first_cmc, interview - window.farthest),
-            np.minimum(window.last_cmc, interview - window.nearest),
-        )
+        return observed(window, self.rows["interview_cmc"].to_numpy(np.int64))

@@ -117,15 +117,13 @@ def places(request: Request, bins: Bins, chosen: Bools, *, grouped: bool = True)
     return listing(named, _MOST, "; ")
 
 
-def cell_counts(
-    totals: Totals, births: str = "births", exposure: str = "exposure"
-) -> dict[str, Any]:
+def cell_counts(totals: Totals) -> dict[str, Any]:
     """What stands behind each rate."""
     return {
-        "births": totals[births],
-        "person_years": totals[exposure] / 12,
-        "unweighted_births": totals.unweighted(births).astype(np.int64),
-        "unweighted_person_years": totals.unweighted(exposure) / 12,
+        "births": totals["births"],
+        "person_years": totals["exposure"] / 12,
+        "unweighted_births": totals.unweighted("births").astype(np.int64),
+        "unweighted_person_years": totals.unweighted("exposure") / 12,
     }
 
 

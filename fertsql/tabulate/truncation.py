@@ -45,13 +45,13 @@ def _oldest(request: Request, ages: AgeRange, window: Window) -> int:
     return request.same_ages.years if request.same_ages else (ages.oldest(window) or 0) // 12
 
 
-def flags(cells: Tabulation, totals: Totals, exposure: str = "exposure") -> Any:
+def flags(cells: Tabulation, totals: Totals) -> Any:
     """The flag of each rate: that of its thinness, or 'truncated' for a group of ages.
 
     In windows counted back from the interview, being truncated comes first, as in DHS reports.
     """
-    request, bins = cells.request, cells.asked[exposure].bins
-    years = totals.unweighted(exposure) / 12
+    request, bins = cells.request, cells.asked["exposure"].bins
+    years = totals.unweighted("exposure") / 12
     found = request.thin.flags(years)
     if bins and bins.noun == "ages" and cells.stages is None and not _plain(request, bins):
         old_end, young_end = (cut[totals.periods] for cut in truncated(request, bins))
@@ -62,13 +62,13 @@ def flags(cells: Tabulation, totals: Totals, exposure: str = "exposure") -> Any:
     return found
 
 
-def warn_of_old_ends(tabulation: Tabulation, name: str = "exposure") -> None:
+def warn_of_old_ends(tabulation: Tabulation) -> None:
     """The youngest respondents were already near the end of the first age group."""
-    request, bins = tabulation.request, tabulation.asked[name].bins
+    request, bins = tabulation.request, tabulation.asked["exposure"].bins
     assert bins is not None
     if bins.starts[0] >= _FERTILE:
         return
-    seen = tabulation.sums[name].counts.any(axis=0, keepdims=True)
+    seen = tabulation.sums["exposure"].counts.any(axis=0, keepdims=True)
     if (cut := truncated(request, bins)[0] & seen).any():
         youngest, ages = (
             AgeRange.of(request.survey).span[0],

@@ -1,6 +1,6 @@
 """Windows of observation: the months or years before each interview, or calendar periods."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import Any
 
@@ -10,8 +10,10 @@ from fertsql.backends.shared_checks import ask
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError
 from fertsql.base.months import iso_month
+from fertsql.base.ranges import several
 from fertsql.base.window import EVER, Window
 from fertsql.compiler import catalog
+from fertsql.numeric.arrays import Ints
 from fertsql.tabulate.bins import LAST_MONTH, EdgesLike, parse_edges, whole_number
 
 MOST_PERIODS = 200
@@ -52,7 +54,7 @@ def years_before(given: EdgesLike) -> tuple[Window, ...]:
 
     Falling edges, as in 10,5,0, put the earliest window first.
     """
-    parts = [part.strip() for part in ",".join(map(str, _items(given))).split(",")]
+    parts = [part.strip() for part in ",".join(map(str, several(given))).split(",")]
     numbers = [int(part) for part in parts] if all(map(str.isdecimal, parts)) else []
     falling = len(numbers) > 1 and numbers == sorted(set(numbers), reverse=True)
     asked = [0, *numbers] if len(numbers) == 1 else numbers[::-1] if falling else ",".join(parts)
@@ -66,10 +68,6 @@ def years_before(given: EdgesLike) -> tuple[Window, ...]:
         for start, end in pairwise(edges)
     ]
     return tuple(found[::-1] if falling else found)
-
-
-def _items(given: object) -> Iterable[object]:
-    return given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
 
 
 def earliest_first(windows: Sequence[Window]) -> dict[str, Any]:
@@ -111,8 +109,6 @@ def parse_windows(
 ) -> tuple[Window, ...]:
     given = [period] if isinstance(period, str | int) else list(period or ())
     periods = [part for text in given for part in str(text).split(",")]
-    if periods and months is not None:
-        raise FertsqlError("--months and --period both set the window. Give only one of them.")
     if not periods:
         return (before_interview(default if months is None else months),)
     if len(periods) > MOST_PERIODS:
@@ -134,11 +130,16 @@ def first_month(windows: Sequence[Window], interviews: Sequence[Sequence[int]]) 
     return min(max(window.first_cmc, interviews[0][0] - window.farthest) for window in windows)
 
 
+def observed(window: Window, interviews: Ints) -> tuple[Ints, Ints]:
+    """Its first and last month for women interviewed in each of these months."""
+    first = np.maximum(window.first_cmc, interviews - window.farthest)
+    return first, np.minimum(window.last_cmc, interviews - window.nearest)
+
+
 def mean_months(window: Window, interviews: Sequence[Sequence[int]]) -> float:
     """The window's length, on average over the women, once it is cut at their interviews."""
     month, women = np.array(interviews).T
-    first = np.maximum(window.first_cmc, month - window.farthest)
-    last = np.minimum(window.last_cmc, month - window.nearest)
+    first, last = observed(window, month)
     return float(np.average(np.maximum(last - first + 1, 0), weights=women))
 
 

@@ -45,14 +45,6 @@ spells AS (
     WHERE runs.in_use
 ),
 
-no_events AS (
-    SELECT
-        *,
-        first_cmc AS event_cmc
-    FROM spells
-    WHERE 1 = 0
-),
-
 every_month AS (
     SELECT
         0 AS period,
@@ -63,4 +55,4 @@ every_month AS (
     FROM calendar_span
 )
 
-SELECT * FROM cell_changes(spells := spells, events := no_events, windows := every_month)
+SELECT * FROM spell_changes(spells := spells, windows := every_month)

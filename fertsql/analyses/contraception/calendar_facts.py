@@ -52,8 +52,7 @@ class Reach:
     def warn_of_early_windows(self, request: kit.Request, *, usual: bool) -> None:
         """Say where much of a window lies before the calendars. If `usual`, it is only a note."""
         for window in request.windows:
-            first = np.maximum(window.first_cmc, self.interview - window.farthest)
-            last = np.minimum(window.last_cmc, self.interview - window.nearest)
+            first, last = windows.observed(window, self.interview)
             asked, held = (
                 np.maximum(last - start + 1, 0) @ self.women
                 for start in (first, np.maximum(first, self.first))

@@ -11,6 +11,7 @@ import numpy as np
 
 from fertsql.base import messages
 from fertsql.numeric.arrays import Bools, Floats, or_zero
+from fertsql.numeric.life_tables import mean_within_bins
 from fertsql.tabulate import kit, truncation
 
 _FERTILE = 15
@@ -41,6 +42,5 @@ class YoungestAges:
         """Births per month in each age group. Only the groups that are cut differ from usual."""
         usual = totals.rate("births", "exposure")
         yearly = or_zero(totals.rate("yearly_births", "yearly_exposure"))
-        edges = (self.bins.edges - self.bins.edges[0]) // 12
-        means = np.add.reduceat(yearly, edges[:-1], axis=-1) / np.diff(edges)
+        means = mean_within_bins(yearly, self.bins.edges)
         return np.where(self.cut[totals.periods] & ~np.isnan(usual), means, usual)
