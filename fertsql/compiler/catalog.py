@@ -32,6 +32,7 @@ class Macro:
     months: int | None = None  # the default window; none for a step that has no window
     needs: Sequence[str] = ()  # optional columns that it cannot do without
     factors: bool = False  # whether all-women factors enter it
+    with_losses: bool = False  # whether pregnancy losses enter it, where the data have any
     surveywide: bool = False  # whether it rests on facts or defaults found from all the rows
     subgroups: bool = True
     audited: bool = True  # whether it refuses data with errors

@@ -79,6 +79,7 @@ def warning(name: str, doubts: Iterable[str], *, reviewed: bool) -> exp.Anonymou
         "macro_warning",
         factors=_factors_enter(name),
         needs=_listed(needs),
+        with_losses=literal(macro.with_losses),
         surveywide=literal(macro.surveywide),
         reviewed=argument("women").eq("women") if reviewed else exp.false(),
         doubts=literal(" ".join(doubts)),

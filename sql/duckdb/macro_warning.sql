@@ -1,7 +1,7 @@
 -- What the command line would warn of, for a macro's `warning` column; null if nothing.
 -- One row. DuckDB only.
 -- Parameters: $factors (whether all-women factors enter), $period, $years_before, $women, $doubts
--- (the warnings that came with a database's own tables), $surveywide.
+-- (the warnings that came with a database's own tables), $surveywide, $with_losses.
 WITH sampled AS (
     SELECT list_value(*COLUMNS(*)) AS doubts  -- noqa: PRS
     FROM women_doubts(counts := women_totals(women := every_woman))
@@ -28,6 +28,16 @@ SELECT
         nullif(earlier, ''),
         fresh,
         (SELECT blank_answers.warning FROM blank_answers),
+        CASE
+            WHEN
+                $with_losses AND NOT EXISTS (
+                    SELECT 1 FROM pregnancies
+                    WHERE pregnancies.outcome <> 'live_birth'
+                )
+                THEN
+                    'The table of pregnancies holds no losses, so none is counted. The commands '
+                    || 'losses and conceptions can take them from a calendar.'
+        END,
         CASE
             WHEN $surveywide AND (SELECT count(DISTINCT pooled_women.survey) FROM pooled_women) > 1
                 THEN

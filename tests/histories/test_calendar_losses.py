@@ -49,3 +49,19 @@ def test_a_lifetime_measure_does_not_deny_the_calendars_losses(survey, name):
     assert "Only the calendar records pregnancy losses" in said(found)
     assert "record no pregnancy losses" not in said(found)
     assert "had_loss" not in found
+
+
+@pytest.mark.parametrize("macro", ["conception_cells", "status_cells"])
+def test_a_macro_says_that_it_counts_no_loss(survey, example, macro):
+    query = f"SELECT coalesce(any_value(warning), '') FROM {macro}()"
+    assert "holds no losses" in survey.sql(query).iloc[0, 0]
+    assert "holds no losses" not in example.sql(query).iloc[0, 0]
+
+
+def test_a_calendar_with_no_loss_gives_none_to_any_analysis():
+    with opened(BIRTH, BIRTH.replace("P", "0").replace("B", "0")) as births:
+        assert "record no pregnancy losses" in said(births.conceptions(months=19))
+        with pytest.raises(fertsql.FertsqlError, match="record no pregnancy losses"):
+            births.losses()
+        with pytest.raises(fertsql.FertsqlError, match="record none"):
+            births.perinatal()

@@ -99,7 +99,7 @@ def test_all_mothers_count_from_their_first_birth():
                 assert 12 * found.person_years.item() == approx(months), macro
 
 
-@pytest.mark.parametrize("name", ["schedule", "before_sterilization", "unwanted"])
+@pytest.mark.parametrize("name", ["schedule", "sterilized", "before_sterilization", "unwanted"])
 def test_a_clock_of_married_women_says_that_all_adds_nobody(example, name):
     found = getattr(example, name)(denominator="all", se="none")
     assert "--denominator all changes nothing" in " ".join(found.attrs["notes"])

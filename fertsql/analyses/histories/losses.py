@@ -6,12 +6,11 @@ import numpy as np
 import pandas as pd
 
 from fertsql.analyses.child_columns import doubt_numbered, require_for_losses
-from fertsql.analyses.histories import missing_data
+from fertsql.analyses.histories import loss_records, missing_data
 from fertsql.analyses.histories.exposure_start import Start
 from fertsql.analyses.histories.options import StartColumn
 from fertsql.base import messages
 from fertsql.base.errors import UnsupportedError
-from fertsql.base.months import iso_month
 from fertsql.compiler.query import Query
 from fertsql.schema.requirements import ANY_FILE, MOTHER_IDS, MOTHERS_ONLY, NO_BIRTHS
 from fertsql.tabulate import coverage, kit, truncation
@@ -30,7 +29,6 @@ _CALENDAR_KINDS: Kinds = {
     "stillbirths": ("stillbirth",),
 }
 _FEW_PREGNANCIES = 25
-_IN_CALENDARS = "pregnancy losses in their calendars"
 
 
 @kit.analysis
@@ -51,7 +49,7 @@ def losses(
     bins, since = kit.age_bins(ages), Start.parse(survey, start)
     survey.require("losses", ANY_FILE)
     doubt_numbered(survey, options)
-    in_history = missing_data.has_losses(survey)
+    in_history = loss_records.source(survey) == "pregnancies"
     outcomes = _KINDS if in_history else _calendar_kinds(survey)
     needs = ["outcome", MOTHERS_ONLY, MOTHER_IDS] if in_history else ["calendar.outcome", NO_BIRTHS]
     needs += ["birth_cmc", *since.needs]
@@ -125,23 +123,19 @@ def losses(
 
 
 def _calendar_kinds(survey: kit.Dataset) -> Kinds:
-    if not (survey.has("calendar.outcome") and survey.every(_calendar_losses, _IN_CALENDARS)):
+    if not loss_records.source(survey):
         survey.require("losses", [MOTHERS_ONLY])
         raise UnsupportedError(
             "These data record no pregnancy losses: a birth history lists live births only.",
             "Use a pregnancy history, or name its outcome variable with --mapping. A DHS women's "
             "file with its calendar (vcal_1) will do as well.",
         )
-    found = _calendar_losses(survey)
+    found = loss_records.kinds(survey)
     return (
         _KINDS
         if found & {"miscarriage", "abortion"} and "termination" not in found
         else _CALENDAR_KINDS
     )
-
-
-def _calendar_losses(survey: kit.Dataset) -> set[str]:
-    return set(survey.fetch(Query("calendar_outcomes"), remember=True)["outcome"]) - {"live_birth"}
 
 
 def _report_calendar(request: kit.Request) -> None:
@@ -150,18 +144,7 @@ def _report_calendar(request: kit.Request) -> None:
         "calendar. A loss of unknown kind counts as a stillbirth if it came in the seventh month "
         "or later."
     )
-    reach = request.survey.fetch(Query("calendar_reach", where=request.where), remember=True)
-    if without := reach["unweighted_women"][reach["calendar_cmc"].isna()].sum():
-        messages.warn(f"Women with no calendar are left out: {without:,}.")
-    first, interview = reach.dropna()[["calendar_cmc", "interview_cmc"]].to_numpy(np.int64).T
-    earliest = np.min(
-        [np.maximum(interview - w.farthest, w.first_cmc) for w in request.windows], axis=0
-    )
-    if (earliest < first).any():
-        messages.warn(
-            "The window reaches back beyond the calendar, and only the calendar's months count. "
-            f"They start in {iso_month(int(first.min()))} at the earliest."
-        )
+    loss_records.warn_of_reach(request)
 
 
 def _report_outcomes(survey: kit.Dataset) -> None:

@@ -35,10 +35,6 @@ def report_fates(survey: Dataset, what: str, *, ages: bool) -> None:
         )
 
 
-def has_losses(survey: Dataset) -> bool:
-    return survey.every(lambda one: one.audit.counts["losses"], "losses among their pregnancies")
-
-
 def records(survey: Dataset, outcome: str, what: str) -> bool:
     """Whether some pregnancy has this outcome, in each survey."""
     query = Query("outcome_counts")

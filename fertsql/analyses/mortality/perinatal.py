@@ -6,7 +6,7 @@ import pandas as pd
 
 from fertsql.analyses import few_cases
 from fertsql.analyses.child_columns import doubt_numbered, require_for_losses
-from fertsql.analyses.histories import missing_data
+from fertsql.analyses.histories import loss_records, missing_data
 from fertsql.analyses.mortality.mortality import MotherAges
 from fertsql.base import messages
 from fertsql.base.errors import UnsupportedError
@@ -92,10 +92,11 @@ def perinatal(
 
 def _stillbirth_source(survey: kit.Dataset) -> tuple[str, str]:
     """The table that has the stillbirths, and the need that asks for them."""
-    if missing_data.has_losses(survey):
+    source = loss_records.source(survey)
+    if source == "pregnancies":
         missing_data.records(survey, "stillbirth", "stillbirths")
         return "pregnancies", "outcome"
-    if survey.has("calendar.outcome"):
+    if source == "calendar":
         messages.note("The stillbirths are those of the contraceptive calendar.")
         return "calendar", "calendar.outcome"
     raise UnsupportedError(

@@ -35,6 +35,8 @@ def sterilized(
     needs = ("sterilization_cmc", *CLOCK_NEEDS[chosen.name])
     what = f"The proportion sterilized by {chosen.noun}"
     request = clocks.cohort_request(survey, options, what, needs)
+    if chosen.name != "age":
+        clocks.note_if_all(options)
     around = chosen.bins(1, int(bins.ends[-1]) + 1)  # an exact year has a year on either side
     sums = clocks.hazard_sums(bins) | {
         "exposure": kit.Sum(("non_sterilized", "sterilized"), around),
