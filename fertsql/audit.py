@@ -26,6 +26,7 @@ from fertsql.schema.requirements import (
 
 # Raise this when sql/audit changes, so that audits saved with survey folders are run again.
 VERSION = 6
+_SAME_ERRORS_SINCE = 4  # raise this too if history_counts or the errors of stored data change
 
 FEWEST: int = catalog.default("fewest_cases")
 TELLING_SAMPLE: int = catalog.default("telling_sample")
@@ -69,18 +70,26 @@ class Audit:
     version: int = VERSION
 
     @classmethod
-    def run(cls, tables: SurveyTables, *, sound: bool = False) -> "Audit":
-        """`sound` says that the tables are already known to have no errors."""
+    def run(
+        cls, tables: SurveyTables, *, sound: bool = False, saved: dict[str, Any] | None = None
+    ) -> "Audit":
+        """`sound` says that the tables are already known to have no errors.
+
+        Of an older audit that was `saved` with them, the slow parts are kept if they still hold.
+        """
         women = tables.fetch(Query("women_filled"))
-        pregnancies = tables.fetch(Query("pregnancies_filled"))
-        histories = tables.fetch(Query("history_counts"))
-        totals = {**women.drop(columns="interview_cmc").sum(), **pregnancies.sum()}
-        totals.update(histories.sum().items())
+        if saved and saved.get("version", 0) in range(_SAME_ERRORS_SINCE, VERSION):
+            totals, errors = dict(saved["counts"]), saved["errors"]
+        else:
+            totals = tables.fetch(Query("history_counts")).sum().to_dict()
+            errors = {} if sound else find_errors(tables)
+        totals.update(women.drop(columns="interview_cmc").sum().items())
+        totals.update(tables.fetch(Query("pregnancies_filled")).sum().items())
         months = women[["interview_cmc", "interviews"]].dropna().sort_values("interview_cmc")
         return cls(
             counts={name: int(total) for name, total in totals.items()},
             interviews=months.astype("int64").to_numpy().tolist(),
-            errors={} if sound else find_errors(tables),
+            errors=errors,
         )
 
     @classmethod
@@ -102,9 +111,6 @@ class Audit:
         found = doubts_of("women_doubts", self.counts, needs=list(needs), reviewed=reviewed)
         for message in found.values():
             messages.send(message)
-
-    def doubt_unions(self) -> None:
-        self.doubt_women((), reviewed=False)
 
     @property
     def sound(self) -> bool:

@@ -69,7 +69,8 @@ class Dataset:
     @property
     def audit(self) -> Audit:
         with self._reading():
-            self._audit = self._audit or Audit.restore(self.source.audit) or Audit.run(self.tables)
+            saved = self.source.audit
+            self._audit = self._audit or Audit.restore(saved) or Audit.run(self.tables, saved=saved)
             return self._audit
 
     def table_audit(self, name: str) -> TableAudit:

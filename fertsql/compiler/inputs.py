@@ -20,6 +20,7 @@ _NUMBERS = ("integer", "double")
 _OWN_STEPS = {
     **dict.fromkeys(("age_at_last_wanted", "union_to_last_wanted"), "last_wanted_covariates"),
     **dict.fromkeys(("sex_composition", "sex_of_last_child"), "sex_covariates"),
+    "children_with_pregnancy": "expected_children",
     "need_status": "need_statuses",
 }
 _OF_TEXT = ("sex_covariates", "need_statuses")

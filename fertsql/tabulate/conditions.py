@@ -27,6 +27,7 @@ _ALLOWED = (
     "A condition can use the women's columns, numbers, labels in single quotes, comparisons, AND, "
     "OR, NOT, IN, BETWEEN, LIKE, IS NULL, + - * / %, abs, floor, coalesce, lower and upper."
 )
+_DEEPEST = 100  # levels of the tree
 _EQUALITY = (exp.EQ, exp.NEQ, exp.NullSafeEQ, exp.NullSafeNEQ)
 _ORDER = (exp.LT, exp.LTE, exp.GT, exp.GTE)
 _TRUTHS = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
@@ -57,12 +58,34 @@ def parse_condition(
     try:
         tests = [builder.truth(_parsed(text)) for text in texts]
     except RecursionError:
-        raise FertsqlError("--where is too long.", "List many values with IN (...).") from None
+        raise _too_deep() from None
+    test = _joined(exp.And, tests)
+    if max(node.depth for node in test.walk() if not isinstance(node, exp.Literal)) > _DEEPEST:
+        raise _too_deep()
     if not builder.keys:
         raise FertsqlError("--where names no column.", _FORM)
     typed = [str(text).strip() for text in texts]
     text = typed[0] if len(typed) == 1 else " AND ".join(f"({one})" for one in typed)
-    return Condition(text, exp.and_(*tests), tuple(builder.keys.values()))
+    return Condition(text, test, tuple(builder.keys.values()))
+
+
+def _too_deep() -> FertsqlError:
+    return FertsqlError(
+        "--where has too many levels of brackets or arithmetic.",
+        "Simplify it, or store its result as a column of the women.",
+    )
+
+
+def _joined(kind: type[exp.Connector], tests: list[exp.Expr]) -> exp.Expr:
+    """A balanced tree, because a long chain would be too deep for sqlglot and for the engines."""
+    if not (half := len(tests) // 2):
+        return tests[0]
+    left, right = _joined(kind, tests[:half]), _joined(kind, tests[half:])
+    return kind(this=_bracketed(left), expression=_bracketed(right))
+
+
+def _bracketed(test: exp.Expr) -> exp.Expr:
+    return exp.paren(test, copy=False) if isinstance(test, exp.Connector) else test
 
 
 def column_names(where: Names) -> list[str]:
@@ -150,7 +173,7 @@ class _Builder:
         test: exp.Expr
         match node:
             case exp.And() | exp.Or():
-                return type(node)(this=self.truth(node.left), expression=self.truth(node.right))
+                return _joined(type(node), [self.truth(part) for part in node.flatten()])
             case exp.Not():
                 return exp.Not(this=self.truth(node.this))
             case exp.Is(expression=exp.Null()):
@@ -286,8 +309,8 @@ def _lowered(tree: exp.Expr) -> exp.Expr:
 
 
 def _any_of(tests: list[exp.Expr]) -> exp.Expr:
-    """Equalities, as one IN for each left side: a long chain of ORs would be too deep a tree."""
+    """Equalities, as one IN for each left side."""
     lists: dict[exp.Expr, list[exp.Expr]] = {}
     for test in tests:
         lists.setdefault(test.this, []).append(test.expression)
-    return exp.or_(*(left.isin(*values) for left, values in lists.items()))
+    return _joined(exp.Or, [left.isin(*values) for left, values in lists.items()])

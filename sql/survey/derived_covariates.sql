@@ -8,7 +8,6 @@ WITH counted AS (
         women.birth_cmc,
         women.interview_cmc,
         women.first_union_cmc,
-        CASE WHEN women.pregnant THEN 1 ELSE 0 END AS unborn,
         coalesce(women.absent_part, '') NOT IN ('births', 'mother_ids')
         AND count(births.woman_id) = count(births.end_cmc) AS known,
         min(births.end_cmc) AS first_birth_cmc,
@@ -18,7 +17,7 @@ WITH counted AS (
     FROM women
     LEFT JOIN live_births AS births ON women.woman_id = births.woman_id
     GROUP BY
-        women.woman_id, women.birth_cmc, women.interview_cmc, women.first_union_cmc, women.pregnant,
+        women.woman_id, women.birth_cmc, women.interview_cmc, women.first_union_cmc,
         women.absent_part
 )
 
@@ -32,6 +31,5 @@ SELECT
     CASE WHEN known THEN born END AS parity,
     CASE WHEN known THEN living END AS living_children,
     CASE WHEN known AND interview_cmc - first_union_cmc >= 60 THEN early END
-        AS births_first_five_years,
-    CASE WHEN known THEN living + unborn END AS children_with_pregnancy
+        AS births_first_five_years
 FROM counted

@@ -38,3 +38,11 @@ def test_every_analysis_is_a_method():
         file.stem for file in files if f"analysis\ndef {file.stem}(" in file.read_text("utf-8")
     }
     assert found == {name for name, home in survey.METHODS.items() if ".analyses." in home}
+
+
+def test_an_audit_saved_by_the_last_release_needs_only_its_columns_counted(monkeypatch):
+    folder = Path(__file__).parents[1] / "released" / "stored" / "0.2" / "simulated"
+    with survey.open_dataset(folder) as data:
+        whole = audit.Audit.run(data.tables)
+        monkeypatch.setattr(audit, "find_errors", None)
+        assert data.audit == whole

@@ -131,3 +131,11 @@ def test_the_command_line_and_the_plot(example):
     assert "--where \"residence = 'rural'\"" in refusal("tfr example --by residence=rural")
     figure = fertsql.plot(example.asfr(where="age < 40", se="none"))
     assert figure.get_supxlabel().startswith("Only women with age < 40.")
+
+
+def test_a_long_list_of_ors_is_answered_and_deep_nesting_is_refused(few):
+    ors = " OR ".join(f"(years = {n} AND poor)" for n in range(1, 301))
+    assert list(few.pregnancy_dates(where=ors)["woman_id"]) == [2]
+    for terms in (60, 2000):
+        with pytest.raises(FertsqlError, match="too many levels"):
+            few.tfr(where=" + ".join(["years"] * terms) + " > 0")
