@@ -25,6 +25,9 @@ CASES = [
     ("birth_intervals", {"by": "preceding_sex", "where": "residence = 'rural'"}),
     ("first_birth", {"ages": "20:50:10"}),
     ("postpartum", {"by": "residence"}),
+    ("postpartum", {"by": "sex", "where": "birth_order > 1 OR residence = 'rural'"}),
+    ("planning_status", {"by": "sex"}),
+    ("planning_status", {"where": "birth_order > 2"}),
 ]
 
 
@@ -51,3 +54,27 @@ def test_it_agrees_with_duckdb(request, like_dhs, dialect, name, options):
         fertsql.open(target.holding(like_dhs), engine=target.engine) as there,
     ):
         assert_agree(getattr(there, name)(**options), getattr(here, name)(**options))
+
+
+@pytest.mark.parametrize("dialect", ["postgres", "spark"])
+def test_losses_by_a_column_of_the_pregnancy_agree(request, dialect):
+    target, data = request.getfixturevalue(f"{dialect}_target"), DATA / "example-calendar"
+    with (
+        fertsql.open(data) as here,
+        fertsql.open(target.holding(data), engine=target.engine) as there,
+    ):
+        assert_agree(there.losses(by="birth_order"), here.losses(by="birth_order"))
+
+
+@pytest.mark.parametrize("dialect", ["postgres", "spark"])
+def test_loaded_women_without_births_give_no_rate(request, tmp_path, dialect):
+    target = request.getfixturevalue(f"{dialect}_target")
+    shutil.copy(DATA / "example-calendar" / "women.parquet", tmp_path)
+    fertsql.import_survey(tmp_path, out=tmp_path / "women_alone")
+    with (
+        fertsql.open("example-calendar") as here,
+        fertsql.open(target.holding(tmp_path / "women_alone"), engine=target.engine) as there,
+    ):
+        assert_agree(there.prevalence(), here.prevalence())
+        with pytest.raises(fertsql.FertsqlError, match="birth history"):
+            there.tfr()
