@@ -1,7 +1,7 @@
 """A source that is read and converted: anything but a Parquet survey folder."""
 
 import re
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import duckdb
@@ -13,11 +13,10 @@ from fertsql.base import messages
 from fertsql.base.errors import FertsqlError, choose, listing
 from fertsql.base.files import PathLike
 from fertsql.base.names import fold
-from fertsql.sources import extraction, narrowing, pooling
+from fertsql.sources import child_columns, extraction, narrowing, pooling
 from fertsql.sources.base import Labels, Source
 from fertsql.sources.detection import find_surveys
 from fertsql.sources.folder import create_table
-from fertsql.sources.mapping.binding import History
 from fertsql.sources.mapping.parsing import OWN
 from fertsql.sources.mapping.rules import SLOT
 from fertsql.sources.paths import existing, unlisted
@@ -118,11 +117,10 @@ class Converted(Source):
 
     def load_of_children(self, name: str) -> bool:
         key = fold(name)
-        held = [one for one in self.extracts if key in _child_keys(one.history)]
-        if schema.kind_of("pregnancies", key) or not held:
+        if schema.kind_of("pregnancies", key):
             return False
-        for one in held:
-            one.add_of_children(extraction.read(one.history.table, [key], one.found.mapping), key)
+        if not sum(child_columns.add(plan, self.extracts, key) for plan in self._plans):
+            return False
         with messages.capture():  # pooling has said its piece
             self._store(("women", "pregnancies"))
         return True
@@ -146,7 +144,8 @@ class Converted(Source):
     def _resolve(self, names: Sequence[str]) -> set[str]:
         """The keys of these columns, in any of the files of women or of births."""
         known = [key for plan in self._plans for key in plan.found.women.positions]
-        known += [key for plan in self._plans for key in _child_keys(plan.found.history)]
+        births = (h for plan in self._plans for h in (plan.found.history, *plan.found.fallbacks))
+        known += [key for one in births if not one.wide for key in one.table.positions]
         return {fold(n) if fold(n) in known else choose("column", n, known) for n in names}
 
     def _store(self, tables: Sequence[str]) -> None:
@@ -197,10 +196,6 @@ def open_tables(data: Data, reader: Reader) -> list[list[RawTable]]:
             table.origin = path.resolve()
         groups.append(tables)
     return groups
-
-
-def _child_keys(history: History) -> Collection[str]:
-    return () if history.wide else history.table.positions
 
 
 def _shared_codes(name: str, extracts: Sequence[extraction.Extract]) -> dict[str, float]:

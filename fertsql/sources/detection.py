@@ -301,7 +301,10 @@ def _with_history(
                 "Give one births' file with each women's file."
             )
         if not other.wide and other.section == best.section:
-            messages.note(f"{other.table.name} is not needed: {best.table.name} has the births.")
+            messages.note(
+                f"{other.table.name} is not needed, except for a child's own columns: "
+                f"{best.table.name} has the births."
+            )
     others += [one for long in separate for one in _long_histories(long.table, mapping)[1:]]
     return Found(mapping, women, {_BIRTHS: best}, tuple(others))
 

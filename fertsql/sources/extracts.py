@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-import numpy as np
 import pandas as pd
 
 from fertsql.base import messages
@@ -69,13 +68,6 @@ class Extract:
                 self.labels[name] = labels
             _doubt_case(raw.file, name, added[name])
         self.tables["women"] = pd.concat([self.women, pd.DataFrame(added)], axis=1)
-
-    def add_of_children(self, raw: RawColumns, key: str) -> None:
-        """Add a column to the pregnancies, from the whole of their own file."""
-        assert self.birth_rows is not None
-        mine = raw.take(np.searchsorted(raw.rows, self.birth_rows), [key])
-        self.pregnancies[key], labels = covariates.covariate(mine, mine.columns[key])
-        self.labels |= {key: labels} if labels else {}
 
 
 def _doubt_case(file: str, name: str, column: "pd.Series") -> None:

@@ -240,6 +240,15 @@ def test_a_births_files_own_column_serves_and_can_be_kept(whole, births, tmp_pat
         survey.tfr(by="m15")
 
 
+def test_a_births_file_lends_its_columns_to_numbered_births():
+    women = dhs(caseid=[1, 2], b3_02=[1390, None], b3_03=[1300, None])
+    women = women.assign(b4_01=[1, None], b4_02=[2, None], b4_03=[1, None])
+    recent = women[["caseid"]].iloc[[0, 0]].assign(b3=1390, b4=[2, 1], m15=[21, 11])
+    with fertsql.open(women, recent) as survey:
+        found = survey.birth_intervals(by=["sex", "m15"], se="none")
+    assert found[["sex", "m15"]].to_numpy().tolist() == [["female", 21], ["male", 11]]
+
+
 @pytest.mark.parametrize("name", ["perinatal", "losses"])
 def test_a_column_that_only_live_births_have_cannot_divide_losses(whole, name):
     with pytest.raises(UnsupportedError, match="has a value of alive"):
