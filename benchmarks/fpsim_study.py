@@ -25,7 +25,7 @@ from simulation_study import markdown
 
 import fertsql
 
-COUNTRIES = ["niger", "cotedivoire", "senegal", "pakistan_sindh", "ethiopia", "kenya"]
+COUNTRIES = ["niger", "senegal", "pakistan_sindh", "ethiopia", "kenya"]
 COMPARISONS = ["former_users", "nonusers"]
 STATES = {
     "none": "none",

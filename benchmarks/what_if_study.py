@@ -8,6 +8,8 @@ The changes hold through each woman's whole life. Prints Markdown.
 import argparse
 import time
 import warnings
+from dataclasses import dataclass
+from functools import partial
 from unittest import mock
 
 import numpy as np
@@ -17,15 +19,17 @@ from simulation_study import markdown
 import fertsql
 from fertsql.schema.calendar import REASONS
 from fertsql.simulation import truth
-from fertsql.simulation.contraception import FAILURE, NONE, STATES, Choices
+from fertsql.simulation.contraception import FAILURE, NONE, REVERSIBLE, STATES, Choices
 
-INJECTABLE = STATES.index("injectable")
 NO_NEED = [REASONS.index("to_conceive"), REASONS.index("other_fertility")]
 LEFT = ["pill", "condom", "periodic_abstinence", "withdrawal"]
 
 
+@dataclass
 class Persisting(Choices):
-    """Half of those who would give up the injectable, still in need and for no other, go on."""
+    """Half of those who would give up one of these methods, in need and for no other, go on."""
+
+    methods: tuple[str, ...] = ()
 
     def __post_init__(self):
         super().__post_init__()
@@ -37,16 +41,17 @@ class Persisting(Choices):
 
     def choose(self, who, willing):
         state = super().choose(who, willing)
-        giving_up = (self._method[who] == INJECTABLE) & (state == NONE) & self.in_need[who]
-        return np.where(giving_up & (self.rng.random(len(who)) < 0.5), INJECTABLE, state)
+        before = self._method[who]
+        giving_up = np.isin(STATES, self.methods)[before] & (state == NONE) & self.in_need[who]
+        return np.where(giving_up & (self.rng.random(len(who)) < 0.5), before, state)
 
 
 def draw(women, seed):
     return fertsql.simulate(women, seed, interview="2005-08", calendar=True)
 
 
-def draw_persisting(women, seed):
-    with mock.patch("fertsql.simulation.interview.Choices", Persisting):
+def draw_persisting(methods, women, seed):
+    with mock.patch("fertsql.simulation.interview.Choices", partial(Persisting, methods=methods)):
         return draw(women, seed)
 
 
@@ -58,6 +63,16 @@ def draw_shifted(women, seed):
         mock.patch("fertsql.simulation.counterfactuals.FAILURE", failure),
     ):
         return draw(women, seed)
+
+
+CHANGES = {
+    "injectable halved": (
+        {"discontinuation": "injectable=0.5"},
+        partial(draw_persisting, ("injectable",)),
+    ),
+    "all halved": ({"discontinuation": 0.5}, partial(draw_persisting, tuple(REVERSIBLE))),
+    "shift": ({"shift": [f"{name}=implant:100" for name in LEFT]}, draw_shifted),
+}
 
 
 def true_figures(made):
@@ -76,14 +91,11 @@ def trial(women, seed):
     made = draw(women, seed)
     today = true_figures(made)
     with fertsql.open(made.women, made.pregnancies, made.calendar, threads=1) as survey:
-        for option, value, changed in (
-            ("discontinuation", "injectable=0.5", draw_persisting),
-            ("shift", [f"{name}=implant:100" for name in LEFT], draw_shifted),
-        ):
-            found = survey.impact(method="all", se="none", **{option: value}).iloc[0]
+        for name, (options, changed) in CHANGES.items():
+            found = survey.impact(method="all", se="none", **options).iloc[0]
             after = true_figures(changed(women, seed))
             yield {
-                "what if": f"`--{option}`",
+                "what if": name,
                 "`users_change`": found["users_change"],
                 "true change in users": after["users"] - today["users"],
                 "`change`": found["change"],
@@ -101,7 +113,9 @@ def main():
         parser.error("--surveys must be at least 2")
     warnings.simplefilter("ignore", fertsql.FertsqlWarning)
     found = pd.DataFrame(row for seed in range(given.surveys) for row in trial(given.women, seed))
-    cells = found.groupby("what if").agg(lambda each: f"{each.mean():.1f} ({each.sem():.1f})")
+    cells = found.groupby("what if", sort=False).agg(
+        lambda each: f"{each.mean():.1f} ({each.sem():.1f})"
+    )
     print(markdown(cells.T.rename_axis("per 1,000 women").reset_index().to_dict("records")))
     print(f"\n{time.process_time() / 60:.1f} CPU-minutes.")
 
