@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from difflib import SequenceMatcher, get_close_matches
+from difflib import SequenceMatcher
 from functools import cached_property
 from typing import NoReturn
 
@@ -12,22 +12,17 @@ from fertsql.base import messages
 from fertsql.base.errors import FertsqlError, choose, listing
 from fertsql.base.files import PathLike
 from fertsql.base.names import fold
+from fertsql.sources.lacks import childless_missing, missing_column, unnamed_column
 from fertsql.sources.mapping import binding
 from fertsql.sources.mapping.binding import History
 from fertsql.sources.mapping.parsing import OWN, PRESETS, MappingFile, preset_mapping
-from fertsql.sources.mapping.rules import SLOT, Rules, Section, SurveyMapping, fold_pattern, regex
+from fertsql.sources.mapping.rules import SLOT, Section, SurveyMapping, fold_pattern, regex
 from fertsql.sources.modules import Joined, Module
 from fertsql.sources.readers.table import RawTable
 
 _BIRTHS = "pregnancies"
 _DATES = ("birth_cmc", "interview_cmc")
 _RUN = ("state", "start_cmc", "end_cmc")
-_MEANINGS = {
-    "birth_cmc": "the woman's date of birth",
-    "interview_cmc": "the date of interview",
-    "woman_id": "the mother's id",
-    "end_cmc": "the dates of births",
-}
 _DRAFT = "Run `fertsql draft-mapping` on it, fill in the draft and pass that with --mapping."
 
 
@@ -159,24 +154,6 @@ def find_surveys(groups: Sequence[Sequence[RawTable]], mappings: Mappings) -> li
     if len(surveys) > 1 and len(groups) == 1:
         messages.note(f"Found {len(surveys)} surveys: {listing(s.women.name for s in surveys)}.")
     return surveys
-
-
-def childless_missing(table: RawTable, mapping: SurveyMapping) -> FertsqlError:
-    which = {"dhs": " (the individual recode, IR)", "mics": " (wm.sav)"}.get(mapping.preset or "")
-    return FertsqlError(
-        f"{table.name} has one row a birth, so childless women are missing from it and any "
-        "fertility rate would be too high.",
-        f"Give the women's file{which or ''} as well.",
-    )
-
-
-def missing_column(births: RawTable, mapping: SurveyMapping, target: str) -> FertsqlError:
-    """For one of the mother's columns, which only some analyses of a births' file need."""
-    names = " or ".join(map(str, mapping.women.columns.get(target, ()))) or target
-    return FertsqlError(
-        f"{births.name} has no column {names} ({_MEANINGS[target]}).",
-        "This result needs it. Add it, or give the women's file as well.",
-    )
 
 
 def _mothers(
@@ -348,7 +325,7 @@ def _explain_no_women(
     known = [t for t in others if _titled(t, own[t].women)] or known
     if known and (name := _lacking(known[0], own[known[0]])):
         mapping = own[known[0]]
-        raise _missing(known[0], mapping, name, mapping.women.columns.get(name, ()))
+        raise unnamed_column(known[0], mapping, name, mapping.women.columns.get(name, ()))
     if alone := [table for table in tables if table in births]:
         error = childless_missing(alone[0], own[alone[0]])
         if name := _lacking(alone[0], own[alone[0]], ["interview_cmc"]):
@@ -372,26 +349,13 @@ def _no_history(women: RawTable, mapping: SurveyMapping, spare: Sequence[RawTabl
         t for t in spare if not _optional(t, mapping)
     ]
     if len(likely) == 1 and not binding.available(dates, binding.plain(likely[0])):
-        return _missing(likely[0], mapping, "end_cmc", dates)
+        return unnamed_column(likely[0], mapping, "end_cmc", dates)
     if len(likely) == 1:
-        return _missing(likely[0], mapping, "outcome", section.columns.get("outcome", ()))
+        return unnamed_column(likely[0], mapping, "outcome", section.columns.get("outcome", ()))
     names = dict.fromkeys(name for rule in dates for name in rule.columns)
     wide = [name.replace(SLOT, "01") for name in names if SLOT in name]
     return FertsqlError(
         f"{women.name} has no birth history. Give the births' file as well"
         + (f", or a women's file with {wide[0]} and so on" if wide else "")
         + f". {mapping.advice}".rstrip()
-    )
-
-
-def _missing(table: RawTable, mapping: SurveyMapping, target: str, rules: Rules) -> FertsqlError:
-    binding.require_named(rules, table, target)
-    names = [" and ".join(rule.columns).removesuffix(f"_{SLOT}") for rule in rules] or [target]
-    nearest = get_close_matches(fold(names[0]), list(table.positions), n=1, cutoff=0.8)
-    hint = f" Is it '{table.spelling(nearest[0])}'?" if nearest and mapping.preset == OWN else ""
-    read_as = "" if mapping.preset == OWN else f", read as {str(mapping.preset).upper()},"
-    return FertsqlError(
-        f"{table.name}{read_as} has no column {' or '.join(names)} "
-        f"({_MEANINGS.get(target, target)}).{hint} Add it, or name the column for {target} in a "
-        f"--mapping. {mapping.advice}".rstrip()
     )

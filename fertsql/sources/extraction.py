@@ -12,8 +12,8 @@ from fertsql.base.errors import FertsqlError
 from fertsql.schema.requirements import BIRTHS, MOTHER_IDS, MOTHERS_ONLY
 from fertsql.sources import appended, blank_answers, calendar, histories, review, women
 from fertsql.sources.appended import Part
-from fertsql.sources.detection import childless_missing, missing_column
 from fertsql.sources.extracts import Extract
+from fertsql.sources.lacks import childless_missing, missing_column
 from fertsql.sources.mapping import approximation, dates, matching, recoding
 from fertsql.sources.mapping.binding import History
 from fertsql.sources.mapping.calendars import CALENDARS
