@@ -14,7 +14,7 @@ from fertsql.compiler.inputs import Window
 from fertsql.simulation import storage, truth
 from fertsql.simulation.interview import Tables
 from fertsql.simulation.settings import whole
-from fertsql.tabulate.windows import AGE_MONTHS, OTHER_MONTHS, parse_windows
+from fertsql.tabulate.windows import AGE_MONTHS, OTHER_MONTHS, of_options
 
 Months = Annotated[
     int | None, "How many months before each interview. Default: 36, or 60 for births averted."
@@ -132,7 +132,7 @@ class Simulation:
 
 
 def _window(months: int | None, period: str | None, default_months: int) -> Window:
-    windows = parse_windows(months, period, default_months)
+    windows = of_options({"months": months, "period": period}, default_months)
     if len(windows) > 1:
         raise FertsqlError("The truth is given for one period at a time.", "Ask for each in turn.")
     return windows[0]
