@@ -209,8 +209,6 @@ def _values(name: str, options: Mapping[str, Any]) -> tuple[dict[str, Any], dict
     clock = values.get("clock") or clock_of(values.get("measure", ""))
     if clock in CLOCKS and values.get("max_years"):
         whole_number(values["max_years"], "--max-years", CLOCKS[clock].first_year + 1, 100)
-    if "max_parity" in own and values["intervals"][0]:
-        raise FertsqlError("--intervals must start at 0, or the earliest births would be lost.")
     if values.get("se") == "none" and options.keys() & _DESIGN:
         raise FertsqlError("--strata and --psu are for standard errors.", "Add --se linearized.")
     return values, used
@@ -263,7 +261,7 @@ def _value(name: str, declared: catalog.Parameter, given: Any) -> Any:
         return choices[choose(f"value of {flag}", given, choices)]
     low, high = declared.range or (-(10**9), 10**9)
     if declared.type == "integer[]":
-        return parse_edges(given, flag, low, high)
+        return parse_edges(given, flag, low, high, from_low=declared.from_low)
     if declared.type == "integer":
         return whole_number(given, flag, low, high)
     if declared.type == "double" and not (isinstance(given, int | float) and low <= given <= high):

@@ -16,6 +16,7 @@ from fertsql.base.names import fold
 from fertsql.sources import child_columns, extraction, narrowing, pooling
 from fertsql.sources.base import Labels, Source
 from fertsql.sources.detection import find_surveys
+from fertsql.sources.extracts import Extract
 from fertsql.sources.folder import create_table
 from fertsql.sources.mapping.parsing import OWN
 from fertsql.sources.mapping.rules import SLOT
@@ -198,7 +199,7 @@ def open_tables(data: Data, reader: Reader) -> list[list[RawTable]]:
     return groups
 
 
-def _shared_codes(name: str, extracts: Sequence[extraction.Extract]) -> dict[str, float]:
+def _shared_codes(name: str, extracts: Sequence[Extract]) -> dict[str, float]:
     """The codes of a pooled column. Empty if a code or a label means two things."""
     pairs: set[tuple[str, float]] = set()
     for extract in (extract for extract in extracts if name in extract.women):

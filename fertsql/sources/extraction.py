@@ -23,8 +23,6 @@ from fertsql.sources.readers.columns import Array, RawColumns
 from fertsql.sources.readers.table import RawTable
 from fertsql.sources.withholding import withholding
 
-__all__ = ["Extract", "add_table", "extract", "read"]
-
 _RECORDED = ("recorded_order", "recorded_interval")
 
 Layout = tuple[Plan, RawColumns]  # one way to read the pregnancies, and its columns

@@ -24,7 +24,7 @@ from fertsql.schema.requirements import (
     unmet,
 )
 from fertsql.sources.converted import Converted
-from fertsql.sources.extraction import Extract
+from fertsql.sources.extracts import Extract
 from fertsql.sources.folder import require_replaceable, write_folder
 from fertsql.sources.mapping.parsing import OWN
 from fertsql.sources.opening import Data, Keep, MappingFile, Memory, Preset, Threads

@@ -11,7 +11,7 @@ from fertsql import schema
 from fertsql.base import messages
 from fertsql.base.errors import listing
 from fertsql.base.names import fold
-from fertsql.sources.extraction import Extract
+from fertsql.sources.extracts import Extract
 from fertsql.sources.histories import stack
 from fertsql.sources.review import FACTOR, review_pooled
 

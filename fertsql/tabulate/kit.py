@@ -4,6 +4,8 @@ An analysis parses a `Request`, runs a step with `tabulate`, turns the `Totals` 
 with `estimate`, and finishes with `present`; `finished` does both.
 """
 
+# ruff: noqa: F401
+
 from fertsql.dataset import Dataset
 from fertsql.numeric.replication import Estimates
 from fertsql.tabulate.bins import Bins, EdgesLike, age_bins
@@ -24,34 +26,3 @@ from fertsql.tabulate.totals import Totals
 from fertsql.tabulate.traits import Traits
 from fertsql.tabulate.uncertainty import analysis
 from fertsql.tabulate.windows import AGE_MONTHS, OTHER_MONTHS
-
-__all__ = [
-    "AGE_MONTHS",
-    "OTHER_MONTHS",
-    "POSITIVE",
-    "Ages",
-    "Bins",
-    "Dataset",
-    "EdgesLike",
-    "Estimates",
-    "Limits",
-    "Median",
-    "Names",
-    "Options",
-    "Proportion",
-    "Rate",
-    "Ratio",
-    "Request",
-    "StatusOptions",
-    "Sum",
-    "Symmetric",
-    "Tabulation",
-    "Totals",
-    "Traits",
-    "age_bins",
-    "analysis",
-    "estimate",
-    "finished",
-    "present",
-    "tabulate",
-]
