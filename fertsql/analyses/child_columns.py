@@ -33,11 +33,11 @@ def named_columns(options: Mapping[str, Any]) -> list[str]:
 
 def doubt_numbered(survey: kit.Dataset, options: Mapping[str, Any]) -> None:
     """In a women's file, a column such as b4_01 is that of one child only."""
-    names = named_columns(options)
+    names, groups = named_columns(options), named_columns({"by": options.get("by")})
     for name in names:
         for trait, stems in _IN_FILES.items():
             found = re.fullmatch(rf"({stems})([_$]\d+)?", name)
-            if found and (found[2] or not (survey.find_of_child(name) or survey.find(name))):
+            if found and (name in groups if found[2] else not _has(survey, name)):
                 raise FertsqlError(
                     f"{name} describes one child, and does not hold for all of a woman's children.",
                     f"Use --by {trait}, which takes each child's own.",
@@ -47,6 +47,10 @@ def doubt_numbered(survey: kit.Dataset, options: Mapping[str, Any]) -> None:
             f"{own[0]} describes one child, but chooses the mother and so all her children.",
             "--by takes each child's own sex, birth_order, mother_age and preceding_interval.",
         )
+
+
+def _has(survey: kit.Dataset, name: str) -> bool:
+    return bool(survey.find_of_child(name) or survey.find(name))
 
 
 def require_for_losses(

@@ -64,7 +64,7 @@ def _curve(rows: pd.DataFrame) -> str:
 
 def _method(name: str) -> str:
     """A name such as patch_ring in words. One in the user's own spelling stays as it is."""
-    return words.name(name) if name.isidentifier() and name.islower() else name
+    return words.name(name) if name.islower() and all(map(str.isalpha, name.split("_"))) else name
 
 
 @draws("potential")

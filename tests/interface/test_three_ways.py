@@ -196,7 +196,11 @@ def test_a_database_repeats_the_warnings_that_came_with_its_data(tmp_path):
     fertsql.database(data, out=tmp_path / "a.duckdb")
     with duckdb.connect(tmp_path / "a.duckdb") as connection:
         ((warning,),) = connection.sql("SELECT warning FROM tfr()").fetchall()
-    assert warning in fertsql.open(data).tfr().attrs["warnings"]
+    assert warning.startswith("All 300 women have had a pregnancy.")
+    assert (
+        f"{warning} Give every woman who was interviewed."
+        in fertsql.open(data).tfr().attrs["warnings"]
+    )
 
 
 @pytest.mark.slow

@@ -27,10 +27,10 @@ def joined(simulated):
 def test_every_standard_column_is_filled(simulated):
     """But for those that come only with a calendar, siblings or another kind of survey."""
     absent = {"all_women_factor", "abstaining", "recorded_need", "need_asked_of"}
+    absent |= {"absent_part", "ideal_non_numeric"}
     assert set(schema.WOMEN) - set(simulated.women) == absent
-    assert list(simulated.pregnancies) == [
-        c for c in schema.PREGNANCIES if c != "age_at_death_days"
-    ]
+    absent = {"age_at_death_days", "recorded_order", "recorded_interval"}
+    assert list(simulated.pregnancies) == [c for c in schema.PREGNANCIES if c not in absent]
     for table in (simulated.women, simulated.pregnancies):
         assert (table.nunique() > 1).all()
     assert set(simulated.pregnancies["outcome"]) == set(schema.OUTCOMES)

@@ -388,7 +388,7 @@ def test_a_folder_that_changes_or_loses_a_table(tmp_path):
         fertsql.open(out)
     (out / "manifest.json").unlink()
     with pytest.raises(FertsqlError, match="has no birth history"):
-        fertsql.open(out)
+        fertsql.open(out).tfr()
 
 
 def test_codes_of_labels_survive_import_and_pooling_unless_they_clash(tmp_path):
