@@ -1,4 +1,4 @@
-"""Column names as people write them."""
+"""The names of columns and options as people write them."""
 
 import re
 import unicodedata
@@ -10,6 +10,11 @@ def fold(name: object) -> str:
     """'woman_id' for ' Woman ID', and 'b3_01' for SPSS's 'B3$01' or R's 'b3.01'."""
     text = unicodedata.normalize("NFKC", str(name)).translate(_INVISIBLE)
     return re.sub(r"[\W_]+", "_", text.lower()).strip("_")
+
+
+def flag(name: str) -> str:
+    """'--max-years' for 'max_years'."""
+    return "--" + name.replace("_", "-")
 
 
 def trim(text: str) -> str:

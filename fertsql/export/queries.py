@@ -12,6 +12,7 @@ from fertsql.analyses.sterilization.clocks import CLOCKS
 from fertsql.analyses.sterilization.measures import clock_of
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError, UnsupportedError, choose, listing
+from fertsql.base.names import flag
 from fertsql.compiler import catalog, tidying
 from fertsql.compiler.assembly import output_names, spelled_out_stars
 from fertsql.compiler.inputs import StoredTable, Window
@@ -23,11 +24,11 @@ from fertsql.querying.macro_guards import choice_needs
 from fertsql.tabulate import windows
 from fertsql.tabulate.bins import EdgesLike, parse_edges, whole_number
 from fertsql.tabulate.conditions import chosen_women, column_names, parse_condition
-from fertsql.tabulate.known_columns import AssumedColumns, KnownColumns
+from fertsql.tabulate.known_columns import AssumedColumns
 from fertsql.tabulate.options import Options, listed
 from fertsql.tabulate.population import Population
 from fertsql.tabulate.same_ages import SameAges
-from fertsql.tabulate.subgroups import Subgroups, column_texts, subgroup_keys, unknown_column
+from fertsql.tabulate.subgroups import Subgroups, column_texts, named_column, subgroup_keys
 from fertsql.tabulate.subsamples import asked_women
 from fertsql.tabulate.thinness import Thin
 
@@ -57,7 +58,7 @@ class Compiled:
         for name, given in self.options.items():
             for value in given if name in ("by", "period") else [given]:
                 text = ",".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
-                words += [_flag(name), shlex.quote(json.dumps(text, ensure_ascii=False)[1:-1])]
+                words += [flag(name), shlex.quote(json.dumps(text, ensure_ascii=False)[1:-1])]
         return " ".join(words)
 
     def statement(self, tables: Mapping[str, StoredTable]) -> exp.Query:
@@ -130,8 +131,8 @@ def plan_queries(
     taken = list(dict.fromkeys(option for name in names for option in option_names(name)))
     for option in sorted(options.keys() - set(taken)):
         raise FertsqlError(
-            f"{_flag(option)} does not apply to {listing(names)}, "
-            f"whose options are: {listing(map(_flag, taken)) or 'none'}."
+            f"{flag(option)} does not apply to {listing(names)}, "
+            f"whose options are: {listing(map(flag, taken)) or 'none'}."
         )
     planned = []
     for name in names:
@@ -181,7 +182,7 @@ def _query(name: str, layout: Layout, options: Mapping[str, Any]) -> tuple[Query
     step = catalog.step_of(name)
     if values.get("se") == "linearized":
         design = {option: options[option] for option in _DESIGN if option in options}
-        stand_ins |= {_DESIGN[option]: _column(survey, given) for option, given in design.items()}
+        stand_ins |= {_DESIGN[key]: named_column(survey, given) for key, given in design.items()}
         step, used = macro.linearized, used | design
     if layout.survey and macro.audited:
         where = asked_women(layout.survey, needs, where)
@@ -242,30 +243,24 @@ def _window_options(options: Mapping[str, Any], asked: Sequence[Window]) -> dict
     return {"months": asked[0].farthest}
 
 
-def _column(survey: KnownColumns, name: str) -> str:
-    if column := survey.find(name):
-        return column
-    raise unknown_column(survey, name)
-
-
 def _value(name: str, declared: catalog.Parameter, given: Any) -> Any:
-    flag = _flag(option_of(name))
+    option = flag(option_of(name))
     if given is None:
         if declared.default is None and not declared.optional:
-            raise FertsqlError(f"This query needs {flag}: {declared.description}")
+            raise FertsqlError(f"This query needs {option}: {declared.description}")
         return declared.default
     if declared.choices:
         if given not in declared.choices and given in catalog.parameters()[name].choices:
-            raise UnsupportedError(f"Here {flag} is one of {listing(declared.choices)}.")
+            raise UnsupportedError(f"Here {option} is one of {listing(declared.choices)}.")
         choices = {str(choice): choice for choice in declared.choices}
-        return choices[choose(f"value of {flag}", given, choices)]
+        return choices[choose(f"value of {option}", given, choices)]
     low, high = declared.range or (-(10**9), 10**9)
     if declared.type == "integer[]":
-        return parse_edges(given, flag, low, high, from_low=declared.from_low)
+        return parse_edges(given, option, low, high, from_low=declared.from_low)
     if declared.type == "integer":
-        return whole_number(given, flag, low, high)
+        return whole_number(given, option, low, high)
     if declared.type == "double" and not (isinstance(given, int | float) and low <= given <= high):
-        raise FertsqlError(f"{flag} must be a number from {low} to {high}, not {given!r}.")
+        raise FertsqlError(f"{option} must be a number from {low} to {high}, not {given!r}.")
     return given
 
 
@@ -280,7 +275,3 @@ def _selecting_by_name(query: exp.Query) -> exp.Select:
     outer.comments = comments
     outer.meta.update(query.meta)
     return outer
-
-
-def _flag(name: str) -> str:
-    return "--" + name.replace("_", "-")

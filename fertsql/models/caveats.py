@@ -5,8 +5,8 @@ import pandas as pd
 
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError
+from fertsql.base.names import flag
 from fertsql.models.figures import Figures, where
-from fertsql.models.inputs import flag
 from fertsql.numeric import excess as model
 
 _CALENDAR = "If the survey has a contraceptive calendar, add --calendar."

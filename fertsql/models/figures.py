@@ -10,8 +10,9 @@ import pandas as pd
 
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError, choose, listing
+from fertsql.base.names import flag
 from fertsql.base.ranges import PERCENT, Range, doubt_proportion
-from fertsql.models.inputs import Sheet, TableLike, flag, published
+from fertsql.models.inputs import Sheet, TableLike, published
 from fertsql.numeric import excess as model
 from fertsql.numeric.arrays import Floats
 

@@ -20,10 +20,6 @@ if TYPE_CHECKING:  # a model that is given no survey starts sooner without these
 TableLike = PathLike | pd.DataFrame
 
 
-def flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
-
-
 def published(name: str) -> pd.DataFrame:
     return pd.read_csv(resources.DATA / "published" / f"{name}.csv")
 

@@ -10,9 +10,10 @@ import pandas as pd
 
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError, UnsupportedError, listing
+from fertsql.base.names import flag
 from fertsql.models import figures as checks
 from fertsql.models.figures import Figures
-from fertsql.models.inputs import flag, opened
+from fertsql.models.inputs import opened
 from fertsql.models.options import Data
 from fertsql.tabulate.options import SampleOptions
 

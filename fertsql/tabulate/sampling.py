@@ -15,7 +15,7 @@ from fertsql.numeric.arrays import Ints
 from fertsql.numeric.replication import Design
 from fertsql.tabulate.levels import Levels
 from fertsql.tabulate.options import ErrorMethod
-from fertsql.tabulate.subgroups import unknown_column
+from fertsql.tabulate.subgroups import named_column
 
 METHODS = get_args(ErrorMethod)
 MOST_WOMEN_AS_UNITS = 50_000
@@ -87,9 +87,7 @@ def _column(survey: Dataset, given: str | None, standard: str) -> str | None:
         return standard if survey.has(standard) else None
     if not isinstance(given, str):
         raise FertsqlError(f"--strata and --psu each name one column, not {given!r}.")
-    if column := survey.find(given):
-        return column
-    raise unknown_column(survey, given)
+    return named_column(survey, given)
 
 
 def _pooled(strata: "pd.Series[str]") -> Ints:

@@ -173,6 +173,12 @@ def note_if_no_deaths(survey: KnownColumns) -> None:
         messages.note("The data do not say which children died, so every child counts as living.")
 
 
+def named_column(survey: KnownColumns, name: str) -> str:
+    if column := survey.find(name):
+        return column
+    raise unknown_column(survey, name)
+
+
 def unknown_column(survey: KnownColumns, name: str, more: Iterable[str] = ()) -> Exception:
     stored = isinstance(survey, Dataset) and survey.find_of_child(name)
     if stored or name.lower() in (*schema.PREGNANCIES, *DERIVED_TRAITS):

@@ -10,6 +10,7 @@ from fertsql.analyses.contraception.credited_cells import CreditedCells
 from fertsql.analyses.contraception.method_groups import restaged
 from fertsql.base import messages
 from fertsql.base.errors import listing
+from fertsql.base.names import flag
 from fertsql.base.ranges import Range
 from fertsql.compiler import catalog
 from fertsql.compiler.query import Query
@@ -52,7 +53,7 @@ class Assumed:
         def checked(name: str, value: object) -> float | None:
             low, high = catalog.parameters()[name].range
             valid = Range(low, high, _UNITS[name])
-            return None if value is None else valid.check("--" + name.replace("_", "-"), value)
+            return None if value is None else valid.check(flag(name), value)
 
         return cls(checked("amenorrhea", amenorrhea), checked("natural_level", natural_level))
 

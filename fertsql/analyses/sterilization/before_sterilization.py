@@ -8,6 +8,7 @@ import pandas as pd
 from fertsql.analyses.sterilization import clocks
 from fertsql.base import messages
 from fertsql.base.errors import listing
+from fertsql.base.names import flag
 from fertsql.compiler import catalog
 from fertsql.numeric.arrays import Floats, or_zero, ratio
 from fertsql.tabulate import coverage, kit
@@ -85,8 +86,7 @@ def before_sterilization(
 
 def _months(name: str, given: int | None) -> int:
     declared = catalog.parameters()[name]
-    option = "--" + name.replace("_", "-")
-    return whole_number(declared.default if given is None else given, option, *declared.range)
+    return whole_number(declared.default if given is None else given, flag(name), *declared.range)
 
 
 def _matched(totals: kit.Totals, cells: Floats) -> Floats:

@@ -12,6 +12,7 @@ from fertsql.analyses.sterilization.clocks import CLOCKS, Clock, MaxYears
 from fertsql.analyses.sterilization.parity_tables import Intervals, MaxParity, ParityTables
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError, choose
+from fertsql.base.names import flag
 from fertsql.compiler import catalog
 from fertsql.numeric import decomposition, life_tables
 from fertsql.numeric.arrays import Floats, or_zero, ratio
@@ -169,8 +170,7 @@ class Plan:
         in_use = {clock_of(name) for name in measures}
         for name, users in _OWN.items():
             if own[name] is not None and not in_use & users:
-                option = "--" + name.replace("_", "-")
-                messages.note(f"{option} does not apply to {', '.join(measures)}.")
+                messages.note(f"{flag(name)} does not apply to {', '.join(measures)}.")
         clocks.note_if_all(rest, [name for name in measures if clock_of(name) != "age"])
         bins = _bins(in_use - {"parity"}, own["width"], own["max_years"], own["ages"])
         return cls(
