@@ -1,5 +1,6 @@
 """Discontinuation, failure and switching, from life tables of the calendar's episodes."""
 
+from dataclasses import replace
 from typing import Annotated, Any, Unpack
 
 import numpy as np
@@ -88,10 +89,11 @@ def discontinuation(
         }
 
     names = episodes.names
+    rows = {"method": np.repeat(names, len(months)), "duration": np.tile(months + 1, len(names))}
     table = kit.estimate(
         episodes.tabulation,
         statistic,
-        rows={"method": np.repeat(names, len(months)), "duration": np.tile(months + 1, len(names))},
+        rows=rows,
         headline="any_reason",
         counts=counts,
         limits={name: kit.Proportion(cases, 100) for name in ("any_reason", *endings)},
@@ -103,14 +105,22 @@ def discontinuation(
             f"months of use: {listing(short, 5)}.",
             "--group joins methods.",
         )
-    if not request.difference:
-        rows = table[table["method"].isin(episodes.methods.permanent) & (table["duration"] == last)]
-        yearly = rows.reindex(columns=["any_reason", "failure"]) / max(last / 12, 1)
-        doubted = permanence.implausible(ending=yearly["any_reason"], failing=yearly["failure"])
-        permanence.warn_of(rows["method"][doubted])
+    rates = table
+    if request.difference:  # each side is judged by its own rates
+        plain = replace(request, difference=None, sampling=None, covariance=False, attrs={})
+        with messages.capture():
+            rates = kit.estimate(replace(episodes.tabulation, request=plain), statistic, rows=rows)
+    _warn_of_sterilizations(rates[rates["method"].isin(episodes.methods.permanent)], last)
     labels = ["method", *["duration"] * bool(curve)]
     result = kit.present(request, table, ["any_reason", "se", *endings, "flag"], labels)
     result.attrs["detail"] += [name for name in endings if name not in _MAIN]
     result.attrs["headings"] = {"any_reason": "any", "to_conceive": "conceive"}
     result.attrs.update(alike=endings, reasons=reasons, single_decrement=bool(single_decrement))
     return result
+
+
+def _warn_of_sterilizations(rates: pd.DataFrame, duration: int) -> None:
+    rows = rates[rates["duration"] == duration]
+    yearly = rows.reindex(columns=["any_reason", "failure"]) / max(duration / 12, 1)
+    doubted = permanence.implausible(ending=yearly["any_reason"], failing=yearly["failure"])
+    permanence.warn_of(rows["method"][doubted])

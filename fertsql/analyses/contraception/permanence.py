@@ -9,6 +9,8 @@ from fertsql.base.errors import listing
 # The most that is plausible, in per cent a year. In Nortman (1980), 4% of acceptors stop within
 # a year, as some marriages end. In Spectrum, 0.5% of female sterilizations fail.
 _MOST_ENDING, _MOST_FAILING = 5.0, 0.5
+# Spectrum's failures per woman a year.
+PUBLISHED_FAILURE = {"female_sterilization": 0.005, "male_sterilization": 0.0015}
 
 
 def implausible(*, ending: Any = 0, failing: Any = 0) -> Any:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fertsql.analyses.contraception.method_groups import MODERN
+from fertsql.analyses.contraception.permanence import PUBLISHED_FAILURE
 from fertsql.analyses.impact import settings
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError
@@ -16,8 +17,7 @@ from fertsql.tabulate import kit
 _PREGNANCY_RATE = 0.31  # Track20
 # Polis and others (2016), and Spectrum for sterilization.
 _FAILURE = {
-    "female_sterilization": 0.005,
-    "male_sterilization": 0.0015,
+    **PUBLISHED_FAILURE,
     "implant": 0.006,
     "iud": 0.014,
     "injectable": 0.017,

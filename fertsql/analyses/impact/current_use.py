@@ -1,12 +1,13 @@
 """Who uses each method now, and the births that a year of its use averts."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from fertsql.analyses.contraception import calendar_facts, credited_cells, former_users
+from fertsql.analyses.contraception import calendar_facts, credited_cells, former_users, permanence
 from fertsql.analyses.contraception.former_users import Assumed, FormerUsers
 from fertsql.analyses.contraception.method_groups import Groups, MethodRows, restaged
 from fertsql.base import messages
@@ -119,10 +120,28 @@ class CurrentUse:
     def _by_age(self, totals: kit.Totals) -> Floats:
         return totals.once("by_age", lambda: np.stack(credited_cells.by_age(totals.__getitem__)))
 
+    @cached_property
+    def published_failure(self) -> dict[str, float]:
+        """The yearly rate of each sterilization that fails implausibly often in this survey."""
+        sums = self.tabulation.sums
+        months, births = (
+            cells.sum(axis=(0, 1, 3))
+            for cells in credited_cells.by_age(lambda name: sums[name].totals)
+        )
+        doubted = permanence.implausible(failing=1200 * births * decrements.reciprocal(months))
+        return {
+            name: rate
+            for name, rate in permanence.PUBLISHED_FAILURE.items()
+            if name in self.names and doubted[self.names.index(name)]
+        }
+
     def failure(self, totals: kit.Totals) -> Floats:
-        """Births per month of use."""
+        """A new user's births per month of use."""
         months, births = self.experience(totals)
-        return np.asarray(births.sum(axis=-1) * decrements.reciprocal(months.sum(axis=-1)))
+        rates = np.asarray(births.sum(axis=-1) * decrements.reciprocal(months.sum(axis=-1)))
+        for name, yearly in self.published_failure.items():
+            rates[..., self.names.index(name)] = yearly / 12
+        return rates
 
     def averted(
         self, totals: kit.Totals, months: Floats, births: Floats, *, overlapping: bool = True
@@ -157,6 +176,17 @@ def _warn_of_calendars(former: FormerUsers) -> None:
             f"The calendars of {short:,} women end before the month of interview, so they are "
             "left out of the share who use a method."
         )
+
+
+def warn_of_published_failure(use: CurrentUse, adopted: Collection[str]) -> None:
+    """`adopted` are the methods that gain new users."""
+    rates = {name: rate for name, rate in use.published_failure.items() if name in adopted}
+    yearly = " and ".join(f"{100 * rate:g}%" for rate in rates.values())
+    permanence.warn_of(
+        rates,
+        f"New users take Spectrum's published failure of {yearly} a year instead. Today's users "
+        "keep the survey's.",
+    )
 
 
 def warn_of_unlisted(use: CurrentUse) -> None:

@@ -80,5 +80,6 @@ def _per_mover(use: CurrentUse, totals: kit.Totals, source: int, target: int) ->
     months, _ = use.experience(totals)
     failure = use.failure(totals)[..., target, None, None]
     users, years = use.cases(totals)
-    known = (years[..., target] > 0) | (users[..., source] == 0)
+    published = use.names[target] in use.published_failure
+    known = published | (years[..., target] > 0) | (users[..., source] == 0)
     return np.where(known, use.per_year(totals, months, months * failure)[..., source], np.nan)

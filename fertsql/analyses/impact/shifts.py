@@ -5,10 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fertsql.analyses.contraception import credited_cells, permanence
-from fertsql.analyses.contraception.method_groups import STERILIZATION
+from fertsql.analyses.contraception import credited_cells
 from fertsql.analyses.impact import settings
-from fertsql.analyses.impact.current_use import CurrentUse
+from fertsql.analyses.impact.current_use import CurrentUse, warn_of_published_failure
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError, listing
 from fertsql.base.ranges import PERCENT, doubt_proportion
@@ -45,11 +44,13 @@ def parse(use: CurrentUse, given: ShiftsLike) -> list[Shift]:
                 f"{_OPTION} moves {moved:g}% of the users of {source}.", "Move 100% at most."
             )
     if use.former:
-        _warn_of_failure_rates(use, list(dict.fromkeys(shift.target for shift in shifts)))
+        targets = dict.fromkeys(shift.target for shift in shifts)
+        warn_of_published_failure(use, targets)
+        _warn_of_few_years(use, [name for name in targets if name not in use.published_failure])
     return shifts
 
 
-def _warn_of_failure_rates(use: CurrentUse, targets: list[str]) -> None:
+def _warn_of_few_years(use: CurrentUse, targets: list[str]) -> None:
     request, sums = use.tabulation.request, use.tabulation.sums
     rows = [use.names.index(name) for name in targets]
     years = credited_cells.by_age(lambda name: sums[name].counts)[0][:, 0, rows].sum(axis=-1) / 12
@@ -59,12 +60,3 @@ def _warn_of_failure_rates(use: CurrentUse, targets: list[str]) -> None:
             "The change is unreliable where the new method's failure rate rests on few years of "
             f"use, and empty where there are none: {listing(places, 5)}."
         )
-    months, births = (
-        cells.sum(axis=(0, 1, 3))[rows]
-        for cells in credited_cells.by_age(lambda name: sums[name].totals)
-    )
-    doubted = permanence.implausible(failing=1200 * births / np.maximum(months, 1e-9))
-    permanence.warn_of(
-        (name for name in np.array(targets)[doubted] if name in STERILIZATION),
-        "Those who move take that failure rate, so the change is a little too small.",
-    )
