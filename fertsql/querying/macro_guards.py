@@ -29,6 +29,10 @@ from fertsql.tabulate.population import Population
 _LATER = ". Choose a period before the interviews."
 _EDGES = "Write them as [15, 25, 50] or as range(15, 51, 5)."
 _FEW = ", or too little for a life table. Choose another window, or set max_parity."
+_IN_CALENDAR = (
+    " If the losses are in a calendar, as in DHS files, use the command losses or perinatal,"
+    " or the macro calendar_perinatal_cells. These read them from the calendar."
+)
 
 Choices = Mapping[str, list[str]]  # of each argument, the values for which something holds
 
@@ -178,4 +182,5 @@ def _need_guard(need: Need, when: exp.Expr) -> exp.Anonymous:
         names=literal([column for _, column in places]),
         label=literal(" or ".join(alternatives(need))),
         needed=when,
+        advice=literal(_IN_CALENDAR if need == "outcome" else ""),
     )

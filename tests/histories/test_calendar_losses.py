@@ -58,6 +58,12 @@ def test_a_macro_says_that_it_counts_no_loss(survey, example, macro):
     assert "holds no losses" not in example.sql(query).iloc[0, 0]
 
 
+@pytest.mark.parametrize("macro", ["losses", "perinatal_cells"])
+def test_a_macro_that_needs_losses_names_what_reads_the_calendars(survey, macro):
+    with pytest.raises(fertsql.FertsqlError, match="use the command losses or perinatal"):
+        survey.sql(f"FROM {macro}()")
+
+
 def test_a_calendar_with_no_loss_gives_none_to_any_analysis():
     with opened(BIRTH, BIRTH.replace("P", "0").replace("B", "0")) as births:
         assert "record no pregnancy losses" in said(births.conceptions(months=19))
