@@ -60,7 +60,9 @@ _FURTHER = {
         "birth rate of the women whom they are compared with. A birth that was conceived during "
         "use counts against the method. Non-users include women who are unlikely to conceive, so "
         "the truth can lie above the whole range. A comparison with all other women gives less, "
-        "because many of those use another method.",
+        "because many of those use another method. This report does not compare users with former "
+        "users, who are women who have just stopped a method; the command impact does. In "
+        "simulations, that comparison was always too low, by up to about a fifth.",
     ),
     "mortality": (
         "Child mortality",

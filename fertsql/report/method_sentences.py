@@ -8,9 +8,10 @@ from fertsql.plots import words
 from fertsql.report.phrases import brief, figure, joined, latest, overall, window
 
 _RANKED = 3
-_TOO_LOW = (
-    "The true number may be higher: in a simulation where it was known, the best of these "
-    "estimates was about 30% too low."
+_BIAS = (
+    "The true number may be much higher: in simulations, comparisons like these gave from under "
+    "half of it to a little more than it. The command impact also compares users with former "
+    "users, and gives the births averted in a year."
 )
 
 
@@ -32,7 +33,7 @@ def averted(result: pd.DataFrame) -> list[str]:
     said = (
         f"Over {'25 years of union' if union else 'ages 15 to 49'}, all methods of contraception "
         f"together avert {total}, at the rates of "
-        f"{window(result, whole[0])}. {_TOO_LOW}"
+        f"{window(result, whole[0])}. {_BIAS}"
     )
     means = values.mean().drop("all").sort_values(ascending=False, kind="stable")
     first, *rest = [*means[means > 0].index[:_RANKED]] or [None]

@@ -98,8 +98,8 @@ OUTLINE = [
         "Contraceptive methods",
         "These results come from each woman's month-by-month record of contraceptive use. Births "
         "averted are those that users would have had at the birth rates of comparable women. The "
-        "choice of those women can matter more than sampling error, so quote the range and the "
-        "ranking, and not one figure.",
+        "choice of those women can matter more than sampling error, so quote the range, and not "
+        "one figure. Do not rank methods whose figures are close.",
         {
             "averted_by_method": Part(
                 "Births averted by each method",

@@ -98,7 +98,7 @@ def test_a_calendar_and_siblings_add_their_results(tmp_path):
     low, high = sorted(averted[averted["method"] == "female_sterilization"]["births_averted"])
     key = said(book, "Key results")
     assert f"averts most is female sterilization ({low:.2f} to {high:.2f} births" in key
-    assert "about 30% too low" in key
+    assert "may be much higher" in key and "impact also compares users with former users" in key
     assert f"under-five mortality was {children.under_five:.0f} deaths per 1,000" in key
     assert "does not cover the time that was asked for" in said(book, "Cautions")
     assert {

@@ -76,8 +76,8 @@ def averted_by_method(
     """Births averted by each method and by `all`: per woman, in the period, and per year of use.
 
     Returns one row per method and comparison, the method that averts most first. The comparison
-    matters more than sampling error, so read the result as a range and a ranking. The default
-    window is the 36 months before each interview, or 24 if the calendar is too short for that.
+    matters more than sampling error, so read the result as a range. The default window is the 36
+    months before each interview, or 24 if the calendar is too short for that.
     """
     asked = listed(comparison) or _DEFAULT
     comparisons = list(dict.fromkeys(choose("comparison", c, get_args(Comparison)) for c in asked))
@@ -305,7 +305,7 @@ def _note_range(request: kit.Request, table: pd.DataFrame, comparisons: Sequence
     if comparisons != [_FORMER] and not (agree and set(comparisons) == set(_DEFAULT)):
         said += (
             " The choice of comparison group changes the figures more than sampling error does, "
-            "so read the result as a range and a ranking."
+            "so read the result as a range."
         )
     messages.note(said, topic="meaning")
     if agree and set(_DEFAULT) <= set(comparisons):

@@ -157,7 +157,8 @@ def averted_by_method(
     """How many births does each contraceptive method avert?
 
     It needs a contraceptive calendar. The result is per woman, for the period, and per year of use.
-    It depends on whom users are compared with, so read it as a range, and as a ranking of methods.
+    It depends on whom users are compared with, so read it as a range. Do not rank methods whose
+    figures are close. For a country's yearly total, use `impact`.
     """
 
 
