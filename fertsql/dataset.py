@@ -182,7 +182,14 @@ class Dataset:
         """`has`, for any of the rows."""
         for table in schema.tables_needed([column]):
             return self.table_audit(table).counts.get(column, 0) > 0
-        return self.audit.counts.get(column, 1) > 0
+        if column not in self.whole.audit.counts:
+            return True
+        return (self.women_counts if column in schema.WOMEN else self.audit.counts)[column] > 0
+
+    @property
+    def women_counts(self) -> Mapping[str, int]:
+        """The audit's counts of women: `interviews`, and those with a value in each column."""
+        return self.audit.counts
 
     @property
     def refusals(self) -> Mapping[str, Sequence[str]]:
@@ -280,6 +287,14 @@ class _Part(Dataset):
                 own.errors.update({stray: whole.errors[stray]} if stray in whole.errors else {})
                 self._table_audits[name] = own
             return self._table_audits.get(name, whole)
+
+    @property
+    def women_counts(self) -> Mapping[str, int]:
+        """A total asks each survey for these, and has no need of the slow rest of its audit."""
+        if self._audit:
+            return self._audit.counts
+        found = self.fetch(Query("women_filled"), remember=True).drop(columns="interview_cmc")
+        return {str(name): int(count) for name, count in found.sum().items()}
 
     def find(self, name: str) -> str | None:
         with self.lock:

@@ -124,8 +124,8 @@ def _doubt_blanks(survey: Dataset, column: str, where: Condition | None, whose: 
 
 def _nearly_all(survey: Dataset, columns: Sequence[str], but: float = _STRAYS) -> bool:
     """Whether the audit shows one of them to be all but full, which saves counting."""
-    counts = survey.audit.counts
-    return max(counts.get(name, 0) for name in columns) > (1 - but) * survey.audit.women
+    counts = survey.women_counts
+    return max(counts.get(name, 0) for name in columns) > (1 - but) * counts["interviews"]
 
 
 def _applies(survey: Dataset, column: str) -> list[exp.Expr]:

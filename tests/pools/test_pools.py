@@ -5,6 +5,7 @@ import pytest
 
 import fertsql
 from fertsql.compiler import catalog
+from fertsql.survey import open_dataset
 from tests.pools.cases import OPTIONS, TABLES, analyses, call, plain, simulated, written
 
 pytestmark = pytest.mark.filterwarnings("ignore::fertsql.FertsqlWarning")
@@ -94,6 +95,14 @@ def assert_each_as_alone(name, pool, alone, **options):
         assert figures[pooled.survey == survey].isna().all(axis=None)
         assert survey in set(pooled.survey)
         assert any("are empty for" in text and survey in text for text in pooled.attrs["warnings"])
+
+
+def test_a_survey_counts_its_women_alike_before_and_after_its_audit(folders):
+    with open_dataset(*folders.values()) as pool:
+        for one in pool.surveys.values():
+            before = one.women_counts
+            assert before["interviews"] == one.audit.women
+            assert before.items() <= one.audit.counts.items()
 
 
 def test_each_survey_has_its_own_stillbirths(separate):
