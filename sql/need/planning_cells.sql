@@ -14,12 +14,12 @@ WITH mothered AS (
 )
 
 SELECT
-    births.subgroup,
-    births.planning,
-    births.unborn,
+    children.subgroup,
+    children.planning,
+    children.unborn,
     sum(mothers.weight) AS births,
     count(*) AS unweighted_births
-FROM keyed_children(child_records := mothered) AS births  -- noqa: RF02
-INNER JOIN respondents AS mothers ON births.woman_id = mothers.woman_id
-WHERE births.months_ago >= 0 AND births.months_ago < $months
-GROUP BY births.subgroup, births.planning, births.unborn
+FROM keyed_children(child_records := mothered) AS children  -- noqa: RF02
+INNER JOIN respondents AS mothers ON children.woman_id = mothers.woman_id
+WHERE children.months_ago >= 0 AND children.months_ago < $months
+GROUP BY children.subgroup, children.planning, children.unborn
