@@ -1,5 +1,7 @@
 """`fertsql check`: its exit status, the real surveys, and the refusals that it explains."""
 
+from pathlib import Path
+
 import duckdb
 import pandas as pd
 import pytest
@@ -65,6 +67,15 @@ def test_whipples_index_agrees_with_the_ages_in_the_dhs_model_file(reference_dat
 PERIODS = "--period 1979-08:1984-07 --period 1984-08:1989-07"
 REQUIRED_OPTIONS = {"decompose": PERIODS, "change": PERIODS}
 REQUIRED_OPTIONS |= {"rate-ratios": "--on residence", "sql": "--query 'FROM tfr()'"}
+REQUIRED_OPTIONS |= {"potential": "--survey", "acceptors": "--age 30 --method iud --survey"}
+REQUIRED_OPTIONS["programme"] = f"{Path(__file__).parents[1]}/released/acceptors.csv --survey"
+# These can do without the births, so an error among the births does not stop them.
+OF_WOMEN_ALONE = {"prevalence", "preferences", "impact"}
+OF_OTHER_TABLES = {
+    "discontinuation": "calendar",
+    "method-use": "calendar",
+    "adult-mortality": "siblings",
+}
 
 
 def analyses():
@@ -75,7 +86,7 @@ def analyses():
 @pytest.fixture(scope="module", params=["women", "pregnancies"])
 def falsified(request, tmp_path_factory):
     """The example with one more row: a second woman under an id, or a birth with no mother."""
-    place = tmp_path_factory.mktemp("falsified")
+    place = tmp_path_factory.mktemp(request.param)
     for name in ("women", "pregnancies"):
         rows = duckdb.read_parquet(str(EXAMPLE / f"{name}.parquet"))
         if name == request.param:
@@ -88,8 +99,14 @@ def falsified(request, tmp_path_factory):
 @pytest.mark.parametrize("name", [name for name in analyses() if name != "check"])
 @pytest.mark.slow
 def test_every_analysis_refuses_errors_that_would_falsify_it(name, falsified):
-    message = refusal(f"{name} {REQUIRED_OPTIONS.get(name, '')}", falsified)
-    assert "errors that would falsify" in message
+    command = f"{name} {REQUIRED_OPTIONS.get(name, '')}"
+    stray_birth = falsified.name.startswith("pregnancies")
+    if stray_birth and name in OF_WOMEN_ALONE:
+        pd.testing.assert_frame_equal(table(command, falsified), table(command, "example"))
+    elif stray_birth and name in OF_OTHER_TABLES:
+        assert f"needs {OF_OTHER_TABLES[name]}" in refusal(command, falsified)
+    else:
+        assert "errors that would falsify" in refusal(command, falsified)
 
 
 @pytest.mark.parametrize(
