@@ -4,6 +4,7 @@ kind      the analysis that made it; plots are chosen by it
 keys      the subgroup and period columns in front
 labels    the further columns that name a row, such as age_start
 detail    columns that the terminal table leaves out unless asked
+later     columns that a pipe prints after the others, which so keep their released positions
 windows, difference   the periods, and the key that differences were taken over
 headline  the main estimate, whose errors are in se, ci_low and ci_high
 headings  shorter names of columns, for the terminal table

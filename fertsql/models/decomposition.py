@@ -78,6 +78,7 @@ def excess(
         result.attrs["detail"] = [*result.attrs.get("detail", ()), *unused]
     if found.measured:
         result.attrs["headings"] = _HEADINGS
+        result.attrs["later"] = ["midpoint_prevalence"]
     result.attrs["line"] = list(lines.total)
     return result
 
@@ -128,5 +129,6 @@ def proximate(
     if found.measured:
         result.attrs["detail"] += [name for name in shown if name not in (*_MAIN, *_INDICES)]
         result.attrs["headings"] = _HEADINGS
+        result.attrs["later"] = ["midpoint_prevalence"]
     result.attrs["line"] = list(lines.total)
     return result

@@ -43,7 +43,9 @@ def render_piped(result: pd.DataFrame, width: int, *, detail: bool = False) -> s
         main = _main_columns(result)
         # Only a flag can follow a column that is left out.
         hidden = _fitted(result, width, detail)[1] if _FLAG in main else []
-        names = sorted(main, key=hidden.__contains__)
+        names = sorted(
+            main, key=lambda name: (name in result.attrs.get("later", ()), name in hidden)
+        )
         names += [name for name in _first_printed(result) if name not in main]
     columns = []
     for name in names:
