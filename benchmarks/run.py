@@ -130,6 +130,7 @@ def calendar(setting: Setting) -> Rows:
     works = {
         "discontinuation": survey.discontinuation,
         "averted-by-method": survey.averted_by_method,
+        "impact": survey.impact,
     }
     base, *times = best_of(setting.repeats, survey.tfr, *works.values())
     for name, seconds in zip(works, times, strict=True):
