@@ -49,7 +49,8 @@ _STORED: dict[str, Stored] = {
 }
 _BATCH_ROWS = 250_000
 _CANCEL_SECONDS = 30
-_TRACES = ("SQLQueryContextLogger", "DataFrameQueryContextLogger", "py4j.clientserver")
+_CONTEXTS = ("SQLQueryContextLogger", "DataFrameQueryContextLogger")
+_TRACES = (*_CONTEXTS, "py4j.clientserver")
 
 
 class Spark(Warehouse):
@@ -211,6 +212,10 @@ class Spark(Warehouse):
             except BaseException as error:
                 outcome.set_exception(error)
 
+        from pyspark.logger import PySparkLogger
+
+        for name in _CONTEXTS:  # if logging made these, PySpark would fail as it reports an error
+            PySparkLogger.getLogger(name)
         loggers = [logging.getLogger(name) for name in ("root", *_TRACES)]
         for logger in loggers:
             logger.addFilter(_not_a_trace)
