@@ -45,6 +45,7 @@ def test_every_benchmark_is_listed():
     assert {path.stem for path in scripts} == {*RUNS, "fpsim_study"}  # that needs FPsim
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", RUNS)
 def test_it_runs(name, monkeypatch, capfd):
     arguments, constants, words = RUNS[name]

@@ -41,6 +41,7 @@ def mismatches(reference_data, result_of, topic="expected"):
     return wrong
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("topic", ROWS)
 def test_every_reference_value(reference_data, topic):
     def result_of(command, data):
