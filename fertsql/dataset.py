@@ -67,6 +67,11 @@ class Dataset:
             self.source.close()
 
     @property
+    def title(self) -> str:
+        """The survey's name, such as 'NSFG 2002'. For a pool, the names of its surveys."""
+        return self.source.description
+
+    @property
     def audit(self) -> Audit:
         with self._reading():
             saved = self.source.audit

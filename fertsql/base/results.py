@@ -17,12 +17,17 @@ thin      true if a message says that some figures rest on few cases; otherwise 
 surveys   for a total over a pool, the surveys that it rests on
 unanswered   with --by survey, if some have only empty rows: the column, and those surveys
 relative  how the columns begin that compare the subgroups of the last --by column
+title     the name of the survey, or those of a pool's surveys
+survey_names   the name of each survey of a pool, by its value of `survey`
+titles    the survey's variable labels for the subgroup columns
+levels    for each subgroup column of text, a code for each value, in the survey's order
 notes, warnings
 """
 
+import re
 from collections.abc import Callable
 from functools import wraps
-from typing import TYPE_CHECKING, ParamSpec
+from typing import TYPE_CHECKING, Any, ParamSpec, cast
 
 from fertsql.base import messages
 from fertsql.base.keywords import spelled_out
@@ -46,3 +51,24 @@ def analysis(function: "Callable[P, pd.DataFrame]") -> "Callable[P, pd.DataFrame
         return result
 
     return spelled_out(run)
+
+
+def column_label(result: "pd.DataFrame", column: str) -> str:
+    """The variable's label, or else its name in a readable form. A name such as v025 stays."""
+    if title := result.attrs.get("titles", {}).get(column):
+        return str(title)
+    if re.fullmatch(r"[a-zA-Z]{1,3}\d\w*", column):
+        return column
+    words = column.removeprefix("by_").replace("_", " ")
+    return words[:1].upper() + words[1:]
+
+
+def level_label(result: "pd.DataFrame", column: str, value: object) -> str:
+    """A value of a column as text, and a value of `survey` as the survey's name."""
+    import pandas as pd
+
+    if pd.isna(cast(Any, value)):
+        return "(missing)"
+    compared = result.attrs.get("difference") if column == "baseline" else column
+    names = result.attrs.get("survey_names", {}) if str(compared).lower() == "survey" else {}
+    return str(names.get(str(value), value))
