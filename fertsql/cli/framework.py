@@ -3,7 +3,8 @@
 import inspect
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from copy import copy
+from dataclasses import dataclass
 from functools import cache
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -24,8 +25,22 @@ if TYPE_CHECKING:
 
 Function = Callable[..., Any]
 
-START = "Start here"
-_FIRST = ("impact", "report", "tfr", "averted", "check", "import")
+# What `fertsql --help` lists.
+_MAIN = (
+    "report",
+    "tfr",
+    "asfr",
+    "trend",
+    "prevalence",
+    "need",
+    "discontinuation",
+    "impact",
+    "averted",
+    "mortality",
+    "check",
+    "import",
+    "sql",
+)
 FERTILITY = "Fertility rates"
 TRENDS = "Change in fertility over time"
 SPACING = "Birth spacing and parity"
@@ -36,7 +51,6 @@ MORTALITY = "Mortality"
 MODELS = "Models, from a survey or from published figures"
 DATA = "Data and SQL"
 _PANELS = (
-    START,
     FERTILITY,
     TRENDS,
     SPACING,
@@ -164,7 +178,15 @@ class _HelpAsFlag:
 class _Command(_HelpAsFlag, TyperCommand): ...
 
 
-class _Group(_HelpAsFlag, TyperGroup): ...
+class _Group(_HelpAsFlag, TyperGroup):
+    def format_help(self, ctx: Any, formatter: Any) -> None:
+        """The main commands in one list, unless all are asked for."""
+        shown = copy(self)
+        if not ctx.meta.get("help_all"):
+            shown.commands = {name: copy(self.commands[name]) for name in _MAIN}
+            for entry in shown.commands.values():
+                entry.rich_help_panel = "Main commands"  # type: ignore[attr-defined]
+        TyperGroup.format_help(shown, ctx, formatter)
 
 
 def build_app(commands: Sequence[Command]) -> typer.Typer:
@@ -177,9 +199,7 @@ def build_app(commands: Sequence[Command]) -> typer.Typer:
         epilog=_epilog(["tfr example --by residence", "averted example", "tfr ZZIR62FL.DTA"]),
     )
     app.callback()(_root)
-    first = [replace(c, panel=START) for name in _FIRST for c in commands if c.name == name]
-    others = [entry for entry in commands if entry.name not in _FIRST]
-    for entry in sorted(first + others, key=lambda entry: _PANELS.index(entry.panel)):
+    for entry in sorted(commands, key=lambda entry: _PANELS.index(entry.panel)):
         epilog = _epilog(entry.examples)
         app.command(entry.name, cls=_Command, rich_help_panel=entry.panel, epilog=epilog)(entry.run)
     return app
@@ -191,6 +211,13 @@ def _show_version(asked: bool) -> None:
         raise typer.Exit
 
 
+def _show_all(ctx: typer.Context, asked: bool) -> None:
+    if asked:
+        ctx.meta["help_all"] = True
+        typer.echo(ctx.get_help())
+        raise typer.Exit
+
+
 def _root(
     version: Annotated[
         bool,
@@ -198,11 +225,19 @@ def _root(
             "--version", help="Show the version.", metavar="", callback=_show_version, is_eager=True
         ),
     ] = False,
+    help_all: Annotated[
+        bool,
+        typer.Option(
+            "--help-all", help="List all commands by topic.", metavar="", callback=_show_all
+        ),
+    ] = False,
 ) -> None:
     """Fertility rates, parity life tables and births averted from survey birth histories.
 
     Most commands take a survey file or folder. To try one, give the word example in its place.
-    `fertsql COMMAND --help` gives a command's options and examples.
+
+    `fertsql COMMAND --help` gives the options and examples of a command.
+    `fertsql --help-all` lists all the commands, by topic.
     """
 
 

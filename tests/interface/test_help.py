@@ -55,3 +55,28 @@ def test_the_help_of_a_flag_asks_for_no_value():
     text = run("discontinuation", "--help").stdout
     assert "--single-decrement" in text
     assert "<bool>" not in text
+
+
+def _listed(text):
+    return re.findall(r"^│ ([a-z][a-z-]+) ", text, flags=re.MULTILINE)
+
+
+@pytest.mark.parametrize("words", ["", "--help", "-h"])
+def test_the_first_help_is_short_and_says_how_to_list_all(words, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "80")
+    text = run(words).output
+    assert len(text.splitlines()) < 60
+    assert 10 <= len(_listed(text)) <= 14
+    assert "`fertsql --help-all` lists all" in text
+
+
+def test_all_commands_are_listed_under_their_topics_on_request():
+    done = run("--help-all")
+    assert done.exit_code == 0
+    panels = re.findall(r"╭─ (.+?) ─+╮(.+?)╰", done.stdout, flags=re.DOTALL)
+    found = [(name, topic) for topic, text in panels for name in _listed(text)]
+    assert sorted(found) == sorted((command.name, command.panel) for command in COMMANDS)
+
+
+def test_a_command_that_the_first_help_leaves_out_is_suggested():
+    assert "Did you mean 'lexis'?" in run("lexsi").stderr
