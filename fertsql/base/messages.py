@@ -1,14 +1,15 @@
 """Notes and warnings, on their way to standard error, a report or Python's own channels.
 
 A note says what was done; a warning says why a number could mislead. Outside `capture`,
-notes go to the `fertsql` logger at INFO and warnings to `warnings.warn`.
+notes go to the `fertsql` logger at INFO and warnings to `warnings.warn`. A result's attributes
+and the report hold every message, but a command does not print them all.
 """
 
 import inspect
 import logging
 import re
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from traceback import walk_stack
@@ -17,8 +18,8 @@ from typing import Literal, NamedTuple
 from fertsql.base.errors import FertsqlWarning
 
 Level = Literal["note", "warning"]
-# What a note is about, where the report gives it a place or words of its own.
-Topic = Literal["", "condition", "ages", "denominator", "meaning"]
+# What a message is about, where the report or the table treats it in a way of its own.
+Topic = Literal["", "condition", "ages", "denominator", "meaning", "errors"]
 
 
 class Message(NamedTuple):
@@ -26,6 +27,8 @@ class Message(NamedTuple):
     fact: str  # true of the data or the result, and fit for a reader of the report
     advice: str = ""  # what someone who runs the command can do about it
     topic: Topic = ""
+    columns: tuple[str, ...] = ()  # if any, it is printed only with a table that shows one of them
+    harmless: bool = False  # printed only with --detail, and by the commands that describe a file
 
     @property
     def text(self) -> str:
@@ -38,12 +41,17 @@ _NOT_USERS = ("fertsql", "contextlib", "functools")
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 
-def note(fact: str, advice: str = "", *, topic: Topic = "") -> None:
-    send(Message("note", fact, advice, topic))
+def note(fact: str, advice: str = "", *, topic: Topic = "", columns: Iterable[str] = ()) -> None:
+    send(Message("note", fact, advice, topic, tuple(columns)))
 
 
-def warn(fact: str, advice: str = "") -> None:
-    send(Message("warning", fact, advice))
+def aside(fact: str, advice: str = "", *, topic: Topic = "") -> None:
+    """A note that changes nobody's reading of the table, such as how the file was read."""
+    send(Message("note", fact, advice, topic, harmless=True))
+
+
+def warn(fact: str, advice: str = "", *, topic: Topic = "", columns: Iterable[str] = ()) -> None:
+    send(Message("warning", fact, advice, topic, tuple(columns)))
 
 
 def texts(said: Iterable[Message], level: Level) -> list[str]:
@@ -79,6 +87,12 @@ def capture() -> Iterator[list[Message]]:
         _captured.reset(token)
 
 
+def revise(change: Callable[[Message], Message | None]) -> None:
+    """Replace or withdraw each message that is being held back."""
+    if captured := _captured.get():
+        captured[:] = filter(None, map(change, captured))
+
+
 @contextmanager
 def overheard() -> Iterator[list[Message]]:
     """Like `capture`, but the messages are sent on when the block ends, even in an error."""
@@ -107,7 +121,7 @@ def gathering() -> Iterator[None]:
         yield
     finally:
         _places.reset(token)
-        for (level, template, advice, _), found in places.items():
+        for (level, template, advice, *_), found in places.items():
             distinct = list(dict.fromkeys(found))
             for place in ["; ".join(distinct)] if _places.get() is None else distinct:
                 say_at(level, template, place, advice)

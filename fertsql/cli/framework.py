@@ -61,6 +61,8 @@ _PANELS = (
     MODELS,
     DATA,
 )
+# Commands whose job is the file itself, so they print even the harmless facts about it.
+_DESCRIBING = ("check", "import", "draft-mapping", "database", "load")
 _NAMING_COLUMNS = ("by", "where", "strata", "psu", "on")
 _OUTPUTS = ("out", "plot")
 
@@ -147,21 +149,22 @@ def open_survey(data: Sequence[str], given: dict[str, Any], *, scope: "Scope" = 
 
 
 @contextmanager
-def saying() -> Iterator[None]:
+def saying(*, everything: bool = False) -> Iterator[None]:
     """Print the block's notes and warnings to standard error when it ends."""
     with messages.capture() as said, shortages.explained():
         try:
             yield
         finally:
             for message in said:
-                say(message.level, message.text)
+                if everything or not message.harmless:
+                    say(message.level, message.text)
 
 
 @contextmanager
-def reporting() -> Iterator[None]:
+def reporting(*, everything: bool) -> Iterator[None]:
     """`saying`, and end the command on a user's mistake."""
     try:
-        with saying():
+        with saying(everything=everything):
             yield
     except FertsqlError as error:
         say("error", str(error))
@@ -254,7 +257,7 @@ def _register(
     required = {p.name for p in parameters if p.default is p.empty}
 
     def run(**values: Any) -> None:
-        with reporting():
+        with reporting(everything=values.get("detail") or name in _DESCRIBING):
             inputs = files.paths_among(v for key, v in values.items() if key not in _OUTPUTS)
             for output in filter(None, map(values.get, _OUTPUTS)):
                 files.spare_inputs(output, inputs, schema.REGISTRY)
