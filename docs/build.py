@@ -20,18 +20,14 @@ from unittest import mock
 from typer.testing import CliRunner
 
 import fertsql
-from docs import references
+from docs.references import commands, macros, python
 from fertsql.cli import load_app
 
 DOCS = Path(__file__).resolve().parent
 _BLOCK = re.compile(r"^( *)```(console|python|sql)\n(.*?)^\1```$", re.MULTILINE | re.DOTALL)
 _CONNECTION = "the connection of the sql blocks"
 _NOTICE = "<!-- Written by `make docs-update`. Edit the code, not this page. -->\n"
-_GENERATED = {
-    "commands": references.command_reference,
-    "macros": references.macro_reference,
-    "python-api": references.python_reference,
-}
+_GENERATED = {"commands": commands.page, "macros": macros.page, "python-api": python.page}
 
 
 def pages() -> dict[str, Path]:
@@ -53,8 +49,8 @@ def _run_block(block: re.Match[str], names: dict[str, Any]) -> str:
     indent, language, body = block.groups()
     code = "".join(line.removeprefix(indent) for line in body.splitlines(keepends=True))
     if language == "console":
-        commands = [line for line in code.splitlines() if line.startswith("$ ")]
-        return "```console\n" + "".join(f"{line}\n{_output(line)}" for line in commands) + "```"
+        typed = [line for line in code.splitlines() if line.startswith("$ ")]
+        return "```console\n" + "".join(f"{line}\n{_output(line)}" for line in typed) + "```"
     if language == "python":
         with contextlib.redirect_stdout(None):
             exec(code, names)

@@ -1,0 +1,134 @@
+"""The reference of commands."""
+
+import inspect
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import typer
+
+from docs.references.markdown import bullets, link, names
+from fertsql.cli import framework, load_app, options
+
+_GROUPS = {
+    "input": framework.OPENING,
+    "subgroups": (options.subgroups,),
+    "window": (options.window,),
+    "population": (options.population,),
+    "uncertainty": (*framework.UNCERTAINTY, options.thinness),
+    "output": (options.writing,),
+}
+_QUERY_PANEL = "Options of the queries"  # those of `compile`, which are the macros' arguments
+_INTRODUCTION = """\
+# Commands
+
+To find a command, see [From a question to its command](../how-to/which-command.md).
+`fertsql COMMAND --help` lists all its options in one place.
+
+## Shared options
+
+Each command names the groups that it takes. An option that it describes itself replaces the
+shared one.
+"""
+
+
+@dataclass(frozen=True)
+class Option:
+    flag: str
+    usage: str
+    help: str
+
+    @classmethod
+    def of(cls, parameter: Any) -> "Option":
+        flags = [one for one in (parameter.opts[0], *parameter.secondary_opts) if one[0] == "-"]
+        usage = " ".join(filter(None, ["`, `".join(flags), parameter.metavar]))
+        usage = usage or parameter.name.upper()
+        return cls(flags[0] if flags else usage.strip("[]"), f"`{usage}`", parameter.help)
+
+    @property
+    def meaning(self) -> tuple[str, str]:
+        """All but the default, in which alone the same option of two commands may differ."""
+        return self.usage, self.help.partition(" Default")[0]
+
+    @property
+    def default(self) -> str:
+        return "".join(self.help.partition("Default")[1:])
+
+
+def commands() -> dict[str, Any]:
+    """Each command as Click has it, by name."""
+    return dict(typer.main.get_command(load_app()).commands)  # type: ignore[attr-defined]
+
+
+def page() -> Iterator[str]:
+    every = list(commands().values())
+    groups = _shared_groups(every)
+    examples = {command.name: command.examples for command in framework.COMMANDS}
+    yield _INTRODUCTION
+    described: dict[tuple[str, str], tuple[Option, str]] = {}  # each meaning, and its place
+    for title, group in groups.items():
+        yield f"### {title.capitalize()}\n"
+        yield from bullets([f"{option.usage}: {option.help}" for option in group])
+        described |= {option.meaning: (option, f"[{title}](#{title})") for option in group}
+    for panel in dict.fromkeys(command.rich_help_panel for command in every):
+        yield f"## {panel}\n"
+        for command in (one for one in every if one.rich_help_panel == panel):
+            yield f"### {command.name}\n\n{command.help}\n"
+            yield "\n".join(["```sh", *(f"fertsql {e}" for e in examples[command.name]), "```\n"])
+            yield from bullets(_options(command, groups, described))
+
+
+def _shared_groups(every: list[Any]) -> dict[str, list[Option]]:
+    """The options of each group, with the help that most commands give them."""
+    uses: dict[str, Counter[Option]] = defaultdict(Counter)
+    for command in every:
+        for parameter in command.params:
+            uses[parameter.name][Option.of(parameter)] += 1
+    members = {
+        title: [name for part in parts for name in inspect.signature(part).parameters]
+        for title, parts in _GROUPS.items()
+    }
+    members["input"].insert(0, "data")
+    return {
+        title: [uses[name].most_common(1)[0][0] for name in group]
+        for title, group in members.items()
+    }
+
+
+def _options(
+    command: Any,
+    groups: dict[str, list[Option]],
+    described: dict[tuple[str, str], tuple[Option, str]],
+) -> list[str]:
+    """The command's options. Those that are new are added to `described`."""
+    of_queries = [Option.of(one) for one in command.params if one.rich_help_panel == _QUERY_PANEL]
+    others = [option for option in map(Option.of, command.params) if option not in of_queries]
+    items = []
+    borrowed = defaultdict(list)
+    for option in others:
+        first, place = described.setdefault(option.meaning, (option, link(command.name)))
+        if place == link(command.name):
+            items.append(f"{option.usage}: {option.help}")
+        elif any(first in group for group in groups.values()):
+            items += [f"{option.usage}: {option.default}"] if option != first else []
+        elif option != first:
+            items.append(f"{option.usage}: As in {place}. {option.default}")
+        else:
+            borrowed[place].append(option.flag)
+    items += [f"{names(flags)}: As in {place}." for place, flags in borrowed.items()]
+    if of_queries:
+        flags = names(option.flag for option in of_queries)
+        items.append(f"{flags}: The [arguments of the queries](macros.md#arguments).")
+    if taken := [part for item in groups.items() if (part := _part_of_group(*item, others))]:
+        items.append(f"Shared: {'; '.join(taken)}.")
+    return items
+
+
+def _part_of_group(title: str, group: list[Option], own: list[Option]) -> str:
+    """The shorter way to say how much of a group a command takes."""
+    taken = [one.flag for one in group if one.meaning in {option.meaning for option in own}]
+    absent = [one.flag for one in group if one.flag not in {option.flag for option in own}]
+    if len(taken) <= len(absent):
+        return f"[{names(taken)}](#{title})" if taken else ""
+    return f"[{title}](#{title})" + (f" without {names(absent)}" if absent else "")
