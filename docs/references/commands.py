@@ -11,13 +11,18 @@ import typer
 from docs.references.markdown import bullets, link, names
 from fertsql.cli import framework, load_app, options
 
+
+def _declared(*groups: framework.Function) -> list[str]:
+    return [name for group in groups for name in inspect.signature(group).parameters]
+
+
 _GROUPS = {
-    "input": framework.OPENING,
-    "subgroups": (options.subgroups,),
-    "window": (options.window,),
-    "population": (options.population,),
-    "uncertainty": (*framework.UNCERTAINTY, options.thinness),
-    "output": (options.writing,),
+    "input": ["data", *_declared(*framework.OPENING)],
+    "subgroups": ["by", "where"],
+    "window": ["months", "period", "years_before", "same_ages"],
+    "population": ["operations", "denominator"],
+    "uncertainty": ["se", "strata", "psu", "difference", "design_effects", "covariance", "thin"],
+    "output": _declared(options.writing),
 }
 _QUERY_PANEL = "Options of the queries"  # those of `compile`, which are the macros' arguments
 _INTRODUCTION = """\
@@ -85,14 +90,9 @@ def _shared_groups(every: list[Any]) -> dict[str, list[Option]]:
     for command in every:
         for parameter in command.params:
             uses[parameter.name][Option.of(parameter)] += 1
-    members = {
-        title: [name for part in parts for name in inspect.signature(part).parameters]
-        for title, parts in _GROUPS.items()
-    }
-    members["input"].insert(0, "data")
     return {
         title: [uses[name].most_common(1)[0][0] for name in group]
-        for title, group in members.items()
+        for title, group in _GROUPS.items()
     }
 
 
