@@ -36,9 +36,9 @@ class SurveyTables:
 
     def add(self, name: str, relation: exp.Expr) -> None:
         """Let the steps read an optional table."""
-        self._describe(name, relation)
+        self.tables = self.tables | {name: self._describe(name, relation)}
         self._relations[name] = relation
-        self.refresh()
+        self._layout = _layout(self.tables)
 
     def compute(self, name: str, column: str, value: exp.Expr) -> None:
         """Let the steps read `value` as this column of a table."""
@@ -81,8 +81,8 @@ class SurveyTables:
         return text
 
     def _describe(self, name: str, relation: exp.Expr) -> StoredTable:
-        select = exp.select(exp.Star()).from_(relation.copy())
-        columns = self.engine.columns(select.sql(self.engine.dialect))
+        everything = exp.select(exp.Star()).from_(relation.copy()).sql(self.engine.dialect)
+        columns = self.engine.columns(everything)
         if missing := [
             column for column in schema.REGISTRY[name].required if column not in columns
         ]:
@@ -90,7 +90,7 @@ class SurveyTables:
                 f"The table of {name} lacks {listing(missing)}; it has {listing(columns)}.",
                 "Rename its columns, or say which is which with --mapping.",
             )
-        exact = self.engine.uncollated(select.sql(self.engine.dialect))
+        exact = self.engine.uncollated(everything)
         if computed := exact | self._computed.get(name, {}):
             values = {column: exp.column(column, quoted=True) for column in columns} | computed
             named = (exp.alias_(value, column, quoted=True) for column, value in values.items())

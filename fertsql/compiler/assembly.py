@@ -16,7 +16,7 @@ from sqlglot import exp
 
 from fertsql.compiler import catalog, constants
 from fertsql.compiler.simplifying import simplified
-from fertsql.compiler.trees import clauses, is_stored
+from fertsql.compiler.trees import clauses, is_stored, nodes
 
 _PARAMETER = re.compile(r"\$([a-z_]+)")
 _REMARK = re.compile(r"--.*|'[^']*'")
@@ -33,8 +33,8 @@ def assemble(
     for name in parameters.keys() - catalog.parameters().keys():
         raise ValueError(f"${name} is not declared in any catalog.toml")
     assembly = Assembly(inputs)
-    for relation in inputs.values():
-        assembly.taken |= {table.name.lower() for table in _tables(relation, stored=True)}
+    tables = (table for relation in inputs.values() for table in nodes(relation, exp.Table))
+    assembly.taken = {table.name.lower() for table in tables if is_stored(table)}
     scope = {f"${name}": value for name, value in parameters.items()}
     query = assembly.expand(step, scope, set())
     assert isinstance(query, exp.Query)
@@ -85,14 +85,15 @@ def calls_in(tree: exp.Expr) -> list[exp.Table]:
     """Where it reads a name, or a step with arguments."""
     return [
         table
-        for table in _tables(tree, stored=False)
+        for table in nodes(tree, exp.Table)
+        if not is_stored(table)
         if isinstance(table.this, exp.Identifier) or table.this.name in catalog.step_files()
     ]
 
 
 def fill(tree: exp.Expr, scope: Scope, read: set[str]) -> bool:
     """Put in the values of its parameters, and say whether it had any."""
-    placeholders = list(tree.find_all(exp.Placeholder))
+    placeholders = nodes(tree, exp.Placeholder)
     for placeholder in placeholders:
         read.add(f"${placeholder.name}")
         placeholder.replace(parameter(placeholder.name, scope).copy())
@@ -122,10 +123,6 @@ def _plain_remark(found: re.Match[str]) -> str:
     if found[0].startswith("'"):
         return found[0]
     return "" if "noqa" in found[0] else _PARAMETER.sub(r"\1", found[0])
-
-
-def _tables(tree: exp.Expr, *, stored: bool) -> list[exp.Table]:
-    return [table for table in tree.find_all(exp.Table) if is_stored(table) == stored]
 
 
 @dataclass

@@ -4,6 +4,8 @@ from collections.abc import Iterable, Sequence
 
 from sqlglot import exp
 
+from fertsql.compiler.trees import nodes
+
 
 def literal(value: object) -> exp.Expr:
     if isinstance(value, exp.Expr):
@@ -19,7 +21,7 @@ def rows_of(rows: Iterable[Sequence[object]], alias: str, columns: Sequence[str]
 
 def lists_to_rows(tree: exp.Expr) -> None:
     """Turn `unnest([1, 2])` into VALUES, which every engine types alike."""
-    for unnest in list(tree.find_all(exp.Unnest)):
+    for unnest in nodes(tree, exp.Unnest):
         (items,) = unnest.expressions
         if isinstance(items, exp.Array) and items.expressions:
             rows = [exp.Tuple(expressions=[item]) for item in items.expressions]

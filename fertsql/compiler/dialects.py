@@ -8,7 +8,7 @@ from sqlglot import ErrorLevel, exp, parse_one
 
 from fertsql.base.errors import FertsqlError
 from fertsql.compiler.compacting import compacted
-from fertsql.compiler.trees import WORK
+from fertsql.compiler.trees import WORK, nodes
 
 # These engines keep the rows of any CTE that is read twice, unless told otherwise.
 _MATERIALIZING = ("duckdb", "postgres")
@@ -44,17 +44,17 @@ def generate(statement: exp.Query | exp.Create, dialect: str, *, readable: bool 
 
 def inline_scans(query: exp.Query) -> None:
     """Reading a table twice is cheaper than keeping a copy of it, and lets filters reach it."""
-    uses = Counter(table.name for table in query.find_all(exp.Table))
+    parts = {cte.alias: nodes(cte.this, exp.Table, *WORK) for cte in query.ctes}
+    uses = Counter(table.name for table in nodes(query, exp.Table))
     costly: set[str] = set()
-    for cte in query.ctes:
-        found = cte.this.find_all(exp.Table, *WORK)
+    for name, found in parts.items():
         if any(not isinstance(node, exp.Table) or node.name in costly for node in found):
-            costly.add(cte.alias)
+            costly.add(name)
     # A scan that is read once, by one that is inlined twice, is itself read twice.
     for cte in reversed(query.ctes):
         if cte.alias not in costly and uses[cte.alias] > 1:
             cte.set("materialized", False)
-            uses.update(table.name for table in cte.this.find_all(exp.Table))
+            uses.update(table.name for table in parts[cte.alias])
 
 
 def remarks(lines: Iterable[str]) -> str:
@@ -96,14 +96,14 @@ def _annotated(query: exp.Query, dialect: str) -> str:
 
 
 def _compact(tree: exp.Expr, dialect: str) -> str:
-    broken = any("\n" in node.name for node in tree.find_all(exp.Literal, exp.Identifier))
+    broken = any("\n" in node.name for node in nodes(tree, exp.Literal, exp.Identifier))
     text = _text(tree, dialect, True)
     return text if broken else compacted(text)
 
 
 def _keep_on_one_line(query: exp.Query, dialect: str) -> None:
     """sqlglot would give three lines to the (a + 1) of 12 * (a + 1)."""
-    for brackets in reversed(list(query.find_all(exp.Paren))):
+    for brackets in reversed(nodes(query, exp.Paren)):
         text = brackets.sql(dialect, unsupported_level=ErrorLevel.RAISE)
         if len(text) <= _SHORT and "\n" not in text and isinstance(brackets.parent, exp.Binary):
             brackets.replace(exp.Var(this=text))
@@ -119,14 +119,14 @@ def header(lines: list[str]) -> str:
 
 
 def _series(query: exp.Query, dialect: str) -> None:
-    for table in list(query.find_all(exp.Table)):
+    for table in nodes(query, exp.Table):
         if isinstance(table.this, exp.GenerateSeries):
             (column,) = table.args["alias"].columns
             select = parse_one(_SERIES[dialect], dialect)
-            for name in list(select.find_all(exp.Identifier)):
+            for name in nodes(select, exp.Identifier):
                 if name.name == "n":
                     name.replace(column.copy())
-            for end in list(select.find_all(exp.Placeholder)):
+            for end in nodes(select, exp.Placeholder):
                 end.replace(table.this.args["start" if end.name == "first" else "end"].copy())
             alias = exp.TableAlias(this=exp.to_identifier(table.alias))
             table.replace(exp.Subquery(this=select, alias=alias))
@@ -134,7 +134,7 @@ def _series(query: exp.Query, dialect: str) -> None:
 
 def _double_literals(query: exp.Query, dialect: str) -> None:
     """These engines read 0.75 as a decimal, and keep as few as six places of a quotient of one."""
-    for literal in list(query.find_all(exp.Literal)):
+    for literal in nodes(query, exp.Literal):
         if literal.is_number and not literal.is_int and not isinstance(literal.parent, exp.Cast):
             huge = dialect == "snowflake" and "e" in literal.name.lower()  # beyond its NUMBER
             value = exp.Literal.string(literal.name) if huge else literal.copy()
@@ -143,13 +143,13 @@ def _double_literals(query: exp.Query, dialect: str) -> None:
 
 def _plain_extremes(query: exp.Query, dialect: str) -> None:
     """No step gives GREATEST or LEAST a null, so DuckDB's way with nulls need not be imitated."""
-    for call in query.find_all(exp.Greatest, exp.Least):
+    for call in nodes(query, exp.Greatest, exp.Least):
         call.set("ignore_nulls", False)
 
 
 def _running_sums(query: exp.Query, dialect: str) -> None:
     """BigQuery has no NULLS LAST in a running sum; no step orders one by a key with nulls."""
-    for window in query.find_all(exp.Window):
+    for window in nodes(query, exp.Window):
         if window.args.get("order") and not isinstance(window.this, exp.RowNumber):
             for key in window.args["order"].expressions:
                 key.set("nulls_first", not key.args.get("desc"))
@@ -157,14 +157,14 @@ def _running_sums(query: exp.Query, dialect: str) -> None:
 
 def _code_points(query: exp.Query, dialect: str) -> None:
     """Trino has no ASCII, and its CODEPOINT takes only text of length one."""
-    for call in list(query.find_all(exp.Ascii)):
+    for call in nodes(query, exp.Ascii):
         letter = exp.cast(call.this, "VARCHAR(1)")
         call.replace(exp.Anonymous(this="CODEPOINT", expressions=[letter]))
 
 
 def _no_substitution(query: exp.Query, dialect: str) -> None:
     """Spark replaces ${name} anywhere in a statement, even inside quotes, with a setting."""
-    for node in list(query.find_all(exp.Literal, exp.Identifier)):
+    for node in nodes(query, exp.Literal, exp.Identifier):
         if "${" not in node.name:
             continue
         if isinstance(node, exp.Identifier):
@@ -180,18 +180,19 @@ def _no_substitution(query: exp.Query, dialect: str) -> None:
 def ignore_settings(query: exp.Query, dialect: str) -> None:
     """Spell out what DuckDB would take from the user's default_order, default_null_order and
     integer_division. The steps divide whole numbers only inside floor()."""
-    for quotient in list(query.find_all(exp.Div)):
-        if isinstance(quotient.parent, exp.Floor):
-            by = quotient.right
+    for node in reversed(nodes(query, exp.Div, exp.ArraySort, exp.Ordered)):
+        if isinstance(node, exp.Ordered):
+            direction = "DESC" if node.args.get("desc") else "ASC"
+            nulls = "FIRST" if node.args.get("nulls_first") else "LAST"
+            key = node.this.sql(dialect, copy=False)
+            node.replace(exp.Var(this=f"{key} {direction} NULLS {nulls}"))
+        elif isinstance(node, exp.ArraySort):
+            order = ("DESC" if node.args.get("asc") == exp.false() else "ASC", "NULLS LAST")
+            given = [node.this, *map(exp.convert, order)]
+            node.replace(exp.Anonymous(this="LIST_SORT", expressions=given))
+        elif isinstance(node.parent, exp.Floor):
+            by = node.expression
             by.replace(exp.convert(float(by.name)) if by.is_int else exp.cast(by, "DOUBLE"))
-    for call in list(query.find_all(exp.ArraySort)):
-        order = ("DESC" if call.args.get("asc") == exp.false() else "ASC", "NULLS LAST")
-        given = [call.this, *map(exp.convert, order)]
-        call.replace(exp.Anonymous(this="LIST_SORT", expressions=given))
-    for key in reversed(list(query.find_all(exp.Ordered))):
-        direction = "DESC" if key.args.get("desc") else "ASC"
-        nulls = "FIRST" if key.args.get("nulls_first") else "LAST"
-        key.replace(exp.Var(this=f"{key.this.sql(dialect)} {direction} NULLS {nulls}"))
 
 
 _SPARK = (_series, _double_literals, _no_substitution)

@@ -216,12 +216,12 @@ def audit_inputs(name: str) -> dict[str, exp.Expr]:
 
 
 def typed(value: exp.Expr, kind: schema.Kind) -> exp.Expr:
-    return exp.Cast(this=value.copy(), to=_sql_type(kind).copy())
+    return exp.Cast(this=value, to=exp.DataType(this=_sql_type(kind)))
 
 
 @cache
-def _sql_type(kind: schema.Kind) -> exp.DataType:
-    return exp.DataType.build(schema.SQL_TYPES.get(kind, "INTEGER"), dialect="duckdb")
+def _sql_type(kind: schema.Kind) -> object:
+    return exp.DataType.build(schema.SQL_TYPES.get(kind, "INTEGER"), dialect="duckdb").this
 
 
 def linked(name: str, tables: Mapping[str, StoredTable]) -> exp.Select:
@@ -240,15 +240,12 @@ def standardized(name: str, table: StoredTable, stand_ins: Mapping[str, str]) ->
     columns = []
     for column, kind in schema.REGISTRY[name].kinds.items():
         source = stand_ins.get(column, column)
-        value: exp.Expr = exp.column(source, quoted=True) if source in table.columns else exp.null()
+        own = table.columns.get(source)
+        value: exp.Expr = exp.column(source, quoted=True) if own else exp.null()
         # Numbers are always cast, as narrow types would overflow or round in sums.
-        if (
-            kind not in ("key", table.columns.get(source))
-            or kind in _NUMBERS
-            or value == exp.null()
-        ):
+        if own is None or kind not in ("key", own) or kind in _NUMBERS:
             value = typed(value, kind)
-        columns.append(exp.alias_(value, column))
+        columns.append(exp.Alias(this=value, alias=exp.to_identifier(column)))
     return exp.select(*columns, copy=False).from_(stored(table.relation), copy=False)
 
 

@@ -9,6 +9,8 @@ from collections.abc import Sequence
 
 from sqlglot import exp
 
+from fertsql.compiler.trees import nodes
+
 SUBGROUP = "subgroup"
 
 
@@ -17,7 +19,7 @@ def key_names(count: int) -> list[str]:
 
 
 def widen(tree: exp.Expr, names: Sequence[str]) -> None:
-    keys = [column for column in tree.find_all(exp.Column) if _is_key(column)]
+    keys = [column for column in nodes(tree, exp.Column) if _is_key(column)]
     listed = [key for key in keys if not isinstance(key.parent, exp.NullSafeEQ)]
     for match in [key.parent for key in keys if key.arg_key == "this"]:
         if isinstance(match, exp.NullSafeEQ):
@@ -47,6 +49,6 @@ def _is_key(node: exp.Expr) -> bool:
 
 def _renamed(node: exp.Expr, name: str) -> exp.Expr:
     copy = node.copy()
-    for column in copy.find_all(exp.Column):
+    for column in nodes(copy, exp.Column):
         column.set("this", exp.to_identifier(name))
     return copy

@@ -2,18 +2,20 @@
 
 from sqlglot import exp
 
+from fertsql.compiler.trees import nodes
+
 
 def simplified(tree: exp.Expr) -> exp.Expr:
     """Changes `tree`. A branch of a UNION ALL goes if its WHERE is false."""
     root = exp.Paren(this=tree)
-    for node in reversed(list(root.find_all(exp.Predicate, exp.Connector, exp.Case, bfs=False))):
+    for node in reversed(nodes(root, exp.Predicate, exp.Connector, exp.Case)):
         settled = _settled(node)
         position = isinstance(settled, exp.Literal) and node.find_ancestor(exp.Group, exp.Order)
         if settled is not node and not position:
             loose = isinstance(settled, exp.Binary) and isinstance(node, exp.Case)
             enclosed = isinstance(node.parent, exp.Alias | exp.Func | exp.Where | exp.Paren)
             node.replace(exp.paren(settled) if loose and not enclosed else settled)
-    for where in list(root.find_all(exp.Where)):
+    for where in nodes(root, exp.Where):
         select = where.parent
         if where.this == exp.true():
             where.pop()

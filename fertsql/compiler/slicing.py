@@ -8,7 +8,7 @@ from sqlglot import exp
 
 from fertsql.compiler.additivity import ID, require_additive
 from fertsql.compiler.keys import SUBGROUP
-from fertsql.compiler.trees import WORK, is_stored
+from fertsql.compiler.trees import WORK, is_stored, nodes
 
 FIRST, NEXT = "first_id", "next_id"  # the placeholders; null leaves that end open
 
@@ -35,10 +35,10 @@ def sliced(statement: exp.Query) -> bool:
     final = exp.CTE(this=statement)
     own = statement.args["with_"].pop().expressions
     for cte in (*own, final):
-        for select in filter(_mixes_women, list(cte.this.find_all(exp.Select))):
+        for select in filter(_mixes_women, nodes(cte.this, exp.Select)):
             for table in _reading(select, bodies):
                 _point(table, whole(table.name))
-        if any(is_stored(table) for table in cte.this.find_all(exp.Table)):
+        if any(is_stored(table) for table in nodes(cte.this, exp.Table)):
             bodies[cte.alias] = cte.this.copy()
             _keep_range(cte.this)
             scans.append(cte.alias)
@@ -54,9 +54,7 @@ def sliced(statement: exp.Query) -> bool:
 
 def _mixes_women(select: exp.Select) -> bool:
     """Whether some row of it can rest on women of several subgroups."""
-    own = [
-        node for node in select.find_all(exp.AggFunc, exp.Window) if node.parent_select is select
-    ]
+    own = [node for node in nodes(select, exp.AggFunc, exp.Window) if node.parent_select is select]
     keys = [node.args.get("partition_by") or [] for node in own if isinstance(node, exp.Window)]
     if group := select.args.get("group"):
         keys.append(group.expressions)
@@ -75,7 +73,7 @@ def _is_value(select: exp.Select) -> bool:
 
 
 def _reading(tree: exp.Expr, bodies: dict[str, exp.Expr]) -> list[exp.Table]:
-    return [t for t in tree.find_all(exp.Table) if t.name in bodies and not is_stored(t)]
+    return [t for t in nodes(tree, exp.Table) if t.name in bodies and not is_stored(t)]
 
 
 def _point(table: exp.Table, name: str) -> None:

@@ -9,7 +9,7 @@ from sqlglot import exp
 from fertsql import schema
 from fertsql.compiler.assembly import names_of, passed_on
 from fertsql.compiler.inputs import StoredTable
-from fertsql.compiler.trees import is_stored
+from fertsql.compiler.trees import is_stored, nodes
 
 _INPUTS = {
     "input_women": "The women who count, in the standard columns and types.",
@@ -37,7 +37,7 @@ SNOWFLAKE_RESERVED = frozenset(_SNOWFLAKE_WORDS.split())
 def tidied(query: exp.Query, kept: Collection[str]) -> exp.Query:
     """Changes `query`. The columns `kept` stay, though they are only passed along."""
     _drop_unused(query, {*kept, *query.named_selects})
-    for named in list(query.find_all(exp.Alias)):
+    for named in nodes(query, exp.Alias):
         if isinstance(named.this, exp.Column) and named.this.name == named.alias:
             named.replace(named.this)
     _drop_constants(query)
@@ -53,7 +53,7 @@ def columns_read(query: exp.Query, tables: Mapping[str, StoredTable]) -> dict[st
     read: dict[str, list[str]] = {name: [] for name in tables}
     for name, table in tables.items():
         stored = table.relation.find(exp.Table)
-        for found in query.find_all(exp.Table):
+        for found in nodes(query, exp.Table):
             if is_stored(found) and stored and found.parts == stored.parts:
                 items = found.parent_select.selects if found.parent_select else []
                 read[name] += [column for item in items for column in _sources(item)]
@@ -64,7 +64,7 @@ def unquote(tree: exp.Expr, dialect: str) -> None:
     """Standard names need no quotes. Snowflake stores a plain name in capitals, so there it has
     to go without them; a reserved word needs them, and so is put in capitals."""
     standard = {*_standard_columns(), *schema.REGISTRY}
-    for name in tree.find_all(exp.Identifier):
+    for name in nodes(tree, exp.Identifier):
         plain = dialect == "snowflake" and re.fullmatch(r"[a-z_][a-z0-9_]*", name.name)
         if plain and name.name in SNOWFLAKE_RESERVED:
             name.set("this", name.name.upper())
@@ -91,17 +91,17 @@ def _drop_unused(query: exp.Query, kept: Collection[str]) -> None:
     from every select list at once, so that the branches of a union stay in step."""
     mapped = [
         table.parent_select
-        for table in query.find_all(exp.Table)
+        for table in nodes(query, exp.Table)
         if is_stored(table) and isinstance(table.parent_select, exp.Select)
         if isinstance(table.parent_select.parent, exp.Subquery)
     ]
     while True:
         theirs = {id(node) for select in mapped for node in select.walk()}
-        columns = [column for column in query.find_all(exp.Column) if id(column) not in theirs]
+        columns = [column for column in nodes(query, exp.Column) if id(column) not in theirs]
         unused = _standard_columns() - {c.name for c in columns if not _only_passed(c)} - set(kept)
         items = [
             item
-            for select in query.find_all(exp.Select)
+            for select in nodes(query, exp.Select)
             for item in select.selects
             if id(select) not in theirs and item.output_name in unused and len(select.selects) > 1
         ]
@@ -118,11 +118,11 @@ def _drop_unused(query: exp.Query, kept: Collection[str]) -> None:
 
 def _drop_constants(query: exp.Query) -> None:
     """A constant column that nothing names goes, unless a union may count on its place."""
-    named = {column.name for column in query.find_all(exp.Column)}
-    for union in query.find_all(exp.Union):
-        named |= {alias.alias for alias in union.find_all(exp.Alias)}
+    named = {column.name for column in nodes(query, exp.Column)}
+    for union in nodes(query, exp.Union):
+        named |= {alias.alias for alias in nodes(union, exp.Alias)}
     bodies = {cte.alias: cte.this for cte in query.ctes}
-    for union in query.find_all(exp.Union):
+    for union in nodes(query, exp.Union):
         if any(branch.is_star for branch in (union.this, union.expression)):
             named |= {*names_of(union.this, bodies), *names_of(union.expression, bodies)}
     for body in bodies.values():
@@ -141,7 +141,7 @@ def _drop_passing(query: exp.Query) -> None:
         source = passed_on(cte.this)
         if source is None or is_stored(cte.this.args["from_"].this):
             continue
-        for table in query.find_all(exp.Table):
+        for table in nodes(query, exp.Table):
             if table.name == cte.alias and not is_stored(table):
                 table.set("alias", exp.TableAlias(this=exp.to_identifier(table.alias_or_name)))
                 table.set("this", exp.to_identifier(source))

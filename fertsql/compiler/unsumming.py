@@ -7,12 +7,12 @@ from collections import Counter
 
 from sqlglot import exp
 
-from fertsql.compiler.trees import clauses, is_stored
+from fertsql.compiler.trees import clauses, is_stored, nodes
 
 
 def leave_unsummed(statement: exp.Query) -> None:
     """Take out each GROUP BY whose plain sums reach the result as they are."""
-    uses = Counter(table.name for table in statement.find_all(exp.Table))
+    uses = Counter(table.name for table in nodes(statement, exp.Table))
     bodies = {cte.alias: cte.this for cte in statement.ctes if uses[cte.alias] == 1}
 
     def visit(query: exp.Expr) -> None:
@@ -32,7 +32,7 @@ def leave_unsummed(statement: exp.Query) -> None:
 
 
 def _ungroup(select: exp.Select) -> None:
-    sums = [node for item in select.selects for node in item.find_all(exp.AggFunc, exp.Window)]
+    sums = [node for item in select.selects for node in nodes(item, exp.AggFunc, exp.Window)]
     if sums and all(map(_is_plain, sums)):
         select.args["group"].pop()
         for node in sums:
