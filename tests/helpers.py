@@ -12,7 +12,7 @@ from fertsql.cli import load_app
 def run(command, *arguments):
     """Run `fertsql COMMAND ARGUMENTS`; a crash is raised, a refusal returned."""
     words = [*shlex.split(command), *map(str, arguments)]
-    return CliRunner().invoke(load_app(*words[:1]), words, catch_exceptions=False)
+    return CliRunner().invoke(load_app(), words, catch_exceptions=False)
 
 
 def table(command, *arguments):

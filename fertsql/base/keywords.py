@@ -29,26 +29,31 @@ def spelled_out(function: Callable[P, R]) -> Callable[P, R]:
     Like every public function, it also explains a full disk or memory.
     """
     signature = inspect.signature(function)
-    described = {p.name: _split(p) for p in _parameters(signature)}
-    parameters = [parameter for parameter, _ in described.values()]
+    keywords = described(function)
+    parameters = [parameter for parameter, _ in keywords.values()]
     known = [p.name for p in parameters if p.kind is p.KEYWORD_ONLY or p.default is not p.empty]
     takes_any = any(p.kind is p.VAR_KEYWORD for p in parameters)
 
     @wraps(function)
     def run(*args: P.args, **kwargs: P.kwargs) -> R:
-        for name in () if takes_any else sorted(kwargs.keys() - described.keys()):
+        for name in () if takes_any else sorted(kwargs.keys() - keywords.keys()):
             raise KeywordError(*unknown_name("option", name, known).args)
         with shortages.explained():
             return function(*args, **kwargs)
 
     lines = [
         textwrap.fill(f"{name}: {text}", 88, initial_indent=" " * 4, subsequent_indent=" " * 8)
-        for name, (_, text) in described.items()
+        for name, (_, text) in keywords.items()
         if text
     ]
     run.__doc__ = "\n".join([inspect.getdoc(function) or "", *["\nArgs:"] * bool(lines), *lines])
     run.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
     return run
+
+
+def described(function: Callable[..., Any]) -> dict[str, tuple[Parameter, str]]:
+    """Each parameter with its bare type, and its description."""
+    return {p.name: _split(p) for p in _parameters(inspect.signature(inspect.unwrap(function)))}
 
 
 def _parameters(signature: inspect.Signature) -> Iterator[Parameter]:
@@ -62,7 +67,6 @@ def _parameters(signature: inspect.Signature) -> Iterator[Parameter]:
 
 
 def _split(parameter: Parameter) -> tuple[Parameter, str]:
-    """The parameter with its bare type, and its description."""
     annotation: Any = parameter.annotation
     if get_origin(annotation) is not Annotated:
         return parameter, ""

@@ -9,7 +9,8 @@ from importlib import import_module
 import typer
 
 from fertsql.cli import commands
-from fertsql.cli.framework import COMMANDS, build_app, say
+from fertsql.cli.application import build_app
+from fertsql.cli.framework import say
 from fertsql.cli.signals import stopping_cleanly
 
 _REMEDY = (
@@ -18,11 +19,10 @@ _REMEDY = (
 )
 
 
-def load_app(only: str | None = None) -> typer.Typer:
-    """Every command or, to start sooner, only the one named if there is one of that name."""
+def load_app() -> typer.Typer:
     for module in pkgutil.iter_modules(commands.__path__):
         import_module(f"{commands.__name__}.{module.name}")
-    return build_app([entry for entry in COMMANDS if entry.name == only] or COMMANDS)
+    return build_app()
 
 
 def main() -> None:
@@ -34,7 +34,7 @@ def main() -> None:
     try:
         with stopping_cleanly():
             try:
-                load_app(*sys.argv[1:2])(prog_name="fertsql")
+                load_app()(prog_name="fertsql")
             finally:
                 sys.stdout.flush()
     except OSError as error:

@@ -1,21 +1,20 @@
 """Turn plain functions into commands that share their options, messages and error handling."""
 
 import inspect
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from copy import copy
-from dataclasses import dataclass
-from functools import cache
-from typing import TYPE_CHECKING, Annotated, Any
+from dataclasses import dataclass, field
+from functools import cache, cached_property
+from typing import TYPE_CHECKING, Any
 
 import typer
-from typer.core import TyperCommand, TyperGroup
 
+import fertsql
 from fertsql import schema
-from fertsql._version import __version__
 from fertsql.base import files, messages, shortages
 from fertsql.base.errors import FertsqlError
 from fertsql.cli import options
+from fertsql.cli.keywords import options_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -25,22 +24,6 @@ if TYPE_CHECKING:
 
 Function = Callable[..., Any]
 
-# What `fertsql --help` lists.
-_MAIN = (
-    "report",
-    "tfr",
-    "asfr",
-    "trend",
-    "prevalence",
-    "need",
-    "discontinuation",
-    "impact",
-    "averted",
-    "mortality",
-    "check",
-    "import",
-    "sql",
-)
 FERTILITY = "Fertility rates"
 TRENDS = "Change in fertility over time"
 SPACING = "Birth spacing and parity"
@@ -50,7 +33,7 @@ HISTORIES = "Conceptions and pregnancy losses"
 MORTALITY = "Mortality"
 MODELS = "Models, from a survey or from published figures"
 DATA = "Data and SQL"
-_PANELS = (
+PANELS = (
     FERTILITY,
     TRENDS,
     SPACING,
@@ -67,15 +50,7 @@ _NAMING_COLUMNS = ("by", "where", "strata", "psu", "on")
 _OUTPUTS = ("out", "plot")
 
 
-def exposure(months: str) -> tuple[Function, ...]:
-    """The options of an analysis of a window, whose help gives `months` as the default."""
-    return (options.subgroups, options.last_months(months), *UNCERTAINTY, options.thinness)
-
-
 DESIGN = (options.errors, options.units)
-UNCERTAINTY = (*DESIGN, options.comparison)
-STATUS = (options.subgroups, *UNCERTAINTY)
-EXPOSURE = exposure("60")
 OPENING = (options.reading, options.running, options.limits)
 
 
@@ -84,45 +59,75 @@ class Command:
     name: str
     panel: str
     examples: Sequence[str]
-    run: Function
-    calls_method: bool = False  # of `Survey`, under the command's name
+    help: str | None
+    body: Function
+    parts: Sequence[Function]  # whose parameters are its options
+    # The options also hold the other keywords of the library's function of the same name.
+    library: bool = False
+    calls_method: bool = False  # if that function is a method of `Survey`
+    defaults: Mapping[str, str] = field(default_factory=dict)  # for the help of shared keywords
+
+    @cached_property
+    def run(self) -> Function:
+        """What typer calls. Finding its options loads the library."""
+        parameters = _parameters(*self.parts)
+        if self.library:
+            owner = fertsql.Survey if self.calls_method else fertsql
+            keywords = getattr(owner, self.name.replace("-", "_"))
+            parameters[:0] = options_of(keywords, {p.name for p in parameters}, self.defaults)
+        required = {p.name for p in parameters if p.default is p.empty}
+
+        def run(**values: Any) -> None:
+            with reporting(everything=values.get("detail") or self.name in _DESCRIBING):
+                inputs = files.paths_among(v for key, v in values.items() if key not in _OUTPUTS)
+                for output in filter(None, map(values.get, _OUTPUTS)):
+                    files.spare_inputs(output, inputs, schema.REGISTRY)
+                self.body(**{k: v for k, v in values.items() if v is not None or k in required})
+
+        run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+        run.__annotations__ = {p.name: p.annotation for p in parameters}
+        return run
 
 
 COMMANDS: list[Command] = []
 
 
 def command(
-    panel: str, *examples: str, name: str | None = None, groups: Sequence[Function] = ()
+    panel: str, *examples: str, groups: Sequence[Function] = (), **more: Any
 ) -> Callable[[Function], Function]:
-    """Register a command that prints or writes for itself.
+    """Register a command that prints or writes for itself. `more` are fields of `Command`.
 
-    The options of `groups` reach it through its `**keywords`, and only when given.
+    The options that it does not declare reach it through its `**keywords`, and only when given.
     """
 
     def register(function: Function) -> Function:
-        _register(function, function, (function, *groups), panel, examples, name)
+        name = function.__name__.replace("_", "-")
+        fields: dict[str, Any] = {
+            "name": name,
+            "body": function,
+            "parts": (function, *groups),
+        } | more
+        COMMANDS.append(Command(panel=panel, examples=examples, help=function.__doc__, **fields))
         return function
 
     return register
 
 
-def table_command(
-    panel: str, *examples: str, groups: Sequence[Function] = ()
-) -> Callable[[Function], Function]:
-    """Register a command whose function returns a DataFrame, adding the output options."""
-
-    def register(function: Function) -> Function:
-        parts: list[Function] = [function, *groups, options.writing]
-        _register(function, _tabulating(function), parts, panel, examples)
-        return function
-
-    return register
+def model_command(*examples: str, groups: Sequence[Function] = ()) -> Callable[[Function], Any]:
+    """Register a function that returns the table of the model of the same name."""
+    return lambda function: command(
+        MODELS,
+        *examples,
+        groups=[*groups, options.writing],
+        body=_tabulating(function),
+        library=True,
+    )(function)
 
 
 def survey_command(
-    panel: str, *examples: str, groups: Sequence[Function] = EXPOSURE, scope: "Scope" = "usual"
+    panel: str, *examples: str, scope: "Scope" = "usual", **defaults: str
 ) -> Callable[[Function], Function]:
-    """Register the `Survey` method of the same name. The function only declares its options.
+    """Register the `Survey` method of the same name. The function only holds the help.
 
     `scope` says which columns of a file it reads.
     """
@@ -133,9 +138,9 @@ def survey_command(
                 result: pd.DataFrame = getattr(survey, function.__name__)(**given)
             return result
 
-        parts: list[Function] = [call, *groups, function, *OPENING, options.writing]
-        _register(function, _tabulating(call), parts, panel, examples, calls_method=True)
-        return function
+        groups: list[Function] = [call, *OPENING, options.writing]
+        how: dict[str, Any] = {"library": True, "calls_method": True, "defaults": defaults}
+        return command(panel, *examples, groups=groups, body=_tabulating(call), **how)(function)
 
     return register
 
@@ -171,105 +176,6 @@ def reporting(*, everything: bool) -> Iterator[None]:
         raise typer.Exit(1) from None
 
 
-class _HelpAsFlag:
-    def get_help_option(self, ctx: Any) -> Any:
-        found = super().get_help_option(ctx)  # type: ignore[misc]
-        found.metavar = ""  # or the help of --help would ask for a <bool>
-        return found
-
-
-class _Command(_HelpAsFlag, TyperCommand): ...
-
-
-class _Group(_HelpAsFlag, TyperGroup):
-    def format_help(self, ctx: Any, formatter: Any) -> None:
-        """The main commands in one list, unless all are asked for."""
-        shown = copy(self)
-        if not ctx.meta.get("help_all"):
-            shown.commands = {name: copy(self.commands[name]) for name in _MAIN}
-            for entry in shown.commands.values():
-                entry.rich_help_panel = "Main commands"  # type: ignore[attr-defined]
-        TyperGroup.format_help(shown, ctx, formatter)
-
-
-def build_app(commands: Sequence[Command]) -> typer.Typer:
-    app = typer.Typer(
-        cls=_Group,
-        no_args_is_help=True,
-        add_completion=False,
-        pretty_exceptions_enable=False,  # a traceback with local variables could show a password
-        context_settings={"help_option_names": ["-h", "--help"]},
-        epilog=_epilog(["tfr example --by residence", "averted example", "tfr ZZIR62FL.DTA"]),
-    )
-    app.callback()(_root)
-    for entry in sorted(commands, key=lambda entry: _PANELS.index(entry.panel)):
-        epilog = _epilog(entry.examples)
-        app.command(entry.name, cls=_Command, rich_help_panel=entry.panel, epilog=epilog)(entry.run)
-    return app
-
-
-def _show_version(asked: bool) -> None:
-    if asked:
-        typer.echo(f"fertsql {__version__}")
-        raise typer.Exit
-
-
-def _show_all(ctx: typer.Context, asked: bool) -> None:
-    if asked:
-        ctx.meta["help_all"] = True
-        typer.echo(ctx.get_help())
-        raise typer.Exit
-
-
-def _root(
-    version: Annotated[
-        bool,
-        typer.Option(
-            "--version", help="Show the version.", metavar="", callback=_show_version, is_eager=True
-        ),
-    ] = False,
-    help_all: Annotated[
-        bool,
-        typer.Option(
-            "--help-all", help="List all commands by topic.", metavar="", callback=_show_all
-        ),
-    ] = False,
-) -> None:
-    """Fertility rates, parity life tables and births averted from survey birth histories.
-
-    Most commands take a survey file or folder. To try one, give the word example in its place.
-
-    `fertsql COMMAND --help` gives the options and examples of a command.
-    `fertsql --help-all` lists all the commands, by topic.
-    """
-
-
-def _register(
-    declared: Function,
-    body: Function,
-    parts: Sequence[Function],
-    panel: str,
-    examples: Sequence[str],
-    name: str | None = None,
-    calls_method: bool = False,
-) -> None:
-    parameters = _parameters(*parts)
-    required = {p.name for p in parameters if p.default is p.empty}
-
-    def run(**values: Any) -> None:
-        with reporting(everything=values.get("detail") or name in _DESCRIBING):
-            inputs = files.paths_among(v for key, v in values.items() if key not in _OUTPUTS)
-            for output in filter(None, map(values.get, _OUTPUTS)):
-                files.spare_inputs(output, inputs, schema.REGISTRY)
-            body(**{key: v for key, v in values.items() if v is not None or key in required})
-
-    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    run.__annotations__ = {p.name: p.annotation for p in parameters}
-    run.__doc__ = declared.__doc__
-    name = name or declared.__name__.replace("_", "-")
-    COMMANDS.append(Command(name, panel, examples, run, calls_method))
-
-
 def _tabulating(function: Function) -> Function:
     def run(**given: Any) -> None:
         from fertsql.output import formats
@@ -298,10 +204,6 @@ def _declared(function: Function) -> list[inspect.Parameter]:
 
 def _take(given: dict[str, Any], *groups: Function) -> dict[str, Any]:
     return {p.name: given.pop(p.name) for p in _parameters(*groups) if p.name in given}
-
-
-def _epilog(examples: Sequence[str]) -> str:
-    return "\n\n".join(["Examples:", *(f"fertsql {example}" for example in examples)])
 
 
 def say(level: str, text: str) -> None:

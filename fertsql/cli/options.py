@@ -21,14 +21,6 @@ def _grouped(panel: str, help: str, metavar: str | None = None, *names: str) -> 
     return option(help, metavar, *names, panel=panel)
 
 
-Ages = Annotated[
-    str | None,
-    option(
-        "Edges of the age groups, as start:stop:step, a list (15,25,50) or ranges (15-24,25-49). "
-        "Default 15:50:5.",
-        "EDGES",
-    ),
-]
 Data = Annotated[
     list[str],
     typer.Argument(
@@ -65,9 +57,6 @@ SameAges = Annotated[
 Keep = Annotated[
     list[str] | None, option("A further column of the survey file. Repeatable.", "COL")
 ]
-
-
-def condition(where: Where = None) -> None: ...
 
 
 def subgroups(
@@ -123,72 +112,6 @@ def units(
     ] = None,
     psu: Annotated[
         str | None, _grouped("Uncertainty", "The column of sampling units.", "COL", "--psu")
-    ] = None,
-) -> None: ...
-
-
-def comparison(
-    difference: Annotated[
-        str | None,
-        _grouped(
-            "Uncertainty",
-            "Give differences, with their standard errors. Name a --by column to subtract its "
-            "first value, or write 'period' to subtract the first period.",
-            "KEY",
-        ),
-    ] = None,
-    design_effects: Annotated[
-        bool | None,
-        _grouped(
-            "Uncertainty",
-            "Add the design factor (deft) and the relative error beside each standard error.",
-            None,
-            "--design-effects",
-        ),
-    ] = None,
-    covariance: Annotated[
-        bool | None,
-        _grouped(
-            "Uncertainty",
-            "Give the covariance matrix of the main estimate, in place of the table.",
-            None,
-            "--covariance",
-        ),
-    ] = None,
-) -> None: ...
-
-
-def thinness(
-    thin: Annotated[
-        str | None,
-        _grouped(
-            "Uncertainty",
-            "Flag a figure as 'very thin' or 'thin' if it rests on fewer unweighted woman-years "
-            "than these. Default 125,250.",
-            "LOW,HIGH",
-        ),
-    ] = None,
-) -> None: ...
-
-
-def population(
-    operations: Annotated[
-        str | None,
-        option(
-            "Which sterilizations count: contraceptive (default), or all to include those for "
-            "medical reasons.",
-            "WHICH",
-        ),
-    ] = None,
-    denominator: Annotated[
-        str | None,
-        option(
-            "Which women: all, ever_married, married (in a union now), no_more (ever married and "
-            "want no more children), married_no_more (in a union and want no more) or "
-            "fecund_no_more (fecund, in a union and want no more). Default all, unless the text "
-            "above names another.",
-            "NAME",
-        ),
     ] = None,
 ) -> None: ...
 

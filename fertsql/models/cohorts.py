@@ -31,21 +31,27 @@ def acceptors(
         Age | Sequence[Age], 'The age at acceptance. 30, 32 and "30-34" all name the group 30-34.'
     ],
     method: Annotated[
-        str | Sequence[str] | None, '"sterilization" (the default), "iud", "pill" or "START,RATE".'
+        str | Sequence[str] | None,
+        "The method: sterilization (the default), iud, pill or 'START,RATE' (the proportion who "
+        "start, and the yearly rate of stopping).",
     ] = None,
     start: Annotated[
         Share, "The proportion of acceptors who start. Default: the method's, or else 1."
     ] = None,
     discontinuation: Annotated[
-        Share, "The yearly rate of stopping. Without `method`, it defines a method."
+        Share, "The yearly rate of stopping, such as 0.25 or 25%. Default: the method's."
     ] = None,
     years: Annotated[
         int | None, "How many years to follow. Default: to the end of childbearing."
     ] = None,
     base: Annotated[
-        str | None, "The method that `index` and `break_even` compare with. Default: sterilization."
+        str | None,
+        "Add an index that compares births averted with those of this method (100). With "
+        "`base_age` alone, the method is sterilization.",
     ] = None,
-    base_age: Annotated[Age | None, "The age that they compare with. Default: each row's."] = None,
+    base_age: Annotated[
+        Age | None, "Add an index that compares births averted with those at this age (100)."
+    ] = None,
     otherwise: Otherwise = None,
     substitution: Substitution = None,
     continuation: Continuation = None,

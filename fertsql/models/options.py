@@ -18,11 +18,11 @@ Data = Annotated[
     "A survey, open or by its path, to take the figures from. A figure that you give replaces "
     "the survey's own.",
 ]
-FertilityMonths = Annotated[int, "How many months before the survey the fertility rates cover."]
+FertilityMonths = Annotated[int, "The period of the TFR, in months before the survey."]
 Continuation = Annotated[
     "Survey | PathLike | None",
     "A survey with a contraceptive calendar. Its continuation of each method replaces Nortman's, "
-    "and its failure rates add the column `failures`.",
+    "and its failure rates add the column failures.",
 ]
 Otherwise = Annotated[
     str | None,
@@ -39,13 +39,13 @@ class PotentialOptions(TypedDict, total=False):
 
     married: Annotated[
         TableLike | None,
-        "The ages of married women, to weight by: a country of Nortman's Table 5, or a table of "
-        "`age` and `women`.",
+        "Weight by the ages of married women. Name a country of Nortman's Table 5, such as India, "
+        "or a table with the columns age and women.",
     ]
     schedule: Annotated[
         TableLike | None,
-        "A table of `age` with `rate_per_1000`, `percent_sterile` or both, in place of Henry's "
-        "rates and Nortman's proportions sterile.",
+        "Your own table, with the columns age and rate_per_1000 or percent_sterile, or all three. "
+        "Default: Henry's rates and Nortman's proportions sterile.",
     ]
     survey: Annotated[
         "Survey | PathLike | None",
@@ -65,12 +65,12 @@ class FigureOptions(SampleOptions, total=False):
     ]
     regions: Annotated[
         TableLike | None,
-        "A file or DataFrame with a row for each region, and columns named as these keywords. "
+        "A table with a row for each region, and columns named as these options. "
         '"brazil-1986" is the table of Curtis and Diamond.',
     ]
     tfr: Annotated[float | None, "The total fertility rate."]
-    prevalence: Annotated[Share, "The percentage of married women who use a method."]
-    midpoint_prevalence: Annotated[Share, "Prevalence at the middle of `months`."]
+    prevalence: Annotated[Share, "The percentage of married women who use a method, as 53."]
+    midpoint_prevalence: Annotated[Share, "Prevalence at the midpoint of the TFR's period."]
     tmfr: Annotated[float | None, "The total marital fertility rate."]
     amenorrhea: Annotated[float | None, "The mean months of amenorrhea after a birth."]
     overlap: Annotated[Share, "The percentage of users who are amenorrheic."]
@@ -85,7 +85,9 @@ class FigureOptions(SampleOptions, total=False):
     earlier_months: Annotated[float | None, "The months from the earlier survey to this one."]
     coefficients: Annotated[
         str | Sequence[float] | None,
-        "The intercept and slope of Curtis and Diamond's equation 1, or of equations 1 to 3.",
+        "The intercept and slope of the regression of the TFR on prevalence. Default: 7.3,0.064. "
+        "Four more numbers may follow, for marital fertility (9.5,0.048) and natural marital "
+        "fertility (15.3,0.137).",
     ]
 
 
@@ -103,9 +105,9 @@ class ProximateOptions(FigureOptions, total=False):
     ]
     mix: Annotated[
         str | Mapping[str, float | str] | None,
-        'The share of each method, as {"pill": 17, "iud": 2} or "pill=17,iud=2".',
+        "The share of each method, as 'sterilization=25,pill=17,other=11'.",
     ]
     effectiveness: Annotated[
-        Share, "In percent. By default it follows from `failures`, or else from `mix`."
+        Share, "The effectiveness of contraception, in per cent. Default: from `failures` or `mix`."
     ]
     abortion_rate: Annotated[float | None, "Induced abortions per woman."]

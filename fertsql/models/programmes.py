@@ -35,7 +35,9 @@ def programme(
         "row's `start` and `discontinuation`.",
     ],
     *,
-    versus: Annotated[TableLike | None, "A second such table, to compare with."] = None,
+    versus: Annotated[
+        TableLike | None, "A second table of acceptors, to compare with the first."
+    ] = None,
     by: Annotated[
         Breakdown | Sequence[Breakdown] | None, "Split by age at acceptance, by method, or by both."
     ] = None,
@@ -44,7 +46,7 @@ def programme(
     ] = None,
     timing: Annotated[
         Literal["even", "january"],
-        "Whether acceptances are spread through the year or fall on its first day.",
+        "When couples accept: even (all through the year) or january.",
     ] = "even",
     otherwise: Otherwise = None,
     substitution: Substitution = None,

@@ -24,7 +24,7 @@ _BATCH = 50_000  # women; a change here changes what every seed gives
 @spelled_out
 def simulate(
     women: Annotated[int, "The size of the sample."] = 8_000,
-    seed: Annotated[int, "Any whole number from 0."] = 0,
+    seed: Annotated[int, "A whole number. The same seed gives the same survey."] = 0,
     out: Annotated[
         PathLike | None, "A survey folder to write, in batches. Default: keep it in memory."
     ] = None,
@@ -51,7 +51,7 @@ def simulate(
     programme_effect: Annotated[
         float | None,
         "From 0 to 1: the proportional fall in fertility in the half of the units where the "
-        'covariate `programme` is "treated".',
+        'covariate programme is "treated".',
     ] = None,
     programme_start: Annotated[
         str | None, "The first month of that fall. Default: three years before `interview`."

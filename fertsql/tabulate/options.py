@@ -17,7 +17,8 @@ Denominator = Literal[
 
 Ages = Annotated[
     EdgesLike | None,
-    "Edges of the age groups, as 'start:stop:step' or a list. Default: '15:50:5'.",
+    "Edges of the age groups, as 'start:stop:step', a list (15,25,50) or ranges (15-24,25-49). "
+    "Default: '15:50:5'.",
 ]
 Years = Annotated[
     EdgesLike | None,
@@ -29,7 +30,7 @@ GfrMaxAge = Annotated[
 ThinLimits = Annotated[
     int | str | Sequence[int] | None,
     "A figure is flagged 'very thin' or 'thin' if it rests on fewer unweighted woman-years than "
-    "these two numbers. Default: (125, 250); 0 turns the flags off.",
+    "these two numbers. Default: 125,250. A 0 turns the flags off.",
 ]
 Where = Annotated[
     Names,
@@ -47,7 +48,10 @@ class SampleOptions(TypedDict, total=False):
         "as in 'age=15,25,35'.",
     ]
     where: Where
-    se: Annotated[ErrorMethod | None, "The method of standard errors. Default: jackknife."]
+    se: Annotated[
+        ErrorMethod | None,
+        "The method of standard errors: jackknife (default), jackknife-dhs, linearized or none.",
+    ]
     strata: Annotated[str | None, "The column of sampling strata. Default: stratum."]
     psu: Annotated[str | None, "The column of primary sampling units. Default: psu."]
 
@@ -61,11 +65,11 @@ class StatusOptions(SampleOptions, total=False):
     ]
     design_effects: Annotated[
         bool | None,
-        "Add `deft` and `relative_se` beside each standard error. This takes a second pass over "
-        "the data.",
+        "Add the design factor (deft) and the relative error beside each standard error. This "
+        "takes a second pass over the data.",
     ]
     covariance: Annotated[
-        bool | None, "Return the covariance matrix of the main estimate, over the result's rows."
+        bool | None, "Give the covariance matrix of the main estimate, in place of the table."
     ]
 
 
@@ -101,12 +105,14 @@ class PopulationOptions(StatusOptions, total=False):
 
     operations: Annotated[
         Literal["contraceptive", "all"] | None,
-        "Which operations count as sterilizations. Default: contraceptive.",
+        "Which sterilizations count: contraceptive (the default), or all to include those for "
+        "medical reasons.",
     ]
     denominator: Annotated[
         Denominator | None,
-        "Which women are included, by their status at the interview. 'married' means in a union, "
-        "and 'no_more' means wanting no more children.",
+        "Which women: all, ever_married, married (in a union now), no_more (ever married and "
+        "want no more children), married_no_more (in a union and want no more) or "
+        "fecund_no_more (fecund, in a union and want no more).",
     ]
 
 

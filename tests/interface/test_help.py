@@ -5,6 +5,7 @@ import re
 from typing import get_args
 
 import pytest
+import typer
 
 import fertsql
 from fertsql.base import messages
@@ -30,7 +31,8 @@ def survey():
 def _stated_months(command):
     if months := inspect.signature(command.run).parameters.get("months"):
         return re.search(
-            r"^The window: the N months before.*Default (\d+)", get_args(months.annotation)[1].help
+            r"^The window, as a number of months.*Default: (\d+)(?!, ending)\b",
+            get_args(months.annotation)[1].help,
         )
     return None
 
@@ -80,3 +82,16 @@ def test_all_commands_are_listed_under_their_topics_on_request():
 
 def test_a_command_that_the_first_help_leaves_out_is_suggested():
     assert "Did you mean 'lexis'?" in run("lexsi").stderr
+
+
+def test_an_option_has_the_description_of_its_keyword_with_flags_for_names():
+    command = typer.main.get_command(load_app()).commands["lexis"]
+    helps = {option.name: option.help for option in command.params}
+    assert "`years` then groups" in " ".join(fertsql.Survey.lexis.__doc__.split())
+    assert "--years then groups" in helps["cohort"]
+    assert helps["cell"].endswith("Choices: rate, births, person_years, se.")
+    assert helps["by"].endswith("Repeatable.")
+
+
+def test_most_windows_state_their_default():
+    assert sum(bool(_stated_months(c)) for c in COMMANDS if c.calls_method) >= 20

@@ -60,12 +60,15 @@ def averted_by_method(
     ] = None,
     comparison: Annotated[
         Comparison | Sequence[Comparison] | None,
-        "Whose birth rate users would have had. Default: nonusers and active_nonusers.",
+        "Whose birth rate users would have had: former_users (women who have just stopped a "
+        "method), nonusers, active_nonusers (those who are sexually active) or others. Default: "
+        "nonusers and active_nonusers.",
     ] = None,
     group: Groups = None,
     width: Annotated[int | None, "The width of the bins, in years. Default: 5."] = None,
     max_years: Annotated[
-        int | None, "Where the clock ends, in years. Default: 25 for union and 50 for age."
+        int | None,
+        "The last year of union (default 25), or the age (default 50), to count births up to.",
     ] = None,
     max_parity: MaxParity = None,
     intervals: Intervals = None,

@@ -17,8 +17,8 @@ from fertsql.tabulate import kit
 
 Groups = Annotated[
     str | Sequence[str] | Mapping[str, str | Sequence[str]] | None,
-    "Methods to join in one row: 'NAME=METHOD,METHOD', a dict of such lists, or one of modern, "
-    "traditional, reversible, long_acting and sterilization.",
+    "Methods to join in one row, as in 'larc=iud,implant' (in Python, also a dict). These groups "
+    "are ready to use: modern, traditional, reversible, long_acting and sterilization.",
 ]
 
 ALL, ANY = "all", "any_method"

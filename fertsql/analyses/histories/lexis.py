@@ -49,7 +49,7 @@ def lexis(
     start: StartColumn = None,
     numerator: Annotated[
         Literal["all", "survived", "living"] | None,
-        "Count all live births (the default), those who survived a year, or those still living.",
+        "Which births to count: all (default), survived (to age one) or living (at the interview).",
     ] = None,
     matrix: Annotated[bool, "Give a column for each age."] = False,
     cell: Annotated[Cell | None, "What the cells of a matrix hold. Default: rate."] = None,

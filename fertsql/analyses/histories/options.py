@@ -12,8 +12,8 @@ Level = Literal["low", "medium", "high"]
 
 Estimate = Annotated[
     Level | None,
-    "Which count of births to use; `estimates` explains them. Default: low, the births as "
-    "reported, unless you give a correction.",
+    "Which count of births to use: low (as reported), medium or high. The analysis `estimates` "
+    "explains them. Default: low, unless you give a correction.",
 ]
 StartColumn = Annotated[
     str | None,
@@ -47,7 +47,8 @@ class CorrectionOptions(TypedDict, total=False):
         "using `q0`.",
     ]
     omission: Annotated[
-        float | None, "The proportion of births that the medium estimate misses. Default: 0.05."
+        float | None,
+        "For the high estimate: the proportion of births that the medium misses. Default: 0.05.",
     ]
 
 

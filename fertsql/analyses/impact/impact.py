@@ -40,9 +40,9 @@ def impact(
     *,
     population: Annotated[
         PopulationLike,
-        "The number of women that the result covers, which the weights divide among subgroups; or "
-        "a number for each subgroup, as a dict, or a table with the columns of `by` and "
-        "`population`. Default: per 1,000 women.",
+        "The number of women that the result covers, which the weights divide among subgroups. Or "
+        "a number for each subgroup: NAME=N (in Python, also a dict), or a table with the columns "
+        "of `by` and a column population. Default: per 1,000 women.",
     ] = None,
     method: Annotated[kit.Names, "The rows to give, such as 'all' or 'modern'."] = None,
     group: Groups = None,

@@ -1,12 +1,12 @@
 """Unwanted fertility, by years since the last wanted birth (Westoff and others 1979)."""
 
 from dataclasses import replace
-from typing import Any, Unpack
+from typing import Annotated, Any, Unpack
 
 import pandas as pd
 
 from fertsql.analyses.sterilization import clocks
-from fertsql.analyses.sterilization.clocks import CLOCKS, MaxYears
+from fertsql.analyses.sterilization.clocks import CLOCKS
 from fertsql.analyses.sterilization.parity_tables import WITHOUT, state_counts
 from fertsql.analyses.sterilization.sterilized import single_years
 from fertsql.base import messages
@@ -22,7 +22,12 @@ _MOST = 0.8  # counting a smaller share of the unwanted births gets a warning
 
 @kit.analysis
 def unwanted(
-    survey: kit.Dataset, *, max_years: MaxYears = None, **options: Unpack[SterilizationOptions]
+    survey: kit.Dataset,
+    *,
+    max_years: Annotated[
+        int | None, "The years since the last wanted birth to count. Default: 25."
+    ] = None,
+    **options: Unpack[SterilizationOptions],
 ) -> pd.DataFrame:
     """Unwanted fertility of women who want no more, by years since the last wanted birth.
 

@@ -29,7 +29,7 @@ def before_sterilization(
         "Default: 12.",
     ] = None,
     look_back: Annotated[
-        int | None, "The months before the gap in which she is observed. Default: 60."
+        int | None, "The months before the gap in which a woman is observed. Default: 60."
     ] = None,
     **options: Unpack[SterilizationOptions],
 ) -> pd.DataFrame:

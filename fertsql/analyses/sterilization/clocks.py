@@ -30,7 +30,7 @@ class Clock:
 MaxYears = Annotated[
     int | None,
     "Count up to this many years. Default: 30 years of union, 25 years since the last wanted "
-    "birth, and age 50.",
+    "birth, and age 50. It changes the age limit only if you ask for results by age alone.",
 ]
 
 MARRIED = "ever-married woman"

@@ -1,57 +1,7 @@
-"""Commands for sterilization and births averted."""
+"""Commands for sterilization and the births that it averts."""
 
-from typing import Annotated
-
-from fertsql.cli.commands.parity import TWO_PERIODS, parities
-from fertsql.cli.framework import (
-    EXPOSURE,
-    STERILIZATION,
-    Function,
-    exposure,
-    survey_command,
-)
-from fertsql.cli.options import option, population
-
-_MEASURES = (
-    "union_simple, union_synthetic, last_wanted_simple, last_wanted_synthetic, age_simple, "
-    "age_synthetic or parity. union_crude needs no dates of operation. Repeatable."
-)
-
-MaxYears = Annotated[
-    int | None,
-    option(
-        "Count up to this many years. Default: 30 years of union, 25 years since the last wanted "
-        "birth, and age 50. It changes the age limit only if you ask for results by age alone.",
-        "Y",
-    ),
-]
-
-
-def clocks(
-    width: Annotated[int | None, option("Width of the bins in years. Default 1.", "Y")] = None,
-    max_years: MaxYears = None,
-    ages: Annotated[
-        str | None,
-        option(
-            "Age edges, for the measures by age. Default: 15 to 50 in steps of --width.", "EDGES"
-        ),
-    ] = None,
-) -> None: ...
-
-
-def selection(
-    relative_fertility: Annotated[
-        list[float] | None,
-        option(
-            "Assume that sterilized women would have had K times the birth rate of the women "
-            "they are compared with. Default 1. Repeatable.",
-            "K",
-        ),
-    ] = None,
-) -> None: ...
-
-
-_AVERTED: tuple[Function, ...] = (*EXPOSURE, selection, clocks, parities, population)
+from fertsql.cli.commands.spacing import TWO_PERIODS
+from fertsql.cli.framework import STERILIZATION, survey_command
 
 
 @survey_command(
@@ -60,16 +10,11 @@ _AVERTED: tuple[Function, ...] = (*EXPOSURE, selection, clocks, parities, popula
     f"averted example --measure union_simple --width 5 --max-years 25 {TWO_PERIODS}",
     "averted example --measure parity --relative-fertility 1 --relative-fertility 1.5",
     "averted example --measure union_crude",
-    groups=_AVERTED,
+    months="60",
+    measure="every measure that the data allow, except union_crude",
+    denominator="all",
 )
-def averted(
-    measure: Annotated[
-        list[str] | None,
-        option(
-            f"{_MEASURES} Default: every measure that the data allow, except union_crude.", "NAME"
-        ),
-    ] = None,
-) -> None:
+def averted() -> None:
     """How many births per woman does sterilization avert? Seven measures.
 
     Each measure gives sterilized women the birth rates of similar women who are not sterilized.
@@ -91,22 +36,22 @@ def averted(
     STERILIZATION,
     "schedule example --width 5",
     "schedule example --measure parity",
-    groups=_AVERTED,
+    months="60",
+    measure="union_simple",
+    denominator="all",
 )
-def schedule(
-    measure: Annotated[
-        list[str] | None, option(f"{_MEASURES} Default union_simple.", "NAME")
-    ] = None,
-) -> None:
+def schedule() -> None:
     """At which durations, ages or birth orders are births averted?"""
 
 
-@survey_command(STERILIZATION, f"decompose example --width 5 {TWO_PERIODS}", groups=_AVERTED)
-def decompose(
-    measure: Annotated[
-        list[str] | None, option(f"{_MEASURES} Default union_simple and parity.", "NAME")
-    ] = None,
-) -> None:
+@survey_command(
+    STERILIZATION,
+    f"decompose example --width 5 {TWO_PERIODS}",
+    months="60",
+    measure="union_simple and parity",
+    denominator="all",
+)
+def decompose() -> None:
     """How much of a change in marital fertility is due to sterilization?
 
     Give two periods, the earlier first.
@@ -117,22 +62,10 @@ def decompose(
     STERILIZATION,
     "before-sterilization example",
     "before-sterilization example --by residence --gap 24",
-    groups=(*exposure("120"), population),
+    months="120",
+    denominator="all",
 )
-def before_sterilization(
-    gap: Annotated[
-        int | None,
-        option(
-            "Leave out this many months just before the operation, with any birth in them. "
-            "Default 12.",
-            "N",
-        ),
-    ] = None,
-    look_back: Annotated[
-        int | None,
-        option("Observe each woman for this many months before the gap. Default 60.", "N"),
-    ] = None,
-) -> None:
+def before_sterilization() -> None:
     """Was the fertility of sterilized women higher before the operation?
 
     A ratio above 1 means that they had more births than other women of the same age and years of
@@ -144,17 +77,40 @@ def before_sterilization(
     STERILIZATION,
     "sterilized example",
     "sterilized example --clock last_wanted --operations all --by residence",
-    groups=(*EXPOSURE, population),
+    months="60",
+    denominator="all",
 )
-def sterilized(
-    clock: Annotated[
-        str | None,
-        option(
-            "union (years since first union; default), last_wanted (years since the last wanted "
-            "birth) or age.",
-            "NAME",
-        ),
-    ] = None,
-    max_years: MaxYears = None,
-) -> None:
+def sterilized() -> None:
     """What proportion are sterilized, by years of union or by age?"""
+
+
+@survey_command(
+    STERILIZATION,
+    "regression example --on age --on residence --on education --on parity=2,3,5",
+    denominator="fecund_no_more",
+)
+def regression() -> None:
+    """Which women are more likely to be sterilized? A linear regression.
+
+    It is weighted, and gives the share of variance explained.
+    """
+
+
+@survey_command(
+    STERILIZATION,
+    "timing example",
+    "timing example --variable age=25,35 --by residence",
+    denominator="ever_married",
+)
+def timing() -> None:
+    """When are women sterilized? By year, age, years of union and parity."""
+
+
+@survey_command(
+    STERILIZATION,
+    "children example",
+    "children example --variable exposure --denominator no_more",
+    denominator="ever_married",
+)
+def children() -> None:
+    """Do sterilized women have more children than other women?"""
