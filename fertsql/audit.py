@@ -135,7 +135,7 @@ class Audit:
         remedy = doubts["other_calendar"].advice if "other_calendar" in doubts else _REPAIR
         refuse_errors(self.errors, needs, remedy=remedy)
         if zero := self.counts["zero_weights"]:
-            messages.note(
+            messages.aside(
                 "Women with a weight of zero are left out, even from the unweighted counts: "
                 f"{zero:,}."
             )
@@ -148,7 +148,8 @@ def doubts_of(step: str, counts: Mapping[str, Any], **parameters: Any) -> dict[s
     """What history_doubts.sql or women_doubts.sql says, by name. A count not given is 0."""
     zeros = dict.fromkeys((*_WOMEN, *_OPERATIONS, *_PREGNANCIES), 0)
     (found,) = ask(step, {**zeros, **counts}, **parameters)
-    return {name: Message(*parts) for name, parts in found.items() if parts}
+    said = {name: Message(*parts) for name, parts in found.items() if parts}
+    return {name: one._replace(harmless=one.level == "note") for name, one in said.items()}
 
 
 def find_errors(tables: SurveyTables, table: str | None = None) -> dict[str, list[Any]]:

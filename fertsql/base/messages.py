@@ -9,17 +9,17 @@ import inspect
 import logging
 import re
 import warnings
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from traceback import walk_stack
 from typing import Literal, NamedTuple
 
-from fertsql.base.errors import FertsqlWarning
+from fertsql.base.errors import FertsqlWarning, listing
 
 Level = Literal["note", "warning"]
 # What a message is about, where the report or the table treats it in a way of its own.
-Topic = Literal["", "condition", "ages", "denominator", "meaning", "errors"]
+Topic = Literal["", "condition", "ages", "denominator", "meaning", "errors", "thin"]
 
 
 class Message(NamedTuple):
@@ -33,6 +33,12 @@ class Message(NamedTuple):
     @property
     def text(self) -> str:
         return f"{self.fact} {self.advice}".rstrip()
+
+    def without(self, hidden: Collection[str]) -> "Message | None":
+        """For a table that leaves these columns out: they go from its `column_list` too."""
+        kept = tuple(name for name in self.columns if name not in hidden)
+        fact = self.fact.replace(column_list(self.columns), column_list(kept))
+        return self._replace(fact=fact, columns=kept) if kept or not self.columns else None
 
 
 _captured: ContextVar[list[Message] | None] = ContextVar("captured", default=None)
@@ -52,6 +58,10 @@ def aside(fact: str, advice: str = "", *, topic: Topic = "") -> None:
 
 def warn(fact: str, advice: str = "", *, topic: Topic = "", columns: Iterable[str] = ()) -> None:
     send(Message("warning", fact, advice, topic, tuple(columns)))
+
+
+def column_list(names: Sequence[str]) -> str:
+    return f"This applies to: {listing(names, 12, '; ')}."
 
 
 def texts(said: Iterable[Message], level: Level) -> list[str]:
@@ -105,12 +115,12 @@ def overheard() -> Iterator[list[Message]]:
             send(message)
 
 
-def say_at(level: Level, template: str, place: str, advice: str = "") -> None:
+def say_at(template: Message, place: str) -> None:
     """Send `template` with the place in its {}. Inside `gathering`, places share one message."""
     if (places := _places.get()) is None:
-        send(Message(level, template.replace("{}", place), advice))
+        send(template._replace(fact=template.fact.replace("{}", place)))
     else:
-        places.setdefault(Message(level, template, advice), []).append(place)
+        places.setdefault(template, []).append(place)
 
 
 @contextmanager
@@ -121,10 +131,10 @@ def gathering() -> Iterator[None]:
         yield
     finally:
         _places.reset(token)
-        for (level, template, advice, *_), found in places.items():
+        for template, found in places.items():
             distinct = list(dict.fromkeys(found))
             for place in ["; ".join(distinct)] if _places.get() is None else distinct:
-                say_at(level, template, place, advice)
+                say_at(template, place)
 
 
 def printable(text: str) -> str:

@@ -87,18 +87,21 @@ def of_indicators(names: pd.DataFrame, figures: Figures, results: Figures) -> No
     if (found := known["tfr"] & ~known["implied_prevalence"]).any():
         messages.warn(
             f"No prevalence from 0 to 100 gives this TFR{where(names, found)}, so "
-            "implied_prevalence is left empty."
+            "implied_prevalence is left empty.",
+            columns=["implied_prevalence"],
         )
     if (found := known["failures"] & ~known["failure_rate"]).any():
         messages.warn(
             f"There is no failure rate{where(names, found)}.",
             "It needs --marital-rate and a --prevalence (or --conception-prevalence) above 0.",
+            columns=["failures", "failure_rate"],
         )
     if (found := known["failure_rate"] & ~known["conception_prevalence"]).any():
         messages.note(
             f"The failure rate uses present prevalence{where(names, found)}.",
             "To use the prevalence of nine months before the midpoint, give "
             "--conception-prevalence.",
+            columns=["failure_rate", "effectiveness"],
         )
     if (found := results["effectiveness"] < 0).any():
         messages.warn(
@@ -121,4 +124,5 @@ def of_indicators(names: pd.DataFrame, figures: Figures, results: Figures) -> No
         messages.note(
             f"total_fecundity assumes no induced abortion{where(names, found)}.",
             "Give --abortion-rate to allow for it.",
+            columns=["total_fecundity"],
         )

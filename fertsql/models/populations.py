@@ -191,8 +191,8 @@ def _report_gaps(survey: "Dataset", figures: Sequence[str], required: Collection
         raise UnsupportedError(
             fact, f"Name its variables with --mapping, or {give} (at least {listing(needed)})."
         )
-    if gaps:
-        messages.warn(fact, f"For the results that need them, {give}.")
+    if gaps:  # each costs `proximate` some columns, and `excess` a step
+        messages.warn(fact, f"For the results that need them, {give}.", columns=[*gaps, "step"])
 
 
 def _merged(measured: Figures, given: Mapping[str, float]) -> Figures:

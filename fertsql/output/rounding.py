@@ -28,6 +28,8 @@ def decimals(result: pd.DataFrame, name: str) -> int:
     column, headline = result[name], result.attrs.get("headline")
     follows = name in (*_LIMITS, *result.attrs.get("alike", ())) and headline in result
     like = result[headline] if follows and result[headline].abs().max() > 0 else column
+    if like.name in result.attrs.get("shares", ()):
+        return 1
     known = like.dropna()
     largest = known.abs().max() if len(known) else 0
     usual = 0 if largest >= 1000 else 1 if largest >= 20 else 3 if largest >= 1 else 4

@@ -23,9 +23,11 @@ def render(result: pd.DataFrame, width: int, *, detail: bool = False) -> str:
     """One table that fits `width`; one row that is too wide for that becomes a list.
 
     To make room, long headers take two lines, and only then are the last columns left out. With
-    `detail` every column is shown, and those beyond `width` continue below.
+    `detail` every row and column is shown, and those beyond `width` continue below.
     """
-    text, hidden = _fitted(result, width, detail)
+    text, hidden = _fitted(result if detail else _without_repeats(result), width, detail)
+    if not detail:
+        _speak_only_of(result, set(_main_columns(result)) - set(hidden))
     if hidden:
         headings = listing([_heading(result, name) for name in hidden], 6)
         messages.note(f"The table has no room for {headings}.", "--detail shows every column.")
@@ -47,6 +49,7 @@ def render_piped(result: pd.DataFrame, width: int, *, detail: bool = False) -> s
             main, key=lambda name: (name in result.attrs.get("later", ()), name in hidden)
         )
         names += [name for name in _first_printed(result) if name not in main]
+        _speak_only_of(result, set(names))
     columns = []
     for name in names:
         cells = [cell.strip() or "-" for cell in _cells(result, name, commas=False)]
@@ -54,6 +57,29 @@ def render_piped(result: pd.DataFrame, width: int, *, detail: bool = False) -> s
             cells = [cell.replace(" ", "_") for cell in cells]
         columns.append(_aligned(result, name, str(name), cells))
     return _lines(columns)
+
+
+def _speak_only_of(result: pd.DataFrame, shown: set[str]) -> None:
+    """Withdraw the messages about columns that are not `shown`, or about their standard errors."""
+    prefixes = {name: f"{name}_" for name in result.columns} | {result.attrs.get("headline"): ""}
+    with_errors = {name for name, at in prefixes.items() if {f"{at}se", f"{at}ci_low"} & shown}
+
+    def fitting(message: messages.Message) -> messages.Message | None:
+        if message.topic != "errors":
+            return message.without(set(message.columns) - shown)
+        return message.without(set(result.columns) - with_errors) if with_errors else None
+
+    messages.revise(fitting)
+
+
+def _without_repeats(result: pd.DataFrame) -> pd.DataFrame:
+    """Leave out the rows of one label if each of them only repeats the row of its twin."""
+    for column, label, twin in result.attrs.get("repeats", ()):
+        own = result[column] == label
+        alike = result[_main_columns(result)].assign(**{column: result[column].mask(own, twin)})
+        if alike.round(9).duplicated(keep=False)[own].all():
+            result = result[~own]
+    return result
 
 
 def _first_printed(result: pd.DataFrame) -> list[str]:
@@ -71,7 +97,8 @@ def _first_printed(result: pd.DataFrame) -> list[str]:
 def _fitted(result: pd.DataFrame, width: int, detail: bool) -> tuple[str, list[str]]:
     """The text, and the columns that it has no room for."""
     names, naming = list(result.columns) if detail else _main_columns(result), _naming(result)
-    columns = {n: _aligned(result, n, _heading(result, n), _cells(result, n)) for n in names}
+    cells = {name: _set_apart(result, _cells(result, name)) for name in names}
+    columns = {name: _aligned(result, name, _heading(result, name), cells[name]) for name in names}
     if _width(list(columns.values())) <= width:
         return _lines(list(columns.values())), []
     if len(result) == 1:
@@ -88,6 +115,16 @@ def _fitted(result: pd.DataFrame, width: int, detail: bool) -> tuple[str, list[s
     while _width(folded := _folded(list(columns.values()), width)) > width and spare:
         del columns[spare.pop()]
     return _lines(folded), [name for name in names if name not in columns]
+
+
+def _set_apart(result: pd.DataFrame, cells: list[str]) -> list[str]:
+    """With an empty line between the rows of totals and the others."""
+    if labels := result.attrs.get("labels"):
+        total = result[labels].isin(result.attrs.get("totals", ())).any(axis="columns").tolist()
+        for at in reversed(range(1, len(cells))):
+            if total[at] != total[at - 1]:
+                cells.insert(at, "")
+    return cells
 
 
 def _blocks(columns: Mapping[str, Column], naming: set[str], width: int) -> list[list[Column]]:

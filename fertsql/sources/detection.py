@@ -140,7 +140,7 @@ def find_surveys(groups: Sequence[Sequence[RawTable]], mappings: Mappings) -> li
         modules = [m for t in mine if t in spare and (m := _module(table, t, mapping))]
         used.update(module.table for module in modules)
         if modules:
-            messages.note(f"Joined to {table.name}: {listing(m.table.name for m in modules)}.")
+            messages.aside(f"Joined to {table.name}: {listing(m.table.name for m in modules)}.")
         whole = Joined(table, modules) if modules else table
         found = _with_history(whole, mapping, paired[table], [t for t in spare if t not in used])
         mine = [t for t in mine if t not in used] + [whole] * _repeats(table, found)
@@ -278,7 +278,7 @@ def _with_history(
                 "Give one births' file with each women's file."
             )
         if not other.wide and other.section == best.section:
-            messages.note(
+            messages.aside(
                 f"{other.table.name} is not needed, except for a child's own columns: "
                 f"{best.table.name} has the births."
             )

@@ -67,7 +67,8 @@ def selected(raw: RawColumns, filters: Filters, survey: str | None = None) -> Ma
                 f"{name} is {'not ' * keeps}{_explained(rule, name)}" for name in rule.when
             )
             place = raw.file + (f" ({survey})" if survey else "")
-            messages.note(f"{place}: left out {dropped:,} rows where {reason}.")
+            say = messages.note if users else messages.aside
+            say(f"{place}: left out {dropped:,} rows where {reason}.")
         kept &= passing
     return kept
 
@@ -138,7 +139,7 @@ def rows_of(
         frame = frame.drop(columns=[name for name in refusals if name in frame])
     used = {name: rule for name, rule in used.items() if name in frame}
     for note in dict.fromkeys(rule.note for rule in used.values() if rule.note):
-        messages.note(f"{raw.file}: {note}")
+        messages.aside(f"{raw.file}: {note}")
     return frame, used, mothers
 
 

@@ -153,7 +153,7 @@ def _review_interviews(extract: Extract, name: str, calendar: str) -> None:
         )
     if shift := CALENDARS[calendar]:
         span = f"from {month_name(first)} to" if first < last else "in"
-        messages.note(
+        messages.aside(
             f"{name}: dates were converted from the {calendar.partition('-')[0].title()} calendar "
             f"({shift:+} months). The women were interviewed {span} {month_name(last)}."
         )
@@ -164,7 +164,7 @@ def _settle_factors(extract: Extract, raw: RawColumns, name: str) -> None:
     factors = [column for column in women if str(column).startswith(FACTOR)]
     for column in (column for column in factors if women[column].min() >= 100):
         women[column] /= 100  # the oldest women's factor is always near 1
-        messages.note(f"{name}: {column} is in per cent, and was divided by 100.")
+        messages.aside(f"{name}: {column} is in per cent, and was divided by 100.")
     if mapping.preset != OWN:  # all-women samples carry the variables too, all at 100
         idle = [column for column in factors if women[column].dropna().isin((0, 1)).all()]
         extract.tables["women"] = women.drop(columns=idle)
@@ -204,7 +204,7 @@ def _note_halves(extract: Extract, raw: RawColumns, name: str) -> None:
                     f"{name} has no values of {listing(lacking)}, so there is no {ours}, which "
                     f"comes from {' and '.join(keys)}."
                 )
-                messages.note(fact)
+                messages.aside(fact)
                 if ours == "sterilization_cmc" and "sterilization_reason" in extract.women:
                     extract.refusals[ours] = [fact, _NO_DATES]
                 break
@@ -267,4 +267,4 @@ def _compare_children(extract: Extract, raw: RawColumns, column: Column, name: s
             "Give the full birth history.",
         )
     else:
-        messages.note(f"{fact}. They are too few to change the rates much.")
+        messages.aside(f"{fact}. They are too few to change the rates much.")

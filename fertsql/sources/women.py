@@ -62,7 +62,7 @@ def _chosen(plan: Plan, raw: RawColumns) -> dict[str, Rule]:
         if rule or asked or name in schema.REGISTRY["women"].required:
             used[name] = rule or rules[0]
             if used[name].note:
-                messages.note(f"{raw.file}: {used[name].note}")
+                messages.aside(f"{raw.file}: {used[name].note}")
     return used
 
 

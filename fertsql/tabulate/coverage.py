@@ -45,7 +45,8 @@ def warn_of_gaps(tabulation: Tabulation, name: str, *, summed: bool, whose: str 
     years = tabulation.sums[name].counts / 12
     effect = "add nothing to the total" if summed else "have no rate"
     if where := places(request, bins, (years == 0) & ~_out_of_range(request, bins, years, summed)):
-        messages.say_at("warning", f"No {whose}exposure at {{}}. These {effect}.", where)
+        fact = f"No {whose}exposure at {{}}. These {effect}."
+        messages.say_at(messages.Message("warning", fact), where)
     warn_of_few(request, bins, years, request.thin.high, f"unweighted {whose}woman-years")
     empty = years == 0
     if summed and not request.difference and (empty != empty[:, :1]).any():
@@ -65,7 +66,7 @@ def _out_of_range(request: Request, bins: Bins, years: Floats, summed: bool) -> 
     youngest, oldest = ages.span
     if oldest >= _FULL_RANGE and bins.starts[-1] > oldest:
         beyond |= bins.starts > oldest
-        messages.note(
+        messages.aside(
             f"The survey is of women aged {youngest} to {oldest}, so older ages have no rate and "
             "add nothing to totals.",
             topic="ages",

@@ -100,8 +100,10 @@ def estimate(
     if undefined:
         messages.warn(
             "Some standard errors are too small, because their figures rest on so few cases that "
-            "they are undefined when one sampling unit is left out. This applies to: "
-            f"{listing(sorted(undefined), 12, '; ')}."
+            "they are undefined when one sampling unit is left out. "
+            + messages.column_list(sorted(undefined)),
+            topic="errors",
+            columns=sorted(undefined),
         )
     request.attrs["headline"] = headline
     return pd.DataFrame({name: np.concatenate([p[name] for p in pieces]) for name in pieces[0]})
@@ -122,6 +124,8 @@ def present(
     _warn_of_few_units(request, table)
     values = table.drop(columns=["_group", "_period", "_baseline"])
     front = [name for name in (*labels, *shown) if name in values]
+    if "flag" in front:
+        messages.revise(_left_to_flags)
     rest = sorted(
         values.columns.difference(front, sort=False),
         key=lambda name: (name == "df", name.endswith(_UNCERTAINTY)),
@@ -130,9 +134,16 @@ def present(
     result = pd.concat([keys, values[[*front, *rest]]], axis="columns")
     unestimated = [] if request.sampling else list(_UNCERTAINTY)
     result.attrs.update(keys=list(keys), labels=list(labels), detail=[*rest, *unestimated])
+    result.attrs["totals"] = ["all"]
     result.attrs.update(request.attrs, difference=request.difference)
     result.attrs["windows"] = [window.period for window in request.windows]
     return result
+
+
+def _left_to_flags(message: messages.Message) -> messages.Message:
+    """A note of a few thin figures only repeats their flags. A warning says more."""
+    repeats = message.topic == "thin" and message.level == "note"
+    return message._replace(harmless=True) if repeats else message
 
 
 def finished(
@@ -252,6 +263,7 @@ def _warn_of_few_units(request: Request, table: pd.DataFrame) -> None:
             f"The standard errors rest on few sampling units{places}: they have fewer than "
             f"{FEWEST_DF} degrees of freedom. They are uncertain, and the intervals are wide.",
             "Larger subgroups would help." if places else "",
+            topic="errors",
         )
 
 
@@ -284,9 +296,9 @@ def _keys(request: Request, table: pd.DataFrame, taken: "pd.Index[str]") -> pd.D
         own["baseline"] = levels[request.difference].iloc[table["_baseline"].to_numpy()].array
     elif request.difference:
         own["baseline"] = labels[0]
-    if request.difference:
-        one = PERIOD if request.difference == PERIOD else "group"
-        messages.note(f"Each number is a difference: the {one}'s value minus that of the baseline.")
+        request.say_direction("Each number is the period's value")
+    if request.difference in request.subgroups.names:
+        messages.note("Each number is a difference: the group's value minus that of the baseline.")
     clashing = {name: f"by_{name}" for name in keys if name in taken or name in own}
     for name, renamed in clashing.items():
         messages.note(f"The result has a column {name} of its own, so the subgroup is {renamed}.")

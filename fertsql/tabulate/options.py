@@ -61,15 +61,17 @@ class StatusOptions(SampleOptions, total=False):
 
     difference: Annotated[
         str | None,
-        "A column of `by`, or 'period'. Each row then gives its difference from the first value.",
+        "A column of `by`, or 'period'. Each row then gives its value minus that of the first "
+        "group or period. A fall over time is negative if the earliest period is first, as with "
+        "`years_before` 10,5,0. With 0,5,10 the latest is first, and a fall is positive.",
     ]
     design_effects: Annotated[
         bool | None,
-        "Add the design factor (deft) and the relative error beside each standard error. This "
-        "takes a second pass over the data.",
+        "Add the relative error and the design factor beside each standard error: deft is its "
+        "ratio to that of a simple random sample. This takes a second pass over the data.",
     ]
     covariance: Annotated[
-        bool | None, "Give the covariance matrix of the main estimate, in place of the table."
+        bool | None, "Give the main estimate's covariance matrix: cov_N is that with row N."
     ]
 
 

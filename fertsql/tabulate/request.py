@@ -171,6 +171,24 @@ class Request:
             parts.append(windowing.named(self.windows[period]))
         return f" ({', '.join(parts)})" if parts else ""
 
+    def say_direction(self, opening: str) -> None:
+        """For figures from which those of the first window were subtracted: say what a fall is."""
+        first, when = windowing.named(self.windows[0]), windowing.first_is(self.windows)
+        self.attrs.update(baseline=first, baseline_is=when)
+        fact = f"{opening} minus that of {first}"
+        advice = "To make every fall negative, give the earliest period first."
+        if when == "earlier":
+            messages.note(f"{fact}, which is earlier. So a fall over time is negative.")
+        elif when == "later":
+            if edges := windowing.earliest_first(self.windows).get("years_before"):
+                advice = f"With --years-before {','.join(map(str, edges))} a fall is negative."
+            messages.note(f"{fact}, which is later. So a fall over time is positive.", advice)
+        else:
+            fall = (
+                "A fall over time is negative for a later period, and positive for an earlier one."
+            )
+            messages.note(f"{fact}. {fall}")
+
     def warn_thin(
         self,
         figures: str,
@@ -187,7 +205,8 @@ class Request:
         """
         self.attrs["thin"] = True
         fact = f"{figures} are unreliable: each rests on fewer than {fewest:,} {cases}."
-        messages.say_at("note" if slight else "warning", fact, place, advice)
+        level: messages.Level = "note" if slight else "warning"
+        messages.say_at(messages.Message(level, fact, advice, "thin"), place)
 
 
 def _difference(given: str | None, subgroups: Subgroups, windows: Sequence[Window]) -> str | None:

@@ -20,6 +20,7 @@ from fertsql.tabulate.subgroups import named_column
 METHODS = get_args(ErrorMethod)
 MOST_WOMEN_AS_UNITS = 50_000
 SIMPLE_RANDOM = "as if a simple random sample"  # the method that design effects compare with
+_MANY_LONELY = 0.2  # of the units. Two strata alone are the usual pair, and lose little.
 _NAME_UNITS = "Name the units with --psu."
 
 
@@ -47,6 +48,7 @@ def find_sampling(
             "The data name no sampling units, so standard errors rest on 1,000 arbitrary groups of "
             "women and ignore any clusters and strata.",
             _NAME_UNITS,
+            topic="errors",
         )
         strata, unit = None, Key("unit", "hashed")
     else:
@@ -55,6 +57,7 @@ def find_sampling(
                 "The data name no sampling units, so standard errors take each woman as one and "
                 "ignore any clustering.",
                 _NAME_UNITS,
+                topic="errors",
             )
         unit = Key(psu or "woman_id")
     keys = (Key(strata), unit) if strata else (unit,)
@@ -72,6 +75,12 @@ def find_sampling(
     else:
         stratum = np.zeros(len(units), dtype=np.int64)
     return Sampling(keys, units, Design(stratum, linearized=method == "linearized"))
+
+
+def describe_design(survey: Dataset) -> None:
+    """Say what is odd about the survey's own strata and sampling units."""
+    if survey.has("psu"):
+        find_sampling(survey, None, None, None)
 
 
 def _simple_random(survey: Dataset) -> Sampling:
@@ -99,14 +108,20 @@ def _pooled(strata: "pd.Series[str]") -> Ints:
     if len(lonely) == 1:
         (only,) = lonely
         home = only + 1 if only + 1 < len(values) else only - 1
-        messages.note(
+        messages.aside(
             f"Stratum {values[only]} has one sampling unit, so for standard errors it joins "
             f"stratum {values[home]}."
         )
     else:
         home = lonely[0]
-        messages.note(
+        fact = (
             f"{len(lonely):,} strata have one sampling unit each "
             f"({listing(values[lonely], 5)}), so for standard errors they are pooled."
         )
+        if len(lonely) > max(2, _MANY_LONELY * len(stratum)):
+            messages.warn(
+                f"{fact} They are so many that the errors may be too large.", topic="errors"
+            )
+        else:
+            messages.aside(fact)
     return np.unique(np.where(np.isin(stratum, lonely), home, stratum), return_inverse=True)[1]

@@ -170,7 +170,7 @@ def covariate(survey: KnownColumns, text: str) -> Key:
 
 def note_if_no_deaths(survey: KnownColumns) -> None:
     if not survey.has("alive"):
-        messages.note("The data do not say which children died, so every child counts as living.")
+        messages.aside("The data do not say which children died, so every child counts as living.")
 
 
 def named_column(survey: KnownColumns, name: str) -> str:

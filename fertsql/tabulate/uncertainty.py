@@ -57,10 +57,6 @@ def _with_design_effects(result: pd.DataFrame, simple: pd.DataFrame) -> pd.DataF
             result.insert(at, column, values)
         if prefix:
             result.attrs["detail"] += list(added)
-    messages.note(
-        "deft is the standard error divided by that of a simple random sample of the same size. "
-        "Its square is the design effect."
-    )
     return result
 
 
@@ -78,5 +74,4 @@ def _covariances(result: pd.DataFrame) -> pd.DataFrame:
     table = pd.concat([front, matrix], axis="columns")
     table.attrs = result.attrs | {"labels": [*result.attrs["labels"], "row"], "detail": []}
     table.attrs["covariance"] = True
-    messages.note(f"cov_N is the covariance of this row's {headline} with that of row N.")
     return table

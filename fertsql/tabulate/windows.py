@@ -125,6 +125,13 @@ def in_time_order(windows: Sequence[Window]) -> list[Window]:
     return sorted(windows, key=lambda window: (window.first_cmc, window.last_cmc, -window.nearest))
 
 
+def first_is(windows: Sequence[Window]) -> str | None:
+    """'earlier' or 'later', if the first window is that of every other at both of its ends."""
+    ends = np.array([(w.first_cmc - w.farthest, w.last_cmc - w.nearest) for w in windows])
+    after = ends[1:] - ends[0]
+    return "earlier" if (after >= 0).all() else "later" if (after <= 0).all() else None
+
+
 def first_month(windows: Sequence[Window], interviews: Sequence[Sequence[int]]) -> int:
     """The earliest month that any woman can be observed in."""
     return min(max(window.first_cmc, interviews[0][0] - window.farthest) for window in windows)

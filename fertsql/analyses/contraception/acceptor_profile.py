@@ -35,12 +35,12 @@ def acceptor_profile(
     """
     request, table, permanent = profiles(survey, group, options)
     if not request.difference and (capped := is_capped(table)).any():
-        messages.note(
+        messages.aside(
             f"{CAPPED}, so start is set to 1, and discontinuation is the rate of both years "
             f"together. This applies to: {listing(table['method'][capped].unique(), 5)}."
         )
     if len(short := table["method"][table["start"].isna()].unique()):
-        messages.note(
+        messages.aside(
             "start and discontinuation are empty where no episode is observed through the first "
             f"{_FOLLOWED} months of use, or none lasts that long: {listing(short, 5)}."
         )

@@ -312,6 +312,7 @@ def _note_range(request: kit.Request, table: pd.DataFrame, comparisons: Sequence
         )
     messages.note(said, topic="meaning")
     if agree and set(_DEFAULT) <= set(comparisons):
+        request.attrs["repeats"] = [("comparison", "active_nonusers", "nonusers")]
         messages.note(
             "This calendar does not record sexual activity, so every month since first union "
             "counts as active, and the two comparisons with non-users agree.",

@@ -50,7 +50,7 @@ class Reach:
         return (chosen @ self.women) / self.women.sum()
 
     def warn_of_early_windows(self, request: kit.Request, *, usual: bool) -> None:
-        """Say where much of a window lies before the calendars. If `usual`, it is only a note."""
+        """Say where much of a window lies before the calendars. If `usual`, it is harmless."""
         for window in request.windows:
             first, last = windows.observed(window, self.interview)
             asked, held = (
@@ -58,7 +58,7 @@ class Reach:
                 for start in (first, np.maximum(first, self.first))
             )
             if held < _WHOLE * asked:
-                (messages.note if usual else messages.warn)(
+                (messages.aside if usual else messages.warn)(
                     f"The calendars cover only {held / asked:.0%} of the window "
                     f"({windows.named(window)}), and only those months count. They start in "
                     f"{iso_month(int(self.first.min()))} at the earliest."
@@ -127,7 +127,7 @@ def note_nsfg_limits(request: kit.Request, *, of_episodes: bool = True) -> None:
     if not follows_nsfg_rules(request.survey):
         return
     request.attrs["nsfg"] = True
-    messages.note(
+    (messages.note if of_episodes else messages.aside)(  # only episodes have a column of failures
         "Abortions are under-reported in the NSFG, so failure is below the published rates, "
         "which correct for that."
     )

@@ -116,7 +116,7 @@ def request_of(survey: kit.Dataset, options: Mapping[str, Any], clock: str) -> k
         months = (fitting or _DEFAULT_MONTHS[-1:])[0]
         if months != _DEFAULT_MONTHS[0]:
             request = kit.Request.parse(survey, options, WHAT, months=months, needs=needs)
-            messages.note(f"The calendar is short, so the window is the last {months} months.")
+            messages.aside(f"The calendar is short, so the window is the last {months} months.")
     for window in request.windows:
         cut = np.minimum(window.farthest, reach.interview - window.first_cmc) > room
         rule = f"starts less than {lead} months after the calendar does"

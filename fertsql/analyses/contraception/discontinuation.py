@@ -52,7 +52,10 @@ def discontinuation(
         survey, options, "Discontinuation", months=MONTHS, needs=["calendar", NO_BIRTHS]
     )
     if not (reasons := calendar_facts.reasons(survey)):
-        messages.warn("The calendar holds no reasons for stopping, so failure is not known.")
+        messages.warn(
+            "The calendar holds no reasons for stopping, so failure is not known.",
+            columns=["failure"],
+        )
     episodes = Episodes.tabulate(request, group, last, [*reasons, "other", "switched"])
     if reasons and "other" not in reasons and episodes.tabulation.headcount("other"):
         reasons.append("other")  # endings with no reason
@@ -100,7 +103,7 @@ def discontinuation(
     )
     table = table[~table["method"].isin(episodes.unseen)]
     if len(short := table["method"][table["any_reason"].isna()].unique()):
-        messages.note(
+        messages.aside(
             f"Some rates are empty, because no episode is observed in one of the first {last} "
             f"months of use: {listing(short, 5)}.",
             "--group joins methods.",
@@ -115,7 +118,8 @@ def discontinuation(
     result = kit.present(request, table, ["any_reason", "se", *endings, "flag"], labels)
     result.attrs["detail"] += [name for name in endings if name not in _MAIN]
     result.attrs["headings"] = {"any_reason": "any", "to_conceive": "conceive"}
-    result.attrs.update(alike=endings, reasons=reasons, single_decrement=bool(single_decrement))
+    result.attrs["shares"] = ["any_reason", *endings]
+    result.attrs.update(reasons=reasons, single_decrement=bool(single_decrement))
     return result
 
 

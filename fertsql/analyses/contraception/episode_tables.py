@@ -61,7 +61,7 @@ class Episodes:
         reach.warn_of_early_windows(request, usual=usual)
         if unknown := cells.headcount("unknown_start"):
             each = " (counted once in each period)" * (request.periods > 1)
-            messages.note(f"Episodes whose start is unknown are left out{each}: {unknown:,}.")
+            messages.aside(f"Episodes whose start is unknown are left out{each}: {unknown:,}.")
         counts = cells.sums["episodes"].counts.sum(axis=2)
         coverage.warn_of_few(request, None, counts, request.thin.low, "episodes of use")
         calendar_facts.note_nsfg_limits(request)

@@ -111,6 +111,7 @@ def method_use(
     )
     request.attrs["denominator"] = f"all women aged {first_age}-{end_age - 1}"
     shown = ["percent", "se", "ci_low", "ci_high", "flag"]
+    request.attrs["totals"] = ["any_method"]
     return kit.present(request, table, shown, labels=["month", "method"])
 
 

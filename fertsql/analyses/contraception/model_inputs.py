@@ -263,6 +263,7 @@ def _abortion(request: kit.Request, bins: kit.Bins) -> _Part:
     if not cells.sums["abortions"].counts.any():  # a survey that records none did not ask
         return cells, lambda totals: {}
     messages.note(
-        "abortion_rate counts only reported abortions, and women often do not report them."
+        "abortion_rate counts only reported abortions, and women often do not report them.",
+        columns=["abortion_rate", "ca", "total_fecundity"],
     )
     return cells, lambda totals: {"abortion_rate": _total(totals, "abortions", "exposure", bins)}

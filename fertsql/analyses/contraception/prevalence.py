@@ -90,7 +90,10 @@ def prevalence(
         limits={"percent": kit.Proportion("women", 100), "share": kit.Proportion("whole", 100)},
     )
     shown = ["percent", "se", "ci_low", "ci_high", "share", "unweighted_women", "flag"]
-    return kit.present(table.request, estimates, shown, labels=["method"])
+    result = kit.present(table.request, estimates, shown, labels=["method"])
+    result.attrs["totals"] = [row.method for row in rows if row.kind != "method"]
+    result.attrs["repeats"] = [] if asked else [("method", STERILIZED, _FEMALE)]
+    return result
 
 
 def _needs(survey: kit.Dataset, asked: Sequence[str]) -> list[Need]:

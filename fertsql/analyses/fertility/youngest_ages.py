@@ -29,7 +29,8 @@ class YoungestAges:
             return None
         messages.note(
             f"{column} corrects {bins.name(np.asarray(cut.any(axis=0)))} by taking the mean of "
-            "their single years' rates. Ages that are not observed count as having no births."
+            "their single years' rates. Ages that are not observed count as having no births.",
+            columns=[column],
         )
         return cls(bins, cut)
 

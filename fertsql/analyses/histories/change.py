@@ -46,14 +46,19 @@ def change(
 
     Returns one row per age group, then the GFR and the TFR. With one survey, it compares the last
     `months` (by default 36) with the same number of months before them, or the two periods in
-    `period`. If two surveys are opened together, it compares them with each other.
+    `period`. If two surveys are opened together, it compares them with each other. `change` is the
+    later value minus the earlier, so a fall is negative.
     """
     asked = None if ages is None else kit.age_bins(ages)
     correction = Correction.parse(options, estimate)
     since = Start.parse(survey, start)
     study = Study.parse(survey, options, between, control, [*correction.needs, *since.needs])
     request = study.compared
-    messages.note(f"Before: {study.names[0]}. After: {study.names[1]}.")
+    before, after = study.names[:2]
+    request.attrs.update(baseline=before, baseline_is="earlier")
+    messages.note(
+        f"Before: {before}. After: {after}. change is after minus before, so a fall is negative."
+    )
     seen = ages_seen(study.request, since)
     side = np.where(study.period == LEFT_OUT, LEFT_OUT, study.period % 2)
     reach = {study.names[at]: seen[side == at].any(axis=0) for at in (0, 1)}

@@ -7,7 +7,6 @@ import pandas as pd
 from fertsql.analyses.histories import loss_records, missing_data
 from fertsql.analyses.histories.exposure_start import Start
 from fertsql.analyses.histories.options import StartColumn
-from fertsql.base import messages
 from fertsql.numeric.arrays import ratio
 from fertsql.tabulate import coverage, kit, truncation
 from fertsql.tabulate.calendar_years import Calendar
@@ -29,7 +28,8 @@ def conceptions(
     Returns one row per age group. `rate` is conceptions per woman-year not pregnant. `premarital`
     is the share of conceptions that came before a first union. The default window is the 60 months
     before each interview. If the pregnancies hold no losses, those of the contraceptive calendar
-    are added, provided that it covers the window.
+    are added, provided that it covers the window. Women seldom know of a pregnancy in its first
+    months, so conceptions just before the interview are undercounted.
     """
     bins, since = kit.age_bins(ages), Start.parse(survey, start)
     unions = Start.or_union(survey, None)
@@ -44,10 +44,6 @@ def conceptions(
         else "conception_changes"
     )
     missing_data.report_gestations(survey)
-    messages.note(
-        "Women seldom know of a pregnancy in its first months, so conceptions just before the "
-        "interview are undercounted."
-    )
     sums = {name: kit.Sum(name, bins) for name in ("exposure", "pregnant", "premarital")}
     sums["conceptions"] = kit.Sum(("marital", "premarital"), bins)
     cells = since.tabulate(request, step, sums)

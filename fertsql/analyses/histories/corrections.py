@@ -77,7 +77,7 @@ class Correction:
         if self.table:
             medium = "living children, reverse-survived through the life table"
         high = f" The high one is medium / {1 - self.omission:g}." * (self.estimate == "high")
-        messages.note(f"The medium estimate is {medium}.{high}")
+        messages.aside(f"The medium estimate is {medium}.{high}")
 
 
 def infant_shares(survey: kit.Dataset) -> Floats:

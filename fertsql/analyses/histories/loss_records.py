@@ -50,7 +50,7 @@ def calendar_serves(request: kit.Request) -> bool:
         except FertsqlError:
             why, advice = "it has errors", "`fertsql check` lists them."
         else:
-            messages.note("The pregnancy losses are those of the contraceptive calendar.")
+            messages.aside("The pregnancy losses are those of the contraceptive calendar.")
             warn_of_reach(request)
             return True
     warn_if_left_out(survey, why, advice)

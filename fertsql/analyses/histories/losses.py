@@ -85,7 +85,8 @@ def losses(
         calendar.require_exposure(cells, "pregnancy", "pregnancies")
         messages.note(
             "The rows are of pregnancies, and not of all women, so the figures with woman-years "
-            "are empty."
+            "are empty.",
+            columns=["losses_per_1000_years", "person_years"],
         )
     if not calendar.cuts:
         truncation.warn_of_truncation(request, bins)
@@ -139,7 +140,7 @@ def _calendar_kinds(survey: kit.Dataset) -> Kinds:
 
 
 def _report_calendar(request: kit.Request) -> None:
-    messages.note(
+    messages.aside(
         "The data have no pregnancy history, so the pregnancies are those of the contraceptive "
         "calendar. A loss of unknown kind counts as a stillbirth if it came in the seventh month "
         "or later."
@@ -157,7 +158,7 @@ def _report_outcomes(survey: kit.Dataset) -> None:
             "from other losses, so do not read those zeros as rates."
         )
     if merged := int(found["merged_losses"].sum()):
-        messages.note(
+        messages.aside(
             "Losses that end in the same month as a live birth or another loss are part of that "
             f"pregnancy: {merged:,}."
         )

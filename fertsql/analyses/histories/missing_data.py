@@ -29,7 +29,7 @@ def report_fates(survey: Dataset, what: str, *, ages: bool) -> None:
             f"{found['deaths']:,}. That overstates neonatal and infant mortality."
         )
     if ages and (count := found["late_deaths"]):
-        messages.note(
+        messages.aside(
             f"Deaths at an age that the child had not reached by the interview: {count:,}. Life "
             "tables put them in the month before the interview."
         )
@@ -59,14 +59,14 @@ def report_gestations(survey: Dataset) -> None:
             "are missing."
         )
     if count := found["assumed"]:
-        messages.note(
+        messages.aside(
             f"Pregnancies of unknown length: {count:,}. A live birth is given 9 months, a "
             "stillbirth 8, a miscarriage 3 and an abortion 2."
         )
     if count := found["assumed_current"]:
-        messages.note(f"Current pregnancies of unknown length are given 5 months: {count:,}.")
+        messages.aside(f"Current pregnancies of unknown length are given 5 months: {count:,}.")
     if count := found["shortened"]:
-        messages.note(
+        messages.aside(
             "Pregnancies that would begin before the previous one ended are treated as beginning "
             f"in that month: {count:,}."
         )
@@ -75,5 +75,6 @@ def report_gestations(survey: Dataset) -> None:
 def report_current_lengths(survey: Dataset) -> None:
     if count := survey.fetch(Query("gestation_gaps"), remember=True).iloc[0]["assumed_current"]:
         messages.warn(
-            f"Current pregnancies of unknown length count as three months or more: {count:,}."
+            f"Current pregnancies of unknown length count as three months or more: {count:,}.",
+            columns=["pregnant_3_months"],
         )

@@ -91,7 +91,7 @@ def _recorded_shares(survey: kit.Dataset) -> list[str]:
         "premarital_pregnancy": survey.has(UNION),
     }
     if absent := [name for name, there in recorded.items() if not there]:
-        messages.note(
+        messages.aside(
             f"These columns are left out, because the data lack what they need: {listing(absent)}."
         )
     if recorded["pregnant_3_months"]:

@@ -111,4 +111,4 @@ class Convention:
             said += f" A share of {self.abortion_share:g} would have been aborted."
         if self.mmr is not None:
             said += f" There are {self.mmr:g} maternal deaths per 100,000 births."
-        messages.note(f"{said} Its intervals leave out the uncertainty of these inputs.")
+        messages.aside(f"{said} Its intervals leave out the uncertainty of these inputs.")

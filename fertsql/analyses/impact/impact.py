@@ -101,6 +101,7 @@ def impact(
     table = _estimates(use, rows, women, convention, scenario)
 
     request.attrs.update(population=women.describe(request), scenario=scenario.describe())
+    request.attrs["totals"] = [ALL, "modern"]
     request.attrs["simulated"] = survey.source.simulated
     if not (request.subgroups.names or request.where or group or scenario):
         known = survey.source.truth.get("impact", {})  # per 1,000 women
@@ -204,12 +205,12 @@ def _explain(request: kit.Request, table: pd.DataFrame) -> None:
 
 def _compare(former: float, other: float) -> None:
     if other < (1 - _ALIKE) * former:
-        messages.note(
+        messages.aside(
             "against_nonusers is lower, because non-users include women who have no partner or "
             "cannot conceive, and so have fewer births than users would have."
         )
     elif other > (1 + _ALIKE) * former:
-        messages.note(
+        messages.aside(
             "against_nonusers is higher, because non-users, many of whom want a child now, have "
             "more births here than women who have just stopped a method."
         )

@@ -64,10 +64,10 @@ def adult_mortality(
 
 def _causes(survey: kit.Dataset) -> list[str]:
     if not survey.has("siblings.death_timing"):
-        messages.note("The data do not say which sisters died around a pregnancy (death_timing).")
+        messages.aside("The data do not say which sisters died around a pregnancy (death_timing).")
         return []
     if not survey.has("siblings.external_cause"):
-        messages.note(
+        messages.aside(
             "The data do not say which deaths were from violence or accidents, so there is a "
             "pregnancy-related ratio (prmr) and no maternal one."
         )
@@ -87,7 +87,7 @@ def _report_gaps(cells: kit.Tabulation, causes: list[str]) -> None:
             "If a column marks the women who were asked, choose them with --where.",
         )
     if count := found["unknown_siblings"]:
-        say = messages.warn if 50 * count > reported else messages.note
+        say = messages.warn if 50 * count > reported else messages.aside
         say(f"Siblings of unknown sex or survival are left out: {count:,} of {reported:,}.")
     if count := found["undated_siblings"]:
         messages.warn(
@@ -96,7 +96,7 @@ def _report_gaps(cells: kit.Tabulation, causes: list[str]) -> None:
         )
     if causes and (count := cells.headcount("untimed")):
         deaths = int(cells.sums["deaths"].counts[:, :, 0].sum())
-        say = messages.warn if 10 * count > deaths else messages.note
+        say = messages.warn if 10 * count > deaths else messages.aside
         say(
             "Sisters' deaths with no answer about pregnancy count as not related to it: "
             f"{count:,} of {deaths:,}."

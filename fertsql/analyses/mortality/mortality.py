@@ -126,12 +126,12 @@ class _LifeTable:
         table = cls(found["chosen_rule"] == "dhs", cohort, bool(found["in_years"]))
         rounded = "From age two, ages at death are in whole years"
         if table.dhs and rule == "auto":
-            messages.note(
+            messages.aside(
                 f"{rounded}, so mortality is worked out as in DHS reports.",
                 "--rule rates counts the months lived instead.",
             )
         elif table.whole_years and not table.dhs:
-            messages.note(f"{rounded}, so each such death is spread over its year of age.")
+            messages.aside(f"{rounded}, so each such death is spread over its year of age.")
         if found["grouped_ages"]:
             messages.warn(
                 "Every death at ages 2-4 is recorded at 24 months. Child and under-five mortality "

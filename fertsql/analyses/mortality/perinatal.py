@@ -97,7 +97,7 @@ def _stillbirth_source(survey: kit.Dataset) -> tuple[str, str]:
         missing_data.records(survey, "stillbirth", "stillbirths")
         return "pregnancies", "outcome"
     if source == "calendar":
-        messages.note("The stillbirths are those of the contraceptive calendar.")
+        messages.aside("The stillbirths are those of the contraceptive calendar.")
         return "calendar", "calendar.outcome"
     raise UnsupportedError(
         "Perinatal mortality needs stillbirths, and these data record none.",
@@ -114,7 +114,7 @@ def _report_gaps(cells: kit.Tabulation) -> None:
             "Use a window that lies within the calendar.",
         )
     if count := cells.headcount("undated"):
-        say = messages.warn if 20 * count > cells.headcount("deaths") else messages.note
+        say = messages.warn if 20 * count > cells.headcount("deaths") else messages.aside
         say(f"Deaths with no age in days are not counted as in the first week: {count:,}.")
     if cells.headcount("all_births") and not cells.headcount("stillbirths"):
         messages.warn("No stillbirth is recorded in the window, so the rate may be too low.")

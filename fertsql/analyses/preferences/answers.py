@@ -78,5 +78,5 @@ def percentages(
         limits=limits,
     )
     few_cases.warn(cells, cases)
-    cells.request.attrs["alike"] = list(shares)
+    cells.request.attrs["shares"] = list(shares)
     return table

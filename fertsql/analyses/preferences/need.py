@@ -75,7 +75,10 @@ def need(
     shares = dict(_SHARES)
     if not survey.has("method"):
         del shares["satisfied_modern"]
-        messages.note("The data have no methods of contraception, so satisfied_modern is empty.")
+        messages.note(
+            "The data have no methods of contraception, so satisfied_modern is empty.",
+            columns=["satisfied_modern"],
+        )
     table = answers.percentages(cells, shares, "unmet")
     table["satisfied_modern"] = table.get("satisfied_modern", np.nan)
     return kit.present(cells.request, table, _SHOWN)

@@ -35,7 +35,10 @@ def preferences(
             "For their table, use --by children_with_pregnancy.",
         )
     if not survey.has("ideal_children"):
-        messages.note("The data have no ideal number of children, so mean_ideal is empty.")
+        messages.note(
+            "The data have no ideal number of children, so mean_ideal is empty.",
+            columns=["mean_ideal"],
+        )
     sums = {**_SUMS, "women": kit.Sum(DESIRES)}
     cells = kit.tabulate(request, "preference_counts", sums, staged=True)
     cells = answers.among_asked(cells, "women")

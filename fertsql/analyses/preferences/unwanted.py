@@ -87,7 +87,7 @@ def _say_whose(cells: kit.Tabulation) -> None:
             share = request.attrs["share_counted"] = float(
                 cells.sums["births"].totals.sum() / marked
             )
-            say = messages.warn if share < _MOST else messages.note
+            say = messages.warn if share < _MOST else messages.aside
             say(f"{whose} They are {share:.0%} of all the births in the window called unwanted.")
             return
-    messages.note(whose)
+    messages.aside(whose)

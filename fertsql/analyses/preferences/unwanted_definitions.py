@@ -53,7 +53,7 @@ def unwanted_definitions(survey: kit.Dataset, **options: Unpack[PopulationOption
     if silent := cells.headcount("mothers") - women:
         messages.warn(f"Mothers with no answer about the last birth are left out: {silent:,}.")
     if survey.has("ideal_children") and (vague := cells.headcount("non_numeric")):
-        messages.note(
+        messages.aside(
             "Mothers with no numeric ideal count as not having more children than they want: "
             f"{vague:,}."
         )

@@ -85,10 +85,9 @@ def _account(cells: kit.Tabulation, rule: str) -> None:
             f"{women:,}."
         )
     if births := cells.headcount("non_numeric"):
-        messages.note(
-            f"Births to women with no numeric ideal count as {rule}: "
-            f"{births:,} of {cells.headcount('births'):,}."
-        )
+        every = cells.headcount("births")
+        say = messages.note if 10 * births > every else messages.aside
+        say(f"Births to women with no numeric ideal count as {rule}: {births:,} of {every:,}.")
     if births := cells.headcount("doubtful"):
         messages.warn(
             "Dead children with no age at death are taken to have died in the month of birth. "

@@ -16,6 +16,7 @@ from fertsql.dataset import Dataset
 from fertsql.schema.requirements import unmet
 from fertsql.tabulate.conditions import chosen_women
 from fertsql.tabulate.options import Where
+from fertsql.tabulate.sampling import describe_design
 
 FOUND, CLEAR, SKIPPED = "found", "clear", "skipped"
 _CASES = ["check", "level", "woman_id", "end_cmc", "months", "same_as"]
@@ -76,6 +77,7 @@ def check(
             )
     for doubt in survey.audit.doubts().values():
         messages.send(doubt)
+    describe_design(survey)
     if full:
         result = _in_order(_by_family(survey, "data_problems", families, faulty, chosen), checks)
         result.attrs["labels"] = ["check", "woman_id"]

@@ -39,6 +39,7 @@ def postpartum(
     """Median and mean months of amenorrhea, abstinence and insusceptibility after a birth.
 
     They come from the mothers' status at the interview, for the births of the last 36 months.
+    As in DHS reports, a mean is 0.75 months more than the sum of the months spent in the status.
     `by` and `where` also take a child's columns, such as sex and birth_order.
     """
     needs: list[Need] = [("amenorrheic", "abstaining"), MOTHERS_ONLY, MOTHER_IDS]
@@ -108,10 +109,6 @@ def _durations(cells: kit.Tabulation, statuses: tuple[str, ...]) -> pd.DataFrame
         limits={"median_months": kit.Median(_KNOTS), "mean_months": kit.POSITIVE},
     )
     result.attrs["headings"] = {"mean_months": "mean", "mean_months_se": "mean_se"}
-    messages.note(
-        "As in DHS reports, each mean is 0.75 months more than the sum of the months spent in the "
-        "status."
-    )
     if result[["median_months", "mean_months"]].isna().any(axis=None):
         messages.note(
             "A duration is left empty where some months have no births, and a median also where "

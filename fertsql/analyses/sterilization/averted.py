@@ -95,5 +95,6 @@ def _totals(family: Family) -> pd.DataFrame:
 
 def _note_later_births(family: Family) -> None:
     if later := family.tabulation.headcount("later_births"):
-        template = "Births after the mother's sterilization count in the actual rates only: {}."
-        messages.say_at("note", template, f"{later:,} at {family.bins.name()}")
+        fact = "Births after the mother's sterilization count in the actual rates only: {}."
+        template = messages.Message("note", fact, harmless=True)
+        messages.say_at(template, f"{later:,} at {family.bins.name()}")

@@ -60,7 +60,7 @@ def before_sterilization(
     )
     coverage.require_exposure(cells, "exposure", _WHO)
     _warn(cells)
-    messages.note(
+    messages.aside(
         "The ratio describes the years before the operation. It does not measure the fertility "
         "that these women would have had after it, and can overstate that.",
         topic="meaning",
@@ -116,7 +116,7 @@ def _warn(cells: kit.Tabulation) -> None:
         messages.warn(f"No {_WHO} is observed{places(years == 0)}, so there is no ratio.")
     if (lost := years - matched).any():
         many = lost > _MOST_UNMATCHED * years
-        (messages.warn if many.any() else messages.note)(
+        (messages.warn if many.any() else messages.aside)(
             "Years before an operation are left out where no other woman is of the same age and "
             f"duration: {lost.sum():,.1f} of {years.sum():,.0f} unweighted woman-years"
             + (f", and over a tenth of them{places(many)}." if many.any() else ".")

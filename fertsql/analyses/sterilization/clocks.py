@@ -175,6 +175,7 @@ def known_or_null(survey: kit.Dataset) -> float:
     if survey.holds("sterilization_cmc"):
         return 1.0
     messages.note(
-        "The data have no dates of sterilization, so the results without sterilization are empty."
+        "The data have no dates of sterilization, so the results without sterilization are empty.",
+        columns=[f"{name}_without_sterilization" for name in ("ppr", "progressed", "cumulative")],
     )
     return float("nan")

@@ -36,8 +36,8 @@ def decompose(
         options["same_ages"] = True
     plan = Plan.parse(measure or ["union_simple", "parity"], options)
     request, tables = each_family(survey, plan, _decompositions, optional=not measure)
-    first, second = map(windows.named, request.windows)
-    messages.note(f"Changes are in births per woman, from {first} to {second}.")
+    second = windows.named(request.windows[1])
+    request.say_direction(f"Each change, in births per woman, is the value of {second}")
     shown = ["change", "se", "due_to_sterilization", "due_to_other_fertility"]
     return present(request, tables, shown, labels=["measure", "span"])
 

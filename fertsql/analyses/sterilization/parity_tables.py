@@ -204,7 +204,7 @@ def _parities_with_enough(found: kit.Tabulation) -> int:
             _SET_PARITY,
         )
     else:
-        messages.note(used, _SET_PARITY)
+        messages.aside(used, _SET_PARITY)
     if weak := [f"parity {own[g]}{request.place(g)}" for g in np.flatnonzero(own < count).tolist()]:
         request.attrs["thin"] = True
         messages.warn(

@@ -108,4 +108,4 @@ def _account(cells: kit.Tabulation, names: Sequence[str]) -> None:
     survey = cells.request.survey
     if "last_wanted" in names and not survey.has("wanted"):
         answers = " and ".join(name for name in _WANTED if survey.has(name))
-        messages.note(f"The last wanted birth is inferred from {answers}.")
+        messages.aside(f"The last wanted birth is inferred from {answers}.")

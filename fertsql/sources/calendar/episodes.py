@@ -96,7 +96,7 @@ def _clipped(runs: pd.DataFrame, opens: Array) -> pd.DataFrame:
         start_unknown=unknown,
     )
     if (over := (ends < opens) & (starts <= ends)).any():
-        messages.note(
+        messages.aside(
             f"Episodes that ended before the calendar starts are left out: {over.sum():,}."
         )
     return runs[~over].reset_index(drop=True)

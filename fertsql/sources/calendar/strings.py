@@ -94,7 +94,7 @@ def read(one: Extract, strings: Strings) -> grids.Read:
         parts.append(pd.DataFrame(part))
     parts.append(_unknown_ends(strings.first_cmc + lengths, interviews, lengths > 0, names))
     if lengths.any() and (without := int((lengths == 0).sum())):
-        messages.note(f"{strings.file}: women with no calendar: {without:,}.")
+        messages.aside(f"{strings.file}: women with no calendar: {without:,}.")
     frame = grids.table(one, [part for part in parts if len(part)] or parts[:1])
     made = dict.fromkeys(frame.columns, strings.states.name)
     if reasons and usable(f"{strings.file}, column {reasons.name}", stated, placed, understood):

@@ -47,10 +47,10 @@ def detect(path: Path, name: str) -> str:
             text = block.decode(errors="replace")
             stray = text.count("\ufffd")
             if len(re.findall("[\xa0-\u017f]", text)) >= stray:
-                messages.note(f"{name} mixes UTF-8 with another encoding, taken to be cp1252.")
+                messages.aside(f"{name} mixes UTF-8 with another encoding, taken to be cp1252.")
                 return "utf-8-sig"
             codec = _code_page(block)
-            messages.note(
+            messages.aside(
                 f"{name} is not UTF-8 and was read as {codec}.",
                 "If its letters come out wrong, save it as UTF-8.",
             )
