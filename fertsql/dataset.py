@@ -8,6 +8,7 @@ import os
 import threading
 from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from pathlib import PureWindowsPath
 from typing import Any, TypeVar, cast
 
 import pandas as pd
@@ -19,13 +20,15 @@ from fertsql.backends.survey_tables import SomeWomen, SurveyTables
 from fertsql.base import messages
 from fertsql.base.errors import UnsupportedError, listing
 from fertsql.base.files import paths_among
+from fertsql.base.months import year_and_month
 from fertsql.compiler.inputs import Key
 from fertsql.compiler.query import Query
 from fertsql.schema.requirements import Need, alternatives, unmet
-from fertsql.sources import outdated
+from fertsql.sources import naming, outdated
 from fertsql.sources.base import Source
 
 _MOST_SURVEYS = 1_000  # a column `survey` with more values stands for something else
+_MOST_NAMED = 6  # surveys in a title
 # Pooling gives these their defaults in a survey that lacks them.
 _FILLED_IN = ("weight", "stratum", "psu", "all_women_factor")
 # A survey that asked for these can still have no value: in any sample, and in a very small one.
@@ -69,7 +72,11 @@ class Dataset:
     @property
     def title(self) -> str:
         """The survey's name, such as 'NSFG 2002'. For a pool, the names of its surveys."""
-        return self.source.description
+        if self.source.names:
+            return listing(self.source.names.values(), _MOST_NAMED)
+        own = PureWindowsPath(self.source.description).name  # which knows both separators
+        years = [year_and_month(month)[0] for month, _ in self.audit.interviews]
+        return naming.survey_name(own, years, "simulated" if self.source.simulated else "none")
 
     @property
     def audit(self) -> Audit:
@@ -266,6 +273,10 @@ class _Part(Dataset):
         tables = SomeWomen(whole.tables, exp.or_(*tests), absent)
         super().__init__(tables, whole.source, threads=whole.threads)
         self.whole, self.lock = whole, whole.lock
+
+    @property
+    def title(self) -> str:
+        return listing((self.source.names.get(name, name) for name in self._names), _MOST_NAMED)
 
     @property
     def surveys(self) -> Mapping[Any, Dataset]:

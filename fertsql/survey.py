@@ -165,6 +165,7 @@ def open(
     ],
     preset: opening.Preset = None,
     mapping: opening.MappingFile = None,
+    name: opening.Name = None,
     engine: Annotated[
         Any, "A warehouse to run in: a URL, a DuckDB file, or an open connection or session."
     ] = None,
@@ -180,7 +181,7 @@ def open(
     ] = None,
 ) -> Survey:
     """Open a survey for analysis. With `engine`, `data` names the schema that holds its tables."""
-    how: dict[str, Any] = {"preset": preset, "mapping": mapping, "engine": engine}
+    how: dict[str, Any] = {"preset": preset, "mapping": mapping, "name": name, "engine": engine}
     how |= {"threads": threads, "memory": memory}
     return open_for(data, skip_undated=skip_undated, rescale=rescale, **how)
 
@@ -192,6 +193,7 @@ def open_for(
     scope: "Scope" = "all",
     preset: str | None = None,
     mapping: PathLike | None = None,
+    name: str | Sequence[str] | None = None,
     engine: Any = None,
     threads: int | None = None,
     memory: str | None = None,
@@ -203,18 +205,15 @@ def open_for(
     The standard columns outside the `scope` may be left unread.
     """
     derived = any(name in text.lower() for name in DERIVED if DERIVED[name][1] for text in likely)
-    reading = {"likely": likely, "scope": "all" if derived else scope}
+    reading: dict[str, Any] = {"preset": preset, "mapping": mapping, "name": name}
     with messages.overheard() as said, ExitStack() as on_failure:
         if engine is None:
-            tables, source = _locally(
-                data, threads, memory, preset=preset, mapping=mapping, **reading
-            )
+            reading |= {"likely": likely, "scope": "all" if derived else scope}
+            tables, source = _locally(data, threads, memory, **reading)
         else:
             from fertsql.sources.warehouse import connect
 
-            tables, source = connect(
-                engine, data, preset=preset, mapping=mapping, threads=threads, memory=memory
-            )
+            tables, source = connect(engine, data, threads=threads, memory=memory, **reading)
         on_failure.callback(source.close)
         on_failure.callback(tables.engine.close)
         if skip_undated:

@@ -19,7 +19,7 @@ unanswered   with --by survey, if some have only empty rows: the column, and tho
 relative  how the columns begin that compare the subgroups of the last --by column
 title     the name of the survey, or those of a pool's surveys
 survey_names   the name of each survey of a pool, by its value of `survey`
-titles    the survey's variable labels for the subgroup columns
+variable_labels   the survey's labels for the subgroup columns
 levels    for each subgroup column of text, a code for each value, in the survey's order
 notes, warnings
 """
@@ -55,7 +55,7 @@ def analysis(function: "Callable[P, pd.DataFrame]") -> "Callable[P, pd.DataFrame
 
 def column_label(result: "pd.DataFrame", column: str) -> str:
     """The variable's label, or else its name in a readable form. A name such as v025 stays."""
-    if title := result.attrs.get("titles", {}).get(column):
+    if title := result.attrs.get("variable_labels", {}).get(column):
         return str(title)
     if re.fullmatch(r"[a-zA-Z]{1,3}\d\w*", column):
         return column

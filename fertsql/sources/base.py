@@ -9,7 +9,7 @@ from fertsql import schema
 from fertsql._version import __version__
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError
-from fertsql.sources import outdated
+from fertsql.sources import naming, outdated
 from fertsql.sources.manifest import (
     OPTIONAL,
     POOLED,
@@ -36,7 +36,9 @@ class Source:
     left alone until `load_table` asks for them.
 
     Attributes:
-        description: What to call it in messages and reports: file names, not whole paths.
+        description: What to call it in messages: file names, not whole paths.
+        names: The name of each survey, by its value of `survey`. Empty if nothing tells them.
+        variable_labels: What the covariates mean, by their folded names.
         labels: For each loaded column with value labels, the labels in the order of their codes.
         reviewed: Whether its kind of sample was looked at, when it was converted or simulated.
         refusals: By standard column, or BIRTHS, MOTHER_IDS or MOTHERS_ONLY: the cause and the
@@ -52,6 +54,8 @@ class Source:
 
     def __init__(self, description: str) -> None:
         self.description = description
+        self.names: dict[str, str] = {}
+        self.variable_labels: dict[str, str] = {}
         self.labels: dict[str, list[str]] = {}
         self.reviewed = False
         self.refusals: dict[str, list[str]] = {}
@@ -121,6 +125,9 @@ class Source:
         found = outdated.readings(manifest, list(columns))
         self.readings += [reading for reading in found if reading not in self.readings]
         outdated.warn(self.readings)
+        self.names = naming.stored_names(manifest, self.description)
+        usual = {k: v for one in found for k, v in naming.usual_labels(one.preset).items()}
+        self.variable_labels = usual | manifest.get("variable_labels", {}) | self.variable_labels
         self.reviewed |= bool(manifest.get("reviewed", manifest))
         self.refusals |= manifest.get("refusals", {})
         self.pooled |= manifest.get(POOLED, {})
@@ -137,6 +144,8 @@ class Source:
             **({READINGS: [one._asdict() for one in self.readings]} if self.readings else {}),
             "simulated": self.simulated,
             "reviewed": self.reviewed,
+            "names": self.names,
+            "variable_labels": self.variable_labels,
             "labels": self.labels,
             "codes": self.codes,
             "refusals": self.refusals,

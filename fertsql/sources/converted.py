@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import duckdb
@@ -13,7 +14,7 @@ from fertsql.base import messages
 from fertsql.base.errors import FertsqlError, choose, listing
 from fertsql.base.files import PathLike
 from fertsql.base.names import fold
-from fertsql.sources import child_columns, extraction, narrowing, pooling
+from fertsql.sources import child_columns, extraction, naming, narrowing, pooling
 from fertsql.sources.base import Labels, Source
 from fertsql.sources.detection import find_surveys
 from fertsql.sources.extracts import Extract
@@ -49,11 +50,12 @@ class Converted(Source):
         *,
         preset: str | None = None,
         mapping: PathLike | None = None,
+        name: str | Sequence[str] | None = None,
         keep: Sequence[str] | None = None,
         likely: Sequence[str] = (),
         scope: narrowing.Scope = "all",
     ) -> None:
-        data = unlisted(data)
+        data, given = unlisted(data), naming.given_names(name)
         super().__init__(listing(map(_name, data), 4))
         self.reviewed = True
         self._connection, self._workspace = connection, Workspace()
@@ -70,11 +72,16 @@ class Converted(Source):
                 for plan in self._plans
                 for extract in extraction.extract(plan, _first_columns(plan, asked, words))
             ]
-            for extract in self.extracts:
-                manifest = reader.manifests.get(extract.found.women.home or Path(), {})
+            homes = (extract.found.women.home or Path() for extract in self.extracts)
+            manifests = [reader.manifests.get(home, {}) for home in homes]
+            for extract, manifest in zip(self.extracts, manifests, strict=True):
                 extract.labels |= self.heed(manifest, extract.women.columns)
                 extract.refusals |= manifest.get("refusals", {})
                 self.refusals |= extract.refusals
+            if len(given) == len(self.extracts):  # the names are then the values of `survey` too
+                for extract, own in zip(self.extracts, given, strict=True):
+                    extract.part = replace(extract.part, name=own)
+            self.names = naming.renamed(pooling.full_names(self.extracts, manifests), given)
             if len(self.extracts) > 1:
                 self.pooled = pooling.own_facts(self.extracts, self.pooled)
             self._store(("women", "pregnancies"))
@@ -159,6 +166,7 @@ class Converted(Source):
         for name, texts in self.labels.items() if len(self.extracts) > 1 else ():
             if codes := _shared_codes(name, self.extracts):
                 self.labels[name] = Labels(texts, codes)
+        self._label_variables()
         whole_ids = all(frame["woman_id"].dtype.kind == "i" for frame in (women, pregnancies))
         whole_ids |= pregnancies.empty and women["woman_id"].dtype.kind == "i"
         self._text_ids = not whole_ids
@@ -166,6 +174,15 @@ class Converted(Source):
             self._connection.execute(_DROP[name])
             frame = women if name == "women" else pregnancies
             create_table(self._connection, name, frame, text_ids=self._text_ids)
+
+    def _label_variables(self) -> None:
+        """A mapping's labels hold over a file's, and a file's over a preset's. The first wins."""
+        usual, theirs, mapped = dict[str, str](), dict[str, str](), dict[str, str]()
+        for extract in reversed(self.extracts):
+            usual |= naming.usual_labels(extract.found.mapping.preset)
+            theirs |= extract.variable_labels()
+            mapped |= extract.found.mapping.variable_labels
+        self.variable_labels = usual | self.variable_labels | theirs | mapped
 
 
 def open_tables(data: Data, reader: Reader) -> list[list[RawTable]]:

@@ -9,12 +9,13 @@ import pandas as pd
 
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError
+from fertsql.base.names import fold
 from fertsql.schema.requirements import BIRTHS, MOTHER_IDS, MOTHERS_ONLY
 from fertsql.sources import appended, blank_answers, calendar, histories, review, women
 from fertsql.sources.appended import Part
 from fertsql.sources.extracts import Extract
 from fertsql.sources.lacks import childless_missing, missing_column
-from fertsql.sources.mapping import approximation, dates, matching, recoding
+from fertsql.sources.mapping import approximation, covariates, dates, matching, recoding
 from fertsql.sources.mapping.binding import History
 from fertsql.sources.mapping.calendars import CALENDARS
 from fertsql.sources.mapping.rules import Rule, SurveyMapping
@@ -92,6 +93,8 @@ def _survey(
     style = {"date_order": order, "calendar": matching.calendar(found.mapping, mine)}
     mine = mine.styled(**style)
     one = Extract(found, part, rows, history, mine.style, mothers=mothers)
+    if column := mine.columns.get(fold(found.mapping.survey_column or "")):
+        one.code = str(next(iter(covariates.covariate(mine, column)[0].dropna()), ""))
     coarse = women.add_women(one, plan, mine)
     _mark_absent(one)
     link = plan.link[plan.women["woman_id"].index(one.ids[0])] if plan.link else None

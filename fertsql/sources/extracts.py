@@ -2,16 +2,20 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from itertools import product
 
 import pandas as pd
 
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError
+from fertsql.base.names import fold
+from fertsql.schema import kind_of
 from fertsql.sources.appended import Part
 from fertsql.sources.detection import Found
 from fertsql.sources.mapping import covariates
 from fertsql.sources.mapping.binding import History
 from fertsql.sources.mapping.rules import Rules
+from fertsql.sources.naming import tidy_label
 from fertsql.sources.readers.columns import Array, RawColumns, Style
 
 _MOST_GROUPS = 200  # a column with more values is free text, not a breakdown
@@ -28,6 +32,7 @@ class Extract:
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)  # optional ones once asked for
     rules: dict[str, dict[str, str]] = field(default_factory=dict)  # where each column came from
     labels: dict[str, list[str]] = field(default_factory=dict)
+    code: str = ""  # its value of the mapping's survey column, such as v000
     ever_married: bool = False
     refusals: dict[str, list[str]] = field(default_factory=dict)  # as in `Source`
 
@@ -47,6 +52,18 @@ class Extract:
     @property
     def pregnancies(self) -> pd.DataFrame:
         return self.tables["pregnancies"]
+
+    def variable_labels(self) -> dict[str, str]:
+        """Those that the files give to the covariates that have been loaded."""
+        found, labels = self.found, {}
+        births = [one.table for one in (*found.fallbacks, self.history) if not one.wide]
+        for name, tables in (("pregnancies", births), ("women", [found.women])):
+            keys = set(map(fold, self.tables[name])) - set(map(fold, found.mapping.covariates))
+            for table, key in product(tables, sorted(keys)):
+                title = key in table.positions and table.titles.get(table.spelling(key))
+                if title and fold(title) not in (key, "") and not kind_of(name, key):
+                    labels[key] = tidy_label(title)
+        return labels
 
     def of_mothers(self, raw: RawColumns, key: str) -> bool:
         """Whether a column is the same in all of a woman's rows."""

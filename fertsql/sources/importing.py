@@ -27,7 +27,7 @@ from fertsql.sources.converted import Converted
 from fertsql.sources.extracts import Extract
 from fertsql.sources.folder import require_replaceable, write_folder
 from fertsql.sources.mapping.parsing import OWN
-from fertsql.sources.opening import Data, Keep, MappingFile, Memory, Preset, Threads
+from fertsql.sources.opening import Data, Keep, MappingFile, Memory, Name, Preset, Threads
 from fertsql.sources.pooling import survey_names
 
 _PARTS = {BIRTHS: BIRTHS, MOTHERS_ONLY: ALL_WOMEN, MOTHER_IDS: MOTHER_IDS}  # by refusal
@@ -39,6 +39,7 @@ def import_survey(
     out: Annotated[PathLike, "The folder to write. An earlier survey folder there is replaced."],
     preset: Preset = None,
     mapping: MappingFile = None,
+    name: Name = None,
     keep: Keep = (),
     threads: Threads = None,
     memory: Memory = None,
@@ -52,12 +53,15 @@ def import_survey(
         connection = engine.connection
         with messages.overheard() as said:
             kept = [keep] if isinstance(keep, str) else keep
-            source = Converted(connection, sources, preset=preset, mapping=mapping, keep=kept)
+            source = Converted(
+                connection, sources, preset=preset, mapping=mapping, name=name, keep=kept
+            )
         with closing(source):
             tables = [*schema.TABLES, *source.load_tables()]
             names = survey_names(source.extracts)
             surveys = [_record(*pair) for pair in zip(names, source.extracts, strict=True)]
             manifest = source.manifest(said)
+            named = [("Detected", "name", listing(source.names.values(), len(source.names)))]
             manifest |= {"surveys": surveys, "notes": messages.texts(said, "note")}
             columns = {table: connection.table(table).columns for table in tables}
             absent = [part for need, part in _PARTS.items() if need in source.refusals]
@@ -67,7 +71,9 @@ def import_survey(
         messages.send(doubt)
     for what, cases in errors.items():
         messages.warn(f"The data have {what}: {cases:,}.", "See `fertsql check`.")
-    return pd.DataFrame(_report(surveys, columns, absent), columns=["section", "item", "detail"])
+    return pd.DataFrame(
+        [*named, *_report(surveys, columns, absent)], columns=["section", "item", "detail"]
+    )
 
 
 def _record(name: str, extract: Extract) -> dict[str, Any]:

@@ -71,11 +71,12 @@ def repeat_warnings(saved: Mapping[str, Any]) -> None:
 
 def _well_formed(part: Any) -> bool:
     """Of a manifest, or of its entry for an optional table or a pooled survey."""
-    keys = ("labels", "codes", "refusals", "advice", OPTIONAL, POOLED)
+    keys = ("labels", "codes", "refusals", "advice", "names", "variable_labels", OPTIONAL, POOLED)
     if not isinstance(part, dict) or not all(isinstance(part.get(key, {}), dict) for key in keys):
         return False
     lists = [part.get(key, []) for key in ("warnings", "files", "absent")]
     lists += part.get("labels", {}).values()
+    lists += [list(part.get(key, {}).values()) for key in ("names", "variable_labels")]
     texts = all(isinstance(one, list) and all(isinstance(t, str) for t in one) for one in lists)
     refusals, codes = part.get("refusals", {}).values(), part.get("codes", {}).values()
     pairs = all(isinstance(one, list) and list(map(type, one)) == [str, str] for one in refusals)

@@ -47,6 +47,8 @@ class Joined(RawTable):
         super().__init__(women.name, header)
         self.format, self.style, self.title = women.format, women.style, women.title
         self.home, self.origin = women.home, women.origin
+        tables = (*(module.table for module in modules), women)
+        self.titles = {name: title for table in tables for name, title in table.titles.items()}
         self.absent: dict[str, Array] = {}  # for each module read: which women it lacks
 
     def chunks(self, positions: Sequence[int]) -> Iterator[Chunk]:

@@ -10,7 +10,9 @@ import pandas as pd
 from fertsql import schema
 from fertsql.base import messages
 from fertsql.base.errors import listing
+from fertsql.base.months import year_and_month
 from fertsql.base.names import fold
+from fertsql.sources import naming
 from fertsql.sources.extracts import Extract
 from fertsql.sources.histories import stack
 from fertsql.sources.review import FACTOR, review_pooled
@@ -31,6 +33,27 @@ def survey_names(extracts: Sequence[Extract]) -> list[str]:
         names.append(extract.name or origin or home or table.title or SURVEY)
     uses = Counter(names)
     return [f"{name} {at}" if uses[name] > 1 else name for at, name in enumerate(names, 1)]
+
+
+def full_names(
+    extracts: Sequence[Extract], manifests: Sequence[Mapping[str, Any]]
+) -> dict[str, str]:
+    """`Source.names`, given the manifest of each extract."""
+    names = {}
+    for own, one, values, manifest in zip(
+        survey_names(extracts), extracts, _survey_columns(extracts), manifests, strict=True
+    ):
+        stored, months = naming.stored_names(manifest, own), one.women["interview_cmc"].dropna()
+        ends = months.quantile([0.01, 0.99], "nearest").dropna()  # without a stray date
+        years = [year_and_month(int(month))[0] for month in ends]
+        preset = "simulated" if manifest.get("simulated") else str(one.found.mapping.preset)
+        name = stored.get(naming.ONLY) or naming.survey_name(own, years, preset, one.code)
+        if len(extracts) == 1:
+            return stored or {naming.ONLY: name}
+        for value in values.unique():
+            earlier = stored.get(value) or stored.get(value.removeprefix(f"{own} "))
+            names[value] = earlier or (name if value == own else value)
+    return naming.told_apart(names)
 
 
 def pool(extracts: Sequence[Extract]) -> tuple[pd.DataFrame, pd.DataFrame, dict[str, list[str]]]:

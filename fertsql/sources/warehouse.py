@@ -14,6 +14,7 @@ from fertsql.base.errors import FertsqlError, UnsupportedError
 from fertsql.base.files import PathLike
 from fertsql.base.names import fold
 from fertsql.base.secrets import redact
+from fertsql.sources import naming
 from fertsql.sources.base import Source
 from fertsql.sources.folder import doubt_names
 from fertsql.sources.manifest import parse_manifest
@@ -31,6 +32,8 @@ class WarehouseSource(Source):
         made = self._views(self.stored)
         labels = self.heed(stored_manifest(warehouse, place), made["women"].columns)
         self.labels = labels | made["women"].labels
+        usual = naming.usual_labels(rules.preset)
+        self.variable_labels = {**usual, **self.variable_labels, **rules.variable_labels}
         self.relations = {name: view.relation for name, view in made.items()}
 
     def _views(self, stored: dict[str, exp.Table]) -> dict[str, views.View]:
@@ -65,6 +68,7 @@ def connect(
     *,
     preset: str | None = None,
     mapping: PathLike | None = None,
+    name: str | Sequence[str] | None = None,
     threads: int | None = None,
     memory: str | None = None,
 ) -> tuple[SurveyTables, WarehouseSource]:
@@ -78,6 +82,7 @@ def connect(
     warehouse = start(engine, threads=threads, memory=memory)
     try:
         source = WarehouseSource(warehouse, os.fspath(data[0]) if data else None, rules)
+        source.names = naming.renamed(source.names, naming.given_names(name))
         return SurveyTables(warehouse, source.relations), source
     except BaseException:
         warehouse.close()

@@ -21,6 +21,7 @@ from fertsql.dataset import Dataset
 from fertsql.tabulate import stacking, windows
 from fertsql.tabulate.age_range import AgeRange
 from fertsql.tabulate.conditions import parse_condition
+from fertsql.tabulate.labelling import labelled
 from fertsql.tabulate.subgroups import column_texts
 from fertsql.tabulate.traits import PREGNANCY_TRAITS
 
@@ -40,6 +41,13 @@ def over_surveys(function: Analysis) -> Analysis:
 
 def answer(survey: Dataset, run: Run, options: Mapping[str, Any]) -> pd.DataFrame:
     """The result of `run`, which applies these options to the dataset that it is given."""
+    result = _answer(survey, run, options)
+    own = ["baseline", "period"] if result.attrs.get("windows") else ["baseline"]
+    columns = [*result.attrs.get("keys", ()), *result.attrs.get("references", ())]
+    return labelled(result, survey, [column for column in columns if column not in own])
+
+
+def _answer(survey: Dataset, run: Run, options: Mapping[str, Any]) -> pd.DataFrame:
     if not survey.surveys:
         return run(survey)
     column = str(survey.find("survey"))

@@ -33,7 +33,7 @@ from fertsql.sources.readers.encoding import read_text
 OWN = "none"  # the preset of files in fertsql's own columns
 PRESETS = (OWN, "wfs", "dhs", "mics", "nsfg", "ipums-dhs")  # in the order of detection
 
-_TOP = ("preset", "survey", "covariates", "labels", "cautions")
+_TOP = ("preset", "survey", "covariates", "labels", "variable_labels", "cautions")
 _PRESET_ONLY = ("codebook", "other_files")
 _FORMS = ("column", "value", "year", "month", "combine", "earliest")
 _OPTIONS = ("scale", "round", "values", "otherwise", "missing", "missing_from", "when", "format")
@@ -119,6 +119,7 @@ class MappingFile:
         layouts = {table: self._layouts(table, bases) for table, bases in base.layouts.items()}
         self._named += [("[labels]", name) for name in labels]
         cautions = self._table(document.get("cautions", {}), "[cautions]")
+        titles = self._table(document.get("variable_labels", {}), "[variable_labels]").items()
         return replace(
             base,
             women=women,
@@ -129,6 +130,7 @@ class MappingFile:
                 **{k: self._rules(v, f"[covariates] {k}", None) for k, v in covariates.items()},
             },
             labels={**base.labels, **labels},
+            variable_labels={fold(k): self._text(v, f"[variable_labels] {k}") for k, v in titles},
             cautions={**base.cautions, **{fold(k): str(v) for k, v in cautions.items()}},
             other_files={**base.other_files, **document.get("other_files", {})},
             codebooks=self._books or base.codebooks,

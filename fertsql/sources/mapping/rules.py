@@ -162,6 +162,7 @@ class SurveyMapping:
     named: tuple[tuple[str, str], ...] = ()  # the user's other keys, and the columns they name
     covariates: Mapping[str, Rules] = field(default_factory=dict)
     labels: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
+    variable_labels: Mapping[str, str] = field(default_factory=dict)
     keep: tuple[str, ...] | None = None
     detect: tuple[tuple[str, ...], ...] = ()
     cautions: Mapping[str, str] = field(default_factory=dict)
