@@ -1,15 +1,19 @@
 """The reference of commands."""
 
 import inspect
+import posixpath
+import re
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import typer
 
 from docs.references.markdown import bullets, link, names
 from fertsql.cli import framework, load_app, options
+from fertsql.compiler import catalog
 
 
 def _declared(*groups: framework.Function) -> list[str]:
@@ -24,12 +28,13 @@ _GROUPS = {
     "uncertainty": ["se", "strata", "psu", "difference", "design_effects", "covariance", "thin"],
     "output": _declared(options.writing),
 }
-_QUERY_PANEL = "Options of the queries"  # those of `compile`, which are the macros' arguments
+_QUESTIONS = Path(__file__).parents[1] / "how-to" / "which-command.md"
+_EXAMPLES = 2  # --help has them all
 _INTRODUCTION = """\
 # Commands
 
 To find a command, see [From a question to its command](../how-to/which-command.md).
-`fertsql COMMAND --help` lists all its options in one place.
+`fertsql COMMAND --help` lists all its options in one place, with more examples.
 
 ## Shared options
 
@@ -58,12 +63,19 @@ class Option:
 
     @property
     def default(self) -> str:
-        return "".join(self.help.partition("Default")[1:])
+        return "".join(self.help.partition("Default")[1:]) or "No default."
 
 
 def commands() -> dict[str, Any]:
     """Each command as Click has it, by name."""
     return dict(typer.main.get_command(load_app()).commands)  # type: ignore[attr-defined]
+
+
+def guide(name: str) -> str:
+    """A link to the page that explains a command: the first that its question leads to."""
+    answers = re.findall(r"\[(`.*?`)\]\((.*?)\)", _QUESTIONS.read_text("utf-8"))
+    target = next(page for text, page in answers if f"`{name}`" in text)
+    return f"[Guide]({posixpath.normpath(f'../how-to/{target}')})."
 
 
 def page() -> Iterator[str]:
@@ -79,8 +91,9 @@ def page() -> Iterator[str]:
     for panel in dict.fromkeys(command.rich_help_panel for command in every):
         yield f"## {panel}\n"
         for command in (one for one in every if one.rich_help_panel == panel):
-            yield f"### {command.name}\n\n{command.help}\n"
-            yield "\n".join(["```sh", *(f"fertsql {e}" for e in examples[command.name]), "```\n"])
+            yield f"### {command.name}\n\n{command.help} {guide(command.name)}\n"
+            typed = [f"fertsql {example}" for example in examples[command.name][:_EXAMPLES]]
+            yield "\n".join(["```sh", *typed, "```\n"])
             yield from bullets(_options(command, groups, described))
 
 
@@ -102,8 +115,9 @@ def _options(
     described: dict[tuple[str, str], tuple[Option, str]],
 ) -> list[str]:
     """The command's options. Those that are new are added to `described`."""
-    of_queries = [Option.of(one) for one in command.params if one.rich_help_panel == _QUERY_PANEL]
-    others = [option for option in map(Option.of, command.params) if option not in of_queries]
+    parameters = sorted(command.params, key=lambda one: one.opts[0].startswith("-"))
+    of_queries = [Option.of(one) for one in parameters if _of_macros(command, one)]
+    others = [option for option in map(Option.of, parameters) if option not in of_queries]
     items = []
     borrowed = defaultdict(list)
     for option in others:
@@ -118,11 +132,17 @@ def _options(
             borrowed[place].append(option.flag)
     items += [f"{names(flags)}: As in {place}." for place, flags in borrowed.items()]
     if of_queries:
-        flags = names(option.flag for option in of_queries)
+        flags = names(re.findall(r"--[\w-]+", " ".join(option.usage for option in of_queries)))
         items.append(f"{flags}: The [arguments of the queries](macros.md#arguments).")
     if taken := [part for item in groups.items() if (part := _part_of_group(*item, others))]:
         items.append(f"Shared: {'; '.join(taken)}.")
     return items
+
+
+def _of_macros(command: Any, parameter: Any) -> bool:
+    """Whether `compile` only passes the option on, with the description that the macros have."""
+    declared = catalog.parameters().get(parameter.name) if command.name == "compile" else None
+    return declared is not None and parameter.help.startswith(declared.description)
 
 
 def _part_of_group(title: str, group: list[Option], own: list[Option]) -> str:

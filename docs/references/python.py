@@ -8,16 +8,16 @@ from collections.abc import Container, Iterator
 from typing import Any
 
 import fertsql
-from docs.references.commands import commands
+from docs.references.commands import commands, guide
 from docs.references.markdown import bullets, in_words, link, names
 
 _FURTHER_TYPES = {"Mapping": "a dict", "DataFrame": "a DataFrame", "Survey": "an open survey"}
-_DEFAULT_WINDOW = re.compile(r" The default window is [^.]*\.")  # the command's --months gives it
 _INTRODUCTION = """\
 # Python reference
 
 These names and `__version__` are public. Every submodule is private.
-[Use Python](../how-to/python.md) has examples.
+[Use Python](../how-to/python.md) has examples. The guide of a method explains its columns, and so
+does `help(survey.tfr)`.
 
 If an entry names a command, it takes that command's options as keywords: `--years-before` is
 `years_before`, and a flag is `True` or `False`. The methods of `Survey` leave the
@@ -65,7 +65,7 @@ def _entry(name: str, member: Any, every: dict[str, Any], said: dict[str, str]) 
         for key, one in parameters.items()
         if key not in optional or one.kind is not one.KEYWORD_ONLY or one.default is one.empty
     }
-    paragraphs = [_DEFAULT_WINDOW.sub("", _unwrapped(one)) for one in text.strip().split("\n\n")]
+    paragraphs = [_unwrapped(one) for one in text.strip().split("\n\n")]
     new = [one for one in paragraphs if said.setdefault(one, name) == name]
     yield f"### {name}\n"
     if new and new[0] != paragraphs[0]:  # a function that is bound as a method, and says so
@@ -73,6 +73,8 @@ def _entry(name: str, member: Any, every: dict[str, Any], said: dict[str, str]) 
         return
     if callable(member) and (own or not parameters):
         yield _call(name, list(own.values()), more=own != parameters)
+    if command and not own and name.startswith("Survey."):
+        paragraphs = [" ".join([paragraphs[0], *_about_the_result(paragraphs[1:])])]
     yield from (f"{one}\n" for one in paragraphs)
     items = []
     borrowed = defaultdict(list)
@@ -85,6 +87,12 @@ def _entry(name: str, member: Any, every: dict[str, Any], said: dict[str, str]) 
     yield from bullets(items)
     if command and own != parameters:
         yield _keywords(command, list(parameters.values()), own) + "\n"
+
+
+def _about_the_result(paragraphs: list[str]) -> list[str]:
+    """The sentences that say what a method returns. Its command and its guide say the rest."""
+    sentences = re.split(r"(?<=\.) ", " ".join(paragraphs))
+    return [one for one in sentences if one.startswith("Returns") or "`attrs" in one]
 
 
 def _call(name: str, shown: list[inspect.Parameter], more: bool) -> str:
@@ -110,7 +118,7 @@ def _keywords(command: Any, parameters: list[inspect.Parameter], own: Container[
     for annotation, words in _FURTHER_TYPES.items():
         if further := [one.name for one in keywords if annotation in str(one.annotation)]:
             sentences.append(f"{in_words(further)} can also be {words}.")
-    return " ".join(sentences)
+    return " ".join([*sentences, guide(command.name)])
 
 
 def _described(

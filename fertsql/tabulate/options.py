@@ -62,8 +62,8 @@ class StatusOptions(SampleOptions, total=False):
     difference: Annotated[
         str | None,
         "A column of `by`, or 'period'. Each row then gives its value minus that of the first "
-        "group or period. A fall over time is negative if the earliest period is first, as with "
-        "`years_before` 10,5,0. With 0,5,10 the latest is first, and a fall is positive.",
+        "group or period. So a fall over time is negative if the earliest period is first, and "
+        "positive if the latest is first.",
     ]
     design_effects: Annotated[
         bool | None,

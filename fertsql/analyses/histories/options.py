@@ -12,8 +12,8 @@ Level = Literal["low", "medium", "high"]
 
 Estimate = Annotated[
     Level | None,
-    "Which count of births to use: low (as reported), medium or high. The analysis `estimates` "
-    "explains them. Default: low, unless you give a correction.",
+    "Which count of births to use: low (as reported), medium or high, as in `estimates`. "
+    "Default: low, unless you give a correction.",
 ]
 StartColumn = Annotated[
     str | None,
