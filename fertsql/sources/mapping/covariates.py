@@ -11,7 +11,7 @@ import pandas as pd
 from fertsql.base.errors import FertsqlError
 from fertsql.sources.base import Labels
 from fertsql.sources.readers import numerals
-from fertsql.sources.readers.columns import Array, Column, RawColumns, as_text, lines
+from fertsql.sources.readers.columns import Array, Column, RawColumns, as_text
 
 _EXACT = 2**53
 _PADDED = re.compile(r"0\d+|\d{16,}")  # codes such as 007, which are not quantities
@@ -82,8 +82,6 @@ def _labelled(column: Column, codes: list[Any], order: Array) -> "tuple[pd.Serie
 def _spellings(values: Array) -> Any:
     """The distinct values, where 7, 7.0 and '7' are one but '07' is another."""
     if values.dtype != object:
-        return values
-    if "." not in (lines(values.tolist()) or "."):
         return values
     return {as_text(value).removesuffix(".0") for value in values}
 

@@ -24,7 +24,6 @@ MISSING = re.compile(r"\.[a-z]?|NA|N/A|n/a|<NA>|NaN|nan|NaT|NULL|null|#N/A|#NULL
 _LETTERED = re.compile(r"\.[a-z]")
 # The codes of a cell with no value: an empty one, and one that its file declares missing.
 EMPTY, UNKNOWN = -1, -2
-_MANY = 1_000
 _INTEGERS = re.compile(r"(?:(?:[1-9][0-9]{0,14}|0) )++")
 
 
@@ -85,10 +84,7 @@ class Column:
         if self.values.dtype != object:
             return self
         texts = self.values.tolist()
-        if _ordinary(texts, markers):
-            tidy: list[object] = list(map(str.strip, texts))
-        else:
-            tidy = [_clean(value, markers) for value in texts]
+        tidy = [_clean(value, markers) for value in texts]
         if all(map(operator.is_, tidy, texts)):
             return self
         values = np.empty(len(tidy), dtype=object)
@@ -196,24 +192,6 @@ def as_text(value: object) -> str:
     if isinstance(value, float | np.floating) and float(value).is_integer():
         return str(int(value))
     return str(value)
-
-
-def lines(values: Sequence[Any]) -> str | None:
-    """Texts as one, each ending in a line break, to be searched at once. None if they are not."""
-    try:
-        text = "\n".join(values) + "\n"
-    except TypeError:
-        return None
-    return text if text.count("\n") == len(values) else None
-
-
-def _ordinary(values: Sequence[Any], markers: bool) -> bool:
-    """Whether they are many, and need no more than to lose the spaces around them."""
-    text = lines(values) if len(values) > _MANY else None
-    if text is None or not text.isascii() or not text.replace("\n", "").isprintable():
-        return False
-    odd = rf"\n *+(?:=|(?:{MISSING.pattern})? *\n)" if markers else r"\n *+\n"
-    return not re.search(odd, "\n" + text)
 
 
 def _clean(value: object, markers: bool) -> object:

@@ -10,7 +10,6 @@ from fertsql.sources.readers.columns import Array, Column
 _WORD = 8
 _LOW_BYTES = np.array([2 ** (8 * count) - 1 for count in range(_WORD + 1)], dtype="<u8")
 _MOST_WORDS = 8  # longer cells are cheaper to take one by one
-_MOST_DIGITS = 15
 
 
 class Block:
@@ -59,21 +58,3 @@ def as_ascii(cells: Column, special: bytes) -> Column | None:
     if len(texts) != len(values):
         return None
     return Column("", cells.codes, texts).keeping(texts != "")
-
-
-def counted(cells: Column) -> Column | None:
-    """As `Column.counted`, for byte strings. None unless every cell is empty or a plain integer."""
-    if cells.values.dtype.kind != "S":
-        return None
-    lengths = np.strings.str_len(cells.values)
-    grid = cells.values.view(np.uint8).reshape(len(lengths), cells.values.itemsize)
-    longest = int(lengths.max(initial=0))
-    if longest > _MOST_DIGITS or ((grid[:, 0] == ord("0")) & (lengths > 1)).any():
-        return None
-    numbers = np.zeros(len(lengths), dtype=np.int64)
-    for at in range(longest):
-        digits, inside = grid[:, at] - np.uint8(ord("0")), at < lengths
-        if ((digits > 9) & inside).any():
-            return None
-        numbers = np.where(inside, 10 * numbers + digits, numbers)
-    return Column("", cells.codes, numbers).keeping(lengths > 0)

@@ -7,9 +7,10 @@ from decimal import Decimal
 from numbers import Real
 
 import numpy as np
+import pandas as pd
 
 from fertsql.base import messages
-from fertsql.sources.readers.columns import MISSING, Array, Column, Mask, RawColumns, lines
+from fertsql.sources.readers.columns import MISSING, Array, Column, Mask, RawColumns
 
 
 def _pattern(decimal: str, group: str) -> re.Pattern[str]:
@@ -76,10 +77,7 @@ def parse(raw: RawColumns, column: Column, *, whole: bool = False) -> Array:
 
     One decimal mark holds for the whole column. With `whole`, 1,390 can only be 1390.
     """
-    if column.values.dtype.kind in "iuf":
-        return column.values.astype(float)
-    text = lines(column.values.tolist()) or ""
-    if _PLAIN_LINES.fullmatch(text) and ("." not in text or _DECIMAL_POINT.search(text)):
+    if column.values.dtype.kind in "iuf" or _plainly_written(column.values):
         return column.values.astype(float)
     point = np.array([number(value) for value in column.values], dtype=float)
     if not any(isinstance(v, str) and ("," in v or "." in v) for v in column.values):
@@ -117,3 +115,12 @@ def strictly(raw: RawColumns, column: Column, *, whole: bool = False) -> Array:
     bad[bad] = ~blank(column.values[bad])
     raw.refuse(column, bad, "is not a number. Correct it, or leave the cell empty.")
     return numbers
+
+
+def _plainly_written(values: Array) -> bool:
+    """Whether all can be read at once. Weights may be too many to read one by one."""
+    if pd.api.types.infer_dtype(values, skipna=False) != "string":
+        return False
+    text = "\n".join(values) + "\n"
+    plain = text.count("\n") == len(values) and _PLAIN_LINES.fullmatch(text)
+    return bool(plain and ("." not in text or _DECIMAL_POINT.search(text)))

@@ -83,11 +83,7 @@ class Splitter:
         return None if padded else marks
 
     def _column(self, cells: Column) -> Column:
-        numbers = None if self.verbatim else cutting.counted(cells)
-        if numbers:
-            return numbers
-        plain = cutting.as_ascii(cells, b'" ')
-        return plain or cutting.decoded(cells, self._text)
+        return cutting.as_ascii(cells, b'" ') or cutting.decoded(cells, self._text)
 
     def _text(self, raw: bytes) -> str:
         if raw.startswith(b'"'):
