@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from fertsql.sources.calendar import dhs, episodes, nsfg, own_strings
+from fertsql.sources.calendar import dhs, episodes, nsfg, own_strings, strings
 from fertsql.sources.calendar.settings import Settings
 from fertsql.sources.extracts import Extract
 
@@ -15,14 +15,14 @@ def add(extracts: Iterable[Extract]) -> None:
         runs = one.tables.pop(_TABLE, None)  # so that a refusal leaves nothing half done
         settings = Settings.of(one.found.mapping.section(_TABLE).settings)
         if settings.states:
-            found = own_strings.read(one, settings)
+            found = strings.read(one, own_strings.find(one, settings))
         elif runs is not None:
             runs, rules = episodes.completed(one, runs, settings.months), one.rules[_TABLE]
             rules = {"outcome": rules["state"]} | rules
             found = runs, {name: rules[name] for name in runs.columns if name in rules}
-        elif dhs.is_in(one.found.women):
-            found = dhs.read(one, settings)
-        elif nsfg.is_in(one.found.women):
+        elif dhs.STATES in one.found.women.positions:
+            found = strings.read(one, dhs.find(one, settings))
+        elif one.found.women.positions.keys() & nsfg.FIRST_COLUMNS:
             found = nsfg.read(one)
         else:
             continue

@@ -16,8 +16,8 @@ from fertsql.sources.extracts import Extract
 from fertsql.sources.mapping.calendars import CALENDARS
 from fertsql.sources.mapping.matching import spellings
 from fertsql.sources.readers.columns import Array, RawColumns
-from fertsql.sources.readers.table import Header
 
+STATES, _REASONS = "vcal_1", "vcal_2"
 _WIDTH = 80
 _DOS_LETTERS = dict(zip("àáâ", "αßΓ", strict=True))  # the bytes E0 to E2, in two code pages
 
@@ -27,19 +27,15 @@ def codes() -> dict[str, Any]:
     return tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
 
 
-def is_in(table: Header) -> bool:
-    return "vcal_1" in table.positions
-
-
-def read(one: Extract, settings: Settings) -> grids.Read:
+def find(one: Extract, settings: Settings) -> strings.Strings:
     table = one.found.women
     present = table.positions.keys()
-    texts = table.read(present & {"vcal_1", "vcal_2"}, verbatim=True).take(one.rows)
+    texts = table.read(present & {STATES, _REASONS}, verbatim=True).take(one.rows)
     keys = present & {"v000", "v007", "v017", "v019"}
     raw = grids.standard(one, table.read(keys).take(one.rows)) if keys else texts
     letters, reason_letters = _letters(raw)
     letters |= settings.letters
-    whole = Texts.of(texts.columns["vcal_1"])
+    whole = Texts.of(texts.columns[STATES])
     first = grids.numbers(raw, "v017") + CALENDARS[one.style.calendar]
     interviews = grids.floats(one.women, "interview_cmc")
     expected = grids.numbers(raw, "v019")
@@ -51,21 +47,18 @@ def read(one: Extract, settings: Settings) -> grids.Read:
         lengths, shifts = states.lengths(), _WIDTH - states.lengths()
         expected = np.where(np.isnan(expected) & (whole.lengths() == _WIDTH), lengths, expected)
         _require_length(texts, lengths, expected)
-    return strings.read(
-        one,
-        strings.Strings(
-            file=table.name,
-            states=states,
-            shifts=shifts,
-            indents=_WIDTH - lengths,
-            lengths=lengths,
-            widths=np.full(len(lengths), _WIDTH),
-            first_cmc=np.where(np.isnan(first), interviews - lengths + 1, first),
-            newest_first=True,
-            letters=letters,
-            reasons=Texts.of(texts.columns["vcal_2"]) if "vcal_2" in present else None,
-            reason_letters=reason_letters | dict(settings.reason_letters),
-        ),
+    return strings.Strings(
+        file=table.name,
+        states=states,
+        shifts=shifts,
+        indents=_WIDTH - lengths,
+        lengths=lengths,
+        widths=np.full(len(lengths), _WIDTH),
+        first_cmc=np.where(np.isnan(first), interviews - lengths + 1, first),
+        newest_first=True,
+        letters=letters,
+        reasons=Texts.of(texts.columns[_REASONS]) if _REASONS in present else None,
+        reason_letters=reason_letters | dict(settings.reason_letters),
     )
 
 
@@ -88,7 +81,7 @@ def _require_length(texts: RawColumns, lengths: Array, expected: Array) -> None:
     wrong = (lengths > 0) & ((lengths != expected) | (lengths > _WIDTH))
     if not wrong.any():
         return
-    place, count = texts.place(texts.columns["vcal_1"], wrong)
+    place, count = texts.place(texts.columns[STATES], wrong)
     if np.isnan(months := expected[wrong][0]):
         raise FertsqlError(
             f"{place} does not have {_WIDTH} characters, and neither v017 nor v019 says how many "

@@ -13,8 +13,8 @@ from fertsql.sources.extracts import Extract
 from fertsql.sources.mapping import covariates
 from fertsql.sources.mapping.rules import token
 from fertsql.sources.readers.columns import Array, Mask, RawColumns
-from fertsql.sources.readers.table import Header
 
+FIRST_COLUMNS = ("methhist011", "methx1")  # in 2002, and later
 # A month's state is the first of these that it mentions.
 _CODES = {
     "female_sterilization": [6],
@@ -47,13 +47,9 @@ _MONTHS_BEFORE = ("mc1mons1", "mc1mons2", "mc1mons3")
 _DATES = ("cmjan3yr", "cmstrtmc", "cmdatbgn", "cmdatbegin", *_MONTHS_BEFORE)
 
 
-def is_in(table: Header) -> bool:
-    return "methhist011" in table.positions or "methx1" in table.positions
-
-
 def read(one: Extract) -> grids.Read:
     table, interviews = one.found.women, grids.floats(one.women, "interview_cmc")
-    early = "methhist011" in table.positions
+    early = FIRST_COLUMNS[0] in table.positions
     mentions, sex = zip(*(_columns(month, early) for month in range(_MOST_MONTHS)), strict=True)
     wanted = {*_DATES, *sex, *(key for month in mentions for key in month)}
     raw = grids.standard(one, table.read(wanted & table.positions.keys()).take(one.rows))

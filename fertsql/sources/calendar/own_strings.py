@@ -20,7 +20,7 @@ from fertsql.sources.mapping.rules import Rule
 _SAMPLED = 200  # distinct strings that are searched for a separator
 
 
-def read(one: Extract, settings: Settings) -> grids.Read:
+def find(one: Extract, settings: Settings) -> strings.Strings:
     table = one.found.women
     for target in ("states", "reasons", "first_cmc"):
         if name := getattr(settings, target):
@@ -64,21 +64,18 @@ def read(one: Extract, settings: Settings) -> grids.Read:
     # Blanks may also fill the months between her interview and the survey's last.
     spare = whole.indents(at_end=not newest_first) if blank_months else 0
     ahead = np.clip(np.nan_to_num(first + lengths - 1 - interviews), 0, spare).astype(int)
-    return strings.read(
-        one,
-        strings.Strings(
-            file=table.name,
-            states=states,
-            shifts=shifts,
-            indents=shifts + ahead * newest_first,
-            lengths=lengths - ahead,
-            widths=whole.lengths(),
-            first_cmc=first,
-            newest_first=newest_first,
-            letters=letters,
-            reasons=reasons[0] if reasons else None,
-            reason_letters=settings.reason_letters or dhs.codes()["reasons"],
-        ),
+    return strings.Strings(
+        file=table.name,
+        states=states,
+        shifts=shifts,
+        indents=shifts + ahead * newest_first,
+        lengths=lengths - ahead,
+        widths=whole.lengths(),
+        first_cmc=first,
+        newest_first=newest_first,
+        letters=letters,
+        reasons=reasons[0] if reasons else None,
+        reason_letters=settings.reason_letters or dhs.codes()["reasons"],
     )
 
 

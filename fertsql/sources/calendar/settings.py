@@ -39,16 +39,12 @@ class Settings:
             _fail("months", "goes with a file of episodes. Month strings give their own length")
         if "states" in given and "order" not in given:
             _fail("order", 'is missing. Add order = "newest-first" or "oldest-first"')
-        return cls(
-            given.get("states"),
-            given.get("reasons"),
-            given.get("first_cmc"),
-            choose("order", given["order"], ORDERS) if "order" in given else None,
-            given.get("separator"),
-            _letters(given, "letters", ()),
-            _letters(given, "reason_letters", (*REASONS, *NOT_ENDED)),
-            months,
-        )
+        checked = dict(given)
+        if "order" in given:
+            checked["order"] = choose("order", given["order"], ORDERS)
+        checked["letters"] = _letters(given, "letters", ())
+        checked["reason_letters"] = _letters(given, "reason_letters", (*REASONS, *NOT_ENDED))
+        return cls(**checked)
 
 
 def _letters(given: Mapping[str, Any], key: str, choices: Collection[str]) -> dict[str, str]:
