@@ -11,8 +11,10 @@ from fertsql.backends.warehouse import Warehouse, match
 from fertsql.base.errors import FertsqlError, choose, listing
 from fertsql.base.files import PathLike
 from fertsql.base.names import fold
-from fertsql.compiler.inputs import StoredTable
-from fertsql.sources.mapping import binding, whole_runs
+from fertsql.compiler import assembly, constants
+from fertsql.compiler.inputs import StoredTable, standardized
+from fertsql.schema.calendar import ENDINGS
+from fertsql.sources.mapping import binding
 from fertsql.sources.mapping.calendars import STORED_FORMATS
 from fertsql.sources.mapping.distinct import Scanner
 from fertsql.sources.mapping.lookups import Lookups, column
@@ -38,9 +40,16 @@ class View:
     def relation(self) -> exp.Expr:
         if not self.joining:
             return self._renamed
+        rows = standardized("calendar", StoredTable(self._renamed, self.columns), {})
+        parameters = {"row_a_month": constants.literal("row_a_month" in self.joining)}
+        query = assembly.assemble("joined_runs", {"calendar": rows}, parameters)
+        for cte in reversed(query.args["with_"].pop().expressions):  # a view has no WITH list
+            (read,) = query.find_all(exp.Table)
+            read.replace(cte.this.subquery(f"{cte.alias}_rows"))
+        for node in query.walk():
+            node.comments = None
         names = [name for name in schema.REGISTRY["calendar"].columns if name in self.columns]
-        rows = StoredTable(self._renamed, self.columns)
-        return whole_runs.joined(rows, names, "row_a_month" in self.joining)
+        return exp.select(*names).from_(query.subquery("runs")).subquery("mapped")
 
     @property
     def _renamed(self) -> exp.Expr:
@@ -103,9 +112,29 @@ def build(
 
 
 def _plan_joining(view: View, scanner: Scanner | None) -> None:
-    view.joining = whole_runs.needs(view.values, scanner)
+    view.joining = _why_joined(view.values, scanner)
     if "endings" in view.joining and "outcome" not in view.values:
         view.values["outcome"], view.columns["outcome"] = exp.cast(exp.null(), "TEXT"), "text"
+
+
+def _why_joined(values: Mapping[str, exp.Expr], scanner: Scanner | None) -> set[str]:
+    """Why the rows must be joined, if they must: for a "row_a_month", or for "endings" as states.
+
+    `values` are the standard columns. Of a table that cannot be seen, only the mapping tells.
+    """
+    start, end, state = (values[name] for name in ("start_cmc", "end_cmc", "state"))
+    if scanner is None:
+        starts, ends = ({c.name for c in date.find_all(exp.Column)} for date in (start, end))
+        told = {"row_a_month": starts == ends, "endings": not isinstance(state, exp.Column)}
+        return {name for name, holds in told.items() if holds}
+    noted = [values[n].is_(exp.null()).not_() for n in ("end_reason", "outcome") if n in values]
+    tests = {
+        "endings": state.isin(*ENDINGS),
+        "row_a_month": start.eq(end),
+        "longer": exp.or_(exp.false(), *noted).and_(end > start),
+    }
+    found = scanner.ever(tests)
+    return found - {"longer", "row_a_month"} if "longer" in found else found
 
 
 def _bound(
