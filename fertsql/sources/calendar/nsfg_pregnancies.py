@@ -14,16 +14,8 @@ from fertsql.sources.readers.columns import Array, Mask
 OUTCOMES = ("live_birth", "abortion", "stillbirth", "miscarriage")
 
 _OUTCOME_CODES = {1: 0, 2: 1, 3: 2, 4: 3, 5: 3}  # 5 is ectopic, and 6 a current pregnancy
-_NEEDED = (
-    "caseid",
-    "datecon",
-    "datend",
-    "outcome",
-    "stopduse",
-    "whatmeth01",
-    "whystopd",
-    "resnouse",
-)
+_DENYING, _SEEKING = ("stopduse", "whatmeth01"), ("whystopd", "resnouse")
+_NEEDED = {"caseid", "datecon", "datend", "outcome", *_DENYING, *_SEEKING}
 
 
 @dataclass(frozen=True)
@@ -42,7 +34,7 @@ class Pregnancies:
     def read(cls, one: Extract, origin: Array, width: int) -> Self | None:
         """None if the file does not give months: from 2015 the public files give years."""
         table = one.found.history.table
-        if not table.positions.keys() >= set(_NEEDED):
+        if not table.positions.keys() >= _NEEDED:
             return None
         raw = grids.standard(one, table.read(table.positions.keys() & {*_NEEDED, "cmprgbeg"}))
         woman = grids.women_of(one, covariates.key(raw, raw.columns["caseid"]))
@@ -61,21 +53,20 @@ class Pregnancies:
             said: Mask = np.any([grids.numbers(raw, key) == 1 for key in keys], axis=0)
             return said
 
-        denied = says("stopduse", "whatmeth01")
+        denied = says(*_DENYING)
         pregnant = grids.painted(shape, woman, conception + 1, last)
         outcome = np.full(shape, -1, dtype=np.int8)
         for code, ours in reversed(_OUTCOME_CODES.items()):
             chosen = grids.numbers(raw, "outcome") == code
-            outcome[grids.painted(shape, woman[chosen], last[chosen], last[chosen]) & pregnant] = (
-                ours
-            )
+            ends = grids.painted(shape, woman[chosen], last[chosen], last[chosen])
+            outcome[ends & pregnant] = ours
         earlier = np.full(len(origin), np.nan)
         np.fmax.at(earlier, woman[last < 0], ended[last < 0])
         return cls(
             conceptions(~np.isnan(conception)),
             conceptions(denied),
             conceptions(~denied),
-            conceptions(says("whystopd", "resnouse")),
+            conceptions(says(*_SEEKING)),
             pregnant,
             outcome,
             earlier,

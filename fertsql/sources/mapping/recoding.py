@@ -16,11 +16,7 @@ from fertsql.base.errors import listing
 from fertsql.base.names import fold
 from fertsql.sources.mapping import covariates, dates, standard_codes
 from fertsql.sources.mapping.matching import holds, meets, spellings
-from fertsql.sources.mapping.rules import (
-    Rule,
-    Rules,
-    SurveyMapping,
-)
+from fertsql.sources.mapping.rules import Rule, Rules, SurveyMapping
 from fertsql.sources.mapping.words import TRUTHS, vocabulary
 from fertsql.sources.readers import numerals
 from fertsql.sources.readers.columns import EMPTY, MISSING, Array, Column, Mask, RawColumns, as_text

@@ -21,15 +21,7 @@ _COMPACT, _REFERENCE = 238, 255
 _WITH_ATTRIBUTES, _SHARED_AGAIN, _SHARED = (239, 240), 243, 244  # within byte code
 _ARRAYS = {LOGICAL: ">i4", INTEGER: ">i4", REAL: ">f8", 15: ">c16", 24: "u1"}
 _PAIRS = (2, 3, 5, 6, 17)  # pair lists, functions, promises, calls and dots
-_CONSTANTS = (
-    241,
-    242,
-    250,
-    251,
-    252,
-    253,
-    254,
-)  # NULL, and the environments that every session has
+_CONSTANTS = (241, 242, *range(250, 255))  # NULL, and the environments that every session has
 _NAMED_ENVIRONMENTS = (247, 248, 249)  # persistent ones, packages and namespaces
 _HAS_ATTRIBUTES, _HAS_TAG, _LATIN1 = 1 << 9, 1 << 10, 1 << 14
 _LONGEST_SEQUENCE = 2**28

@@ -17,6 +17,8 @@ from fertsql.sources.readers.archives import FAILURES
 from fertsql.sources.readers.columns import Style
 from fertsql.sources.readers.grids import HEAD_ROWS, Expected, Grid, Row, filled
 
+_FAILURES = (*FAILURES, NotImplementedError, KeyError, ValueError, SyntaxError, TypeError)
+
 
 class Sheet(Grid):
     format = "xlsx"
@@ -90,12 +92,5 @@ def _opened(path: Path, name: str, values: bool = True) -> Iterator[Any]:
                 warnings.simplefilter("ignore")  # about styles and extensions, which are not read
                 book = openpyxl.load_workbook(file, read_only=True, data_only=values)
             yield book
-        except (
-            *FAILURES,
-            NotImplementedError,
-            KeyError,
-            ValueError,
-            SyntaxError,
-            TypeError,
-        ) as error:
+        except _FAILURES as error:
             raise damaged(name, error) from error
