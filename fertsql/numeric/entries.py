@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fertsql.numeric.arrays import Floats, Ints, running
+from fertsql.numeric.arrays import Floats, Ints
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ class Entries:
             return cells
         changes = np.zeros((*cells.shape[1:], len(cells)))
         np.add.at(changes.reshape(-1), place, self.carry)
-        carried = running(np.add, _rows_first(changes))
+        carried = _rows_first(changes.cumsum(axis=-2, out=changes))
         if monthly:
             cells += carried
         else:

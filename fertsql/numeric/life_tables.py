@@ -8,7 +8,7 @@ from functools import reduce
 
 import numpy as np
 
-from fertsql.numeric.arrays import Floats, Ints, or_zero, ratio, running, total
+from fertsql.numeric.arrays import Floats, Ints, or_zero, ratio, total
 
 # Westoff and others (1979), Appendix II: most operations in the first year after the last wanted
 # birth come in its first month, so that year's mean is near its end value.
@@ -32,17 +32,13 @@ def progressed(rates: Floats, edges: Ints, every: int = 1) -> Floats:
 
     With `every`, only at the end of each run of that many bins.
     """
-    staying = 1 - rates
-    if not staying.max(initial=0) <= 1:
-        np.fmin(staying, 1, out=staying)  # which is 1 for a null
-    if staying.min(initial=0) < 0:
-        np.maximum(staying, 0, out=staying)
+    staying = np.fmin(1 - rates, 1).clip(0)  # which is 1 for a null
     widths = np.diff(edges)
     if (widths != 1).any():
         staying **= widths.astype(np.float64)
     if every > 1:
         staying = reduce(np.multiply, (staying[..., at::every] for at in range(every)))
-    proportions: Floats = 1 - running(np.multiply, staying)
+    proportions: Floats = 1 - staying.cumprod(axis=-1)
     if np.isnan(rates[..., 0]).any():
         return np.where(np.isnan(rates).all(axis=-1, keepdims=True), np.nan, proportions)
     return proportions
@@ -70,7 +66,7 @@ def births_by_order(progression_ratios: Floats) -> Floats:
 
     Nobody gets past a parity that has no exposure; without parity 0 nothing is known.
     """
-    reaching = running(np.multiply, or_zero(progression_ratios))
+    reaching = or_zero(progression_ratios).cumprod(axis=-1)
     return np.where(np.isnan(progression_ratios[..., :1]), np.nan, reaching)
 
 
@@ -85,7 +81,5 @@ def mean_within_years(at_year_ends: Floats, first_year: float = 0.5) -> Floats:
 def mean_within_bins(yearly: Floats, edges: Ints) -> Floats:
     """The mean of yearly values over each bin. The years start at the first edge."""
     years = (edges - edges[0]) // 12
-    if (np.diff(years) == 1).all():
-        return yearly[..., : years[-1]]
     means: Floats = np.add.reduceat(yearly[..., : years[-1]], years[:-1], axis=-1) / np.diff(years)
     return means

@@ -123,16 +123,8 @@ def _without_units(columns: Columns) -> Columns:
 
 def _by_series(columns: Columns) -> Iterator[tuple[int, Columns]]:
     number = columns["series"]
-    for position in range(number.min(), number.max() + 1) if len(number) else ():
-        if len(at := np.flatnonzero(number == position)):
-            # A series mostly comes in one run. Copying it lets go of the rest of the batch.
-            rows = slice(at[0], at[-1] + 1) if at[-1] - at[0] < len(at) else at
-            part = {
-                name: values[rows].copy() if isinstance(rows, slice) else values.take(rows)
-                for name, values in columns.items()
-                if name != "series"
-            }
-            carries = [name for name in _CARRIES if name in part]
-            if not any(part[name].any() for name in carries):
-                part = {name: values for name, values in part.items() if name not in carries}
-            yield position, part
+    for position in np.flatnonzero(np.bincount(number)).tolist():
+        rows = np.flatnonzero(number == position)
+        carries = any(columns[name].take(rows).any() for name in _CARRIES if name in columns)
+        dropped = ["series"] if carries else ["series", *_CARRIES]
+        yield position, {n: values.take(rows) for n, values in columns.items() if n not in dropped}

@@ -36,8 +36,8 @@ class Levels:
         combined = np.zeros(len(rows), dtype=np.int64)
         steps = zip(rows.items(), self._values, self._combinations, strict=True)
         for position, ((_, column), values, seen) in enumerate(steps):
-            codes = _codes(column, values)
-            combined = _positions(seen, combined * (len(values) + 1) + codes) if position else codes
+            paired = combined * (len(values) + 1) + _codes(column, values)
+            combined = seen.get_indexer(pd.Index(paired)).astype(np.int64) if position else paired
         if len(rows) and not 0 <= combined.min() <= combined.max() < len(self):
             raise LookupError("a key is not among those listed")
         return combined
@@ -60,25 +60,9 @@ def _natural(text: str) -> tuple[list[Any], str]:
 
 def _codes(column: "pd.Series[Any]", values: "pd.Index[Any]") -> Ints:
     """Positions in `values`, with missing after the last."""
-    if isinstance(column.dtype, np.dtype) and column.dtype.kind == values.dtype.kind == "i":
-        codes = _positions(values, column.to_numpy())
-    else:
-        codes = values.get_indexer(pd.Index(column)).astype(np.int64, copy=False)
+    codes = values.get_indexer(pd.Index(column)).astype(np.int64, copy=False)
     if len(codes) and codes.min() < 0:
         if (column.notna().to_numpy() & (codes < 0)).any():
             raise LookupError("a key is not among those listed")
         codes[codes < 0] = len(values)
     return codes
-
-
-def _positions(known: "pd.Index[int]", numbers: Ints) -> Ints:
-    """Where each number is among the sorted `known`, or -1. A small table beats hashing."""
-    if len(numbers) and len(known):
-        low, high = int(known[0]), int(known[-1])
-        if high - low < 4 * len(numbers) and low <= numbers.min() and numbers.max() <= high:
-            if high - low + 1 == len(known):
-                return np.subtract(numbers, low, dtype=np.int64)
-            table = np.full(high - low + 1, -1)
-            table[known.to_numpy(np.int64) - low] = np.arange(len(known))
-            return table.take(np.subtract(numbers, low, dtype=np.int64))
-    return known.get_indexer(pd.Index(numbers)).astype(np.int64, copy=False)

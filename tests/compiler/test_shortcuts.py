@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 import pytest
 from sqlglot import parse_one
@@ -10,7 +9,6 @@ from sqlglot import parse_one
 import fertsql
 from fertsql.backends import duck
 from fertsql.numeric import replication
-from fertsql.numeric.arrays import running
 from fertsql.tabulate import tabulation
 from tests.warehouse.cases import assert_agree, command_cases, result
 
@@ -89,11 +87,3 @@ def test_duckdb_keeps_half_of_the_memory_allowed():
             "SELECT current_setting('memory_limit')"
         )
         assert limit.fetchall() == [("512.0 MiB",)]
-
-
-@pytest.mark.parametrize("bins", [1, 2, 7, 16, 37])
-@pytest.mark.parametrize("operation", [np.add, np.multiply])
-def test_running_totals_are_the_same_when_bins_lie_far_apart(operation, bins):
-    values = np.random.default_rng(1).random((bins, 2, 300)).T
-    expected = operation.accumulate(values, axis=-1)
-    assert running(operation, values) == pytest.approx(expected, rel=1e-12)
