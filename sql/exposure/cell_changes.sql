@@ -10,17 +10,4 @@
 -- Parameters: none.
 SELECT * FROM spell_changes
 UNION ALL
-SELECT
-    seen.subgroup,
-    seen.period,
-    seen.stage,
-    seen.series,
-    clock_months.bin_start,
-    sum(seen.weight) AS amount,
-    0 AS carry,
-    count(*) AS unweighted,
-    0 AS unweighted_carry
-FROM observed_events AS seen
-INNER JOIN clock_months ON seen.clock_month = clock_months.clock_month
-WHERE seen.clock_month >= clock_months.bin_start
-GROUP BY seen.subgroup, seen.period, seen.stage, seen.series, clock_months.bin_start
+SELECT * FROM event_changes

@@ -29,21 +29,6 @@ events AS (
     INNER JOIN ended_pregnancies AS ended
         ON chosen.woman_id = ended.woman_id AND chosen.end_cmc = ended.end_cmc
     WHERE ended.end_cmc >= mothers.first_cmc
-),
-
-no_spells AS (
-    SELECT
-        subgroup,
-        stage,
-        series,
-        interview_cmc,
-        origin_cmc,
-        event_cmc AS first_cmc,
-        event_cmc AS last_cmc,
-        weight,
-        0 AS headcount
-    FROM events
-    WHERE stage < 0
 )
 
-SELECT * FROM cell_changes(spells := no_spells, events := events)
+SELECT * FROM event_changes(events := events)
