@@ -4,7 +4,7 @@
 
 Simulated surveys of N and of ten times N women are written to the work folder, and used again if
 they are there. The R baseline needs Rscript and its package survival. `--release` names a checkout
-of another version, to compare the report with.
+of another version, to compare the report and the brief with.
 """
 
 import argparse
@@ -55,6 +55,7 @@ class Setting:
     repeats: int
     release: Path | None
     commands: list[str] | None
+    small: str
 
     def survey(self, times: int = 1, *, calendar: bool = False) -> Path:
         women = self.women * times
@@ -156,7 +157,7 @@ def report(setting: Setting) -> Rows:
     if setting.release is None:
         return
     # Each version reads a folder that it wrote, and so finds its own audit there.
-    theirs = [sys.executable, "-c", f"import sys; sys.path[0] = {str(setting.release)!r}\n{_MAIN}"]
+    theirs = _fertsql_in(setting.release)
     folder, copy, out = setting.survey(), setting.work / "release", setting.work / "report.html"
     process([*theirs, "import", folder, "--out", copy])
     before, ours = best_of(
@@ -167,7 +168,21 @@ def report(setting: Setting) -> Rows:
     yield f"`report`, {setting.women:,} women", compared(ours, before, "the other version's")
 
 
-_MAIN = "from fertsql.cli import main; main()"
+def brief(setting: Setting) -> Rows:
+    words = ["report", setting.small, "--out", setting.work / "report.html"]
+    whole = _fertsql_in(setting.release) if setting.release else FERTSQL
+    full, ours = best_of(
+        setting.repeats,
+        lambda: process([*whole, *words]),
+        lambda: process([*FERTSQL, *words, "--brief"]),
+    )
+    against = "the other version's report" if setting.release else "the full report"
+    yield f"`report --brief`, {Path(setting.small).name}", compared(ours, full, against)
+
+
+def _fertsql_in(checkout: Path) -> list[str]:
+    start = f"import sys; sys.path[0] = {str(checkout)!r}; from fertsql.cli import main; main()"
+    return [sys.executable, "-c", start]
 
 
 def scaling(setting: Setting) -> Rows:
@@ -194,7 +209,7 @@ def scaling(setting: Setting) -> Rows:
         yield f"`{name}`, ten times the women", f"{growth}, {large.gigabytes:.2f} GB"
 
 
-PARTS = {p.__name__: p for p in (tfr, scan, averted, calendar, startup, report, scaling)}
+PARTS = {p.__name__: p for p in (tfr, scan, averted, calendar, startup, report, brief, scaling)}
 
 
 def show(name: str, setting: Setting) -> None:
@@ -211,11 +226,14 @@ def main() -> None:
     parser.add_argument("--repeats", type=int, default=8, help="the best of these times counts")
     parser.add_argument("--work", type=Path, help="keep the simulated surveys here")
     parser.add_argument("--release", type=Path, help="a checkout of another version")
+    parser.add_argument("--small", default="example-calendar", help="a survey for the brief")
     given = parser.parse_args()
     print("| Work | Measured |\n| --- | --- |", flush=True)
     with tempfile.TemporaryDirectory() as scratch:
         work = given.work or Path(scratch)
-        setting = Setting(given.women, work, given.repeats, given.release, given.commands)
+        setting = Setting(
+            given.women, work, given.repeats, given.release, given.commands, given.small
+        )
         for name in given.only:
             with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
                 fresh.submit(show, name, setting).result()
