@@ -6,6 +6,7 @@ labels    the further columns that name a row, such as age_start
 detail    columns that the terminal table leaves out unless asked
 later     columns that a pipe prints after the others, which so keep their released positions
 windows, difference   the periods, and the key that differences were taken over
+spans     the months that each of those periods covers, as a list of `Window`
 headline  the main estimate, whose errors are in se, ci_low and ci_high
 headings  shorter names of columns, for the terminal table
 alike     columns in the unit of the headline, which the terminal table rounds as it does that

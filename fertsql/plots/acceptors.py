@@ -50,7 +50,7 @@ def acceptors(result: pd.DataFrame, figure: Figure) -> None:
         if pd.notna(first):
             axes.set_xticks([m for m in range(step, rows["months"].max() + 1, step) if m >= first])
         axes.set(xlabel="Months from acceptance", ylabel=unit)
-    style.legend(figure, [(line, name) for name, line in entries.items()], "Method", width=22)
+    style.legend(figure, [(line, name) for name, line in entries.items()], "Method")
     figure.suptitle(title)
     style.footnote(
         figure, "Net: less the births that the method otherwise used would avert." if net else ""
@@ -105,9 +105,7 @@ def programme(result: pd.DataFrame, figure: Figure) -> None:
             births = (
                 rows.set_index("year")[f"{prefix}births_averted"].reindex(below.index).fillna(0)
             )
-            lap, place = divmod(index, len(style.COLOURS))
-            look = {"color": style.COLOURS[place], "hatch": ("", "///", "...", "xxx")[lap % 4]}
-            bars = axes.bar(below.index, births, bottom=below, edgecolor="white", **look)  # type: ignore[arg-type]
+            bars = axes.bar(below.index, births, bottom=below, **style.fill(index))
             entries.insert(0, (bars[0], name or "Gross"))
             below = below + births
         if f"{prefix}net_births_averted" in totals:

@@ -9,11 +9,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from fertsql.plots import plot_data, style, words
+from fertsql.plots import marks, style, words
 
 _MOST_NAMED_BINS = 10
 _MOST_LINES = 28
-_WIDEST = 3  # times the highest estimate; a scale that reached further would flatten every line
 
 
 def curves(
@@ -27,36 +26,40 @@ def curves(
     remark: str = "",
 ) -> list[Axes]:
     """Draw `points` that have the columns x and clock, the name of the horizontal axis."""
-    looks = plot_data.looks(table)
+    table = marks.marked(table)
+    looks = marks.looks(table)
     style.require_room(len(looks), _MOST_LINES, "lines", "panel")
-    parts = list(table.groupby("panel", sort=False))
-    panels = style.panels(figure, [str(name) for name, _ in parts], columns=table.attrs["across"])
-    down, across = style.grid(panels)
-    figure.set_size_inches((8, 9.5, 10.5)[across - 1], 4.6 if down == 1 else 1.1 + 2.5 * down)
+    names = list(table["panel"].unique().sort_values())
+    panels = style.panels(figure, names, columns=table.attrs["across"])
+    (down, across), compact = style.grid(panels), style.is_compact(figure)
+    style.resize(figure, (8, 9.5, 10.5)[across - 1], 4.4 if down == 1 else 0.9 + 2.5 * down)
     intervals = len(looks) <= len(style.COLOURS)
-    for place, (axes, (_, rows)) in enumerate(zip(panels, parts, strict=True)):
+    if not intervals:
+        table = table.assign(low=np.nan, high=np.nan)
+    low, high = marks.extent(table)
+    spare = 0.05 * (high - low) or 1
+    panels[0].set_ylim(low - spare, high + spare)
+    beyond: set[str] = set()
+    for place, (axes, name) in enumerate(zip(panels, names, strict=True)):
+        rows = table[table["panel"] == name]
         gap = np.diff(np.unique(rows["x"].astype(float))).min(initial=np.inf)
         for order, ((group, line), look) in enumerate(looks.items()):
             own = rows[(rows["group"] == group) & (rows["line"] == line)].sort_values("x")
             aside = (order - (len(looks) - 1) / 2) * min(0.1, 0.4 / len(looks))
             x = own["x"] + (aside * (gap if np.isfinite(gap) else 1) if whiskers else 0)
-            if intervals:
-                _interval(axes, x, own, look["color"], whiskers, faint=len(looks) > 2)
+            _interval(axes, x, own, look["color"], whiskers, faint=len(looks) > 2)
             _line(axes, x, own, look, order, small=across > 1 and len(own) > 12)
+            beyond |= _beyond(axes, x, own, look, whiskers=whiskers)
         if place + across >= len(panels) or table["clock"].nunique() > 1:
             axes.set_xlabel(rows["clock"].iloc[0])
         if place % across == 0:
-            axes.set_ylabel(plot_data.axis_label(table, unit, 44 if down == 1 else 23))
-        _ticks(axes, ticks, across)
-    for axes in panels:
+            width = 44 if down == 1 and not compact else 23
+            axes.set_ylabel(style.wrapped(marks.axis_label(table, unit), width))
+        _ticks(axes, ticks, 2 if compact else across)
         axes.axhline(0, color=style.GREY, linewidth=0.8, zorder=1)
-    highest = table["y"].max()
-    if intervals and table["low"].min() >= 0 and table["high"].max() > _WIDEST * highest > 0:
-        panels[0].set_ylim(-0.08 * highest, 1.5 * highest)
-        remark = f"{remark} Some intervals go beyond the top of the scale.".strip()
-    plot_data.legend(figure, table, 16 if across > 1 else 20)
-    marks = ("Whiskers" if whiskers else "Bands") if intervals else ""
-    plot_data.finish(figure, table, title, marks, remark)
+    marks.legend(figure, table)
+    drawn = "Whiskers" if whiskers else "Bands"
+    marks.finish(figure, table, title, drawn, remark, " ".join(sorted(beyond)))
     return panels
 
 
@@ -80,15 +83,16 @@ def _interval(
 def _line(
     axes: Axes, x: Any, rows: pd.DataFrame, look: dict[str, Any], order: int, *, small: bool
 ) -> None:
-    look = style.but(look, markersize=3.2 if small else 4.5)
-    unjoined, partial = style.but(look, linestyle="none"), rows["partial"]
+    look = look | {"markersize": 3.2 if small else 4.5}
+    unjoined: dict[str, Any] = look | {"linestyle": "none"}
+    partial = rows["partial"]
     axes.plot(x, rows["y"], gid="estimate", **(unjoined if partial.any() else look))
     if partial.any():  # a solid line would suggest a trend between totals that cover other bins
         axes.plot(x, rows["y"], color=look["color"], linestyle=":", linewidth=0.8, zorder=1.5)
-        axes.plot(x, rows["y"].mask(partial), zorder=1.5, **style.but(look, marker=""))
+        axes.plot(x, rows["y"].mask(partial), zorder=1.5, markevery=[], **look)
     if (thin := rows["thin"]).any():
         axes.plot(x[thin], rows["y"][thin], gid="thin", zorder=3, mfc="white", **unjoined)
-    for spot in zip(x[partial], rows["y"][partial], strict=True):
+    for spot in zip(x[rows["dagger"]], rows["y"][rows["dagger"]], strict=True):
         axes.annotate("\N{DAGGER}", spot, xytext=(5, 4), textcoords="offset points")
     if (empty := rows["y"].isna()).any():
         axes.update_datalim([(at, 0) for at in x[empty]])
@@ -100,6 +104,28 @@ def _line(
             gid="empty",
             transform=axes.get_xaxis_transform(),
         )
+
+
+def _beyond(
+    axes: Axes, x: Any, rows: pd.DataFrame, look: dict[str, Any], *, whiskers: bool
+) -> set[str]:
+    """Mark the points and whiskers that the scale cuts off, and return a sentence for each kind."""
+    bottom, top = axes.get_ylim()
+    ends, edge = rows[["y", "low", "high"]], axes.get_xaxis_transform()
+    said = set()
+    for side, outside in enumerate((ends < bottom, ends > top)):
+        cut = outside.any(axis="columns")
+        if outside[["low", "high"]].any(axis=None):
+            said.add(f"Some intervals go beyond the {'top' if side else 'bottom'} of the scale.")
+        if (shown := cut if whiskers else outside["y"]).any():
+            arrow = style.arrow(look, "up" if side else "down")
+            axes.plot(x[shown], [side] * shown.sum(), transform=edge, **arrow)
+        for at, value in zip(x[outside["y"]], rows["y"][outside["y"]], strict=True):
+            said.add("An arrow with a number: a point beyond the scale.")
+            text = words.number(value, 0 if abs(value) >= 20 else 1 if abs(value) >= 2 else 2)
+            offset = (6, -9 if side else 3)
+            axes.annotate(text, (at, side), offset, edge, "offset points", fontsize=8.5)
+    return said
 
 
 def _ticks(axes: Axes, ticks: Mapping[float, str] | None, across: int) -> None:

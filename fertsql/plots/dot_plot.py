@@ -1,103 +1,171 @@
-"""Estimates in named rows: a dot each, with its interval and its value."""
+"""Estimates in named rows: a dot each, with its interval, and its value in the margin."""
 
-import math
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+from matplotlib.ticker import FuncFormatter, MaxNLocator, NullLocator
 
-from fertsql.plots import plot_data, style, words
+from fertsql.plots import marks, style, words
 
-CLEAR = {"facecolor": "white", "linewidth": 0, "pad": 0.4}  # no grid line runs through a value
-_LONG_LINE = 0.16  # of the scale; at the end of such a line, a value would pass for its limit
+Fills = Mapping[str, dict[str, Any]]
+
 _MOST_DOTS = 150  # in a panel
+_LINE = 0.15  # inches, for a line of text
+_APART = 0.5  # of a row, between the totals and the others
 
 
 def dots(
-    figure: Figure, table: pd.DataFrame, title: str, unit: str, *, decimals: int, remark: str = ""
+    figure: Figure,
+    table: pd.DataFrame,
+    title: str,
+    unit: str | Mapping[str, str],
+    *,
+    decimals: int,
+    remark: str = "",
+    bars: Fills | None = None,
+    log: bool = False,
 ) -> list[Axes]:
-    """Draw `points` that have the column row, which names each one's place."""
-    looks = plot_data.looks(table)
-    parts = list(table.groupby("panel", sort=False))
-    most = max(len(rows) for _, rows in parts)
-    style.require_room(most, _MOST_DOTS, "estimates", "panel")
-    panels = style.panels(figure, [str(name) for name, _ in parts], columns=2, share=False)
+    """Draw `points`. If `unit` gives one for each panel, each has its own scale.
+
+    `bars` are columns of the table to stack under the dots, each with its fill. The column `text`
+    replaces the values that are written.
+    """
+    table = marks.marked(table)
+    looks = marks.looks(table)
+    bars = bars if bars and len(looks) == 1 else {}
+    if bars:
+        looks = {name: {"color": style.BLACK, "marker": "o", "markersize": 4} for name in looks}
+    if "text" not in table:
+        places = words.decimals_for(table["y"], decimals)
+        table["text"] = [words.number(value, places) for value in table["y"]]
+    parts = {str(name): rows for name, rows in table.groupby("panel", observed=True)}
+    style.require_room(max(map(len, parts.values())), _MOST_DOTS, "estimates", "panel")
+    names = [list(rows["row"].unique()) for rows in parts.values()]
+    alike = all(own == names[0] for own in names)
+    wide = 3 if alike and len(parts) in (3, 5, 6) else 2
+    panels = style.panels(figure, list(parts), columns=wide, share=False)
     down, across = style.grid(panels)
-    tall = 0.6 + max(0.9, most * (0.32 if len(looks) == 1 else 0.2))
-    figure.set_size_inches(8 if across == 1 else 10.5, 0.9 + down * tall)
-    names = [list(rows["row"].unique()) for _, rows in parts]
-    for place, (axes, (_, rows)) in enumerate(zip(panels, parts, strict=True)):
-        draw(axes, rows, looks, decimals, table)
-        frame(axes, table)
-        if table[["y", "high"]].max().max() <= 100 < axes.get_xlim()[1] and table["y"].min() >= 0:
-            axes.set_xticks(range(0, 101, 20))  # the room for the labels is no part of a percentage
+    lines = max(_named(row).count("\n") + 1 for row in table["row"])
+    row = max(0.28, _LINE * max(len(looks), lines) + 0.1)
+    heading = max(len(axes.get_title("left").splitlines()) for axes in panels)
+    tall = 0.4 + 0.2 * heading + max(0.6, row * (max(map(len, names)) + _APART))
+    style.resize(figure, (8, 10, 11)[across - 1] + 1.5 * (len(bars) > 2), 0.8 + down * tall)
+    beyond = False
+    for place, (axes, (name, rows)) in enumerate(zip(panels, parts.items(), strict=True)):
+        shared = isinstance(unit, str)
+        _frame(axes, *marks.extent(table if shared else rows, log=log), log=log)
+        at = _rows(axes, rows, ruled=len(looks) > 1)
+        _stack(axes, rows, at, bars)
+        for order, ((group, line), look) in enumerate(looks.items()):
+            own = (rows["group"] == group) & (rows["line"] == line)
+            aside = (order - (len(looks) - 1) / 2) * _LINE / (_LINE * len(looks) + 0.1)
+            beyond |= _draw(axes, rows[own], at[own] + aside, look)
         if place % across and names[place] == names[place - 1]:
             axes.tick_params(labelleft=False)
+        elif not place % across and not style.is_compact(figure):
+            axes.set_ylabel(style.label(table.attrs["axis"], max(16, int(10 * tall))))
         if place + across >= len(panels):
-            axes.set_xlabel(plot_data.axis_label(table, unit, 80 // across))
-    plot_data.legend(figure, table, 18, linestyle="none")
-    plot_data.finish(figure, table, title, "Lines", remark)
+            said = marks.axis_label(table, unit if isinstance(unit, str) else unit[name])
+            axes.set_xlabel(style.wrapped(said, 70 // across))
+    if named := [(Patch(**fill), fill["label"]) for fill in bars.values() if "label" in fill]:
+        style.legend(figure, named)
+    else:
+        marks.legend(figure, table, linestyle="none", markersize=6)
+    if style.is_compact(figure) and len(names[0]) * len(looks) > style.COMPACT_LINES:
+        for text in (text for axes in panels for text in axes.texts):
+            text.set_visible(False)
+    arrows = "An arrow: the line or its dot lies beyond the scale." if beyond else ""
+    marks.finish(figure, table, title, "Lines", remark, arrows)
     return panels
 
 
-def draw(
-    axes: Axes,
-    rows: pd.DataFrame,
-    looks: dict[tuple[str, str], dict[str, Any]],
-    decimals: int,
-    whole: pd.DataFrame | None = None,
-) -> None:
-    """Draw some `rows` of the `whole` table, whose points share a scale."""
-    lowest, highest = _extent(rows if whole is None else whole)
-    decimals = words.decimals_for((rows if whole is None else whole)["y"], decimals)
-    far = _LONG_LINE * (highest - lowest)
-    names = {name: place for place, name in enumerate(rows["row"].unique())}
-    for order, ((group, line), look) in enumerate(looks.items()):
-        own = rows[(rows["group"] == group) & (rows["line"] == line)]
-        y = own["row"].map(names) + (order - (len(looks) - 1) / 2) * 0.8 / len(looks)
-        look = look | {"linestyle": "none", "markersize": 6, "clip_on": False, "in_layout": False}
-        axes.hlines(y, own["low"], own["high"], look["color"], linewidth=1.6)
-        axes.plot(own["y"], y, gid="estimate", **look)
-        if (thin := own["thin"]).any():
-            axes.plot(own["y"][thin], y[thin], gid="thin", markerfacecolor="white", **look)
-        for at, value, high, partial in zip(y, own["y"], own["high"], own["partial"], strict=True):
-            if math.isnan(value):
-                axes.plot(0, at, gid="empty", **style.but(look, marker="x"))
-                continue
-            above = high - value > far and len(looks) == 1  # other lines leave no room above
-            text = words.number(value, decimals) + (" \N{DAGGER}" if partial else "")
-            if above:
-                write(axes, text, (value, at), (4, 6.5), clear=False)
-            else:
-                write(axes, text, (np.fmax(value, high), at), (6, 0))
-    axes.set_yticks(range(len(names)), [style.label(name, 34) for name in names])
-    axes.set_ylim(len(names) - 0.5, -0.5)
-    if len(looks) > 1:
-        for edge in range(1, len(names)):
-            axes.axhline(edge - 0.5, color=style.FAINT, linewidth=0.8, zorder=0)
+def _named(row: str) -> str:
+    return style.label(row or "Overall", 34)
 
 
-def write(
-    axes: Axes, text: str, at: tuple[float, float], offset: tuple[float, float], clear: bool = True
-) -> None:
-    """Write a value beside a place, at an offset in points."""
-    look: dict[str, Any] = {"va": "center", "fontsize": 9, "bbox": CLEAR if clear else None}
-    axes.annotate(text, at, offset, textcoords="offset points", in_layout=False, **look)
+def _rows(axes: Axes, rows: pd.DataFrame, *, ruled: bool) -> "pd.Series[float]":
+    """Name the rows, with any totals first and apart, and return each point's place."""
+    totals = list(rows["row"][rows["total"]].unique())
+    others = list(rows["row"][~rows["total"]].unique())
+    gap = _APART if totals and others else 0
+    places = {name: at + gap * (name in others) for at, name in enumerate(totals + others)}
+    axes.set_yticks(list(places.values()), [_named(name) for name in places])
+    axes.set_ylim(max(places.values()) + 0.5, -0.5)
+    if gap:
+        axes.axhline(len(totals) - 0.5 + gap / 2, color=style.GREY, linewidth=0.8, gid="apart")
+        for text in axes.get_yticklabels()[: len(totals)]:
+            text.set_fontweight("bold")
+    if ruled:
+        for at in [*places.values()][:-1]:
+            if not gap or at != len(totals) - 1:
+                axes.axhline(at + 0.5, color=style.FAINT, linewidth=0.8, zorder=0)
+    else:  # these lead the eye from a name to its value
+        axes.grid(visible=True, axis="y", linestyle=":")
+    return rows["row"].map(places).astype(float)
 
 
-def _extent(table: pd.DataFrame) -> tuple[float, float]:
-    ends = np.append(table[["y", "low", "high"]].to_numpy().ravel(), 0)
-    return np.nanmin(ends), np.nanmax(ends)
+def _stack(axes: Axes, rows: pd.DataFrame, at: "pd.Series[float]", bars: Fills) -> None:
+    left = pd.Series(0.0, rows.index)
+    for column, fill in bars.items():
+        known = rows[column].notna()
+        axes.barh(at[known], rows[column][known], 0.68, left[known], **fill)
+        left += rows[column].fillna(0)
 
 
-def frame(axes: Axes, table: pd.DataFrame, room: float = 0.2) -> None:
-    """One scale for all the points, from zero and with room for the values."""
-    low, high = _extent(table)
-    reach = (high - low) or 1
-    axes.set_xlim(low - 0.04 * reach * (low < 0), high + room * reach)
-    if low < 0:
-        axes.axvline(0, color=style.GREY, linewidth=0.8, zorder=1)
-    style.sideways(axes)
-    axes.tick_params("y", pad=6)
+def _draw(axes: Axes, rows: pd.DataFrame, at: "pd.Series[float]", look: dict[str, Any]) -> bool:
+    """Draw one series, and say whether any of it lies beyond the scale."""
+    look = {"markersize": 6} | look | {"linestyle": "none"}
+    edge = axes.get_yaxis_transform()
+    axes.hlines(at, rows["low"], rows["high"], look["color"], linewidth=look["markersize"] / 4)
+    axes.plot(rows["y"], at, gid="estimate", **look)
+    if (thin := rows["thin"]).any():
+        axes.plot(rows["y"][thin], at[thin], gid="thin", markerfacecolor="white", **look)
+    first, last = axes.get_xlim()
+    ends = rows[["y", "low", "high"]]
+    under, over = (ends < first).any(axis="columns"), (ends > last).any(axis="columns")
+    for side, cut in enumerate((under, over)):
+        if cut.any():
+            arrow = style.arrow(look, "left" if side == 0 else "right")
+            axes.plot([side] * cut.sum(), at[cut], transform=edge, **arrow)
+    texts = rows["text"] + np.where(rows["dagger"], "\N{DAGGER}", "")
+    for place, text in zip(
+        at, texts.mask(rows["y"].isna(), "\N{MULTIPLICATION SIGN}"), strict=True
+    ):
+        axes.annotate(
+            text,
+            (1, place),
+            (7, 0),
+            xycoords=edge,
+            textcoords="offset points",
+            va="center",
+            fontsize=9,
+        )
+    return bool((under | over).any())
+
+
+def _frame(axes: Axes, low: float, high: float, *, log: bool) -> None:
+    axes.grid(visible=False, axis="y")
+    axes.grid(visible=True, axis="x")
+    axes.tick_params("y", length=0)
+    axes.spines["left"].set_visible(False)
+    axes.axvline(1 if log else 0, color=style.GREY, linewidth=0.8, zorder=1)
+    if log:  # half and twice lie equally far from one
+        reach = max(high / low, 1.2)
+        axes.set_xscale("log")
+        axes.set_xlim(low / reach**0.04, high * reach**0.04)
+        steps = (
+            (1, 1.25, 1.5, 2, 3, 4, 5, 6.7, 8) if reach < 6 else (1, 2, 5) if reach < 300 else [1]
+        )
+        ticks = np.outer(10.0 ** np.arange(-6, 7), steps).ravel()
+        axes.set_xticks(ticks[(ticks >= low / reach**0.04) & (ticks <= high * reach**0.04)])
+        axes.xaxis.set_minor_locator(NullLocator())
+    else:
+        spare = 0.025 * (high - low) or 1
+        axes.set_xlim(low - spare, high + spare)
+        axes.xaxis.set_major_locator(MaxNLocator(4 if high > 1e4 else "auto", steps=[1, 2, 5, 10]))
+    axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: words.plain_number(value)))

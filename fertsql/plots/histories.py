@@ -43,7 +43,7 @@ def change(result: pd.DataFrame, figure: Figure) -> None:
         lines = {f"Treated, {when}": when for when in lines.values()}
         lines |= {f"Control, {when}": f"control_{when}" for when in ("before", "after")}
     rates = _by_age(result)
-    before, after = map(words.period, result.attrs["windows"][:2])
+    before, after = (words.when(result, at) for at in result.attrs["windows"][:2])
     rates.attrs["windows"] = []
     remark = f"Before: {before}. After: {after}."
     by_bin(figure, rates, lines, "Change in fertility", RATE, scale=1000, remark=remark)

@@ -4,15 +4,14 @@ from math import nan
 
 import pandas as pd
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from fertsql.plots import plot_data, words
 from fertsql.plots.dot_plot import dots
 from fertsql.plots.registry import draws
 
-_ROWS = {"all": "All methods", "modern": "Modern methods"}
 _COMPARISONS = {"births_averted": "Against former users", "against_nonusers": "Against non-users"}
 _TRUE = "True value"
+_MOST_ROWS = 8  # with subgroups
 
 
 @draws("impact")
@@ -38,20 +37,17 @@ def impact(result: pd.DataFrame, figure: Figure) -> None:
             truth=result["method"].map(truth), truth_ci_low=nan, truth_ci_high=nan
         )
         lines = {**lines, "truth": _TRUE}
-    methods = result["method"].map(lambda name: _ROWS.get(name) or words.name(name))
-    keys = plot_data.varying(result)
+    if plot_data.divisions(result):  # the subgroups need the colours
+        column = next((name for name in lines if result[name].notna().any()), change)
+        against = f"{lines[column]}." if lines.get(column) else ""
+        result, cut = plot_data.ranked(result, result[column], _MOST_ROWS)
+        cut = "" if plot_data.crowded(result) else cut
+        lines, remark = {column: ""}, " ".join(filter(None, (against, remark, cut)))
     named = {name: column for column, name in lines.items()}
-    if keys and methods.nunique() <= 2:  # a table of regions
-        row = words.subgroups(result, keys)
-        table = plot_data.points(result, named, keys=[], row=row, facet=methods)
-    else:
-        table = plot_data.points(result, named, row=methods)
+    rows = result["method"].replace({"modern": "modern_methods"})
+    table = plot_data.by_method(result.assign(method=rows), named)
     true = table["line"] == _TRUE
-    table = table.assign(thin=table["thin"] & ~true)[table["y"].notna() | ~true]
+    table = table.assign(grade=table["grade"] * ~true)[table["y"].notna() | ~true]
     table.attrs["window"] = ""  # use is that at the interview
-    decimals = 0 if table["y"].abs().max() >= 100 else 1
-    for axes in dots(figure, table, title, unit, decimals=decimals, remark=remark):
-        axes.xaxis.set_major_locator(MaxNLocator(4))
-        axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,.10g}"))
-    if truth:  # rows of three marks would make the figure too tall for a screen
-        figure.set_figheight(min(figure.get_figheight(), 6))
+    decimals = 0 if table["y"].abs().max() >= 1000 else 1
+    dots(figure, table, title, unit, decimals=decimals, remark=remark)

@@ -7,9 +7,8 @@ from matplotlib.collections import PolyCollection
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
-from fertsql.plots import style, words
+from fertsql.plots import marks, style, words
 from fertsql.plots.fertility import RATE
-from fertsql.plots.plot_data import unmarked
 from fertsql.plots.registry import draws
 
 _UNITS = {
@@ -18,7 +17,7 @@ _UNITS = {
     "births": "Births",
     "person_years": "Woman-years",
 }
-_DOTS = {"thin": 1.2, "very thin": 2.8}  # in points
+_DOTS = {1: 1.2, 2: 2.8}  # in points, for each grade of thinness
 
 
 @draws("lexis")
@@ -29,6 +28,8 @@ def lexis(result: pd.DataFrame, figure: Figure) -> None:
     cells["value"] *= 1000 if cell in ("rate", "se") else 1
     signed = differences and cell == "rate"
     scale, beyond = _scale(cells, signed=signed)
+    most = marks.nearly_all(cells["grade"] > 0)
+    cells["grade"] *= cells["grade"] >= marks.least_marked(cells["grade"])
     parts = list(cells.groupby("panel", sort=False))
     panels = style.panels(figure, [str(name) for name, _ in parts], columns=2)
     down, across = style.grid(panels)
@@ -43,12 +44,13 @@ def lexis(result: pd.DataFrame, figure: Figure) -> None:
     figure.colorbar(tiles, ax=panels, label=unit, extend=beyond, shrink=1 / down, aspect=28)
     title = f"Fertility by age and {'birth cohort' if time == 'cohort' else 'calendar year'}"
     figure.suptitle(title + (": differences" if differences else ""))
-    thin = cells["flag"].isin(list(_DOTS)).any()
+    dots = "very few women" if most else "few (small dot) or very few (large dot) women"
     style.footnote(
         figure,
         "Hatched: no women are observed.",
-        unmarked(result),
-        "Dots: the rate rests on few (small dot) or very few (large dot) women." if thin else "",
+        marks.unmarked(result),
+        f"{most} rates rest on few women." if most else "",
+        f"Dots: the rate rests on {dots}." if cells["grade"].any() else "",
     )
 
 
@@ -59,7 +61,7 @@ def _cells(result: pd.DataFrame, time: str) -> pd.DataFrame:
             "panel": words.subgroups(result, words.keys(result), named=True),
             "start": result[time].to_numpy(),
             "end": result[f"{time}_end"].to_numpy(),
-            "flag": result["flag"].to_numpy() if "flag" in result else "",
+            "grade": marks.flags(result)["grade"],
         }
     )
     if "matrix" not in result.attrs:
@@ -93,8 +95,8 @@ def _surface(axes: Axes, rows: pd.DataFrame, scale: Normalize, colours: str) -> 
         linewidths=0.3,
     )
     axes.add_collection(tiles)
-    for flag, size in _DOTS.items():
-        thin = (rows["flag"] == flag).to_numpy()
+    for grade, size in _DOTS.items():
+        thin = (rows["grade"] == grade).to_numpy()
         x, y = across[thin].mean(axis=1), up[thin].mean(axis=1)
         axes.plot(x, y, "o", color="white", markersize=size, markeredgewidth=0, gid="thin")
     axes.patch.set(hatch="////", edgecolor=style.FAINT)

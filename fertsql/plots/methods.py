@@ -1,33 +1,92 @@
-"""Plots of the contraceptive calendar: discontinuation, use by month, and acceptors."""
+"""Plots of contraception: prevalence, discontinuation, use by month, and acceptors."""
+
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.patches import Patch
 
+from fertsql.analyses.contraception.method_groups import ANY
 from fertsql.plots import plot_data, style, words
 from fertsql.plots.curves import curves
-from fertsql.plots.dot_plot import dots, write
+from fertsql.plots.dot_plot import dots
 from fertsql.plots.registry import draws
 
 _REASONS = {
-    "failure": ("Became pregnant", style.VERMILION),
-    "to_conceive": ("Wanted a pregnancy", style.GREEN),
-    "other_fertility": ("Had little need", style.SKY),
-    "side_effects": ("Side effects, health", style.ORANGE),
-    "more_effective": ("Wanted a more effective method", style.BLUE),
-    "other_method": ("Cost, access, convenience", style.PURPLE),
-    "switch": ("Changed method", style.BLUE),
-    "no_sex": ("Had no sex", style.SKY),
-    "other_stop": ("Stopped otherwise", style.FAINT),
-    "other": ("Other or unknown", "#A8A8A8"),
+    "failure": "Became pregnant",
+    "to_conceive": "Wanted a pregnancy",
+    "other_fertility": "Had little need",
+    "side_effects": "Side effects, health",
+    "more_effective": "Wanted a more effective method",
+    "other_method": "Cost, access, convenience",
+    "switch": "Changed method",
+    "no_sex": "Had no sex",
+    "other_stop": "Stopped otherwise",
+    "other": "Other or unknown",
 }
+_BAR = {"y": {"color": style.SKY}}
 _SETTLED = "The window ends at least three months before the interview."
 _NSFG = "A month without sex ends an episode, and the NSFG misses many abortions."
+_USE, _OTHERS = "Contraceptive use", "Other methods"
 _MOST_METHODS = 6
 _FEWEST_MONTHS = 4  # for a chart along time
+
+
+@draws("prevalence")
+def prevalence(result: pd.DataFrame, figure: Figure) -> None:
+    """The method mix: a bar for each method under the totals, or a stack for each subgroup."""
+    remark, single = words.whom(result), result["kind"] == "method"
+    users, counts = result[result["method"] == ANY], plot_data.divisions(result)
+    if (
+        len(counts) == 1
+        and counts[0] > 2
+        and single.any()
+        and len(users)
+        and not words.compared(result)
+    ):
+        keys = words.keys(result)
+        mix = _mix(result[single], [words.subgroups(result[single], keys)])
+        mix = mix.reindex(words.subgroups(users, keys))
+        # Some of the methods alone would not add up to the total.
+        if np.allclose(mix.sum(axis="columns"), users["percent"].fillna(0)):
+            parts = {str(name): mix[name] for name in mix}
+            _stacked(figure, users, "percent", parts, _USE, "Women (%)", remark)
+            return
+    result, _ = plot_data.ranked(result, result["percent"])
+    table = plot_data.by_method(result, {"": "percent"})
+    bars = None if words.compared(result) else _BAR
+    dots(figure, table, _USE, "Women (%)", decimals=1, remark=remark, bars=bars)
+
+
+def _mix(result: pd.DataFrame, places: list[Any]) -> pd.DataFrame:
+    """A row for each place and a column for each of the main methods, the largest first."""
+    order = result.groupby("method")["percent"].median().sort_values(ascending=False).index
+    main = order if len(order) <= _MOST_METHODS + 1 else order[:_MOST_METHODS]
+    names = result["method"].map({name: words.name(name) for name in main}).fillna(_OTHERS)
+    wide = (
+        result["percent"]
+        .groupby([*map(np.asarray, places), names.to_numpy()])
+        .sum(min_count=1)
+        .unstack()
+    )
+    return wide[[*map(words.name, main), *[_OTHERS] * (len(main) < len(order))]]
+
+
+def _stacked(
+    figure: Figure,
+    result: pd.DataFrame,
+    total: str,
+    parts: Mapping[str, "pd.Series[float]"],
+    title: str,
+    unit: str,
+    remark: str,
+) -> None:
+    """Bars of these named parts, which add up to the column `total`."""
+    table = plot_data.by_method(result, {"": total}, stack=True, **parts)
+    bars = {name: style.fill(at) | {"label": name} for at, name in enumerate(parts)}
+    dots(figure, table, title, unit, decimals=1, remark=remark, bars=bars)
 
 
 @draws("discontinuation")
@@ -35,132 +94,74 @@ def discontinuation(result: pd.DataFrame, figure: Figure) -> None:
     remark = f"{_SETTLED} {_NSFG}" if result.attrs.get("nsfg") else _SETTLED
     unit, months = "Episodes that ended (%)", result["duration"].max()
     title = f"Discontinuation within {months} month{'s' * int(months > 1)}"
-    if result["duration"].nunique() > 1:
-        _curves(result, figure, unit, remark)
+    over_time, crowded = result["duration"].nunique() > 1, plot_data.crowded(result)
+    size = result.get("unweighted_episodes", 1 / result["se"].where(result["se"] > 0))
+    most = _MOST_METHODS if over_time or plot_data.divisions(result) else None
+    result, cut = plot_data.ranked(result, size, most)
+    remark = f"{remark} {cut}".strip()
+    lines = {"": "any_reason"}
+    if over_time:
+        # With subgroups, the reader compares them, method by method.
+        names = result["method"].map(words.name)
+        line, facet = ("", names) if plot_data.divisions(result) else (names, "")
+        table = plot_data.points(
+            result, lines, x=result["duration"], clock="Months of use", line=line, facet=facet
+        )
+        curves(figure, table, "Discontinuation, by months of use", unit, remark=remark)
+    elif crowded or style.is_compact(figure):
+        table = plot_data.by_method(result, lines, main="")
+        bars = None if words.compared(result) else _BAR
+        dots(figure, table, title, unit, decimals=1, remark=remark, bars=bars)
     elif words.compared(result) or result.attrs["single_decrement"] or not result.attrs["reasons"]:
         lines = {"Any reason": "any_reason"}
         if "failure" in result:
             lines["Failure" + ", as the only reason" * result.attrs["single_decrement"]] = "failure"
-        table = plot_data.points(result, lines, row=result["method"].map(words.name))
-        dots(figure, table, title, unit, decimals=1, remark=remark)
+        dots(figure, plot_data.by_method(result, lines), title, unit, decimals=1, remark=remark)
     else:
-        _reasons(result, figure, title, unit, remark)
-
-
-def _curves(result: pd.DataFrame, figure: Figure, unit: str, remark: str) -> None:
-    if "unweighted_episodes" in result:
-        sizes = result.groupby("method")["unweighted_episodes"].sum()
-    else:
-        sizes = -result.groupby("method")["se"].mean()
-    if len(sizes) > _MOST_METHODS:
-        result = result[result["method"].isin(sizes.nlargest(_MOST_METHODS).index)]
-        remark = f"The methods with the fewest episodes are not drawn. {remark}"
-    table = plot_data.points(
-        result,
-        {"": "any_reason"},
-        keys=(),
-        x=result["duration"],
-        clock="Months of use",
-        line=result["method"].map(words.name),
-        facet=words.subgroups(result, plot_data.varying(result), named=True),
-    )
-    curves(figure, table, "Discontinuation, by months of use", unit, remark=remark)
-
-
-def _reasons(result: pd.DataFrame, figure: Figure, title: str, unit: str, remark: str) -> None:
-    # `points` also refuses a result with nothing in it.
-    window = plot_data.points(result, {"": "any_reason"}).attrs["window"]
-    known = result[result["any_reason"].notna()]
-    order = list(
-        known.groupby("method", sort=False)["unweighted_episodes"].sum().nlargest(len(known)).index
-    )
-    reasons = [reason for reason in _REASONS if reason in result.attrs["reasons"]]
-    parts = plot_data.by_place(known)
-    panels = style.panels(figure, [place for place, _ in parts], columns=2, share=False)
-    down, across = style.grid(panels)
-    figure.set_size_inches(9 if across == 1 else 11.5, 1.6 + down * (0.7 + 0.34 * len(order)))
-    for at, (axes, (_, rows)) in enumerate(zip(panels, parts, strict=True)):
-        _stacked_bars(axes, rows, reasons, order)
-        axes.set_xlim(0, 1.14 * np.nanmax([*known["any_reason"], *known["ci_high"], 1]))
-        axes.set_xticks(
-            [tick for tick in axes.get_xticks() if tick <= min(100, axes.get_xlim()[1])]
-        )
-        names = [style.label(words.name(method), 26) for method in order]
-        axes.set_yticks(range(len(order)), names if at % across == 0 else [""] * len(order))
-        axes.set_ylim(len(order) - 0.5, -0.5)
-        axes.set_xlabel(unit)
-    figure.suptitle(title)
-    entries: list[tuple[Artist, str]] = [
-        (Patch(color=_REASONS[reason][1]), _REASONS[reason][0]) for reason in reasons
-    ]
-    style.legend(figure, entries, "Reason", width=20)
-    style.footnote(
-        figure,
-        f"{words.capital(window)}." if window else "",
-        "Lines: 95% intervals of the total." if known["se"].notna().any() else "",
-        "Pale, in brackets: few episodes." if known["flag"].notna().any() else "",
-        remark,
-    )
-
-
-def _stacked_bars(axes: Axes, rows: pd.DataFrame, reasons: list[str], order: list[str]) -> None:
-    y, left, thin = rows["method"].map(order.index), np.zeros(len(rows)), rows["flag"].notna()
-    for reason in reasons:
-        bars = axes.barh(y, rows[reason], 0.68, left, color=_REASONS[reason][1], ec="white", lw=0.6)
-        for bar, few in zip(bars, thin, strict=True):
-            bar.set_alpha(0.45 if few else 1)
-        left = left + rows[reason].to_numpy()
-    axes.hlines(y, rows["ci_low"], rows["ci_high"], style.BLACK, linewidth=0.9)
-    for at, value, high, few in zip(y, rows["any_reason"], rows["ci_high"], thin, strict=True):
-        text = words.number(value, 1)
-        write(axes, f"({text})" if few else text, (np.fmax(value, high), at), (5, 0))
-    style.sideways(axes)
+        reasons = {name: result[r] for r, name in _REASONS.items() if r in result.attrs["reasons"]}
+        _stacked(figure, result, "any_reason", reasons, title, unit, remark)
 
 
 @draws("method_use")
 def method_use(result: pd.DataFrame, figure: Figure) -> None:
-    title, unit = "Contraceptive use", "Women (%)"
+    title, unit = _USE, "Women (%)"
     remark = f"Of {result.attrs['denominator']} in that month."
     if result["month"].nunique() < _FEWEST_MONTHS:
-        row = result["method"].map(words.name)
-        table = plot_data.points(result, {"": "percent"}, row=row, facet=result["month"])
+        table = plot_data.by_method(result, {"": "percent"}, facet=result["month"])
         dots(figure, table, title, unit, decimals=1, remark=remark)
         return
     dates = pd.to_datetime(result["month"])
     years = dates.dt.year + (dates.dt.month - 0.5) / 12
-    if words.compared(result):
-        whole = result["method"] == "any_method"
+    whole = result["method"] == ANY
+    if words.compared(result) or whole.all() or (whole.any() and plot_data.crowded(result)):
         table = plot_data.points(result[whole], {"": "percent"}, x=years[whole], clock="Year")
         curves(figure, table, "Use of any method", unit, remark=remark)
         return
-    result = result.assign(month=years)
-    single = result[result["method"] != "any_method"]
-    order = list(single.groupby("method")["percent"].mean().sort_values().index[::-1])
-    main = order if len(order) <= _MOST_METHODS + 1 else order[:_MOST_METHODS]
-    colours = [*style.COLOURS[:_MOST_METHODS], "#A8A8A8"]
-    names = [*map(words.name, main), *["Other methods"] * (main != order)]
-    parts = plot_data.by_place(result)
-    panels = style.panels(figure, [place for place, _ in parts])
-    for axes, (_, rows) in zip(panels, parts, strict=True):
-        wide = rows.pivot_table("percent", "month", "method", dropna=False)
-        layers = [wide[method] for method in main]
-        layers += [wide[order[len(main) :]].sum(axis="columns", min_count=1)] * (main != order)
-        axes.stackplot(wide.index, *layers, colors=colours, edgecolor="white", linewidth=0.5)
-        total = rows[rows["method"] == "any_method"]
+    places = np.array(words.subgroups(result, plot_data.varying(result), named=True))
+    mix = _mix(result[~whole], [places[~whole], years[~whole]])
+    names = list(dict.fromkeys(places))
+    panels = style.panels(figure, names)
+    for axes, name in zip(panels, names, strict=True):
+        own = mix.loc[name]
+        layers = axes.stackplot(own.index, own.to_numpy().T)
+        for at, layer in enumerate(layers):
+            layer.set(**style.fill(at))
+        total = whole & (places == name)
         for end in ("ci_low", "ci_high"):
-            axes.plot(total["month"], total[end], color=style.BLACK, linewidth=0.7, linestyle=":")
+            axes.plot(years[total], result[end][total], ":", color=style.BLACK, linewidth=0.7)
         axes.margins(x=0)
-        _time_ticks(axes, np.array(wide.index))
-    panels[0].set_ylim(0, 1.05 * np.nanmax([*result["percent"], *result["ci_high"], 1]))
+        _time_ticks(axes, np.array(own.index))
+    highest, limit = (np.nanmax([*result[name], 1]) for name in ("percent", "ci_high"))
+    panels[0].set_ylim(0, 1.05 * np.clip(limit, highest, 1.4 * highest))
     for axes in panels[:: style.grid(panels)[1]]:
         axes.set_ylabel(unit)
     figure.suptitle(f"{title}, month by month")
-    entries: list[tuple[Artist, str]] = [
-        (Patch(color=colour), name) for colour, name in zip(colours, names, strict=False)
-    ]
-    style.legend(figure, entries[::-1], width=20)
+    style.legend(figure, list(zip(layers, mix.columns, strict=True))[::-1])
     dotted = "Dotted: the 95% interval of any method." if result["se"].notna().any() else ""
-    style.footnote(figure, remark, dotted)
+    cut = (
+        "Some intervals go beyond the top of the scale." if limit > panels[0].get_ylim()[1] else ""
+    )
+    style.footnote(figure, remark, dotted, cut)
 
 
 def _time_ticks(axes: Axes, years: "np.ndarray") -> None:
@@ -173,5 +174,5 @@ def _time_ticks(axes: Axes, years: "np.ndarray") -> None:
 
 @draws("acceptor_profile")
 def acceptor_profile(result: pd.DataFrame, figure: Figure) -> None:
-    table = plot_data.points(result, {"": "median_age"}, row=result["method"].map(words.name))
+    table = plot_data.by_method(result, {"": "median_age"})
     dots(figure, table, "Acceptors of each method", "Median age at acceptance", decimals=1)

@@ -53,5 +53,5 @@ def _who(result: pd.DataFrame) -> str:
 def _shares(
     figure: Figure, result: pd.DataFrame, rows: Mapping[str, str], title: str, of: str, remark: str
 ) -> None:
-    """A row for each share. Subgroups are colours within it."""
+    """A row for each share."""
     dots(figure, one_row_each(result, rows), title, f"{of} (%)", decimals=1, remark=remark)

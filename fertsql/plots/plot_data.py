@@ -1,20 +1,25 @@
-"""A survey result as points to draw, each with its interval, its flag, its panel and its colour."""
+"""A survey result as points to draw, and the one rule for what is axis, colour and panel."""
 
-import textwrap
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
 
 from fertsql.base.errors import FertsqlError
-from fertsql.plots import style, words
-from fertsql.tabulate.thinness import FLAGS
+from fertsql.base.results import column_label
+from fertsql.plots import marks, style, words
 
-_MOST_TOGETHER = 5  # subgroups that share a panel when they could be split among several
-_FEW_PANELS = 8
+_TOTALS = (
+    "all",
+    "any_method",
+    "modern_methods",
+    "other_methods",
+    "other_efficient",
+    "sterilized",
+)
+_FEW_COLOURS = 5
+_FEW_SUBJECTS = 6  # methods or measures that each get a panel, so that subgroups get the axis
 
 
 def points(
@@ -22,12 +27,16 @@ def points(
     lines: Mapping[str, str],
     *,
     scale: float = 1,
+    into: str = "line",
+    main: str = "",
     keys: Sequence[str] | None = None,
     **columns: Any,
 ) -> pd.DataFrame:
-    """One row for each row of the result and each of its columns in `lines`, which names them.
+    """One point for each row of the result and each of its columns in `lines`, which names them.
 
-    `columns` are passed on. Of these, `facet` makes panels and `line` overrides the lines' names.
+    `columns` are passed on. They place a point within its subgroup: `x` on a clock or else a named
+    `row`, a `line` and a `facet`. The names in `lines` fill the one that `into` says. If the
+    subgroups are `crowded`, only the `main` row is kept.
     """
     keys = varying(result) if keys is None else keys
     given = {
@@ -36,44 +45,58 @@ def points(
     known = {name: column for name, column in lines.items() if result[column].notna().any()}
     if not known:
         raise FertsqlError("Every estimate in the result is empty, so there is nothing to plot.")
+    usual: dict[str, Any] = {
+        "at": range(len(result)),
+        "row": "",
+        "line": "",
+        "facet": "",
+        "total": False,
+    }
     parts = []
     for name, column in known.items():
         values = result[[column, *words.interval(result, column)]].to_numpy(float) * scale
         part = pd.DataFrame(values, columns=["y", "low", "high"])
         part["open"] = part["high"].isna() & part["low"].notna() & part["y"].notna()
         part["high"] = part["high"].mask(part["open"], part["y"])
-        parts.append(part.assign(**{"line": name, "facet": "", **_flags(result), **given}))
-    table = pd.concat(parts, ignore_index=True)
-    table["thin"] &= table["y"].notna()
-    outer, inner = _split(result, keys, table["line"].nunique(), table["facet"].nunique())
-    table["group"] = words.subgroups(result, inner) * len(parts)
-    places = zip(
-        words.subgroups(result, outer, named=True) * len(parts), table["facet"], strict=True
-    )
-    table["panel"] = ["\n".join(filter(None, place)) for place in places]
-    table.attrs = {
-        "legend": ", ".join(words.text(key) for key in inner if key != "period"),
+        parts.append(part.assign(**usual).assign(**{into: name, **marks.flags(result), **given}))
+    table, said = pd.concat(parts, ignore_index=True), ""
+    chosen = table[(table["row"] == main) & (table["line"] == table["line"].iloc[0])]
+    if main and crowded(result) and table["row"].nunique() > 2 and chosen["y"].notna().any():
+        table, said = chosen, "The table has the other figures."
+    table, names = _arranged(result, table, keys)
+    table.attrs = names | {
         "difference": words.compared(result) is not None,
-        "window": _window(result),
-        "unmarked": unmarked(result),
-        "across": 2 if len(outer) > 1 and result[outer[-1]].nunique() == 2 else 3,
-        "truncated": "flag" in result and bool((result["flag"] == "truncated").any()),
+        "window": words.window(result),
+        "said": said,
+        "unmarked": marks.unmarked(result),
         "totals": "thin_bins" in result,
     }
     return table
 
 
 def one_row_each(result: pd.DataFrame, rows: Mapping[str, str]) -> pd.DataFrame:
-    """`points`, with a row for each column that has a value. With none, the first is refused."""
-    known = {row: column for row, column in rows.items() if result[column].notna().any()} or rows
-    parts = [points(result, {"": column}, row=row) for row, column in known.items()]
-    return pd.concat(parts, ignore_index=True)
+    """`points`, with a row for each of these columns. The result's headline is the main one."""
+    names = {column: name for name, column in rows.items()}
+    main = names.get(result.attrs["headline"], next(iter(rows)))
+    return points(result, rows, into="row", main=main)
 
 
-def by_place(result: pd.DataFrame) -> list[tuple[str, pd.DataFrame]]:
-    """The name and the rows of each subgroup and period."""
-    places = np.array(words.subgroups(result, varying(result), named=True))
-    return [(place, result[places == place]) for place in dict.fromkeys(places)]
+def by_method(result: pd.DataFrame, lines: Mapping[str, str], **more: Any) -> pd.DataFrame:
+    """`points`, with a row for each method and the totals apart."""
+    total = result["method"].isin(_TOTALS)
+    main = next((words.name(name) for name in _TOTALS[:3] if name in set(result["method"])), "")
+    usual: dict[str, Any] = {"row": result["method"].map(words.name), "total": total, "main": main}
+    return points(result, lines, **usual | more)
+
+
+def ranked(
+    result: pd.DataFrame, size: "pd.Series[float]", most: int | None = None
+) -> tuple[pd.DataFrame, str]:
+    """The rows of the `most` methods of greatest `size`, in order, and a word on any others."""
+    sizes = size.abs().groupby(result["method"].to_numpy(), sort=False).sum()
+    order = sizes.sort_values(ascending=False, kind="stable").index[:most]
+    kept = pd.concat([result[result["method"] == method] for method in order])
+    return kept, "The table has the smaller methods." if len(kept) < len(result) else ""
 
 
 def varying(result: pd.DataFrame) -> list[str]:
@@ -81,101 +104,88 @@ def varying(result: pd.DataFrame) -> list[str]:
     return [key for key in words.keys(result) if key != "period" or result[key].nunique() > 1]
 
 
-def looks(table: pd.DataFrame) -> dict[tuple[str, str], dict[str, Any]]:
-    """The look of each group and line. Where both vary, colour is the group and dashes the line."""
-    groups, lines = list(table["group"].unique()), list(table["line"].unique())
-    found = {}
-    for g, group in enumerate(groups):
-        for n, line in enumerate(lines):
-            look = style.series(g if len(groups) > 1 else n)
-            if n:
-                look["linestyle"] = style.DASHES[n % len(style.DASHES)]
-            found[group, line] = look
-    return found
+def divisions(result: pd.DataFrame) -> list[int]:
+    """The number of levels of each key that has several."""
+    counts = (result[key].nunique(dropna=False) for key in words.keys(result))
+    return [count for count in counts if count > 1]
 
 
-def finish(
-    figure: Figure, table: pd.DataFrame, title: str, intervals: str, remark: str = ""
-) -> None:
-    """Add the title, and a footnote that explains the marks that were used."""
-    figure.suptitle(title + (": differences" if table.attrs["difference"] else ""))
-    known = table["y"].notna()
-    some = "part of the total rests" if table.attrs["totals"] else "the figure rests"
-    window = table.attrs["window"]
-    cut = ", or on only some of its ages" if table.attrs.get("truncated") else ""
-    style.footnote(
-        figure,
-        f"{words.capital(window)}." if window else "",
-        remark,
-        f"{intervals}: 95% intervals." if intervals and table["low"].notna().any() else "",
-        "An interval that stops at its estimate has no upper limit." if table["open"].any() else "",
-        f"Hollow: {some} on few women{cut}." if table["thin"].any() else "",
-        "\N{DAGGER} The total leaves out ages or durations with no women."
-        if table["partial"].any()
-        else "",
-        table.attrs["unmarked"],
-        "\N{MULTIPLICATION SIGN} No estimate." if not known.all() else "",
+def crowded(result: pd.DataFrame) -> bool:
+    """Whether the subgroups need more than the colours."""
+    counts = divisions(result)
+    return len(counts) > 1 or sum(counts) > len(style.COLOURS)
+
+
+def _arranged(
+    result: pd.DataFrame, table: pd.DataFrame, keys: Sequence[str]
+) -> tuple[pd.DataFrame, dict[str, Any]]:
+    """Give each point its row, group and panel, and name the keys that became axis and colour."""
+    counts = {key: result[key].nunique(dropna=False) for key in keys}
+    axis, colour = _roles(table, counts)
+    outer = [key for key in keys if key not in (*axis, *colour)]
+    at = table["at"].to_numpy()
+    subjects = ["facet"]
+    if axis:
+        subjects += ["row", "line"] if colour else ["row"]
+    panel = _levels(result, outer, named=True)[at]
+    parts = zip(panel, *(table[name] for name in subjects), strict=True)
+    titles = np.array(["\n".join(filter(None, part)) for part in parts], dtype=object)
+    in_order = pd.unique(titles[np.argsort(panel.codes, kind="stable")])
+    table = table.assign(
+        panel=pd.Categorical(titles, in_order),
+        group=_levels(result, colour)[at],
+        **dict.fromkeys(subjects, ""),
     )
+    if axis:
+        rows = _levels(result, axis)[at]
+        table = table.assign(row=np.asarray(rows), total=False)
+        table = table.iloc[np.argsort(rows.codes, kind="stable")]
+    two_wide = len(outer) > 1 and counts[outer[-1]] == 2
+    names = {"axis": _title(result, axis), "legend": _title(result, colour)}
+    return table, names | {"across": 2 if two_wide else 3}
 
 
-def axis_label(table: pd.DataFrame, unit: str, width: int) -> str:
-    if table.attrs["difference"]:
-        unit = f"Difference in {unit[:1].lower()}{unit[1:]}".replace("(%)", "(percentage points)")
-    return textwrap.fill(unit, width)
+def _roles(table: pd.DataFrame, counts: Mapping[str, int]) -> tuple[list[str], list[str]]:
+    """The keys that take the axis, and those that take the colours. The others make panels.
+
+    The last key is the colour and the one before it the axis, unless that needs many colours.
+    """
+    keys = [key for key, count in counts.items() if count > 1]
+    if len(keys) > 1 and counts[keys[-1]] > max(_FEW_COLOURS, counts[keys[-2]]):
+        keys[-2:] = keys[-1], keys[-2]
+    fits = bool(keys) and counts[keys[-1]] <= len(style.COLOURS)
+    lines, facets = table["line"].nunique(), table["facet"].nunique()
+    if "x" in table:  # the clock has the axis, and dashes can tell two lines apart
+        if fits and (lines == 1 or (lines == 2 and len(keys) * facets > 1)):
+            return [], keys[-1:]
+        return [], keys if np.prod(list(counts.values())) * facets > style.MOST_PANELS else []
+    subjects = len(table[["row", "line", "facet"]].drop_duplicates())
+    if table["row"].nunique() == 1 and len(keys) < 2:
+        return keys or list(counts), []
+    if subjects <= _FEW_SUBJECTS and len(keys) > 1 and fits:
+        return keys[-2:-1], keys[-1:]
+    if subjects <= _FEW_SUBJECTS and keys and not fits:
+        return keys[-1:], []
+    return [], keys[-1:] if fits and lines == 1 and "stack" not in table else []
 
 
-def unmarked(result: pd.DataFrame) -> str:
-    """For results that warn of thin cells but do not say which rows they are."""
-    flagged = "flag" in result or "thin_bins" in result
-    warned = result.attrs.get("thin")
-    return (
-        "Some figures rest on few women; see the warnings and notes."
-        if warned and not flagged
-        else ""
-    )
+def _levels(result: pd.DataFrame, keys: Sequence[str], *, named: bool = False) -> pd.Categorical:
+    """Each row's subgroup. They keep the survey's order even if some combinations are missing."""
+    names = np.array(words.subgroups(result, keys, named=named), dtype=object)
+    ranks = [_ranks(result, key) for key in reversed(keys)]
+    return pd.Categorical(names, pd.unique(names[np.lexsort(ranks)] if keys else names))
 
 
-def legend(figure: Figure, table: pd.DataFrame, width: int, **changes: Any) -> None:
-    """Name each group and line beside its look, with any `changes` to that, if they have names."""
-    entries = []
-    for (group, line), look in looks(table).items():
-        name = f"{group}, {line.lower()}" if group and line else group or line
-        entries.append((Line2D([], [], **look | changes), name))
-    if len(entries) > 1 or entries[0][1]:
-        style.legend(figure, entries, table.attrs["legend"] or None, width=width)
+def _ranks(result: pd.DataFrame, key: str) -> Any:
+    """The first key has the order of the rows, which the user may have sorted."""
+    values, seen = result[key], pd.factorize(result[key], use_na_sentinel=False)[0]
+    if key == words.keys(result)[0]:
+        return seen
+    if pd.api.types.is_numeric_dtype(values):
+        return values.rank(na_option="bottom").to_numpy(float)
+    order = {level: at for at, level in enumerate(result.attrs.get("levels", {}).get(key, ()))}
+    return [order.get(value, len(order) + at) for value, at in zip(values, seen, strict=True)]
 
 
-def _window(result: pd.DataFrame) -> str:
-    if "period" in varying(result):
-        return ""
-    if "period" in words.keys(result):
-        return words.subgroups(result, ["period"])[0]
-    return words.periods(result)
-
-
-def _flags(result: pd.DataFrame) -> dict[str, Any]:
-    """Which rows are thin, and which are totals that lack some of their bins."""
-    if "thin_bins" in result:
-        thin, partial = (result[name].to_numpy() > 0 for name in ("thin_bins", "empty_bins"))
-        return {"thin": thin, "partial": partial}
-    flagged = result["flag"].isin(FLAGS).to_numpy() if "flag" in result else False
-    return {"thin": flagged, "partial": False}
-
-
-def _split(
-    result: pd.DataFrame, keys: Sequence[str], lines: int, facets: int
-) -> tuple[Sequence[str], Sequence[str]]:
-    """The keys that make panels, and those that make colours within a panel."""
-
-    def count(columns: Sequence[str]) -> int:
-        return len(set(words.subgroups(result, columns)))
-
-    if lines > 1 and (facets == 1 or facets * count(keys) <= _FEW_PANELS):
-        return keys, []
-    alone = facets == 1
-    most = _MOST_TOGETHER if alone else len(style.COLOURS)
-    if count(keys) <= most and not (alone and len(keys) > 1):
-        return [], keys
-    if count(keys[-1:]) <= len(style.COLOURS):
-        return keys[:-1], keys[-1:]
-    return (keys, []) if count(keys) * facets <= style.MOST_PANELS else ([], keys)
+def _title(result: pd.DataFrame, keys: Sequence[str]) -> str:
+    return ", ".join(words.text(column_label(result, key)) for key in keys if key != "period")

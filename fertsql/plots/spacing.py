@@ -6,14 +6,13 @@ from matplotlib.figure import Figure
 from fertsql.plots import words
 from fertsql.plots.curves import curves
 from fertsql.plots.dot_plot import dots
-from fertsql.plots.plot_data import points, varying
+from fertsql.plots.plot_data import points
 from fertsql.plots.registry import draws
 
 
 @draws("birth_intervals")
 def birth_intervals(result: pd.DataFrame, figure: Figure) -> None:
-    rows = [name or "All births" for name in words.subgroups(result, varying(result), named=True)]
-    table = points(result, {"": "median_months"}, keys=[], row=rows)
+    table = points(result, {"": "median_months"}, row="" if words.keys(result) else "All births")
     dots(figure, table, "Birth intervals", "Median months since the birth before", decimals=1)
 
 

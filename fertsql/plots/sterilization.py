@@ -10,7 +10,8 @@ from fertsql.analyses.sterilization.measures import RELATIVE, clock_of
 from fertsql.plots import style, words
 from fertsql.plots.curves import curves
 from fertsql.plots.fertility import with_and_without
-from fertsql.plots.plot_data import points, unmarked
+from fertsql.plots.marks import unmarked
+from fertsql.plots.plot_data import points
 from fertsql.plots.registry import draws
 from fertsql.plots.waterfall import waterfall
 
@@ -76,7 +77,7 @@ def decompose(result: pd.DataFrame, figure: Figure) -> None:
     unit = f"{'Difference in change' if differences else 'Change'}\n(births per woman)"
     entries: list[tuple[Artist, str]] = []
     for (left, right), (title, rows) in zip(grid, parts, strict=True):
-        left.set_title(style.label(title, 45))
+        left.set_title(style.wrapped(str(title), 45))
         left.set_ylabel(unit)
         total = rows[rows["span"] == "total"]
         if total["change"].notna().any():
@@ -88,7 +89,7 @@ def decompose(result: pd.DataFrame, figure: Figure) -> None:
     grid[0, 1].legend(
         *zip(*entries, strict=True), ncols=2, loc="lower right", bbox_to_anchor=(1, 1)
     )
-    before, after = map(words.period, result.attrs["windows"])
+    before, after = (words.when(result, at) for at in result.attrs["windows"])
     figure.suptitle("What changed fertility" + (": differences" if differences else ""))
     style.footnote(
         figure,
@@ -123,7 +124,7 @@ def _by_span(axes: Axes, rows: pd.DataFrame) -> list[tuple[Artist, str]]:
     first, second = (rows[column].fillna(0).to_numpy() for column in _PARTS.values())
     bars = (
         axes.bar(places, first, color=style.BLUE),
-        axes.bar(places, second, bottom=first * (first * second > 0), color=style.VERMILION),
+        axes.bar(places, second, bottom=first * (first * second > 0), color=style.ORANGE),
     )
     empty = places[rows["change"].isna()]
     axes.plot(empty, 0 * empty, "x", color=style.BLACK, gid="empty")

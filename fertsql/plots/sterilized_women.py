@@ -20,13 +20,6 @@ _AT_OPERATION = {
 _AT_INTERVIEW = _AT_OPERATION | {"exposure": "Years of union, up to any operation"}
 
 
-@draws("prevalence")
-def prevalence(result: pd.DataFrame, figure: Figure) -> None:
-    table = points(result, {"": "percent"}, row=result["method"].map(words.name))
-    title = "Sterilization and contraceptive use"
-    dots(figure, table, title, "Women (%)", decimals=1, remark=_whom(result))
-
-
 @draws("timing")
 def timing(result: pd.DataFrame, figure: Figure) -> None:
     if (result["variable"] != "all").any():
@@ -34,7 +27,7 @@ def timing(result: pd.DataFrame, figure: Figure) -> None:
     facet = result["variable"].map(_AT_OPERATION)
     table = points(result, {"": "percent"}, row=result["category"].map(words.classes), facet=facet)
     title = "When women are sterilized"
-    dots(figure, table, title, "Sterilized women (%)", decimals=1, remark=_whom(result))
+    dots(figure, table, title, "Sterilized women (%)", decimals=1, remark=words.whom(result))
 
 
 @draws("children")
@@ -44,7 +37,7 @@ def children(result: pd.DataFrame, figure: Figure) -> None:
     rows = result["category"].map(words.classes).replace("all", "Overall")
     table = points(result, lines, row=rows, facet=facet)
     unit = "Children ever born per woman"
-    dots(figure, table, "Children ever born", unit, decimals=1, remark=_whom(result))
+    dots(figure, table, "Children ever born", unit, decimals=1, remark=words.whom(result))
 
 
 @draws("unwanted_definitions")
@@ -54,28 +47,21 @@ def unwanted_definitions(result: pd.DataFrame, figure: Figure) -> None:
         "All mothers" if n == "all" else f"{n} living {'child' if str(n) == '1' else 'children'}"
         for n in result["living_children"]
     ]
-    table = points(result, lines, row=rows)
+    table = points(result, lines, row=rows, main="All mothers")
     title = (
         "Two definitions of unwanted fertility"
         if table["line"].nunique() > 1
         else "Unwanted fertility"
     )
-    dots(figure, table, title, "Mothers (%)", decimals=0, remark=_whom(result))
+    dots(figure, table, title, "Mothers (%)", decimals=0, remark=words.whom(result))
 
 
 @draws("regression")
 def regression(result: pd.DataFrame, figure: Figure) -> None:
     terms = result[(result["statistic"] == "coefficient") & (result["covariate"] != "(intercept)")]
-    rows = [
-        f"{covariate}, per unit" if pd.isna(level) else f"{covariate}: {level}"
-        for covariate, level in zip(terms["covariate"], terms["level"], strict=True)
-    ]
+    pairs = zip(terms["covariate"], terms["level"], strict=True)
+    rows = [words.term(result, covariate, level) for covariate, level in pairs]
     table = points(terms, {"": "estimate"}, scale=100, row=rows)
-    remark = f"{_whom(result)} A covariate's first level is its reference."
+    remark = f"{words.whom(result)} A covariate's first level is its reference."
     unit = "Coefficient (percentage points sterilized)"
     dots(figure, table, "What goes with being sterilized", unit, decimals=1, remark=remark)
-
-
-def _whom(result: pd.DataFrame) -> str:
-    whom = result.attrs.get("denominator")
-    return f"Of {whom}." if whom else ""

@@ -16,32 +16,43 @@ from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure, SubFigure
 from matplotlib.font_manager import FontProperties, findfont, get_font
+from matplotlib.path import Path
 from matplotlib.rcsetup import cycler
 from matplotlib.text import Text
 from matplotlib.ticker import MaxNLocator
+from matplotlib.transforms import Affine2D
 
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError
 from fertsql.plots import words
 
-# Okabe and Ito's palette for colour-blind readers, without its faint yellow.
-BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY, BLACK = COLOURS = (
+# Okabe and Ito's palette for colour-blind readers, without its faint yellow. The first three lie
+# far apart in lightness, for grey print.
+BLUE, ORANGE, BLACK, GREEN, SKY, VERMILION, PURPLE = COLOURS = (
     "#0072B2",
-    "#D55E00",
-    "#009E73",
     "#E69F00",
-    "#CC79A7",
-    "#56B4E9",
     "#000000",
+    "#009E73",
+    "#56B4E9",
+    "#D55E00",
+    "#CC79A7",
 )
 GREY = "#6B6B6B"
 FAINT = "#D8D8D8"
 DASHES = ("-", "--", ":", "-.")
 MOST_PANELS = 24
+COMPACT_LINES = 14  # of text, down a compact figure
 
 _DRAWING = threading.RLock()
-_MARKERS = "osD^vPX"
+_MARKERS = "os^DvPX"
+_FILLS = (BLUE, ORANGE, GREEN, SKY, VERMILION, PURPLE, FAINT)
+_HATCHES = ("", "", "////", "...", "\\\\\\\\", "xxx", "")
+_ARROWS = {"right": 0, "up": 90, "left": 180, "down": 270}  # in degrees
+_ARROWHEAD = Path([(-1, 0.6), (0, 0), (-1, -0.6)])
+_COMPACT = (5, 2.9)  # inches; the text is still legible at half the width of a page
 _LONGEST_LABEL = 80
+# Text stays text, and the same figure gives the same file.
+_SAVING: dict[Any, Any] = {"pdf.fonttype": 42, "svg.fonttype": "none", "svg.hashsalt": "fertsql"}
 _SETTINGS: dict[str, Any] = {
     "axes.axisbelow": True,
     "axes.formatter.limits": (-6, 12),
@@ -56,14 +67,23 @@ _SETTINGS: dict[str, Any] = {
     "figure.constrained_layout.h_pad": 0.07,
     "figure.constrained_layout.w_pad": 0.07,
     "figure.titleweight": "bold",
+    "font.sans-serif": ["DejaVu Sans", "Verdana", "Arial"],  # the others are for an SVG's viewer
     "grid.color": "#E4E4E4",
+    "hatch.linewidth": 0.6,
     "legend.frameon": False,
     "lines.markersize": 4.5,
-    "pdf.fonttype": 42,
     "savefig.dpi": 150,
-    "svg.hashsalt": "fertsql",
     "text.parse_math": False,  # a $ in a user's label is a dollar sign
 }
+
+
+class _Sheet(Figure):
+    compact = False
+
+    def savefig(self, *args: Any, **kwargs: Any) -> None:
+        """Keep text as text also when the user saves the figure, outside our style."""
+        with _DRAWING, matplotlib.rc_context(_SAVING):
+            super().savefig(*args, **kwargs)
 
 
 @contextmanager
@@ -95,20 +115,31 @@ def require_room(needed: int, most: int, things: str, place: str = "plot", other
         raise FertsqlError(cause, f"Use fewer subgroups{other}.")
 
 
-def new_figure() -> Figure:
+def new_figure(*, compact: bool = False) -> Figure:
     """A figure that pyplot does not know of."""
-    figure = Figure(figsize=(8, 5), layout="constrained")
+    figure = _Sheet(figsize=_COMPACT if compact else (8, 5), layout="constrained")
+    figure.compact = compact
     FigureCanvasAgg(figure)
     return figure
+
+
+def is_compact(figure: Figure) -> bool:
+    return isinstance(figure, _Sheet) and figure.compact
+
+
+def resize(figure: Figure, width: float, height: float) -> None:
+    figure.set_size_inches(_COMPACT if is_compact(figure) else (width, height))
 
 
 def label(value: Any, width: int = 0) -> str:
     """A user's value as short plain text, wrapped to `width` if that is given."""
     text = words.text(value)
-    if len(text) > _LONGEST_LABEL:
-        text = text[: _LONGEST_LABEL - 1] + "…"
-    if not width:
-        return text
+    if len(text) > _LONGEST_LABEL:  # long labels often differ only at their ends
+        text = f"{text[: _LONGEST_LABEL - 25]}…{text[-24:]}"
+    return wrapped(text, width) if width else text
+
+
+def wrapped(text: str, width: int) -> str:
     dates_whole = re.sub(r"(?<=[A-Z][a-z]{2}) (?=\d{4})", "\N{NO-BREAK SPACE}", text)
     return textwrap.fill(dates_whole, width, break_long_words=False, break_on_hyphens=False)
 
@@ -123,8 +154,26 @@ def series(index: int) -> dict[str, Any]:
     }
 
 
-def but(look: dict[str, Any], **changes: Any) -> dict[str, Any]:
-    return look | changes
+def fill(index: int) -> dict[str, Any]:
+    """Colour and hatching for the bar or layer at `index`."""
+    lap, place = divmod(index, len(_FILLS))
+    hatch = _HATCHES[place] + ("", "--", "||", "oo")[lap % 4]
+    return {"facecolor": _FILLS[place], "hatch": hatch, "edgecolor": "white", "linewidth": 0.6}
+
+
+def arrow(look: dict[str, Any], way: str) -> dict[str, Any]:
+    """The mark, at the edge of a panel, for what lies beyond it. No estimate has this shape."""
+    return {
+        "marker": _ARROWHEAD.transformed(Affine2D().rotate_deg(_ARROWS[way])),
+        "markersize": 12,
+        "markeredgewidth": 1.4,
+        "fillstyle": "none",
+        "linestyle": "none",
+        "color": look["color"],
+        "clip_on": False,
+        "in_layout": False,
+        "gid": "beyond",
+    }
 
 
 def groups(
@@ -134,8 +183,9 @@ def groups(
     keys = list(result.attrs.get("keys", ()) if columns is None else columns)
     if not keys:
         return [("", result)]
-    parts = result.groupby(keys, sort=False, dropna=False, observed=True)
-    return [(", ".join(map(label, values)), rows) for values, rows in parts]
+    names = [label(name) for name in words.subgroups(result, keys)]
+    parts = result.assign(_name=names).groupby(keys, sort=False, dropna=False, observed=True)
+    return [(rows["_name"].iloc[0], rows) for _, rows in parts]
 
 
 def panels(
@@ -146,7 +196,7 @@ def panels(
     across = 2 if len(titles) == 4 else min(len(titles), columns)
     down = math.ceil(len(titles) / across)
     if isinstance(figure, Figure) and len(titles) > 1:
-        figure.set_size_inches(max(8, 4.4 * across + 1), max(5, 3.6 * down + 0.6))
+        resize(figure, max(8, 4.4 * across + 1), max(5, 3.6 * down + 0.6))
     axes: list[Axes] = []
     for index, title in enumerate(titles):
         first = axes[0] if axes and share else None
@@ -170,30 +220,21 @@ def footnote(figure: Figure, *sentences: str) -> None:
         figure.supxlabel(text, x=0.01, ha="left", fontsize=8.5, color=GREY)
 
 
-def legend(
-    figure: Figure,
-    entries: Sequence[tuple[Artist, str]],
-    title: str | None = None,
-    *,
-    width: int = 28,
-) -> None:
+def legend(figure: Figure, entries: Sequence[tuple[Artist, str]], title: str | None = None) -> None:
     """A legend beside the panels. Labels are passed whole: matplotlib hides one like `_x`."""
-    handles, texts = [artist for artist, _ in entries], [label(text, width) for _, text in entries]
+    handles, texts = [artist for artist, _ in entries], [label(text, 20) for _, text in entries]
+    if is_compact(figure):
+        across = len(texts) if sum(len(text) + 6 for text in texts) < 64 else 2 + (len(texts) > 4)
+        spacing: dict[str, Any] = {"columnspacing": 1, "handletextpad": 0.3, "borderpad": 0}
+        figure.legend(handles, texts, loc="outside upper center", ncols=across, **spacing)
+        return
+    title = title and label(title, 22)
+    across = math.ceil(len(entries) / 18)
     figure.legend(
-        handles,
-        texts,
-        title=title,
-        loc="outside right center",
-        alignment="left",
-        ncols=math.ceil(len(entries) / 18),
+        handles, texts, title=title, loc="outside right center", alignment="left", ncols=across
     )
-
-
-def sideways(axes: Axes) -> None:
-    """For named rows, whose values run across."""
-    axes.grid(visible=False, axis="y")
-    axes.grid(visible=True, axis="x")
-    axes.tick_params("y", length=0)
+    lines = sum(text.count("\n") + 1.5 for text in [*texts, title or ""]) / across
+    figure.set_figheight(max(figure.get_figheight(), 0.7 + 0.17 * lines))
 
 
 def whole_numbers(axes: Axes) -> None:

@@ -3,14 +3,15 @@
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
 from fertsql.analyses.sterilization.measures import RELATIVE
-from fertsql.plots import dot_plot, plot_data, style, words
+from fertsql.plots import plot_data, style, words
 from fertsql.plots.curves import curves
+from fertsql.plots.dot_plot import dots
 from fertsql.plots.registry import draws
-from fertsql.tabulate.windows import calendar_period
 
 _BIRTHS = "Births per woman"
 _AVERTED = "Births averted by sterilization"
@@ -44,12 +45,12 @@ def averted(result: pd.DataFrame, figure: Figure) -> None:
         measures += f", K = {result[RELATIVE].iloc[0]:g}"
     if _periods(result) > 2:
         _over_periods(figure, result, lines, _AVERTED, unit, facet=measures)
-    elif plot_data.varying(result) or words.compared(result):
-        dot_plot.dots(
-            figure, plot_data.points(result, lines, row=measures), _AVERTED, unit, decimals=2
-        )
+        return
+    table = plot_data.points(result, lines, row=measures, main=measures.iloc[0])
+    if plot_data.varying(result) or words.compared(result):
+        dots(figure, table, _AVERTED, unit, decimals=2)
     else:
-        _beside_fertility(figure, result, plot_data.points(result, lines, row=measures), unit)
+        _beside_fertility(figure, result, table, unit)
 
 
 def _against_relative_fertility(
@@ -72,37 +73,28 @@ def _against_relative_fertility(
 
 @draws("before_sterilization")
 def before_sterilization(result: pd.DataFrame, figure: Figure) -> None:
-    keys = plot_data.varying(result)
-    names = words.subgroups(result, keys, named=len(keys) == 1)
-    table = plot_data.points(result, {"": "ratio"}, keys=[], row=[n or "Overall" for n in names])
+    table = plot_data.points(result, {"": "ratio"})
     title = "Fertility of sterilized women before their operation"
     unit = "Ratio to other women of the same age and union duration"
-    for axes in dot_plot.dots(figure, table, title, unit, decimals=2):
+    for axes in dots(figure, table, title, unit, decimals=2):
         if not words.compared(result):
             axes.axvline(1, color=style.GREY, linewidth=0.8, zorder=1)
 
 
 def _beside_fertility(figure: Figure, result: pd.DataFrame, table: pd.DataFrame, unit: str) -> None:
     """The births that there are and those averted, and beside them the latter with intervals."""
-    figure.set_size_inches(9, 1.9 + 0.36 * len(result))
-    left, right = figure.subplots(1, 2, sharey=True, width_ratios=[5, 4])
-    for axes in (left, right):
-        axes.locator_params("x", nbins=5, steps=[1, 2, 5, 10])
-    dot_plot.draw(right, table, plot_data.looks(table), 2)
-    dot_plot.frame(right, table)
-    right.set_xlabel(unit)
-    right.set_title("Averted")
-    actual, without = result["actual"], result["without_sterilization"]
-    places = range(len(result))
-    left.barh(places, actual, 0.62, color="#C9C9C9")
-    more = left.barh(places, without - actual, 0.62, left=actual, color=style.BLUE)
-    pairs = zip(actual, without, strict=True)
-    texts = [" \N{RIGHTWARDS ARROW} ".join(words.number(v, 2) for v in pair) for pair in pairs]
-    left.bar_label(more, texts, padding=4, fontsize=9, bbox=dot_plot.CLEAR)
-    dot_plot.frame(left, table.assign(y=without.to_numpy(), low=actual.to_numpy()), room=0.4)
-    left.set_xlabel(_BIRTHS)
-    left.set_title("Actual \N{RIGHTWARDS ARROW} without sterilization")
-    plot_data.finish(figure, table, _AVERTED, "Lines")
+    actual, without = (result[name].to_numpy() for name in ("actual", "without_sterilization"))
+    ends = zip(actual, without, strict=True)
+    texts = [" \N{RIGHTWARDS ARROW} ".join(words.number(v, 2) for v in pair) for pair in ends]
+    levels = table.assign(y=without, low=np.nan, high=np.nan, text=texts)
+    levels = levels.assign(actual=actual, more=without - actual)
+    places = words.decimals_for(table["y"])
+    averted = table.assign(text=[words.number(value, places) for value in table["y"]])
+    units = {"Actual \N{RIGHTWARDS ARROW} without sterilization": _BIRTHS, "Averted": unit}
+    bars = {"actual": {"color": style.FAINT}, "more": {"color": style.BLUE}}
+    both = pd.concat([levels, averted], ignore_index=True)
+    both["panel"] = pd.Categorical(np.repeat(list(units), len(table)), list(units))
+    dots(figure, both, _AVERTED, units, decimals=2, bars=bars)
 
 
 def _total(
@@ -110,11 +102,8 @@ def _total(
 ) -> None:
     if _periods(result) > 1:
         _over_periods(figure, result, lines, title, unit)
-        return
-    keys = plot_data.varying(result)
-    names = words.subgroups(result, keys, named=len(keys) == 1)
-    table = plot_data.points(result, lines, keys=[], row=[name or "Overall" for name in names])
-    dot_plot.dots(figure, table, title, unit, decimals=2)
+    else:
+        dots(figure, plot_data.points(result, lines), title, unit, decimals=2)
 
 
 def _periods(result: pd.DataFrame) -> int:
@@ -123,12 +112,12 @@ def _periods(result: pd.DataFrame) -> int:
     return int(result["period"].nunique()) if several else 0
 
 
-def _on_time_axis(period: str) -> tuple[float, str]:
+def _on_time_axis(result: pd.DataFrame, period: str) -> tuple[float, str]:
     """A window's middle, which is negative if it is counted back in years, and its name."""
-    if back := words.years_back(period):
-        return -(sum(back) + 1) / 2, words.classes(period)
-    window = calendar_period(period)
-    return (window.first_cmc + window.last_cmc) / 2, words.period(window.period)
+    if back := words.years_before(result, period):
+        return -sum(back) / 2, words.span(*back)
+    window = words.bounds(result, period)
+    return (window.first_cmc + window.last_cmc) / 2, words.when(result, period)
 
 
 def _over_periods(
@@ -139,7 +128,7 @@ def _over_periods(
     unit: str,
     **more: Any,
 ) -> None:
-    middles, names = zip(*map(_on_time_axis, result["period"]), strict=True)
+    middles, names = zip(*(_on_time_axis(result, at) for at in result["period"]), strict=True)
     clock = "Years before the interview" if middles[0] < 0 else "Period"
     ticks = {
         at: name.replace(words.DASH, f"{words.DASH}\n") if len(name) > 9 or more else name

@@ -7,7 +7,8 @@ from itertools import accumulate
 from matplotlib.axes import Axes
 
 from fertsql.plots import style, words
-from fertsql.plots.dot_plot import CLEAR
+
+_CLEAR = {"facecolor": "white", "linewidth": 0, "pad": 0.4}  # no grid line runs through a value
 
 
 def waterfall(
@@ -20,13 +21,13 @@ def waterfall(
     margins: Sequence[float] = (),
     colours: Sequence[str] = (),
 ) -> None:
-    """Draw named bars with their values: totals grey, falls blue and rises vermilion.
+    """Draw named bars with their values: totals grey, falls blue and rises orange.
 
     With no `start` the changes begin at zero. `margins` are half of each bar's interval, and
     `colours` replace those of the changes.
     """
     levels = list(accumulate((change for _, change in changes), initial=start[1] if start else 0))
-    colours = colours or [style.VERMILION if change > 0 else style.BLUE for _, change in changes]
+    colours = colours or [style.ORANGE if change > 0 else style.BLUE for _, change in changes]
     bars = [(*start, 0.0, style.GREY)] if start else []
     for (name, change), level, colour in zip(changes, levels, colours, strict=False):
         bars.append((name, change, level, colour))
@@ -46,7 +47,7 @@ def waterfall(
             xytext=(0, rise),
             textcoords="offset points",
             ha="center",
-            bbox=CLEAR,
+            bbox=_CLEAR,
         )
         if place < len(bars) - 1:
             axes.plot([place + 0.32, place + 0.68], [tip, tip], color=style.GREY, linewidth=0.8)

@@ -9,7 +9,9 @@ import pandas as pd
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError, listing
 from fertsql.base.months import year_and_month
-from fertsql.tabulate.windows import calendar_period
+from fertsql.base.results import column_label, level_label
+from fertsql.base.window import EVER, Window
+from fertsql.tabulate import windows
 
 DASH, MINUS = "\N{EN DASH}", "\N{MINUS SIGN}"
 CLOCKS = {
@@ -82,16 +84,61 @@ def period(window: Any, before: str = "before the interview") -> str:
     if back := years_back(given):
         return f"{span(back[0], back[1] + 1)} {'year' if back == [1, 1] else 'years'} {before}"
     try:
-        _, first, final, *_ = calendar_period(given)
+        _, first, final, *_ = windows.calendar_period(given)
     except FertsqlError:  # another kind of window, or a value of the user's own column `period`
         return given
-    whole_years = first % 12 == 1 and final % 12 == 0
-    ends = (str(year_and_month(end)[0]) if whole_years else month(end) for end in (first, final))
+    return dates(first, final)
+
+
+def bounds(result: pd.DataFrame, label: Any) -> Window:
+    """The window that has this name in the result. Any other name gets one with no bounds."""
+    spans = (Window(*span) for span in result.attrs.get("spans", ()))
+    return next(
+        (w for w in spans if str(label) in (w.period, windows.named(w))), Window(text(label))
+    )
+
+
+def years_before(result: pd.DataFrame, label: Any) -> list[int]:
+    """The start and end of a window of --years-before; of any other, nothing."""
+    window = bounds(result, label)
+    back = window.farthest < EVER and windows.counted_back(window)
+    return [window.nearest // 12, window.farthest // 12] if back else []
+
+
+def when(result: pd.DataFrame, label: Any, before: str = "before the interview") -> str:
+    """One of the result's windows, as a reader would say it."""
+    window = bounds(result, label)
+    if back := years_before(result, label):
+        return f"{span(*back)} {'year' if back == [1, 2] else 'years'} {before}"
+    if window.first_cmc > -EVER:
+        return dates(window.first_cmc, window.last_cmc)
+    recent = window.nearest == 1 and window.farthest < EVER
+    return f"the {window.farthest} months {before}" if recent else window.period
+
+
+def dates(first: int, last: int) -> str:
+    whole_years = first % 12 == 1 and last % 12 == 0
+    ends = (str(year_and_month(end)[0]) if whole_years else month(end) for end in (first, last))
     return DASH.join(dict.fromkeys(ends))
 
 
 def periods(result: pd.DataFrame) -> str:
-    return listing(map(period, result.attrs.get("windows", ())), 4)
+    return listing((when(result, label) for label in result.attrs.get("windows", ())), 4)
+
+
+def window(result: pd.DataFrame) -> str:
+    """The time that all the rows are of, or nothing if they differ in it."""
+    if "period" not in keys(result):
+        return periods(result)
+    return subgroups(result, ["period"])[0] if result["period"].nunique() == 1 else ""
+
+
+def whom(result: pd.DataFrame) -> str:
+    return f"Of {who}." if (who := result.attrs.get("denominator")) else ""
+
+
+def source(result: pd.DataFrame) -> str:
+    return f"Source: {text(title)}." if (title := result.attrs.get("title")) else ""
 
 
 def women(result: pd.DataFrame) -> str:
@@ -126,6 +173,10 @@ def number(value: float, decimals: int, sign: str = "") -> str:
     return f"{value:{sign}z,.{decimals}f}".replace("-", MINUS)
 
 
+def plain_number(value: float) -> str:
+    return f"{value:z,.10g}".replace("-", MINUS)
+
+
 def decimals_for(values: Any, usual: int = 2) -> int:
     """One more than usual where all the values are so small that they would look alike."""
     return usual + bool(0 < pd.Series(values, dtype=float).abs().max() < 5 * 10**-usual)
@@ -143,15 +194,27 @@ def keys(result: pd.DataFrame) -> list[str]:
     return [key for key in known if key != "baseline"] if compared(result) else known
 
 
+def term(result: pd.DataFrame, column: str, level: Any) -> str:
+    """A covariate of a regression and its level, if it has levels."""
+    said = ", per unit" if pd.isna(level) else f": {level_label(result, column, level)}"
+    return text(column_label(result, column) + said)
+
+
 def subgroups(result: pd.DataFrame, columns: Sequence[str], *, named: bool = False) -> list[str]:
-    """Each row's values in these columns, as 'urban' or, if `named`, as 'residence: urban'."""
+    """Each row's values in these columns, as 'urban' or, if `named`, as 'Residence: urban'."""
+
+    def say(column: str, value: Any) -> str:
+        if column == "period":
+            return when(result, value)
+        return text(level_label(result, column, value))
+
     parts = []
     for column in columns:
-        say = period if column == "period" else text
-        values = [say(value) for value in result[column]]
+        values = [say(column, value) for value in result[column]]
         if column == compared(result):
-            values = [f"{v} less {say(b)}" for v, b in zip(values, result["baseline"], strict=True)]
-        if named and column != "period":
-            values = [f"{text(column)}: {value}" for value in values]
+            bases = (say(column, value) for value in result["baseline"])
+            values = [f"{value} less {base}" for value, base in zip(values, bases, strict=True)]
+        if named and column not in ("period", "survey"):  # their values speak for themselves
+            values = [f"{text(column_label(result, column))}: {value}" for value in values]
         parts.append(values)
     return [", ".join(row) for row in zip(*parts, strict=True)] or [""] * len(result)

@@ -109,6 +109,7 @@ class Calendar:
         if months and options.get("difference") == PERIOD and options.get("same_ages") is None:
             options = {**options, "same_ages": True}
         request = Request.parse(survey, options, what, windows=pieces, needs=needs, traits=traits)
+        request.attrs["spans"] = [*asked, *(calendar_window(*cut[1:]) for cut in cuts)]
         return cls(request, asked, cuts)
 
     def require_exposure(

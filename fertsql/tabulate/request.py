@@ -66,7 +66,8 @@ class Request:
         survey.require(what, needs)
         if months:
             windowing.note_cuts(windows, survey.audit.interviews)
-        population, attrs = Population(), {}
+        population = Population()
+        attrs: dict[str, Any] = {"spans": list(windows)}
         if denominators:
             population = Population.parse(survey, options, denominators, dated=bool(windows))
             attrs["denominator"] = population.who

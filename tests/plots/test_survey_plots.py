@@ -6,7 +6,7 @@ from matplotlib.text import Text
 
 import fertsql
 from fertsql import FertsqlError
-from fertsql.plots import plot, registry, words
+from fertsql.plots import plot, registry
 from tests.builders import survey, woman
 from tests.helpers import run
 
@@ -108,7 +108,8 @@ def test_periods_make_a_line_in_order_of_time_that_doubts_incomplete_totals(exam
 
 def test_a_difference_of_periods_names_both(example):
     figure = plot(example.tfr(period=PERIODS, difference="period"))
-    assert " less ".join(map(words.period, PERIODS[::-1])) in texts(figure)
+    later, earlier = "Aug 1984\N{EN DASH}Jul 1989", "Aug 1979\N{EN DASH}Jul 1984"
+    assert f"{later} less {earlier}" in texts(figure)
 
 
 @pytest.mark.parametrize("name", ["baseline", "period", "rate", "year"])
@@ -146,7 +147,9 @@ def test_the_lexis_surface_is_the_same_from_a_matrix(example, cohort):
     corners = zip(long["cohort" if cohort else "year"], long["age_start"], strict=True)
     assert cells[0] == dict(zip(corners, 1000 * long["rate"], strict=True))
     assert cells[1] == pytest.approx(cells[0], rel=1e-9)  # another run adds in another order
-    assert sum(len(dots.get_xdata()) for dots in marks(figures[0], "thin")) == long["flag"].count()
+    dotted = sum(len(dots.get_xdata()) for dots in marks(figures[0], "thin"))
+    assert dotted == (long["flag"] == "very thin").sum()  # nearly all the others are thin
+    assert f"{long['flag'].count()} of the {len(long)} rates rest on few" in texts(figures[0])
     assert "see the warnings" in texts(figures[1])
 
 
