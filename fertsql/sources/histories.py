@@ -43,11 +43,8 @@ def bind_slots(history: History) -> list[Bound]:
 
 def conditions(section: Section, find: binding.Find) -> Filters:
     """The section's `only` (under True) and `skip` (under False), on a file's own keys."""
-    found = {}
-    for keeps, options in ((True, section.only), (False, section.skip)):
-        rules = tuple(Rule("value", when=when, codebooks=section.codebooks) for when in options)
-        found[keeps] = binding.available(rules, find)
-    return found
+    only, skip = (binding.available(rules, find) for rules in (section.only, section.skip))
+    return {True: only, False: skip}
 
 
 def filter_keys(filters: Filters) -> list[str]:

@@ -168,3 +168,12 @@ def test_drafts_with_nothing_to_guess_are_valid_toml():
     text = draft_mapping(pd.DataFrame({"x": [1], "y": [2]}))
     assert tomllib.loads(text) == {"preset": "none", "women": {}, "pregnancies": {}}
     assert '# birth_cmc = ""  # required' in text
+
+
+@pytest.mark.parametrize(
+    ("results", "kept"), [(["completed", "refused", "completed"], 1), ([None] * 3, 2)]
+)
+def test_a_users_skip_leaves_the_presets_only_as_it_is(tmp_path, results, kept):
+    women = dhs(b3_01=[1390, None, None], v015=results, v025=[1, 1, 2])
+    mapping = write(tmp_path / "m.toml", "[women]\nskip = { v025 = 2 }")
+    assert len(Loaded(women, mapping=mapping).women["woman_id"]) == kept

@@ -189,8 +189,7 @@ class MappingFile:
             elif key == "table":
                 changes[key] = self._text(value, where)
             elif key in ("only", "skip"):
-                changes[key] = tuple(self._condition(one, where) for one in _listed(value))
-                changes["codebooks"] = self._books
+                changes[key] = tuple(self._flag(one, where) for one in _listed(value))
             elif key == "operations":
                 changes[key] = tuple(self._operation(one, where) for one in _listed(value))
             elif key == "unused":
@@ -205,11 +204,13 @@ class MappingFile:
         entries = self._table(given, where, ("reason", "when", "date"))
         reasons = schema.STERILIZATION_REASONS
         reason = self._choice(entries.get("reason", reasons[0]), where, reasons)
-        when = self._condition(entries.get("when"), f"{where}.when")
-        return Operation(
-            Rule("value", value=reason, when=when, optional=self._optional, codebooks=self._books),
-            self._rules(entries.get("date", False), f"{where}.date", "sterilization_cmc"),
-        )
+        flag = replace(self._flag(entries.get("when"), f"{where}.when"), value=reason)
+        date = self._rules(entries.get("date", False), f"{where}.date", "sterilization_cmc")
+        return Operation(flag, date)
+
+    def _flag(self, given: object, where: str) -> Rule:
+        when = self._condition(given, where)
+        return Rule("value", when=when, optional=self._optional, codebooks=self._books)
 
     def _rules(
         self, given: object, where: str, column: str | None, table: str = "women", base: Rules = ()

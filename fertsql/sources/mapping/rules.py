@@ -136,18 +136,17 @@ class Section:
 
     columns: Mapping[str, Rules] = field(default_factory=dict)
     table: str | None = None
-    only: tuple[Condition, ...] = ()  # alternatives; rows that do not meet it are left out
-    skip: tuple[Condition, ...] = ()
+    only: Rules = ()  # rows that do not meet its condition are left out
+    skip: Rules = ()
     operations: tuple[Operation, ...] = ()
     children: Rules = ()  # born alive from the pregnancy of a row
     unused: tuple[str, ...] = ("8888",)  # dates that mark a numbered column as not needed
     settings: Mapping[str, Any] = field(default_factory=dict)  # for a table's own reader
-    codebooks: Codebooks | None = field(default=None, compare=False)  # for `only` and `skip`
 
     def sources(self) -> set[str]:
         """The folded names of all the columns that it speaks of."""
-        names = [name for rule in self.rules() for name in rule.sources]
-        return set(map(fold_pattern, [*names, *(n for c in (*self.only, *self.skip) for n in c)]))
+        rules = (*self.rules(), *self.only, *self.skip)
+        return {fold_pattern(name) for rule in rules for name in rule.sources}
 
     def rules(self) -> Iterator[Rule]:
         for rules in (*self.columns.values(), self.children, *(o.date for o in self.operations)):
