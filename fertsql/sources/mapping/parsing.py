@@ -3,7 +3,7 @@
 import math
 import re
 import tomllib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -33,6 +33,8 @@ from fertsql.sources.readers.encoding import read_text
 OWN = "none"  # the preset of files in fertsql's own columns
 PRESETS = (OWN, "wfs", "dhs", "mics", "nsfg", "ipums-dhs")  # in the order of detection
 
+Entries = dict[str, Any]  # a table of TOML
+
 _TOP = ("preset", "survey", "covariates", "labels", "variable_labels", "cautions")
 _PRESET_ONLY = ("codebook", "other_files")
 _FORMS = ("column", "value", "year", "month", "combine", "earliest")
@@ -58,25 +60,19 @@ def preset_mapping(name: str) -> SurveyMapping:
 
 @cache
 def _preset(name: str, declared: tuple[tuple[str, ...], ...]) -> SurveyMapping:
-    tables = [table for table, *_ in declared]
     path = Path(__file__).parents[1] / "presets" / f"{name}.toml"
     document = tomllib.loads(path.read_text(encoding="utf-8"))
     if name == OWN:
-        document |= {table: _own_columns(table) for table in tables}
-    empty = SurveyMapping(Section(), {t: (Section(),) for t in tables if t != "women"}, name)
+        for table, *columns in declared:  # each column is read under its own name
+            numbered = {own: f"{own}_{SLOT}" for own in columns if own != "woman_id"}
+            plain = {own: own for own in columns}
+            document[table] = {"table": table} | (plain if table == "women" else numbered)
+    empty = SurveyMapping(Section(), {t: (Section(),) for t, *_ in declared if t != "women"}, name)
     return MappingFile(document, path.name, optional=True).over(empty)
 
 
-def _own_columns(table: str) -> dict[str, str]:
-    """The section that reads each of a table's columns under its own name."""
-    names = schema.REGISTRY[table].columns
-    if table == "women":
-        return {"table": table} | {name: name for name in names}
-    return {"table": table} | {name: f"{name}_{SLOT}" for name in names if name != "woman_id"}
-
-
 class MappingFile:
-    def __init__(self, document: dict[str, Any], name: str, optional: bool = False) -> None:
+    def __init__(self, document: Entries, name: str, optional: bool = False) -> None:
         self._name, self._optional = name, optional
         self._named: list[tuple[str, str]] = []
         keys = (*_TOP, *schema.REGISTRY, *(_PRESET_ONLY if optional else ()))
@@ -127,7 +123,7 @@ class MappingFile:
             named=() if self._optional else tuple(dict.fromkeys(self._named)),
             covariates={
                 **base.covariates,
-                **{k: self._rules(v, f"[covariates] {k}", None) for k, v in covariates.items()},
+                **{k: self._rules(v, f"[covariates] {k}", "") for k, v in covariates.items()},
             },
             labels={**base.labels, **labels},
             variable_labels={fold(k): self._text(v, f"[variable_labels] {k}") for k, v in titles},
@@ -143,8 +139,8 @@ class MappingFile:
         bases = bases if len(given) == 1 else bases[-1:]
         return tuple(self._section(one, table, base) for base in bases for one in given)
 
-    def _survey(self, given: object) -> dict[str, Any]:
-        entries, settings = self._table(given, "[survey]", _SURVEY), dict[str, Any]()
+    def _survey(self, given: object) -> Entries:
+        entries, settings = self._table(given, "[survey]", _SURVEY), Entries()
         for key, value in entries.items():
             where = f"[survey] {key}"
             if key in _TEXTS:
@@ -170,18 +166,11 @@ class MappingFile:
         return settings
 
     def _section(self, given: object, table: str, base: Section) -> Section:
-        entries = self._table(given, f"[{table}]")
-        factors = [fold(key) for key in entries if schema.kind_of(table, fold(key))]
-        declared = schema.REGISTRY[table]
-        keys = [
-            *declared.columns,
-            *declared.settings,
-            *_SECTION,
-            *_ONLY_IN.get(table, ()),
-            *factors,
-        ]
-        entries = self._table(given, f"[{table}]", keys)
-        columns, changes = dict(base.columns), dict[str, Any]()
+        declared, names = schema.REGISTRY[table], map(fold, self._table(given, f"[{table}]"))
+        factors = [name for name in names if schema.kind_of(table, name)]
+        others = (*declared.settings, *_SECTION, *_ONLY_IN.get(table, ()))
+        entries = self._table(given, f"[{table}]", (*declared.columns, *others, *factors))
+        columns, changes = dict(base.columns), Entries()
         for key, value in entries.items():
             where = f"[{table}] {key}"
             if key in declared.settings:
@@ -195,7 +184,7 @@ class MappingFile:
             elif key == "unused":
                 changes[key] = self._codes(value, where)
             elif key == "children":
-                changes[key] = self._rules(value, where, None)
+                changes[key] = self._rules(value, where, "")
             else:
                 columns[key] = self._rules(value, where, key, table, columns.get(key, ()))
         return replace(base, columns=columns, **changes)
@@ -213,9 +202,12 @@ class MappingFile:
         return Rule("value", when=when, optional=self._optional, codebooks=self._books)
 
     def _rules(
-        self, given: object, where: str, column: str | None, table: str = "women", base: Rules = ()
+        self, given: object, where: str, column: str, table: str = "women", base: Rules = ()
     ) -> Rules:
-        """`false` maps nothing. Options with no column of their own adjust the preset's rules."""
+        """`false` maps nothing. Options with no column of their own adjust the preset's rules.
+
+        `column` is ours, or empty if the rules make no standard column.
+        """
         rules: list[Rule] = []
         for one in _listed(given):
             entries = {"column": one} if isinstance(one, str) else one
@@ -231,16 +223,11 @@ class MappingFile:
             rules += [replace(rule, **options) for rule in forms or base]
         return tuple(rules)
 
-    def _forms(
-        self, entries: Mapping[str, Any], where: str, column: str | None, table: str
-    ) -> list[Rule]:
+    def _forms(self, entries: Entries, where: str, column: str, table: str) -> list[Rule]:
         def rule(form: Form, names: object, value: Value | None = None) -> Rule:
             return Rule(form, self._names(names, where), value, optional=self._optional)
 
-        dated, keyed = (
-            str(column).endswith("_cmc"),
-            schema.kind_of(table, column or "") in ("key", None),
-        )
+        dated, keyed = column.endswith("_cmc"), schema.kind_of(table, column) in ("key", None)
         match [form for form in _FORMS if form in entries]:
             case []:
                 return []
@@ -257,9 +244,7 @@ class MappingFile:
         others = ", earliest, or year with month" if dated else " or combine" if keyed else ""
         return self._fail(where, f"takes one of column, value{others}")
 
-    def _options(
-        self, entries: Mapping[str, Any], where: str, column: str | None, table: str
-    ) -> dict[str, Any]:
+    def _options(self, entries: Entries, where: str, column: str, table: str) -> Entries:
         options = {key: value for key, value in entries.items() if key not in _FORMS}
         for key, value in options.items():
             place = f"{where}.{key}"
@@ -271,21 +256,18 @@ class MappingFile:
                     self._fail(place, "must be a number, without quotes")
             elif key == "calendar":
                 options[key] = CALENDARS[self._choice(value, place, CALENDARS)]
-                if not str(column).endswith("_cmc"):
+                if not column.endswith("_cmc"):
                     self._fail(place, "is only for dates")
             elif key == "then":
                 options[key] = self._rules(value, place, column, table)
-                if schema.kind_of(table, column or "") != "text":
+                if schema.kind_of(table, column) != "text":
                     self._fail(place, "is only for a standard column of text, such as method")
             elif key == "values":
-                options[key] = {
-                    code: self._value(ours, place, column, table)
-                    for left, right in self._table(value, place).items()
-                    for ours, theirs in [
-                        (left, right) if isinstance(right, list) else (right, left)
-                    ]
-                    for code in self._codes(theirs, place)
-                }
+                options[key] = {}
+                for left, right in self._table(value, place).items():
+                    ours, theirs = (left, right) if isinstance(right, list) else (right, left)
+                    for code in self._codes(theirs, place):
+                        options[key][code] = self._value(ours, place, column, table)
             elif key == "otherwise":
                 options[key] = self._value(value, place, column, table)
             elif key == "missing":
@@ -294,7 +276,7 @@ class MappingFile:
                 options[key] = self._condition(value, place)
             elif key == "format":
                 options[key] = self._choice(value, place, DATE_FORMATS)
-                dated = str(column).endswith("_cmc") and column != "interview_cmc"
+                dated = column.endswith("_cmc") and column != "interview_cmc"
                 if options[key] in ("year", "age") and not dated:
                     self._fail(place, "cannot be a year or an age in this column")
                 if options[key] == "age" and column != "birth_cmc":
@@ -305,12 +287,12 @@ class MappingFile:
                 self._fail(place, "must be true or false")
         return {"add" if key == "calendar" else key: value for key, value in options.items()}
 
-    def _value(self, given: object, where: str, column: str | None, table: str) -> Value:
+    def _value(self, given: object, where: str, column: str, table: str) -> Value:
         """A value of ours, of the kind that its column needs."""
-        kind = schema.kind_of(table, column or "")
+        kind = schema.kind_of(table, column)
         if not isinstance(given, str | int | float):
             self._fail(where, "must be a text, a number, true or false")
-        if (ours := schema.column_of(table, column or "")) and ours.choices and not ours.open_ended:
+        if (ours := schema.column_of(table, column)) and ours.choices and not ours.open_ended:
             return self._choice(given, where, ours.choices)
         if table == "calendar" and kind == "text":
             return words.state(str(given))
@@ -342,9 +324,7 @@ class MappingFile:
             self._fail(where, "must be a text in quotes")
         return given.strip()
 
-    def _table(
-        self, given: object, where: str, keys: Iterable[str] | None = None
-    ) -> dict[str, Any]:
+    def _table(self, given: object, where: str, keys: Iterable[str] | None = None) -> Entries:
         if not isinstance(given, dict):
             self._fail(where, "must be a table of keys and values")
         if keys is None:
