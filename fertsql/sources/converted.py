@@ -27,6 +27,7 @@ from fertsql.sources.readers import LAYOUTS, Reader, ending
 from fertsql.sources.readers.archives import Workspace
 from fertsql.sources.readers.frames import Frame
 from fertsql.sources.readers.table import RawTable
+from fertsql.sources.recognition import Mappings
 
 Data = Sequence[PathLike | pd.DataFrame]
 
@@ -61,7 +62,7 @@ class Converted(Source):
         self._connection, self._workspace = connection, Workspace()
         try:
             words = {fold(word) for text in likely for word in (text, *re.findall(r"\w+", text))}
-            mappings = narrowing.Narrowed(preset, mapping, scope, words)
+            mappings = Mappings(preset, mapping, narrowing.widened(scope, words))
             ((threads,),) = connection.sql("SELECT current_setting('threads')").fetchall()
             threads = min(threads, _MOST_THREADS)
             reader = Reader(self._workspace, mappings.expects, mappings.encoding, threads)

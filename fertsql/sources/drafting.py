@@ -17,7 +17,6 @@ from fertsql.base.errors import FertsqlError
 from fertsql.base.keywords import spelled_out
 from fertsql.base.names import fold
 from fertsql.sources.converted import open_tables
-from fertsql.sources.detection import Mappings, detect
 from fertsql.sources.mapping import binding, recoding
 from fertsql.sources.mapping.parsing import OWN, preset_mapping
 from fertsql.sources.mapping.rules import SLOT, Rule
@@ -25,6 +24,7 @@ from fertsql.sources.readers import Reader
 from fertsql.sources.readers.archives import Workspace
 from fertsql.sources.readers.columns import RawColumns, as_text
 from fertsql.sources.readers.table import RawTable
+from fertsql.sources.recognition import Mappings, detect
 
 _BORN = r"birth|born|\bdob\b|\bbd|\bnac|naiss"
 _CHILD = r"child|kid|baby|hijo|enfant|preg|deliver"

@@ -5,12 +5,8 @@ from dataclasses import replace
 from typing import Literal
 
 from fertsql import schema
-from fertsql.base.files import PathLike
 from fertsql.schema import need
-from fertsql.sources.detection import Mappings
-from fertsql.sources.mapping.parsing import OWN
 from fertsql.sources.mapping.rules import Section, SurveyMapping
-from fertsql.sources.readers.table import RawTable
 
 # What rates by age need; all but the answers on need for family planning; or everything.
 Scope = Literal["rates", "usual", "all"]
@@ -20,35 +16,24 @@ _FOR_RATES = {"weight", "stratum", "psu", "all_women_factor", "first_union_cmc",
 _FOR_RATES |= {"outcome", "sex", "alive"}
 
 
-class Narrowed(Mappings):
-    """The presets without the rules for the columns outside a scope.
+def widened(scope: Scope, words: Collection[str]) -> Scope:
+    """Everything, if one of the folded `words` names a column outside the scope."""
+    return "all" if _outside(scope).intersection(words) else scope
 
-    They stay whole under a user's mapping, or if one of the folded `words` names such a column.
-    """
 
-    def __init__(
-        self, preset: str | None, mapping: PathLike | None, scope: Scope, words: Collection[str]
-    ) -> None:
-        super().__init__(preset, mapping)
-        self._scope, self._unread = scope, _outside(scope)
-        if self._unread.intersection(words):
-            self._scope, self._unread = "all", set()
+def narrowed(mapping: SurveyMapping, scope: Scope) -> SurveyMapping:
+    """A preset without the rules for the columns outside the scope."""
+    unread = _outside(scope)
 
-    def of(self, table: RawTable) -> SurveyMapping:
-        mapping = super().of(table)
-        if self.given or mapping.preset == OWN or not self._unread:
-            return mapping
-        women = self._without(mapping.women)
-        if self._scope == "rates":
-            women = replace(women, operations=())
-        births = tuple(map(self._without, mapping.layouts["pregnancies"]))
-        return replace(mapping, women=women, layouts={**mapping.layouts, "pregnancies": births})
-
-    def _without(self, section: Section) -> Section:
-        kept = {name: rules for name, rules in section.columns.items() if name not in self._unread}
-        if self._scope == "rates" and "alive" in kept:
+    def without(section: Section) -> Section:
+        kept = {name: rules for name, rules in section.columns.items() if name not in unread}
+        if scope == "rates" and "alive" in kept:
             kept["alive"] = kept["alive"][:1]  # the others take it from the ages at death
-        return replace(section, columns=kept)
+        operations = () if scope == "rates" else section.operations
+        return replace(section, columns=kept, operations=operations)
+
+    births = {"pregnancies": tuple(map(without, mapping.layouts["pregnancies"]))}
+    return replace(mapping, women=without(mapping.women), layouts={**mapping.layouts, **births})
 
 
 def _outside(scope: Scope) -> set[str]:

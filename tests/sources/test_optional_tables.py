@@ -62,7 +62,7 @@ def test_numbered_columns_named_in_a_mapping_in_another_calendar(tmp_path):
 
 def test_its_own_numbered_columns_are_not_those_of_the_births():
     women, _ = own(end_cmc_1=[1390, None], sex_1=["m", None])
-    assert Loaded(women).source.extracts[0].found.optional == []
+    assert list(Loaded(women).source.extracts[0].found.histories) == ["pregnancies"]
     women = women.assign(visits_end_cmc_1=[None, 1380], visits_sex_1=[None, "f"])
     assert visits(women) == [[[2, 1380, "female"]]]
 
