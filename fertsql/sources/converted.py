@@ -1,7 +1,7 @@
 """A source that is read and converted: anything but a Parquet survey folder."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -15,9 +15,8 @@ from fertsql.base.errors import FertsqlError, choose, listing
 from fertsql.base.files import PathLike
 from fertsql.base.names import fold
 from fertsql.sources import child_columns, extraction, naming, narrowing, pooling
-from fertsql.sources.base import Labels, Source
+from fertsql.sources.base import Source
 from fertsql.sources.detection import find_surveys
-from fertsql.sources.extracts import Extract
 from fertsql.sources.folder import create_table
 from fertsql.sources.mapping.parsing import OWN
 from fertsql.sources.mapping.rules import SLOT
@@ -33,6 +32,7 @@ Data = Sequence[PathLike | pd.DataFrame]
 
 _MOST_THREADS = 4  # for reading; Python's own lock leaves little for more to gain
 _DROP = {"women": "DROP TABLE IF EXISTS women", "pregnancies": "DROP TABLE IF EXISTS pregnancies"}
+_DESCRIBED = (".dat", ".txt", ".raw")  # by a dictionary
 FEW_COLUMNS = 100  # a table of no known survey with no more covariates than this is read whole
 
 
@@ -86,9 +86,8 @@ class Converted(Source):
             if len(self.extracts) > 1:
                 self.pooled = pooling.own_facts(self.extracts, self.pooled)
             self._store(("women", "pregnancies"))
-            for key in sorted(
-                (asked or set()) - {fold(c) for one in self.extracts for c in one.women}
-            ):
+            loaded = {fold(column) for one in self.extracts for column in one.women}
+            for key in sorted((asked or set()) - loaded):
                 self.load_of_children(key)
             pooling.doubt_unlabelled(self.extracts, words | (asked or set()))
         except BaseException:
@@ -143,9 +142,8 @@ class Converted(Source):
         return pooling.pool_optional(self.extracts, name)
 
     def _read_table(self, name: str) -> exp.Expr | None:
-        return create_table(
-            self._connection, name, self.optional_frame(name), text_ids=self._text_ids
-        )
+        frame = self.optional_frame(name)
+        return create_table(self._connection, name, frame, text_ids=self._text_ids)
 
     def close(self) -> None:
         self._workspace.close()
@@ -164,9 +162,6 @@ class Converted(Source):
             if len(self.extracts) > 1
             else (only.women, only.tables["pregnancies"], only.labels)
         )
-        for name, texts in self.labels.items() if len(self.extracts) > 1 else ():
-            if codes := _shared_codes(name, self.extracts):
-                self.labels[name] = Labels(texts, codes)
         self._label_variables()
         whole_ids = all(frame["woman_id"].dtype.kind == "i" for frame in (women, pregnancies))
         whole_ids |= pregnancies.empty and women["woman_id"].dtype.kind == "i"
@@ -199,10 +194,11 @@ def open_tables(data: Data, reader: Reader) -> list[list[RawTable]]:
             continue
         path = existing(item)
         if path in reader.dictionaries:
-            described = _beside(path, lambda other: ending(other.name) in (".dat", ".txt", ".raw"))
             if len(paths) > len(reader.dictionaries):
                 continue
-            if not described:
+            start, beside = path.stem.lower().removesuffix("setup"), sorted(path.parent.iterdir())
+            described = [p for p in beside if p.name.lower().startswith(start)]
+            if not (described := [p for p in described if ending(p.name) in _DESCRIBED]):
                 raise FertsqlError(f"{path.name} is only a dictionary. Give its data file too.")
             path = described[0]
         tables = reader.tables(path)
@@ -215,24 +211,6 @@ def open_tables(data: Data, reader: Reader) -> list[list[RawTable]]:
             table.origin = path.resolve()
         groups.append(tables)
     return groups
-
-
-def _shared_codes(name: str, extracts: Sequence[Extract]) -> dict[str, float]:
-    """The codes of a pooled column. Empty if a code or a label means two things."""
-    pairs: set[tuple[str, float]] = set()
-    for extract in (extract for extract in extracts if name in extract.women):
-        if not isinstance(labels := extract.labels.get(name), Labels):
-            return {}
-        pairs.update(labels.codes.items())
-    codes = dict(sorted(pairs))
-    return codes if len(set(codes.values())) == len(pairs) else {}
-
-
-def _beside(path: Path, wanted: Callable[[Path], bool]) -> list[Path]:
-    start = path.stem.lower().removesuffix("setup")
-    return [
-        p for p in sorted(path.parent.iterdir()) if p.name.lower().startswith(start) and wanted(p)
-    ]
 
 
 def _name(item: PathLike | pd.DataFrame) -> str:

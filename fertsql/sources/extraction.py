@@ -89,7 +89,7 @@ def _survey(
         mothers = part.rows[firsts[places]]
     left_out = np.setdiff1d(part.rows, rows, assume_unique=True)
     rows = rows if mothers is None else np.intersect1d(rows, mothers)
-    mine = _some(raw, rows)
+    mine = raw.take(rows)
     style = {"date_order": order, "calendar": matching.calendar(found.mapping, mine)}
     mine = mine.styled(**style)
     one = Extract(found, part, rows, history, mine.style, mothers=mothers)
@@ -103,7 +103,7 @@ def _survey(
         one.left_out = recoding.recode(others, one.ids[0], "women", "woman_id").astype("str")
     theirs = mine
     if link or births is not raw:
-        theirs = _some(births, part.rows_in(births) if link else rows).styled(**style)
+        theirs = births.take(part.rows_in(births) if link else rows).styled(**style)
     _add_history(one, history, theirs, link, coarse, raw.file)
     for other in found.fallbacks if history.wide else ():
         with suppress(FertsqlError):  # the dates then give them
@@ -154,10 +154,6 @@ def _add_recorded(one: Extract, plan: Plan, other: History) -> None:
     one.rules["pregnancies"] |= {n: f"{used[n]} and so on" for n in names if n in used}
 
 
-def _some(raw: RawColumns, rows: Array) -> RawColumns:
-    return raw if len(rows) == len(raw) else raw.take(rows)
-
-
 def add_table(plan: Plan, extracts: Iterable[Extract], name: str) -> None:
     """Read an optional table into those of the extracts that came from the plan's files."""
     mine = [one for one in extracts if one.found is plan.found and name not in one.tables]
@@ -176,7 +172,7 @@ def _add_mapped(plan: Plan, mine: Sequence[Extract], history: History) -> None:
         [(theirs, date_keys(histories.bind_slots(history)))]
     )
     for one, rows, link in zip(mine, parts, links, strict=True):
-        part = _some(theirs, rows).styled(date_order=order, calendar=one.style.calendar)
+        part = theirs.take(rows).styled(date_order=order, calendar=one.style.calendar)
         _add_history(one, history, part, link[0] if link else None, {}, part.file)
 
 
@@ -203,9 +199,9 @@ def _add_history(
     shift, first = CALENDARS[one.style.calendar], history is one.history
     if first and not history.wide:
         one.birth_rows = raw.rows[rows]
-    hers = (
-        one.women if first else one.women.assign(interview_cmc=one.women["interview_cmc"] - shift)
-    )
+    hers = one.women
+    if not first:
+        hers = hers.assign(interview_cmc=hers["interview_cmc"] - shift)
     if coarse := coarse | approximation.coarse(raw, name, used.items()):
         approximation.place({"women": hers, name: frame}, coarse, file)
     for table in [hers, frame] if first else [frame]:

@@ -155,10 +155,9 @@ def stack(parts: Sequence[pd.DataFrame]) -> pd.DataFrame:
         given = [part[name] for part in parts if name in part]
         filled = [column for column in given if column.notna().any()] or given[:1]
         kinds = {column.dtype.kind for column in filled}
+        empty = filled[0].iloc[:0]
         pieces = [
-            part[name]
-            if name in part and part[name].notna().any()
-            else _empty(filled[0], len(part))
+            part[name] if name in part and part[name].count() else empty.reindex(range(len(part)))
             for part in parts
         ]
         if kinds <= set("iuf") or kinds == {"b"}:
@@ -172,10 +171,6 @@ def stack(parts: Sequence[pd.DataFrame]) -> pd.DataFrame:
 def _categories(column: "pd.Series") -> "pd.Series":
     column = column.astype("category")
     return column.cat.rename_categories(column.cat.categories.astype("str"))  # type: ignore[arg-type]
-
-
-def _empty(like: "pd.Series", length: int) -> "pd.Series":
-    return like.iloc[:0].reindex(range(length))
 
 
 def _chosen(raw: RawColumns, bound: Bound) -> dict[str, Rule]:
@@ -212,9 +207,8 @@ def _occupied(raw: RawColumns, rules: Mapping[str, Rule], history: History, padd
         # An age at death that is "not applicable" says that a child lives, or that there is none.
         for column in (raw.columns[key] for key in rules[name].columns if key not in ages):
             # Zeros are how some programs fill the columns that a woman does not need.
-            empty = matching.holds(column, (*rules[name].missing, "0")) | numerals.blank(
-                column.values
-            )
+            empty = matching.holds(column, (*rules[name].missing, "0"))
+            empty |= numerals.blank(column.values)
             dated |= column.spread(~empty, False)
     return np.flatnonzero(dated & ~unused)
 

@@ -13,6 +13,7 @@ from fertsql.base.errors import listing
 from fertsql.base.months import year_and_month
 from fertsql.base.names import fold
 from fertsql.sources import naming
+from fertsql.sources.base import Labels
 from fertsql.sources.extracts import Extract
 from fertsql.sources.histories import stack
 from fertsql.sources.review import FACTOR, review_pooled
@@ -76,6 +77,9 @@ def pool(extracts: Sequence[Extract]) -> tuple[pd.DataFrame, pd.DataFrame, dict[
         for column, texts in extract.labels.items():
             if column != SURVEY:
                 labels[column] = list(dict.fromkeys([*labels.get(column, []), *texts]))
+    for column, texts in labels.items():
+        if codes := _shared_codes(column, extracts):
+            labels[column] = Labels(texts, codes)
     pooled = stack(women)
     if FACTOR in pooled:
         pooled[schema.FACTOR_PREFIX + SURVEY] = pooled[FACTOR]
@@ -149,6 +153,17 @@ def doubt_unlabelled(extracts: Sequence[Extract], keys: Collection[str]) -> None
                 "women form groups of their own there.",
                 "Name the codes under [labels] in a --mapping.",
             )
+
+
+def _shared_codes(name: str, extracts: Sequence[Extract]) -> dict[str, float]:
+    """The codes of a pooled column. Empty if a code or a label means two things."""
+    pairs: set[tuple[str, float]] = set()
+    for extract in (extract for extract in extracts if name in extract.women):
+        if not isinstance(labels := extract.labels.get(name), Labels):
+            return {}
+        pairs.update(labels.codes.items())
+    codes = dict(sorted(pairs))
+    return codes if len(set(codes.values())) == len(pairs) else {}
 
 
 def _one_spelling(women: Sequence[pd.DataFrame]) -> None:

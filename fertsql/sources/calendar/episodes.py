@@ -109,9 +109,8 @@ def _gaps(
     shape, woman = (len(origin), width), runs["woman"].to_numpy()
     first = grids.floats(runs, "start_cmc") - origin[woman]
     last = np.nan_to_num(grids.floats(runs, "end_cmc") - origin[woman], nan=width)
-    taken = grids.painted(shape, woman, first, last) | ~(
-        np.arange(width) >= (opens - origin)[:, None]
-    )
+    inside = np.arange(width) >= (opens - origin)[:, None]
+    taken = grids.painted(shape, woman, first, last) | ~inside
     pregnant, ends = np.zeros(shape, dtype=bool), np.zeros(shape, dtype=bool)
     if not (runs["state"] == "pregnant").any():
         pregnant, ends = _pregnancies(one, origin, shape)
@@ -147,6 +146,5 @@ def _pregnancies(one: Extract, origin: Array, shape: tuple[int, int]) -> tuple[M
     lasted = np.where(np.isnan(lasted), np.where(lost, _LOSS_MONTHS, _BIRTH_MONTHS), lasted)
     current = shape[1] - grids.floats(one.women, "months_pregnant")
     pregnant = grids.painted(shape, woman, last - lasted + 1, last)
-    return pregnant | (np.arange(shape[1]) >= current[:, None]), grids.painted(
-        shape, woman, last, last
-    )
+    pregnant |= np.arange(shape[1]) >= current[:, None]
+    return pregnant, grids.painted(shape, woman, last, last)
