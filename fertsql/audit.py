@@ -141,7 +141,6 @@ class Audit:
             )
         for message in doubts.values():
             messages.send(message)
-        self.doubt_women(needs, reviewed=True)
 
 
 def doubts_of(step: str, counts: Mapping[str, Any], **parameters: Any) -> dict[str, Message]:
@@ -154,9 +153,8 @@ def doubts_of(step: str, counts: Mapping[str, Any], **parameters: Any) -> dict[s
 
 def find_errors(tables: SurveyTables, table: str | None = None) -> dict[str, list[Any]]:
     """For each problem, its cases and an example id. `table` is as for `schema.problems`."""
-    errors = (
-        tables.fetch(Query("error_counts", audited=table)).sort_values("problem").astype(object)
-    )
+    found = tables.fetch(Query("error_counts", audited=table))
+    errors = found.sort_values("problem").astype(object)
     return {
         problem: [int(cases), None if example is None else str(example).strip()]
         for problem, cases, example in errors.where(errors.notna(), None).to_numpy()
