@@ -22,6 +22,8 @@ title     the name of the survey, or those of a pool's surveys
 survey_names   the name of each survey of a pool, by its value of `survey`
 variable_labels   the survey's labels for the subgroup columns
 levels    for each subgroup column of text, a code for each value, in the survey's order
+macro     for a result of `sql`, the macro that it called, if it called only one
+opening_warnings   those that were given as the survey was opened
 notes, warnings
 """
 

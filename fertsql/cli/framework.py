@@ -51,7 +51,7 @@ _OUTPUTS = ("out", "plot")
 
 
 DESIGN = (options.errors, options.units)
-OPENING = (options.reading, options.running, options.limits)
+OPENING = (options.reading, options.naming, options.running, options.limits)
 
 
 @dataclass(frozen=True)

@@ -131,6 +131,14 @@ def reading(
 ) -> None: ...
 
 
+def naming(
+    name: Annotated[
+        list[str] | None,
+        _grouped("Input", "The survey's name. For a pool, repeat it for each survey.", "TEXT"),
+    ] = None,
+) -> None: ...
+
+
 def running(
     engine: Annotated[
         str | None,
@@ -169,7 +177,7 @@ def limits(
 def writing(
     format: Annotated[
         str | None,
-        _grouped("Output", "table (default), csv, json, parquet or xlsx.", "NAME"),
+        _grouped("Output", "table (default), csv, json, parquet, xlsx, dta or sav.", "NAME"),
     ] = None,
     out: Annotated[
         Path | None,

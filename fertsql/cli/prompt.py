@@ -1,6 +1,7 @@
 """Show the results of SQL, and ask for statements one at a time."""
 
 import json
+import re
 from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
@@ -15,14 +16,18 @@ from fertsql.base.errors import FertsqlError
 from fertsql.cli.framework import say, saying
 from fertsql.cli.signals import carry_on
 from fertsql.compiler import catalog
+from fertsql.dataset import Dataset
 from fertsql.output import formats
 from fertsql.querying.session import Session
+from fertsql.tabulate.labelling import labelled
 
 _WELCOME = "End each statement with a semicolon, as in FROM tfr(); Type .help, or .quit to leave."
 _LEAVING = (".quit", ".exit", "quit", "exit", "\\q")
 
 
-def show(session: Session, text: str, form: str, out: Path | None = None) -> None:
+def show(
+    session: Session, text: str, form: str, out: Path | None = None, survey: Dataset | None = None
+) -> None:
     """A table on the terminal shows every query. A file, or another format, holds the last."""
     last = None
     for number, last in enumerate(session.run(text)):
@@ -31,6 +36,8 @@ def show(session: Session, text: str, form: str, out: Path | None = None) -> Non
             _write(session, last, form, None)
     if out is not None and last is None:
         raise FertsqlError("The SQL has no query, so there is nothing to write.", "Add a SELECT.")
+    if last is not None and survey and form in formats.LABELLED:
+        _label(last, text, survey)
     if last is not None and (form != "table" or out is not None):
         _write(session, last, form, out)
 
@@ -72,6 +79,19 @@ def _is_whole(text: str) -> bool:
         ]
     except TokenError:  # inside a quotation
         return False
+
+
+def _label(rows: pd.DataFrame, text: str, survey: Dataset) -> None:
+    """A column that has a covariate's name is taken to be that covariate."""
+    known = {*survey.source.labels, *survey.source.variable_labels}
+    columns = {name: name for name in rows.columns if name in known}
+    subgroups = set(re.findall(r"\bsubgroup\s*:=\s*([^,)]*)", text.lower()))
+    if len(subgroups) == 1 and "subgroup" in rows:
+        columns["subgroup"] = subgroups.pop().strip()
+    called = set(re.findall(r"(\w+)\s*\(", text.lower())).intersection(catalog.macros())
+    if len(called) == 1:
+        rows.attrs["macro"] = called.pop()
+    labelled(rows, survey, columns)
 
 
 def _write(session: Session, rows: pd.DataFrame, form: str, out: Path | None) -> None:

@@ -20,7 +20,7 @@ from fertsql.export.loading import Reading, copy_survey
 from fertsql.querying.macros import Stored, define
 from fertsql.schema.requirements import ANY_FILE, MOTHERS_ONLY
 from fertsql.sources.manifest import OPTIONAL
-from fertsql.sources.opening import Data, Keep, MappingFile, Memory, Preset, Threads
+from fertsql.sources.opening import Data, Keep, MappingFile, Memory, Name, Preset, Threads
 from fertsql.sources.warehouse import stored_manifest
 from fertsql.survey import open_dataset
 
@@ -32,6 +32,7 @@ def database(
     keep: Keep = (),
     preset: Preset = None,
     mapping: MappingFile = None,
+    name: Name = None,
     threads: Threads = None,
     memory: Memory = None,
 ) -> None:
@@ -41,7 +42,7 @@ def database(
         try:
             engine = DuckDBEngine.start(str(draft), threads=threads, memory=memory, writing=True)
             with closing(engine):
-                reading = Reading(keep, preset, mapping, threads, memory)
+                reading = Reading(keep, preset, mapping, name, threads, memory)
                 copy_survey(data, engine.connection, "main", reading)
                 _add_macros(engine.connection)
         except duckdb.IOException as error:

@@ -20,7 +20,7 @@ from fertsql.sources import opening
 from fertsql.sources.base import Source
 from fertsql.sources.converted import Converted
 from fertsql.sources.folder import damaged, named
-from fertsql.sources.opening import Data, Keep, MappingFile, Memory, Preset, Threads
+from fertsql.sources.opening import Data, Keep, MappingFile, Memory, Name, Preset, Threads
 
 _KEPT = ("INTEGER", "BIGINT", "DOUBLE", "BOOLEAN")
 
@@ -31,6 +31,7 @@ class Reading(NamedTuple):
     keep: str | Sequence[str]
     preset: str | None
     mapping: PathLike | None
+    name: Name
     threads: int | None
     memory: str | None
 
@@ -46,16 +47,17 @@ def load(
     keep: Keep = (),
     preset: Preset = None,
     mapping: MappingFile = None,
+    name: Name = None,
     threads: Threads = None,
     memory: Memory = None,
 ) -> None:
     """Write a survey to a warehouse: `women`, `pregnancies` and any optional table that it has.
 
-    One more table, `fertsql_manifest`, keeps the order of value labels.
+    One more table, `fertsql_manifest`, keeps the survey's name and labels.
     """
     if not isinstance(schema, str) or not schema.strip():
         raise FertsqlError("--schema must name the schema to load into, such as survey.")
-    reading = Reading(keep, preset, mapping, threads, memory)
+    reading = Reading(keep, preset, mapping, name, threads, memory)
     messages.note(copy_survey(data, engine, schema, reading, replace=replace))
 
 
@@ -99,14 +101,14 @@ def _taken(warehouse: Warehouse, place: str, target: Schema, names: Sequence[str
 
 
 def _read(connection: duckdb.DuckDBPyConnection, data: Sequence[Data], reading: Reading) -> Source:
-    preset, mapping = reading.preset, reading.mapping
+    how: dict[str, Any] = {"preset": reading.preset, "mapping": reading.mapping}
     keep = [reading.keep] if isinstance(reading.keep, str) else reading.keep
-    source = opening.load(connection, data, preset=preset, mapping=mapping)
+    source = opening.load(connection, data, **how, name=reading.name)
     if not source.unloaded:
         return source
     source.close()
     connection.execute("DROP TABLE pregnancies")
-    return Converted(connection, data, preset=preset, mapping=mapping, keep=keep)
+    return Converted(connection, data, **how, name=reading.name, keep=keep)
 
 
 def _portable(table: duckdb.DuckDBPyRelation, name: str) -> duckdb.DuckDBPyRelation:

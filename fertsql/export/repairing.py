@@ -24,7 +24,7 @@ from fertsql.dataset import Dataset
 from fertsql.sources import folder
 from fertsql.sources.converted import Converted
 from fertsql.sources.manifest import OPTIONAL, saved_messages, saved_warnings
-from fertsql.sources.opening import Data, Keep, MappingFile, Preset
+from fertsql.sources.opening import Data, Keep, MappingFile, Name, Preset
 from fertsql.survey import open_dataset
 
 CHANGES = "changes.csv"
@@ -49,6 +49,7 @@ def repair(
     keep: Keep = (),
     preset: Preset = None,
     mapping: MappingFile = None,
+    name: Name = None,
     engine: Annotated[Any, "A DuckDB file or connection that holds the tables."] = None,
     threads: Annotated[int | None, "The most threads that DuckDB may use."] = None,
     memory: Annotated[str | None, "The most memory to use, such as '2GB'."] = None,
@@ -65,7 +66,7 @@ def repair(
     ):
         how = {"preset": preset, "mapping": mapping, "threads": threads, "memory": memory}
         try:
-            manifest = _stage(data, {**how, "engine": engine}, keep, scratch)
+            manifest = _stage(data, {**how, "name": name, "engine": engine}, keep, scratch)
             names = [*schema.TABLES, *manifest[OPTIONAL]]
             rows = {name: _load(work, name, scratch) for name in names}
             _plan(work, names)
@@ -73,8 +74,8 @@ def repair(
             _refuse_wreckage(counts, rows)
             _apply(work, counts, names)
             lasting = _add_warning(manifest, counts, {name: rows[name] for name in schema.TABLES})
-            for name, saved in manifest[OPTIONAL].items():
-                lasting += _add_warning(saved, counts, {name: rows[name]})
+            for table, saved in manifest[OPTIONAL].items():
+                lasting += _add_warning(saved, counts, {table: rows[table]})
             with files.replacing(out) as draft:
                 if left := folder.write_folder(work.connection, draft, manifest=manifest)[1]:
                     raise FertsqlError(f"Cannot repair {listing(left)}. Correct it in the source.")

@@ -9,10 +9,12 @@ import pandas as pd
 
 from fertsql.base.errors import FertsqlError, choose
 from fertsql.base.files import replacing
+from fertsql.base.results import level_label
 from fertsql.output.text import render, render_piped
 
-FORMATS = ("table", "csv", "json", "parquet", "xlsx")
-_BINARY = ("parquet", "xlsx")
+LABELLED = ("xlsx", "dta", "sav")
+_BINARY = ("parquet", *LABELLED)
+FORMATS = ("table", "csv", "json", *_BINARY)
 _BY_SUFFIX = {f".{name}": name for name in FORMATS[1:]} | {".txt": "table"}
 _WIDTH, _UNBROKEN = 100, 10_000
 
@@ -46,6 +48,10 @@ def write(result: pd.DataFrame, form: str, out: Path | None, *, detail: bool = F
     with replacing(out) as draft:
         if form == "xlsx":
             _write_xlsx(result, draft)
+        elif form in ("dta", "sav"):
+            from fertsql.output.labelled import write_labelled
+
+            write_labelled(result, form, draft, [": ".join(pair) for pair in _said(result)])
         elif form == "parquet":
             _write_parquet(result, draft)
         else:
@@ -67,13 +73,25 @@ def _text(result: pd.DataFrame, form: str, width: int, detail: bool) -> str:
     return render_piped(result, width, detail=detail)
 
 
+def _said(result: pd.DataFrame) -> list[tuple[str, str]]:
+    """The level and the text of each message."""
+    levels = {"opening_warnings": "warning", "warnings": "warning", "notes": "note"}
+    said = ((level, text) for key, level in levels.items() for text in result.attrs.get(key, ()))
+    return list(dict.fromkeys(said))
+
+
 def _write_xlsx(result: pd.DataFrame, path: Path) -> None:
+    from fertsql.output.column_labels import column_labels
     from fertsql.output.workbook import write_workbook
 
     sheets = {result.attrs.get("kind", "result"): result}
-    said = [(key[:-1], text) for key in ("warnings", "notes") for text in result.attrs.get(key, ())]
-    if said:
+    if said := _said(result):
         sheets["messages"] = pd.DataFrame(said, columns=["level", "message"])
+    labels = [("(data)", result.attrs["title"])] if "title" in result.attrs else []
+    labels += column_labels(result).items()
+    for value in result.attrs.get("levels", {}).get("survey", ()):
+        labels.append((f"survey = {value}", level_label(result, "survey", value)))
+    sheets["labels"] = pd.DataFrame(labels, columns=["column", "label"])
     write_workbook(sheets, path)
 
 

@@ -35,6 +35,8 @@ def _write(sheets: Mapping[str, pd.DataFrame], book: xlsxwriter.Workbook) -> Non
             width, look = _look(table, name)
             sheet.set_column(column, column, width, book.add_format(look))
             sheet.write_string(0, column, name, bold)
+            if label := given.attrs.get("variable_labels", {}).get(name):
+                sheet.write_comment(0, column, label)
             for row, value in enumerate(table[name].tolist(), start=1):
                 if pd.isna(value):
                     continue

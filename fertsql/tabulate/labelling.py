@@ -1,22 +1,23 @@
 """Give a result the survey's name, and the labels and the order of its subgroups."""
 
-from collections.abc import Iterable
+from collections.abc import Mapping
 
 import pandas as pd
 
+from fertsql.base import messages
 from fertsql.base.names import fold
 from fertsql.dataset import Dataset
 from fertsql.tabulate.levels import Levels
 
 
-def labelled(result: pd.DataFrame, survey: Dataset, columns: Iterable[str]) -> pd.DataFrame:
-    """`columns` are those of the result that may be the survey's. See base/results.py."""
+def labelled(result: pd.DataFrame, survey: Dataset, columns: Mapping[str, str]) -> pd.DataFrame:
+    """`columns` gives the survey's name for each subgroup column. See base/results.py."""
     source, attrs = survey.source, result.attrs
     some = attrs.get("surveys") and len(attrs["surveys"]) < len(survey.surveys)
     attrs["title"] = (survey.only(attrs["surveys"]) if some else survey).title
+    attrs["opening_warnings"] = messages.texts(survey.opening, "warning")
     attrs.update(survey_names=dict(source.names), variable_labels={}, levels={})
-    for column in columns:
-        name = column if column in survey.women_columns else column.removeprefix("by_")
+    for column, name in columns.items():
         if label := source.variable_labels.get(fold(name)):
             attrs["variable_labels"][column] = label
         sharing = [column, *["baseline"] * (attrs.get("difference") == name)]

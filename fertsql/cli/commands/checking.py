@@ -35,7 +35,8 @@ def check(
         option("With --repair, also keep this column of the survey file. Repeatable.", "COL"),
     ] = None,
     format: Annotated[
-        str | None, option("table (default), csv, json, parquet or xlsx.", "NAME", panel="Output")
+        str | None,
+        option("table (default), csv, json, parquet, xlsx, dta or sav.", "NAME", panel="Output"),
     ] = None,
     out: Annotated[
         Path | None, option("Write here; the ending picks the format.", "FILE", panel="Output")
@@ -55,6 +56,7 @@ def check(
     from fertsql.export import repairing
     from fertsql.output import formats
     from fertsql.survey import dataset_of
+    from fertsql.tabulate.labelling import labelled
 
     form = formats.pick_format(format, out)
     if keep and repair is None:
@@ -71,6 +73,7 @@ def check(
         if repair is not None:
             repairing.require_duckdb(dataset_of(survey))
         result = survey.check(full=full, strict=strict, where=where)
+        labelled(result, dataset_of(survey), {})
     failed = result.attrs["failed"]
     if repair is not None:
         repairing.repair(*data, out=repair, keep=keep or (), **opening)

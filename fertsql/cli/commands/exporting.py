@@ -10,7 +10,11 @@ from fertsql.cli.framework import DATA, command
 from fertsql.cli.options import option
 
 
-@command(DATA, "database example --out survey.duckdb", groups=[options.reading, options.limits])
+@command(
+    DATA,
+    "database example --out survey.duckdb",
+    groups=[options.reading, options.naming, options.limits],
+)
 def database(
     data: options.Data,
     out: Annotated[Path, option("The DuckDB file to write.", "FILE")],

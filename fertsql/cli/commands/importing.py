@@ -29,7 +29,7 @@ Sources = Annotated[
     "import wm.sav bh.sav --out mics",
     "import COIR61DT.zip COIR72DT.zip --out colombia",
     name="import",
-    groups=[options.reading, options.limits],
+    groups=[options.reading, options.naming, options.limits],
 )
 def import_survey(
     sources: Sources,

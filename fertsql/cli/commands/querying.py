@@ -27,7 +27,8 @@ def sql(
     format: Annotated[
         str | None,
         option(
-            "table (default), which shows every query; or csv, json, parquet or xlsx, of the last.",
+            "table (default), which shows every query; or csv, json, parquet, xlsx, dta or sav, of "
+            "the last.",
             "NAME",
             panel="Output",
         ),
@@ -56,7 +57,7 @@ def sql(
         if text is None:
             prompt.converse(session, form)
         else:
-            prompt.show(session, text, form, out)
+            prompt.show(session, text, form, out, dataset_of(survey))
 
 
 def _script(query: str | None, file: Path | None) -> str | None:

@@ -53,7 +53,7 @@ def compile(
 @command(
     DATA,
     "load example --engine survey.duckdb --schema demo",
-    groups=[options.reading, options.limits],
+    groups=[options.reading, options.naming, options.limits],
 )
 def load(
     data: options.Data,
