@@ -16,6 +16,7 @@ test-slow: $(VENV)/.installed-dev  ## Random surveys, and every command or macro
 	$(BIN)/python -m pytest -n auto -m "slow and not warehouse"
 
 test-docs: $(VENV)/.installed-dev  ## The manual's examples run, and give what the pages show
+	bash .ci/r || test -z "$$CI"  # elsewhere, the tests of the R code skip without R
 	$(BIN)/python -m pytest -n auto -m manual
 
 test-browser: $(VENV)/.installed-dev  ## Opens the report in Chromium, which it installs if need be
