@@ -84,14 +84,12 @@ def _is_whole(text: str) -> bool:
 def _label(rows: pd.DataFrame, text: str, survey: Dataset) -> None:
     """A column that has a covariate's name is taken to be that covariate."""
     known = {*survey.source.labels, *survey.source.variable_labels}
-    columns = {name: name for name in rows.columns if name in known}
     subgroups = set(re.findall(r"\bsubgroup\s*:=\s*([^,)]*)", text.lower()))
-    if len(subgroups) == 1 and "subgroup" in rows:
-        columns["subgroup"] = subgroups.pop().strip()
+    sources = {"subgroup": subgroups.pop().strip()} if len(subgroups) == 1 else {}
     called = set(re.findall(r"(\w+)\s*\(", text.lower())).intersection(catalog.macros())
     if len(called) == 1:
         rows.attrs["macro"] = called.pop()
-    labelled(rows, survey, columns)
+    labelled(rows, survey, known.intersection(rows.columns), **sources)
 
 
 def _write(session: Session, rows: pd.DataFrame, form: str, out: Path | None) -> None:

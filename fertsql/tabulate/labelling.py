@@ -1,6 +1,6 @@
 """Give a result the survey's name, and the labels and the order of its subgroups."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable
 
 import pandas as pd
 
@@ -10,14 +10,18 @@ from fertsql.dataset import Dataset
 from fertsql.tabulate.levels import Levels
 
 
-def labelled(result: pd.DataFrame, survey: Dataset, columns: Mapping[str, str]) -> pd.DataFrame:
-    """`columns` gives the survey's name for each subgroup column. See base/results.py."""
+def labelled(
+    result: pd.DataFrame, survey: Dataset, columns: Iterable[str], **sources: str
+) -> pd.DataFrame:
+    """`columns` are the subgroups; `sources` has the survey's names for any that were renamed."""
     source, attrs = survey.source, result.attrs
     some = attrs.get("surveys") and len(attrs["surveys"]) < len(survey.surveys)
     attrs["title"] = (survey.only(attrs["surveys"]) if some else survey).title
     attrs["opening_warnings"] = messages.texts(survey.opening, "warning")
     attrs.update(survey_names=dict(source.names), variable_labels={}, levels={})
-    for column, name in columns.items():
+    for column in [*columns, *sources]:
+        name = column if column in survey.women_columns else column.removeprefix("by_")
+        name = sources.get(column, name)
         if label := source.variable_labels.get(fold(name)):
             attrs["variable_labels"][column] = label
         sharing = [column, *["baseline"] * (attrs.get("difference") == name)]

@@ -44,8 +44,7 @@ def answer(survey: Dataset, run: Run, options: Mapping[str, Any]) -> pd.DataFram
     result = _answer(survey, run, options)
     own = ["baseline", "period"] if result.attrs.get("windows") else ["baseline"]
     columns = [*result.attrs.get("keys", ()), *result.attrs.get("references", ())]
-    names = {c: c if c in survey.women_columns else c.removeprefix("by_") for c in columns}
-    return labelled(result, survey, {c: name for c, name in names.items() if c not in own})
+    return labelled(result, survey, [column for column in columns if column not in own])
 
 
 def _answer(survey: Dataset, run: Run, options: Mapping[str, Any]) -> pd.DataFrame:

@@ -73,7 +73,7 @@ def check(
         if repair is not None:
             repairing.require_duckdb(dataset_of(survey))
         result = survey.check(full=full, strict=strict, where=where)
-        labelled(result, dataset_of(survey), {})
+        labelled(result, dataset_of(survey), ())
     failed = result.attrs["failed"]
     if repair is not None:
         repairing.repair(*data, out=repair, keep=keep or (), **opening)
