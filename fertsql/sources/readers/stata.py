@@ -1,6 +1,6 @@
 """Stata files. Their records are of one width, so a column is a stride through the bytes."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from copy import copy
 from dataclasses import replace
@@ -93,18 +93,19 @@ class Stata(RawTable):
     def _column(self, position: int, cells: Array) -> Column:
         if cells.dtype.kind in "SV":
             return self._texts(cells)
+        spread, numbers = _distinct(cells.astype(cells.dtype.newbyteorder("="), copy=False))
         empty, step = _MISSING[cells.dtype.str[1:]]
-        native = cells.astype(cells.dtype.newbyteorder("="), copy=False)
-        codes, numbers = pd.factorize(native, sort=cells.itemsize <= 2)  # those are mostly codes
-        column = Column.coded(codes, numbers.astype(float))
-        column = column.keeping((column.values != empty) & np.isfinite(column.values))
-        if (declared := column.values > empty).any():
+        # What each distinct number means is settled first, so the rows are gone through once.
+        meant = Column.of("", numbers.astype(float))
+        meant = meant.keeping((meant.values != empty) & np.isfinite(meant.values))
+        if (declared := meant.values > empty).any():
             # Labels know .a to .z by the numbers that they have in a long.
-            values = column.values.copy()
+            values = meant.values.copy()
             values[declared] = (values[declared] - empty) / step + _MISSING["i4"][0]
             labels = self.labels.get(self.header[position], {})
-            column = conventions.declaring(replace(column, values=values), declared, labels)
-        return conventions.dated(column, self.format, self._layout.formats[position])
+            meant = conventions.declaring(replace(meant, values=values), declared, labels)
+        meant = conventions.dated(meant, self.format, self._layout.formats[position])
+        return replace(meant, codes=spread(meant.codes))
 
     def _texts(self, cells: Array) -> Column:
         width = cells.itemsize
@@ -122,3 +123,16 @@ class Stata(RawTable):
                 return copy(self._layout).long_texts(file)  # another thread may be here too
         except (ValueError, OverflowError) as error:
             raise damaged(self.name, error) from error
+
+
+def _distinct(cells: Array) -> tuple[Callable[[Array], Array], Array]:
+    """The distinct numbers, after a function that spreads one entry for each over the rows."""
+    if cells.itemsize > 2:
+        codes, numbers = pd.factorize(cells, use_na_sentinel=False)
+        return lambda entries: entries.take(codes), numbers
+    slots = cells.view(f"u{cells.itemsize}").astype(np.intp)  # few enough for a table of them all
+    present = np.zeros(256**cells.itemsize, dtype=bool)
+    present[slots] = True
+    places = (np.cumsum(present) - 1).clip(0)
+    numbers = np.flatnonzero(present).astype(cells.dtype)
+    return lambda entries: entries.take(places).take(slots), numbers
