@@ -91,8 +91,12 @@ def _method(function: Callable[..., Any]) -> Any:
     @wraps(function)
     def method(self: "Survey", /, *args: Any, **kwargs: Any) -> Any:
         if keyword:
-            return function(*args, **{keyword: self}, **kwargs)
-        return function(dataset_of(self), *args, **kwargs)
+            result = function(*args, **{keyword: self}, **kwargs)
+        else:
+            result = function(dataset_of(self), *args, **kwargs)
+        if "notes" in getattr(result, "attrs", ()):
+            result.attrs["notes"][:0] = messages.texts(dataset_of(self).opening, "note")
+        return result
 
     bound = keyword or next(iter(signature.parameters))
     rest = [one for name, one in signature.parameters.items() if name != bound]

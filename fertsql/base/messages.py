@@ -60,6 +60,14 @@ def warn(fact: str, advice: str = "", *, topic: Topic = "", columns: Iterable[st
     send(Message("warning", fact, advice, topic, tuple(columns)))
 
 
+def warn_if_many(
+    count: float, whole: float, fact: str, advice: str = "", share: float = 0.02
+) -> None:
+    """Of `count` cases with a gap, if any. They are harmless up to this `share` of the `whole`."""
+    if count:
+        (warn if count > share * whole else aside)(fact, advice)
+
+
 def column_list(names: Sequence[str]) -> str:
     return f"This applies to: {listing(names, 12, '; ')}."
 

@@ -107,7 +107,10 @@ def acceptors(
         return rows
 
     if any(each.discontinuation == 0 for each in methods):
-        messages.note("With no discontinuation, use never ends, so mean_duration is left empty.")
+        messages.note(
+            "With no discontinuation, use never ends, so mean_duration is left empty.",
+            columns=["mean_duration"],
+        )
     result = pd.concat([cohort(*pair) for pair in product(groups, methods)], ignore_index=True)
     result.attrs["labels"] = ["age", "method", "year"]
     result.attrs["unnamed"] = [each.name for each in methods if each.unnamed]

@@ -117,7 +117,8 @@ def programme(
         messages.note(
             "Some failures are left empty: the survey gives no failure rate for a row with its own "
             "start and discontinuation, for an implausible sterilization, or when its calendar has "
-            "no reasons."
+            "no reasons.",
+            columns=["failures"],
         )
     if shares is not None:
         messages.note("Acceptors and births averted are per 1,000 married women.")

@@ -108,7 +108,8 @@ def _together(pool: Dataset, run: Run, options: Mapping[str, Any]) -> pd.DataFra
             "Add --by survey.",
         )
     result.attrs["surveys"] = names = _observed(pool, names, options)
-    messages.note(f"The result rests on these surveys: {_named(names, len(names))}.")
+    say = messages.aside if len(names) == len(pool.surveys) else messages.note
+    say(f"The result rests on these surveys: {_named(names, len(names))}.")
     return result
 
 

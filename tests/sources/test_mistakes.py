@@ -54,7 +54,7 @@ def test_a_breakdown_with_no_all_women_factor_gets_a_warning(file):
 
 def test_an_ethiopian_interview_in_1304_is_in_april_2016(file):
     path = file(v000="ET7", v008=1304, v011=1004, b3_01=[1294, None])
-    assert "interviewed in April 2016" in run("tfr", path).stderr
+    assert "interviewed in April 2016" in run("tfr --detail", path).stderr
     result = table("asfr --period 2016:2016", path)
     assert result["person_years"].sum() == pytest.approx(2 * 3 / 12)
 
@@ -64,7 +64,7 @@ def test_the_cluster_is_the_unit_when_there_is_no_other(file):
     units = [1, 1, 2, 2, 3, 3]
     assert (
         "note: ZZIR.csv: with no v021, the cluster (v001)"
-        in run("tfr", file(v001=units, **births)).stderr
+        in run("tfr --detail", file(v001=units, **births)).stderr
     )
     designs = [{"v001": units}, {"v021": units}, {}]
     by_cluster, by_unit, by_woman = (table("tfr", file(**d, **births))["se"][0] for d in designs)

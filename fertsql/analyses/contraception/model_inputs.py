@@ -128,9 +128,9 @@ def _total(totals: kit.Totals, events: str, exposure: str, bins: kit.Bins) -> Fl
     return life_tables.total_rate(totals.rate(events, exposure), bins.edges)
 
 
-def _warn_of(cells: kit.Tabulation, name: str, text: str) -> None:
-    if count := cells.headcount(name):
-        messages.warn(f"{text}: {count:,}.")
+def _warn_of(cells: kit.Tabulation, name: str, text: str, whole: int = 0) -> None:
+    count = cells.headcount(name)
+    messages.warn_if_many(count, whole, f"{text}: {count:,}.")
 
 
 def _warn_of_groups(request: kit.Request, chosen: Any, text: str, advice: str = "") -> None:
@@ -214,7 +214,8 @@ def _sterilization(request: kit.Request, bins: kit.Bins, middle: int) -> _Part:
     cells = kit.tabulate(
         request, "union_sterilization_counts", sums, edges=list(bins.months), midpoint_months=middle
     )
-    _warn_of(cells, "undated", "Sterilizations with no date count among the other methods")
+    text = "Sterilizations with no date count among the other methods"
+    _warn_of(cells, "undated", text, cells.headcount("now"))
 
     def read(totals: kit.Totals) -> kit.Estimates:
         def percent(moment: str) -> Floats:

@@ -6,7 +6,6 @@ from typing import Unpack
 import pandas as pd
 
 from fertsql.analyses.fertility.marital import ClockName, Durations, marital_clock
-from fertsql.base import messages
 from fertsql.numeric import life_tables
 from fertsql.tabulate import kit
 from fertsql.tabulate.coverage import total_counts
@@ -24,16 +23,12 @@ def tmfr(
     """The total marital fertility rate: the sum of the rates of `marital`.
 
     Returns one row per subgroup and period, with `tmfr` and its standard error. The default window
-    is the 60 months before each interview, or 36 by age.
+    is the 60 months before each interview, or 36 by age. By age, it is the rate of a woman who
+    marries at the first age, and depends heavily on the few who marry young.
     """
     chosen = marital_clock(clock, durations, ages)
     tabulation = chosen.tabulate(survey, options, summed=True)
     request, edges = tabulation.request, chosen.bins.edges
-    if chosen.label == "age":
-        messages.note(
-            f"By age, the TMFR is that of a woman who marries at {chosen.bins.starts[0]}. It "
-            "depends heavily on the high rates of the few who marry young."
-        )
 
     def statistic(totals: kit.Totals) -> kit.Estimates:
         return {"tmfr": life_tables.total_rate(totals.rate("births", "exposure"), edges)}

@@ -49,7 +49,8 @@ def lexis(
     start: StartColumn = None,
     numerator: Annotated[
         Literal["all", "survived", "living"] | None,
-        "Which births to count: all (default), survived (to age one) or living (at the interview).",
+        "Which births to count: all (default), survived (to age one, or so far if younger) or "
+        "living (at the interview).",
     ] = None,
     matrix: Annotated[bool, "Give a column for each age."] = False,
     cell: Annotated[Cell | None, "What the cells of a matrix hold. Default: rate."] = None,
@@ -71,8 +72,6 @@ def lexis(
     survey.require(what, needs)
     if counted != "all":
         missing_data.report_fates(survey, what, ages=counted == "survived")
-    if counted == "survived":
-        messages.note("Living children born in the last 12 months count as having survived.")
     given = _with_affordable_errors(survey, dict(options), matrix, held)
     sums = {"births": kit.Sum(NUMERATORS[counted], bins), "exposure": kit.Sum("exposure", bins)}
     rows: dict[str, Any] = {"age_start": bins.starts, "age_end": bins.ends}

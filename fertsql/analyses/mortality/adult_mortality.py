@@ -39,7 +39,7 @@ def adult_mortality(
     """The chance of dying between ages 15 and 50, and pregnancy-related and maternal mortality.
 
     They come from the women's brothers and sisters, by default in the last 84 months. q35_15 and
-    the rates are per 1,000, and the ratios per 100,000 live births.
+    the rates are per 1,000, and the ratios per 100,000 live births. Subgroups are the women's.
     """
     what = "Adult mortality"
     survey.require(what, ["siblings", NO_BIRTHS])
@@ -86,9 +86,9 @@ def _report_gaps(cells: kit.Tabulation, causes: list[str]) -> None:
             "ages and births in the rates and ratios rest on all.",
             "If a column marks the women who were asked, choose them with --where.",
         )
-    if count := found["unknown_siblings"]:
-        say = messages.warn if 50 * count > reported else messages.aside
-        say(f"Siblings of unknown sex or survival are left out: {count:,} of {reported:,}.")
+    count = found["unknown_siblings"]
+    fact = f"Siblings of unknown sex or survival are left out: {count:,} of {reported:,}."
+    messages.warn_if_many(count, reported, fact)
     if count := found["undated_siblings"]:
         messages.warn(
             f"Siblings with no date of birth or of death are left out: {count:,} of "
@@ -96,13 +96,8 @@ def _report_gaps(cells: kit.Tabulation, causes: list[str]) -> None:
         )
     if causes and (count := cells.headcount("untimed")):
         deaths = int(cells.sums["deaths"].counts[:, :, 0].sum())
-        say = messages.warn if 10 * count > deaths else messages.aside
-        say(
-            "Sisters' deaths with no answer about pregnancy count as not related to it: "
-            f"{count:,} of {deaths:,}."
-        )
-    if request.subgroups.keys or request.where:
-        messages.note("Siblings are put in the subgroup of the woman who reports them.")
+        fact = "Sisters' deaths with no answer about pregnancy count as not related to it"
+        messages.warn_if_many(count, deaths, f"{fact}: {count:,} of {deaths:,}.", share=0.1)
 
 
 def _counts(cells: kit.Tabulation, totals: kit.Totals, *, summed: bool) -> dict[str, Any]:

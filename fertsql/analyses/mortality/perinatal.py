@@ -113,8 +113,8 @@ def _report_gaps(cells: kit.Tabulation) -> None:
             f"stillbirths are not known then: {count:,}.",
             "Use a window that lies within the calendar.",
         )
-    if count := cells.headcount("undated"):
-        say = messages.warn if 20 * count > cells.headcount("deaths") else messages.aside
-        say(f"Deaths with no age in days are not counted as in the first week: {count:,}.")
+    count = cells.headcount("undated")
+    fact = f"Deaths with no age in days are not counted as in the first week: {count:,}."
+    messages.warn_if_many(count, cells.headcount("deaths"), fact, share=0.05)
     if cells.headcount("all_births") and not cells.headcount("stillbirths"):
         messages.warn("No stillbirth is recorded in the window, so the rate may be too low.")

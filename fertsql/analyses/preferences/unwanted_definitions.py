@@ -50,8 +50,9 @@ def unwanted_definitions(survey: kit.Dataset, **options: Unpack[PopulationOption
     cells = kit.tabulate(request, "unwanted_definition_counts", sums, staged=True)
     if not (women := cells.headcount("women")):
         raise request.population.nobody("is a mother who answered")
-    if silent := cells.headcount("mothers") - women:
-        messages.warn(f"Mothers with no answer about the last birth are left out: {silent:,}.")
+    silent = cells.headcount("mothers") - women
+    fact = f"Mothers with no answer about the last birth are left out: {silent:,}."
+    messages.warn_if_many(silent, silent + women, fact)
     if survey.has("ideal_children") and (vague := cells.headcount("non_numeric")):
         messages.aside(
             "Mothers with no numeric ideal count as not having more children than they want: "

@@ -140,11 +140,6 @@ def _in_order(cases: pd.DataFrame, checks: Mapping[str, Check]) -> pd.DataFrame:
 
 
 def _tell(rows: list[_Row]) -> None:
-    if skipped := sum(row.status == SKIPPED for row in rows):
-        messages.note(
-            f"Checks that were skipped because the data lack what they need: {skipped}.",
-            "--detail says what each needs.",
-        )
     found = [row for row in rows if row.status == FOUND]
     for row in found:
         if row.value is not None:

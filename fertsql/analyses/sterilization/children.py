@@ -58,8 +58,8 @@ def children(
         raise request.population.nobody(
             f"has a value of {' or '.join(chosen)}" if everyone else None
         )
-    left_out = {name: everyone - cells.headcount(*_women(name)) for name in chosen}
-    variables.warn_of_unplaced(left_out, _VARIABLES)
+    placed = {name: cells.headcount(*_women(name)) for name in chosen}
+    variables.warn_of_unplaced(placed, everyone, _VARIABLES)
     table = status_rows.as_rows(
         cells, {what: [(f"{r.variable} {what}", r.stages) for r in rows] for what in _SUMS}
     )

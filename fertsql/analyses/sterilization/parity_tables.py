@@ -151,19 +151,10 @@ def open_tables(
     chosen = {**options, "denominator": whose}
     request = clocks.cohort_request(survey, chosen, "Parity progression", needs, macro=macro)
     request.population.warn_if_not_all(survey)
-    if whose == "all":
-        messages.note(
-            "From the first birth on, all mothers count, in a union or not. Parity 0 still starts "
-            "at first union."
-        )
-    elif given is None:
+    if given is None:
         _note_never_married(request)
     if cohort:
         request.attrs["cohort"] = True
-        messages.note(
-            "These life tables are of the intervals that began in the window, each followed up to "
-            "the interview."
-        )
     tables = ParityTables.tabulate(request, intervals, max_parity, bool(cohort), whose)
     return tables, clocks.known_or_null(survey)
 

@@ -99,12 +99,9 @@ def _account(cells: kit.Tabulation, names: Sequence[str]) -> None:
     timed = [name for name in names if name != ALL]
     dated = cells.headcount("year")
     if timed and (undated := cells.headcount(ALL) - dated):
-        messages.warn(
-            f"Women whose operation has no date are left out of its timing: {undated:,}.",
-            "They count in the row 'all' only.",
-        )
-    left_out = {name: dated - cells.headcount(name) for name in timed}
-    variables.warn_of_unplaced(left_out, _VARIABLES)
+        fact = f"Women whose operation has no date are left out of its timing: {undated:,}."
+        messages.warn_if_many(undated, dated + undated, fact, "They count in the row 'all' only.")
+    variables.warn_of_unplaced({name: cells.headcount(name) for name in timed}, dated, _VARIABLES)
     survey = cells.request.survey
     if "last_wanted" in names and not survey.has("wanted"):
         answers = " and ".join(name for name in _WANTED if survey.has(name))

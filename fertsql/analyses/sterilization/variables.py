@@ -74,12 +74,10 @@ def categories(
             yield Category(name, labels[position], number == position)
 
 
-def warn_of_unplaced(left_out: Mapping[str, int], known: Mapping[str, Variable]) -> None:
-    for name, women in left_out.items():
-        if women:
-            messages.warn(
-                f"Women with no {known[name].unplaced} are left out of {name}: {women:,}."
-            )
+def warn_of_unplaced(placed: Mapping[str, int], women: int, known: Mapping[str, Variable]) -> None:
+    for name, count in placed.items():
+        fact = f"Women with no {known[name].unplaced} are left out of {name}: {women - count:,}."
+        messages.warn_if_many(women - count, women, fact)
 
 
 def row_labels(rows: Sequence[Category]) -> dict[str, list[str]]:

@@ -36,7 +36,11 @@ def marital() -> None:
     FERTILITY, "tmfr example --durations 0:25:5 --by education", months="60, or 36 by age"
 )
 def tmfr() -> None:
-    """How many children per married woman? The total marital fertility rate."""
+    """How many children per married woman? The total marital fertility rate.
+
+    By age, it is that of a woman who marries at the first age, so it depends heavily on the few who
+    marry young.
+    """
 
 
 @survey_command(
@@ -133,7 +137,8 @@ def change() -> None:
     """Did fertility change between two periods, or between two surveys?
 
     It compares the last --months with those before, or with the same months of the earlier survey.
-    Or give --period twice.
+    Or give --period twice, in any order. change is the later value minus the earlier, so a fall is
+    negative.
     """
 
 

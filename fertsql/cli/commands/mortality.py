@@ -38,5 +38,6 @@ def adult_mortality() -> None:
     """How many adults and mothers die? Estimates from sibling histories.
 
     q35_15 is the chance of dying between ages 15 and 50, per 1,000. prmr and mmr are the
-    pregnancy-related and maternal deaths per 100,000 live births.
+    pregnancy-related and maternal deaths per 100,000 live births. Siblings are put in the subgroup
+    of the woman who reports them.
     """

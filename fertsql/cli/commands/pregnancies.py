@@ -12,7 +12,10 @@ def losses() -> None:
 
 @survey_command(HISTORIES, "conceptions example", "conceptions example --start union", months="60")
 def conceptions() -> None:
-    """How often do women conceive, and how much of the time are they pregnant?"""
+    """How often do women conceive, and how much of the time are they pregnant?
+
+    Women seldom know of an early pregnancy, so the last conceptions are undercounted.
+    """
 
 
 @survey_command(HISTORIES, "pregnancy-dates example --out dates.csv")

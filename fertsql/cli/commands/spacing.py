@@ -51,4 +51,7 @@ def first_birth() -> None:
 
 @survey_command(SPACING, "postpartum example-calendar", "postpartum example-calendar --by-month")
 def postpartum() -> None:
-    """How long do amenorrhea and abstinence last after a birth?"""
+    """How long do amenorrhea and abstinence last after a birth?
+
+    As in DHS reports, a mean is 0.75 months more than the sum of the months spent in the status.
+    """

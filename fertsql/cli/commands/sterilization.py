@@ -54,7 +54,7 @@ def schedule() -> None:
 def decompose() -> None:
     """How much of a change in marital fertility is due to sterilization?
 
-    Give two periods, the earlier first.
+    Give two periods, the earlier first. A fall is then negative.
     """
 
 
@@ -69,7 +69,7 @@ def before_sterilization() -> None:
     """Was the fertility of sterilized women higher before the operation?
 
     A ratio above 1 means that they had more births than other women of the same age and years of
-    union.
+    union. It can overstate the fertility that they would have had after the operation.
     """
 
 
