@@ -160,7 +160,13 @@ def test_a_fall_is_a_negative_change_in_any_order(falling):
 @pytest.mark.slow
 @pytest.mark.parametrize(
     "data",
-    ["dhs/model_ir_full.dta", "dhs/model_ir_need.dta", "nsfg2002/raw", "example", "example-calendar"],
+    [
+        "dhs/model_ir_full.dta",
+        "dhs/model_ir_need.dta",
+        "nsfg2002/raw",
+        "example",
+        "example-calendar",
+    ],
 )
 def test_all_commands_together_print_few_messages(data, request, terminal):
     path = request.getfixturevalue("reference_data") / data if "/" in data else data

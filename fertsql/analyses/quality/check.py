@@ -13,7 +13,7 @@ from fertsql.base.results import analysis
 from fertsql.compiler.inputs import Condition
 from fertsql.compiler.query import Query
 from fertsql.dataset import Dataset
-from fertsql.schema.requirements import unmet
+from fertsql.schema.requirements import DATED_OPERATIONS, unmet
 from fertsql.tabulate.conditions import chosen_women
 from fertsql.tabulate.options import Where
 from fertsql.tabulate.sampling import describe_design
@@ -77,6 +77,7 @@ def check(
             )
     for doubt in survey.audit.doubts().values():
         messages.send(doubt)
+    survey.audit.doubt_women([DATED_OPERATIONS], reviewed=True)
     describe_design(survey)
     if full:
         result = _in_order(_by_family(survey, "data_problems", families, faulty, chosen), checks)
