@@ -10,6 +10,10 @@ spans     the months that each of those periods covers, as a list of `Window`
 headline  the main estimate, whose errors are in se, ci_low and ci_high
 headings  shorter names of columns, for the terminal table
 alike     columns in the unit of the headline, which the terminal table rounds as it does that
+shares    columns in per cent, which it rounds to one decimal
+totals    the labels of rows that are totals, which it sets apart
+repeats   (column, label, twin): it leaves out that label's rows if they only repeat the twin's
+baseline, baseline_is   the period that was subtracted, and 'earlier', 'later' or None if neither
 covariance   true if the result is a covariance matrix
 where     the condition on the women, as it was typed; otherwise absent
 same_ages the highest age that every period keeps, if periods are cut to the same ages

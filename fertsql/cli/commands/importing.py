@@ -42,8 +42,12 @@ def import_survey(
 ) -> None:
     """Convert survey files into a folder that opens fast, or pool surveys."""
     import fertsql as library
+    from fertsql.survey import dataset_of
+    from fertsql.tabulate.sampling import describe_design
 
     report = library.import_survey(*sources, out=out, keep=keep or (), **given)
+    with library.open(out, threads=given.get("threads"), memory=given.get("memory")) as survey:
+        describe_design(dataset_of(survey))
     columns = max(shutil.get_terminal_size((100, 24)).columns, 80)
     for section, rows in report.groupby("section", sort=False):
         typer.secho(messages.printable(str(section)), bold=True)
