@@ -8,6 +8,7 @@ along it by subtraction, a block of units at a time, and nothing is ever tabulat
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
 from dataclasses import dataclass
 from functools import cached_property
 from math import ceil, prod
@@ -106,12 +107,9 @@ def _in_order(work: Callable[[slice], T], blocks: Sequence[slice], threads: int)
     """numpy lets threads run side by side. The first block runs alone, and fills the caches."""
     alone = 1 if threads > 1 else len(blocks)
     yield from map(work, blocks[:alone])
-    if blocks[alone:]:
-        pool = ThreadPoolExecutor(threads)
-        try:
-            yield from pool.map(work, blocks[alone:])
-        finally:
-            pool.shutdown(cancel_futures=True)
+    context = copy_context()  # so that a statistic's warnings go where the analysis's own do
+    with ThreadPoolExecutor(max(threads, 1)) as pool:
+        yield from pool.map(lambda block: context.copy().run(work, block), blocks[alone:])
 
 
 class _Replicates:

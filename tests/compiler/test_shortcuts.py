@@ -8,6 +8,7 @@ from sqlglot import parse_one
 
 import fertsql
 from fertsql.backends import duck
+from fertsql.base import messages
 from fertsql.numeric import replication
 from fertsql.tabulate import tabulation
 from tests.warehouse.cases import assert_agree, command_cases, result
@@ -30,6 +31,15 @@ def test_batches_blocks_and_threads_change_nothing(monkeypatch):
     monkeypatch.setattr(replication, "_BLOCK_CELLS", 20_000)
     for found, expected in zip(results(threads=3), usual, strict=True):
         pd.testing.assert_frame_equal(found, expected, rtol=1e-9)
+
+
+def test_a_warning_from_another_thread_is_kept_with_the_others():
+    def work(block):
+        messages.warn(f"Block {block}.")
+
+    with messages.capture() as said:
+        list(replication._in_order(work, range(3), threads=2))
+    assert sorted(messages.texts(said, "warning")) == ["Block 0.", "Block 1.", "Block 2."]
 
 
 OVERLAPS = [
