@@ -15,8 +15,8 @@ def reciprocal(sizes: Floats, whole: Floats | None = None) -> Floats:
 
 
 def continuing(hazards: Floats) -> Floats:
-    """S(d): the proportion who go on after month d."""
-    staying: Floats = (1 - hazards.clip(0, 1)).cumprod(axis=-1)
+    """S(d): the proportion who go on after month d. It is exactly 0 once all have stopped."""
+    staying: Floats = np.where(hazards > 1 - _RESIDUE, 0, 1 - hazards.clip(0)).cumprod(axis=-1)
     return staying
 
 

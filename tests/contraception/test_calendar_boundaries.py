@@ -5,7 +5,7 @@ import pytest
 
 import fertsql
 from fertsql import FertsqlError
-from fertsql.numeric.decrements import decay_curve
+from fertsql.numeric.decrements import continuing, decay_curve
 from tests.contraception.month_by_month import write
 from tests.helpers import refusal
 
@@ -167,6 +167,13 @@ def test_nortmans_curve_passes_through_both_years():
     assert start[:2] == pytest.approx([0.8, 1])
     assert rate[:2] == pytest.approx([np.log(0.6 / 0.45), -np.log(0.6) / 2])
     assert np.isnan([start[2], rate[2]]).all()
+
+
+def test_rounding_leaves_nobody_using_once_all_have_stopped():
+    """The weights of those who stop add up to those at risk only to within rounding."""
+    one, two = continuing(np.array([[0.5, 0.3 / (0.1 + 0.2)]])).T
+    assert (one, two) == (0.5, 0)
+    assert np.isnan(decay_curve(one, two)).all()
 
 
 @pytest.mark.parametrize("command", ["discontinuation", "averted-by-method", "excess --calendar"])
