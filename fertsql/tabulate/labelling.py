@@ -7,6 +7,7 @@ import pandas as pd
 from fertsql.base import messages
 from fertsql.base.names import fold
 from fertsql.dataset import Dataset
+from fertsql.sources.naming import usual_labels
 from fertsql.tabulate.levels import Levels
 
 
@@ -22,7 +23,8 @@ def labelled(
     for column in [*columns, *sources]:
         name = column if column in survey.women_columns else column.removeprefix("by_")
         name = sources.get(column, name)
-        if label := source.variable_labels.get(fold(name)):
+        derived = {} if name in survey.women_columns else usual_labels("derived")
+        if label := source.variable_labels.get(fold(name), derived.get(name)):
             attrs["variable_labels"][column] = label
         sharing = [column, *["baseline"] * (attrs.get("difference") == name)]
         parts = [result[one] for one in sharing if one in result]

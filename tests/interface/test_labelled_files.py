@@ -14,7 +14,8 @@ from fertsql.base.results import level_label
 from fertsql.output import formats
 from tests.builders import folder, woman
 from tests.helpers import refusal, run
-from tests.released.cases import COMMANDS, SECOND_COMMANDS
+from tests.released.cases import COMMANDS
+from tests.released.running import STORED
 from tests.sources.surveys import dhs
 from tests.warehouse.cases import command_cases
 
@@ -159,9 +160,10 @@ def test_a_failure_leaves_the_earlier_file(tmp_path):
 
 
 def every_case():
-    lines = [*command_cases(1), *COMMANDS.values(), *SECOND_COMMANDS.values()]
+    models = ("acceptors-net", "excess-regions", "potential-married", "programme", "proximate")
+    lines = [*command_cases(1), *(COMMANDS[name] for name in (*models, "lexis-matrix"))]
     lines += ["tfr example --design-effects", "asfr example --covariance", "check example --full"]
-    return [line.replace("{here}", "tests/released") for line in dict.fromkeys(lines)]
+    return [line.replace("{here}", shlex.quote(str(STORED.parent))) for line in dict.fromkeys(lines)]
 
 
 @pytest.mark.slow

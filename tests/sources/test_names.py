@@ -84,6 +84,8 @@ def test_a_mapping_holds_over_a_file_and_a_file_over_a_preset(tmp_path):
     assert labels == ["De facto residence", "Owns a goat", "Highest educational level", "Parity"]
     mapping = write(tmp_path / "m.toml", '[variable_labels]\nV025 = "Área"')
     assert column_label(tfr(tmp_path / "a.dta", by="v025", mapping=mapping), "v025") == "Área"
+    married = tfr(dhs(v509=[1350, 1360]), by="duration")
+    assert column_label(married, "duration") == "Years since first union"
     assert column_label(tfr(dhs(s1=[1, 2]), by="s1"), "s1") == "s1"
 
 
