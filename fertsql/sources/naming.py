@@ -13,7 +13,8 @@ from fertsql.base.names import fold
 
 ONLY = ""  # the key of the name, if the data are one survey and so have no column `survey`
 _MEANINGLESS = re.compile(
-    r"(the|my|raw|data|dataset|dataframe|survey|women|wm|files?|input|csv|parquet|\d\b|_)*"
+    r"(the|my|raw|data|dataset|dataframe|survey|women|wm|files?|input|csv|parquet|\d\b|_"
+    r"|main|public|on_|duckdb|postgresql|spark)*"  # a warehouse's schema goes by 'main on DuckDB'
 )
 _DHS_CODE = re.compile(r"[A-Z]{2}\d|(?i:[a-z]{2}[bgik]r\d\w(fl|dt|sv|sd))")  # KE7, or KEIR72FL
 

@@ -163,7 +163,9 @@ def every_case():
     models = ("acceptors-net", "excess-regions", "potential-married", "programme", "proximate")
     lines = [*command_cases(1), *(COMMANDS[name] for name in (*models, "lexis-matrix"))]
     lines += ["tfr example --design-effects", "asfr example --covariance", "check example --full"]
-    return [line.replace("{here}", shlex.quote(str(STORED.parent))) for line in dict.fromkeys(lines)]
+    return [
+        line.replace("{here}", shlex.quote(str(STORED.parent))) for line in dict.fromkeys(lines)
+    ]
 
 
 @pytest.mark.slow

@@ -49,6 +49,7 @@ def kenya(path, **columns):
         (("cosr02", [1976], "wfs"), "WFS 1976 (cosr02)"),
         (("idhs_1", [2014], "ipums-dhs", "Kenya 2014"), "IPUMS-DHS Kenya 2014"),
         (("Raw data 2", [1999]), "Survey 1999"),
+        (("main on DuckDB", [1999]), "Survey 1999"),
         (("baseline", [1999]), "baseline"),
         (("data", []), "data"),
     ],
