@@ -57,6 +57,16 @@ class UnitSums:
         )
         return self.with_cells(table.reshape(len(row), -1), (*outer, bins))
 
+    def restaged(self, place: Ints, shape: tuple[int, ...]) -> "UnitSums":
+        """Move each stage to its `place` in the flattened `shape`, in every period."""
+        periods = np.arange(self.shape[0])[:, None]
+        row = np.where(place == LEFT_OUT, LEFT_OUT, periods * prod(shape) + place)
+        return self.with_rows(row.reshape(1, -1), (len(periods), *shape))
+
+    def unstaged(self) -> "UnitSums":
+        """Add up all the stages, and drop their axis."""
+        return self.restaged(np.zeros(self.shape[1], dtype=np.int64), ())
+
     def with_cells(self, place: Ints, shape: tuple[int, ...]) -> "UnitSums":
         """`place` has, by subgroup or once for all, each cell's place in `shape`, or LEFT_OUT.
 

@@ -29,11 +29,11 @@ class CellRows:
 
     whole: dict[str, list[Columns]]  # without the units
     by_unit: dict[str, list[Columns]]  # without the unweighted columns
-    stages: "pd.Index[Any] | None"
+    stages: "pd.Index[Any]"
 
 
 def fetch_rows(request: Request, query: Query, *, staged: bool) -> CellRows:
-    rows = CellRows({n: [] for n in query.series}, {n: [] for n in query.series}, None)
+    rows = CellRows({n: [] for n in query.series}, {n: [] for n in query.series}, pd.RangeIndex(0))
     met: list[tuple[pd.Index[Any], list[Columns]]] = []
     unread = ("stage",) * (not staged) + ("period",) * (request.periods == 1)
     for first, frame in _frames(request, replace(query, unread=unread)):

@@ -15,6 +15,7 @@ from fertsql.tabulate.age_range import AgeRange
 from fertsql.tabulate.bins import Bins
 from fertsql.tabulate.request import Request
 from fertsql.tabulate.tabulation import Tabulation
+from fertsql.tabulate.thinness import FEW_WOMEN
 from fertsql.tabulate.totals import Totals
 
 _MOST = 4
@@ -36,6 +37,15 @@ def require_exposure(tabulation: Tabulation, name: str, who: str = "woman") -> N
                 + f". The interviews are from {windows.fieldwork(interviews)}.",
                 "Choose a period before them, and bins that the women have reached.",
             )
+
+
+def require_any(cells: Tabulation, name: str, case: str) -> None:
+    if not cells.headcount(name):
+        windows = cells.request.windows
+        raise UnsupportedError(
+            f"The data hold no {case}{' in the window' if windows else ''}.",
+            f"Choose {'another window' if windows else 'other ages'}, or other women.",
+        )
 
 
 def warn_of_gaps(tabulation: Tabulation, name: str, *, summed: bool, whose: str = "") -> None:
@@ -90,11 +100,16 @@ def warn_of_few(request: Request, bins: Bins | None, counts: Floats, least: int,
     if bins:
         figures, where = "Figures at {}", places(request, bins, few)
     else:
-        groups = np.flatnonzero(few.any(axis=(1, 2))).tolist()
-        figures, where = "Some figures{}", listing(map(request.place, groups), _MOST, ",")
+        figures, where = "Some figures{}", request.places(few.any(axis=(1, 2)))
     wider = "Use wider bins or a longer window." if request.windows else "Use wider classes."
     slight = ((counts * few).sum(axis=-1) <= _SLIGHT * counts.sum(axis=-1)).all()
     request.warn_thin(figures, where, least, unit, wider, slight=slight and not request.difference)
+
+
+def warn_of_cases(cells: Tabulation, name: str, least: int = FEW_WOMEN.high) -> None:
+    """`warn_of_few`, for a sum of women or births."""
+    cases, unit = cells.sums[name].counts, f"unweighted {name.removeprefix('all_')}"
+    warn_of_few(cells.request, None, cases.reshape(*cases.shape[:2], -1), least, unit)
 
 
 def birth_range(survey: Dataset) -> tuple[int, int]:
@@ -118,13 +133,13 @@ def places(request: Request, bins: Bins, chosen: Bools, *, grouped: bool = True)
     return listing(named, _MOST, "; ")
 
 
-def cell_counts(totals: Totals) -> dict[str, Any]:
+def cell_counts(totals: Totals, events: str = "births", months: str = "exposure") -> dict[str, Any]:
     """What stands behind each rate."""
     return {
-        "births": totals["births"],
-        "person_years": totals["exposure"] / 12,
-        "unweighted_births": totals.unweighted("births").astype(np.int64),
-        "unweighted_person_years": totals.unweighted("exposure") / 12,
+        events: totals[events],
+        "person_years": totals[months] / 12,
+        f"unweighted_{events}": totals.unweighted(events).astype(np.int64),
+        "unweighted_person_years": totals.unweighted(months) / 12,
     }
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from operator import methodcaller
 from typing import Any
 
 import numpy as np
@@ -24,7 +25,7 @@ _CAUTIONS = ("flag", "share_flag", "thin_bins", "empty_bins")
 
 # Returns arrays with the axes replicate, period and then the rows (flattened, if several axes).
 Statistic = Callable[[Totals], Estimates]
-Counts = Callable[[Totals], Mapping[str, Any]]
+Counts = Callable[[Totals], Mapping[str, Any]] | str  # a sum's name stands for its `Totals.cases`
 
 
 @dataclass(frozen=True)
@@ -46,13 +47,14 @@ class _Block:
 
     def describe(self, counts: Counts) -> Mapping[str, Any]:
         """A difference has no sample of its own, but is as unreliable as its weaker side."""
-        own = counts(Totals(self.view))
+        find = methodcaller("cases", counts) if isinstance(counts, str) else counts
+        own: Mapping[str, Any] = find(Totals(self.view))
         if not (self.baseline or self.between_periods):
             return own
         cautions = {name: np.asarray(own[name]) for name in _CAUTIONS if name in own}
         if not self.baseline:
             return {name: worse(*both.reshape(2, -1)) for name, both in cautions.items()}
-        base = counts(Totals(self.baseline))
+        base = find(Totals(self.baseline))
         return {name: worse(found, np.asarray(base[name])) for name, found in cautions.items()}
 
 
@@ -312,7 +314,7 @@ def _warn_of_unshared(tabulation: Tabulation, blocks: Sequence[_Block]) -> None:
             bins = tabulation.asked[name].bins
             if bins and lost.any():
                 chosen = np.asarray(lost.reshape(-1, lost.shape[-1]).any(axis=0))
-                within = " of some parities or stages" if tabulation.stages is not None else ""
+                within = "" if tabulation.stages.empty else " of some parities or stages"
                 places.append(bins.name(chosen) + within + tabulation.request.place(view.group))
     if places:
         messages.warn(

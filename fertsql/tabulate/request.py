@@ -4,8 +4,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+import numpy as np
+
 from fertsql.base import messages
-from fertsql.base.errors import FertsqlError, choose
+from fertsql.base.errors import FertsqlError, choose, listing
 from fertsql.compiler.inputs import Condition, Key, Window
 from fertsql.dataset import Dataset
 from fertsql.schema.requirements import ANY_FILE, DENOMINATOR_NEEDS, Need
@@ -189,6 +191,10 @@ class Request:
                 "A fall over time is negative for a later period, and positive for an earlier one."
             )
             messages.note(f"{fact}. {fall}")
+
+    def places(self, chosen: Any, separator: str = ",") -> str:
+        """The first few that are `chosen`, which is by subgroup and perhaps by period."""
+        return listing((self.place(*at) for at in np.argwhere(chosen)), 4, separator)
 
     def warn_thin(
         self,

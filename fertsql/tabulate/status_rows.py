@@ -5,7 +5,7 @@ Each percentage or mean is then one sum over another, row by row, as `Totals.rat
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
 
@@ -16,7 +16,6 @@ from fertsql.tabulate import coverage
 from fertsql.tabulate.subgroups import Subgroups
 from fertsql.tabulate.tabulation import Sum, Tabulation
 from fertsql.tabulate.thinness import FEW_WOMEN
-from fertsql.tabulate.totals import Totals
 
 # A row's content: one of the tabulation's sums, over the chosen stages.
 Pick = tuple[str, Bools]
@@ -52,12 +51,6 @@ def with_whole(table: Tabulation, name: str, keep: int = -1) -> Tabulation:
     return replace(
         table, asked={**table.asked, "whole": Sum(name)}, sums={**table.sums, "whole": whole}
     )
-
-
-def sizes(totals: Totals, *names: str) -> dict[str, Any]:
-    """The weighted and unweighted columns of these sums."""
-    weighted = {name: totals[name] for name in names}
-    return weighted | {f"unweighted_{n}": totals.unweighted(n).astype(np.int64) for n in names}
 
 
 def warn_if_thin(table: Tabulation, *names: str) -> None:

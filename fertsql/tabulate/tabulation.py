@@ -1,7 +1,7 @@
 """Run a step once, by subgroup and sampling unit, and hold its sums as arrays."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
 from math import prod
 from typing import Any
 
@@ -10,9 +10,9 @@ import pandas as pd
 
 from fertsql.base.errors import FertsqlError
 from fertsql.compiler.query import Query
-from fertsql.numeric.arrays import Floats, Ints
+from fertsql.numeric.arrays import Ints
 from fertsql.numeric.entries import Entries
-from fertsql.numeric.unit_sums import Part, UnitSums, gathered, joined
+from fertsql.numeric.unit_sums import LEFT_OUT, Part, UnitSums, gathered, joined
 from fertsql.tabulate import windows
 from fertsql.tabulate.bins import LAST_MONTH, Bins
 from fertsql.tabulate.cell_rows import Columns, fetch_rows
@@ -47,7 +47,11 @@ class Tabulation:
     request: Request
     asked: Mapping[str, Sum]
     sums: dict[str, UnitSums]
-    stages: "pd.Index[Any] | None" = None
+    stages: "pd.Index[Any]" = field(default_factory=lambda: pd.RangeIndex(0))  # empty if not staged
+
+    @property
+    def stage_numbers(self) -> Ints:
+        return self.stages.to_numpy(dtype=np.int64)
 
     def headcount(self, *names: str) -> int:
         """The unweighted total of these sums."""
@@ -60,6 +64,25 @@ class Tabulation:
             asked[prefix + name] = replace(one, parts=tuple(prefix + part for part in one.parts))
         sums = {**self.sums, **{prefix + name: value for name, value in other.sums.items()}}
         return Tabulation(self.request, asked, sums, self.stages)
+
+    def classed(self, edges: Ints, *, using_up: bool = False) -> "Tabulation":
+        """Add up the stages between each two edges, and leave out those beyond them.
+
+        `using_up` empties this tabulation a sum at a time, so that two are never both in memory.
+        """
+        count = len(edges) - 1
+        found = np.searchsorted(edges, self.stage_numbers, side="right") - 1
+        place = np.where((found >= 0) & (found < count), found, LEFT_OUT)
+        left, sums = self.sums if using_up else dict(self.sums), {}
+        for name in list(left):
+            refuse_too_many(left[name].groups * self.request.periods * count * left[name].shape[-1])
+            sums[name] = left.pop(name).restaged(place, (count,))
+        return replace(self, sums=sums, stages=pd.RangeIndex(count))
+
+    def unstaged(self, names: Collection[str]) -> "Tabulation":
+        """With the stages of these sums added up."""
+        sums = {name: one.unstaged() if name in names else one for name, one in self.sums.items()}
+        return Tabulation(self.request, self.asked, sums)
 
 
 def tabulate(
@@ -83,26 +106,24 @@ def tabulate(
     population, keys = request.population, request.breakdown
     factor = population.factor_column(request.survey, keys, parameters) if factors else {}
     query = _query(request, step, series, fine, {**factor, **(stand_ins or {})}, parameters)
-    return _run(request, query, sums, fine, staged)
-
-
-def _run(
-    request: Request, query: Query, named: Mapping[str, Sum], fine: Ints, staged: bool
-) -> Tabulation:
-    sums = list(dict.fromkeys(named.values()))
     groups, outer = len(request.subgroups), [request.periods]
     refuse_too_many(groups * prod(outer) * max(len(fine) - 1, 1))
     rows = fetch_rows(request, replace(query, summed=_worth_summing(request, fine)), staged=staged)
-    if rows.stages is not None:
+    if staged:
         outer.append(len(rows.stages))
         refuse_too_many(groups * prod(outer) * max(len(fine) - 1, 1))
     arrays: dict[Sum, UnitSums] = {}
-    last_use = {one: asked for asked in sums for one in asked.names}
-    for asked in sums:
+    distinct = dict.fromkeys(sums.values())
+    last_use = {one: asked for asked in distinct for one in asked.names}
+    for asked in distinct:
         widths = np.diff(asked.bins.edges) if asked.bins else np.ones(1, dtype=np.int64)
         shape = (groups, *outer, len(widths))
         whole = [batch for one in asked.names for batch in rows.whole[one]]
-        weighted, counts = (_cells(whole, pair, fine, asked.bins, shape) for pair in _PAIRS)
+        pairs = (joined([_part(batch, fine, asked.bins, p) for batch in whole]) for p in _PAIRS)
+        weighted, counts = (
+            np.ascontiguousarray(entries.cells(group, groups, shape[1:], widths))
+            for group, _, entries in pairs
+        )
         batches = [batch for one in asked.names for batch in rows.by_unit[one]]
         for one in asked.names:
             if last_use[one] == asked:
@@ -115,7 +136,7 @@ def _run(
                 (groups, request.units, prod(shape[1:])),
             )
         arrays[asked] = UnitSums(widths, weighted, counts, by_unit)
-    return Tabulation(request, named, {n: arrays[one] for n, one in named.items()}, rows.stages)
+    return Tabulation(request, sums, {n: arrays[one] for n, one in sums.items()}, rows.stages)
 
 
 def _worth_summing(request: Request, fine: Ints) -> bool:
@@ -143,16 +164,6 @@ def _query(
         given["since_cmc"] = windows.first_month(request.windows, request.survey.audit.interviews)
     keys = (*request.subgroups.keys, *(sampling.keys if sampling else ()))
     return Query(step, given, keys, request.windows, stand_ins, series=series)
-
-
-def _cells(
-    batches: Sequence[Columns], pair: Pair, fine: Ints, bins: Bins | None, shape: tuple[int, ...]
-) -> Floats:
-    """One pair of columns, added up into `shape`, whose first axis is the subgroup."""
-    parts = (_part(batch, fine, bins, pair) for batch in batches)
-    group, _, entries = joined(list(parts))
-    widths = np.diff(bins.edges) if bins else np.ones(1, dtype=np.int64)
-    return np.ascontiguousarray(entries.cells(group, shape[0], shape[1:], widths))
 
 
 def _part(batch: Columns, fine: Ints, bins: Bins | None, pair: Pair = _PAIRS[0]) -> Part:

@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
 from fertsql.numeric.arrays import Bools, Floats
 from fertsql.numeric.replication import Lookup
 from fertsql.tabulate.tabulation import Tabulation
+from fertsql.tabulate.thinness import FEW_WOMEN
 
 # A replicate that empties a bin leaves rounding error there, below this share of the largest cell.
 _RESIDUE = 1e-11
@@ -101,6 +103,19 @@ class Totals:
         if (empty := view.empty(exposure) if shared else whole <= 0).any():
             np.copyto(rates, np.nan, where=empty)
         return rates
+
+    def share(self, part: str, whole: str) -> Floats:
+        """A rate is zero when a replicate has nothing left, but a share or a mean is then null."""
+        return np.where(self.rate(whole, whole) > 0, self.rate(part, whole), np.nan)
+
+    def sizes(self, *names: str) -> dict[str, Any]:
+        """The weighted and unweighted columns of these sums of cases."""
+        weighted = {name: self[name] for name in names}
+        return weighted | {f"unweighted_{n}": self.unweighted(n).astype(np.int64) for n in names}
+
+    def cases(self, name: str) -> dict[str, Any]:
+        """The `sizes` of a sum of women or births, with the flags of DHS reports."""
+        return self.sizes(name) | {"flag": FEW_WOMEN.flags(self.unweighted(name))}
 
     def once(self, name: str, find: Callable[[], Floats]) -> Floats:
         """What several estimates derive from these sums, found only once. Do not change it."""

@@ -5,12 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from fertsql.analyses.contraception import calendar_facts, permanence
-from fertsql.analyses.contraception.method_groups import (
-    STERILIZATION,
-    MethodRows,
-    restaged,
-    with_all,
-)
+from fertsql.analyses.contraception.method_groups import STERILIZATION, MethodRows, with_all
 from fertsql.analyses.contraception.model_inputs import Measured
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError
@@ -41,9 +36,8 @@ def with_calendar(measured: Measured, months: int, ages: kit.EdgesLike | None) -
         edges=list(bins.months),
         midpoint_months=middle,
     )
-    assert found.stages is not None
     together = np.zeros(len(found.stages), dtype=np.int64)
-    wives = {f"{m}_wives": restaged(found.sums[f"{m}_users"], together, (1,)) for m in _MOMENTS}
+    wives = {f"{m}_wives": found.sums[f"{m}_users"].restaged(together, (1,)) for m in _MOMENTS}
     users = methods.arranged(found)
     cells = measured.tabulation.beside(replace(users, sums=users.sums | wives))
     if with_failure := bool(calendar_facts.reasons(request.survey)):

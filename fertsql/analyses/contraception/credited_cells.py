@@ -9,7 +9,7 @@ import pandas as pd
 
 from fertsql.analyses.contraception import calendar_facts
 from fertsql.analyses.contraception.calendar_facts import Reach
-from fertsql.analyses.contraception.method_groups import MethodRows, restaged
+from fertsql.analyses.contraception.method_groups import MethodRows
 from fertsql.analyses.sterilization import parity_tables
 from fertsql.analyses.sterilization.clocks import CLOCKS, MARRIED
 from fertsql.base import messages
@@ -20,7 +20,6 @@ from fertsql.numeric.unit_sums import LEFT_OUT
 from fertsql.schema.requirements import CLOCK_NEEDS
 from fertsql.tabulate import coverage, kit, windows
 from fertsql.tabulate.bins import whole_number
-from fertsql.tabulate.regrouping import stage_values
 
 WHAT = "Births averted by method"
 _DEFAULT_MONTHS = (36, 24, 12)
@@ -67,7 +66,7 @@ def tabulate(
             "can be credited to the method at its conception.",
             "Use a survey that dates its conceptions to the month.",
         )
-    number, parity = np.divmod(stage_values(found), _PARITIES)
+    number, parity = np.divmod(found.stage_numbers, _PARITIES)
     count = parity_tables.parity_count(found, max_parity) if clock == "parity" else 1
     row_of = {**methods.single.row, "none": len(methods.row)}
     states = calendar_facts.states(survey)
@@ -80,8 +79,8 @@ def tabulate(
     arranged = {}
     for name in sums:
         place, axes = (parts, shape) if name in names else (whole, (count,))
-        arranged[name] = restaged(found.sums.pop(name), place, axes)
-    stages = pd.RangeIndex(count) if clock == "parity" else None
+        arranged[name] = found.sums.pop(name).restaged(place, axes)
+    stages = pd.RangeIndex(count if clock == "parity" else 0)
     return CreditedCells(replace(found, sums=arranged, stages=stages), methods, clock, bins)
 
 

@@ -73,4 +73,6 @@ class Episodes:
 
     @property
     def unseen(self) -> list[str]:
-        return self.methods.unseen(self.tabulation, "episodes")
+        """The rows with no episode, in any subgroup or period."""
+        episodes = self.tabulation.sums["episodes"].counts
+        return [row for at, row in enumerate(self.methods.names) if not episodes[:, :, at].any()]

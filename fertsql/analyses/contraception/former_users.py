@@ -7,18 +7,14 @@ import numpy as np
 
 from fertsql.analyses.contraception import calendar_facts, model_inputs
 from fertsql.analyses.contraception.credited_cells import CreditedCells
-from fertsql.analyses.contraception.method_groups import restaged
 from fertsql.base import messages
-from fertsql.base.errors import listing
 from fertsql.base.names import flag
 from fertsql.base.ranges import Range
 from fertsql.compiler import catalog
 from fertsql.compiler.query import Query
 from fertsql.numeric import decrements
 from fertsql.numeric.arrays import Floats, or_zero, ratio
-from fertsql.numeric.unit_sums import LEFT_OUT
 from fertsql.tabulate import kit
-from fertsql.tabulate.regrouping import unstaged
 from fertsql.tabulate.thinness import FEW_STOPS
 
 Amenorrhea = Annotated[
@@ -153,7 +149,7 @@ class FormerUsers:
             if asked is None or not asked.all():
                 messages.note(
                     f"The data do not give the length of amenorrhea"
-                    f"{'' if asked is None else places(request, ~asked)}, so it is taken as "
+                    f"{'' if asked is None else request.places(~asked)}, so it is taken as "
                     f"{catalog.default('usual_amenorrhea')} months.",
                     "Where breastfeeding is long, give --amenorrhea.",
                 )
@@ -165,7 +161,7 @@ class FormerUsers:
             request.attrs["thin"] = True
             messages.warn(
                 f"The fertility of former users rests on fewer than {fewest} conceptions"
-                f"{places(request, few)}, so the births averted are unreliable, and are empty "
+                f"{request.places(few)}, so the births averted are unreliable, and are empty "
                 "where nobody stopped.",
                 "Run the command for all women, and pass their natural_level as --natural-level."
                 if request.breakdown
@@ -175,11 +171,6 @@ class FormerUsers:
 
 def lacks_reasons(survey: kit.Dataset, assumed: Assumed) -> bool:
     return assumed.natural_level is None and not calendar_facts.reasons(survey)
-
-
-def places(request: kit.Request, chosen: Any) -> str:
-    """The chosen subgroups, as in ' (region=north), (region=south)'."""
-    return listing(map(request.place, np.flatnonzero(chosen).tolist()), 4, ",")
 
 
 def _current_states(cells: CreditedCells) -> kit.Tabulation:
@@ -193,10 +184,7 @@ def _current_states(cells: CreditedCells) -> kit.Tabulation:
     }
     request, methods = cells.tabulation.request, cells.methods.single
     found = kit.tabulate(request, "current_state_counts", sums, staged=True, factors=True)
-    assert found.stages is not None
-    row = np.array([methods.row.get(state, LEFT_OUT) for state in found.stages], dtype=np.int64)
-    side = (row == LEFT_OUT).astype(np.int64)
-    arranged = {name: restaged(found.sums[name], side, (2,)) for name in list(sums)[1:3]}
-    arranged["current"] = restaged(found.sums["current"], row, (len(methods.names),))
-    arranged["current_women"] = unstaged(found.sums["current_women"])
-    return replace(found, sums=arranged)
+    not_using = (~found.stages.isin(methods.names)).astype(np.int64)
+    statuses = {name: found.sums.pop(name).restaged(not_using, (2,)) for name in list(sums)[1:3]}
+    users = methods.arranged(found, "current_women")
+    return replace(users, sums=users.sums | statuses)

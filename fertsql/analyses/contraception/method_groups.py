@@ -10,8 +10,8 @@ import pandas as pd
 from fertsql.analyses.contraception import calendar_facts
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError, UnsupportedError, choose, listing
-from fertsql.numeric.arrays import Floats, Ints
-from fertsql.numeric.unit_sums import LEFT_OUT, UnitSums
+from fertsql.numeric.arrays import Floats
+from fertsql.numeric.unit_sums import LEFT_OUT
 from fertsql.schema.calendar import NOT_USE, STATES
 from fertsql.tabulate import kit
 
@@ -64,6 +64,11 @@ class MethodRows:
         names = list(dict.fromkeys(name_of.values()))
         return cls(names, {method: names.index(name) for method, name in name_of.items()})
 
+    @classmethod
+    def each(cls, methods: list[str]) -> "MethodRows":
+        """A row for each of these methods, in their order."""
+        return cls(methods, {method: at for at, method in enumerate(methods)})
+
     @property
     def permanent(self) -> set[str]:
         """The rows that hold nothing but sterilization."""
@@ -72,7 +77,7 @@ class MethodRows:
     @property
     def single(self) -> "MethodRows":
         """The same methods, each in a row of its own."""
-        return MethodRows(list(self.row), {method: at for at, method in enumerate(self.row)})
+        return self.each(list(self.row))
 
     def joined(self, cells: Floats) -> Floats:
         """From single methods on the third axis to their sum, and then these rows."""
@@ -84,29 +89,12 @@ class MethodRows:
 
     def arranged(self, cells: kit.Tabulation, *others: str) -> kit.Tabulation:
         """From stages that are methods to one stage for each row. `others` lose that axis."""
-        assert cells.stages is not None
         place = np.array([self.row.get(stage, LEFT_OUT) for stage in cells.stages], dtype=np.int64)
         sums = {
-            name: restaged(sums, 0 * place, ())
-            if name in others
-            else restaged(sums, place, (len(self.names),))
+            name: sums.unstaged() if name in others else sums.restaged(place, (len(self.names),))
             for name, sums in cells.sums.items()
         }
         return replace(cells, sums=sums, stages=pd.Index(self.names))
-
-    def unseen(self, cells: kit.Tabulation, *names: str) -> list[str]:
-        """The rows with nothing in these sums, in any subgroup or period."""
-        counts = [cells.sums[name].counts for name in names]
-        return [
-            row for at, row in enumerate(self.names) if not any(c[:, :, at].any() for c in counts)
-        ]
-
-
-def restaged(sums: UnitSums, place: Ints, shape: tuple[int, ...]) -> UnitSums:
-    """Move each stage to its `place` in the flattened `shape`, in every period."""
-    periods = np.arange(sums.shape[0])[:, None]
-    row = np.where(place == LEFT_OUT, LEFT_OUT, periods * int(np.prod(shape)) + place)
-    return sums.with_rows(row.reshape(1, -1), (len(periods), *shape))
 
 
 def with_all(cells: Floats) -> Floats:

@@ -15,7 +15,6 @@ from fertsql.base.errors import UnsupportedError
 from fertsql.numeric import excess, life_tables
 from fertsql.numeric.arrays import Floats, total
 from fertsql.tabulate import coverage, kit
-from fertsql.tabulate.regrouping import classed
 from fertsql.tabulate.totals import View
 
 _MARITAL = ("in_union", "first_union_cmc")
@@ -239,7 +238,7 @@ def amenorrhea_cells(request: kit.Request) -> kit.Tabulation:
         "status_unknown": kit.Sum("unknown"),
     }
     cells = kit.tabulate(request, "amenorrhea_counts", sums, staged=True)
-    cells = classed(cells, np.arange(len(SPAN_MONTHS) + 1))
+    cells = cells.classed(np.arange(len(SPAN_MONTHS) + 1))
     text = (
         "Recent births whose mother has no answer about amenorrhea are left out of mean amenorrhea"
     )

@@ -79,7 +79,7 @@ def prevalence(
 
     def counts(totals: kit.Totals) -> dict[str, Any]:
         flag = FEW_WOMEN.flags(totals.unweighted("women"))
-        return status_rows.sizes(totals, "users", "women") | {"flag": flag}
+        return totals.sizes("users", "women") | {"flag": flag}
 
     estimates = kit.estimate(
         table,
@@ -110,7 +110,6 @@ def _needs(survey: kit.Dataset, asked: Sequence[str]) -> list[Need]:
 
 
 def _rows(cells: kit.Tabulation, needs: Sequence[Need], asked: Sequence[str]) -> list[_Row]:
-    assert cells.stages is not None
     found = cells.stages
     rows = []
     if set(needs) - {"method"}:

@@ -15,7 +15,6 @@ from fertsql.numeric.arrays import Bools, Floats
 from fertsql.numeric.poisson import Model
 from fertsql.tabulate import calendar_years, coverage, kit, truncation, windows
 from fertsql.tabulate.bins import whole_number
-from fertsql.tabulate.regrouping import unstaged
 from fertsql.tabulate.subgroups import column_texts, covariate
 from fertsql.tabulate.thinness import FEW_WOMEN
 from fertsql.tabulate.totals import View
@@ -234,7 +233,7 @@ class _Regression:
         self._warn_of_ages()
 
     def _warn_of_ages(self) -> None:
-        request, exposure = self.cells.request, unstaged(self.cells.sums["exposure"])
+        request, exposure = self.cells.request, self.cells.sums["exposure"].unstaged()
         if self.trend:
             exposure = exposure.with_rows(np.zeros((1, request.periods), dtype=np.int64), (1,))
             request = replace(request, windows=request.windows[-1:])

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from math import prod
 from typing import Any
 
 import numpy as np
@@ -17,7 +18,6 @@ from fertsql.schema.requirements import Need
 from fertsql.tabulate import kit, windows
 from fertsql.tabulate.age_range import AgeRange
 from fertsql.tabulate.bins import LAST_MONTH, whole_number
-from fertsql.tabulate.regrouping import as_periods
 from fertsql.tabulate.request import PERIOD
 from fertsql.tabulate.subgroups import Subgroups, column_texts, covariate
 
@@ -103,7 +103,15 @@ class Study:
         return request.on_same_ages(asked=bool(asked)) if asked or np.any(cut) else request
 
     def arrange(self, tabulation: kit.Tabulation) -> kit.Tabulation:
-        return as_periods(tabulation, self.compared, self.group, self.period)
+        """A statistic sees all the periods at once, so it can then compare surveys and arms."""
+        request, period, moved = self.compared, self.period[..., None], {}
+        for name, sums in tabulation.sums.items():
+            stages = sums.shape[1:-1]
+            count = prod(stages)
+            place = np.where(period == LEFT_OUT, LEFT_OUT, period * count + np.arange(count))
+            rearranged = sums.with_rows(place.reshape(len(period), -1), (request.periods, *stages))
+            moved[name] = rearranged.with_groups(self.group, len(request.subgroups))
+        return replace(tabulation, request=request, sums=moved)
 
 
 def _round_column(survey: kit.Dataset, between: str | None, by: list[str]) -> str | None:

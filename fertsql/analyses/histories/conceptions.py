@@ -11,7 +11,6 @@ from fertsql.numeric.arrays import ratio
 from fertsql.tabulate import coverage, kit, truncation
 from fertsql.tabulate.calendar_years import Calendar
 from fertsql.tabulate.options import Years
-from fertsql.tabulate.shares import share
 
 
 @kit.analysis
@@ -59,7 +58,7 @@ def conceptions(
             "share_pregnant": pregnant,
         }
         if premarital:
-            found["premarital"] = share(totals, "premarital", "conceptions")
+            found["premarital"] = totals.share("premarital", "conceptions")
         return found
 
     def counts(totals: kit.Totals) -> dict[str, Any]:

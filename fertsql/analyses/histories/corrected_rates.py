@@ -15,11 +15,9 @@ from fertsql.numeric import life_tables, survivors
 from fertsql.numeric.arrays import Bools, Floats, Ints, or_zero, ratio
 from fertsql.tabulate import kit
 from fertsql.tabulate.bins import LAST_MONTH
-from fertsql.tabulate.regrouping import stage_values, unstaged
 
 CORRECTION = "The correction for mortality"
 _YOUNGEST, _OLDEST = 12 * 15, 12 * 50  # bins that reach these stand for all childbearing ages
-_EXPOSURES = ("exposure", "general")
 _AGE_COLUMNS = ("age_start", "age_end")
 
 
@@ -74,7 +72,7 @@ class CorrectedRates:
             child_age_cap=cap,
             short_windows=bool(longest <= np.diff(bins.edges).min()),
         )
-        ages = stage_values(cells)
+        ages = cells.stage_numbers
         if table:
             by_child_age = table.survival(ages)
         else:
@@ -93,10 +91,9 @@ class CorrectedRates:
             )
         if correction.q0 and q0 is None:
             q0 = correction.q0_by_period(request.periods)
-        flat = {name: unstaged(s) for name, s in cells.sums.items() if name in _EXPOSURES}
         within = np.flatnonzero(np.diff(clipped))
         schedule = cls(bins, general, within, start, correction, q0, by_child_age)
-        return schedule, replace(cells, sums={**cells.sums, **flat}, stages=None)
+        return schedule, cells.unstaged(["exposure", "general"])
 
     @property
     def rows(self) -> dict[str, Any]:

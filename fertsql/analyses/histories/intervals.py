@@ -13,8 +13,6 @@ from fertsql.numeric import life_tables
 from fertsql.numeric.arrays import ratio
 from fertsql.tabulate import coverage, kit
 from fertsql.tabulate.bins import LAST_MONTH
-from fertsql.tabulate.regrouping import classed
-from fertsql.tabulate.shares import share
 
 # In the order of the stages of wait_changes.sql.
 KINDS = ("birth_to_start", "start_to_conception", "end_to_conception", "end_to_end", "open")
@@ -59,16 +57,12 @@ def intervals(
         factors=since.nuptial,
         stand_ins=since.stand_ins,
     )
-    cells = classed(cells, np.arange(first, len(KINDS) + 1), using_up=True)
+    cells = cells.classed(np.arange(first, len(KINDS) + 1), using_up=True)
     coverage.require_exposure(cells, "exposure", "interval")
 
     def counts(totals: kit.Totals) -> dict[str, Any]:
-        unweighted = totals.unweighted("intervals").astype(np.int64)
-        return {
-            "intervals": totals["intervals"],
-            "unweighted_intervals": unweighted,
-            "flag": request.thin.flags(totals.unweighted("intervals")),
-        }
+        flags = request.thin.flags(totals.unweighted("intervals"))
+        return totals.sizes("intervals") | {"flag": flags}
 
     table = kit.estimate(
         cells,
@@ -90,7 +84,7 @@ def _lengths(totals: kit.Totals) -> kit.Estimates:
     still_open = ratio(totals["lengths"].cumsum(axis=-1), totals["intervals"])[..., -1:, :]
     reached = np.concatenate([closed[..., :-1, :], still_open], axis=-2)
     return {
-        "mean_months": share(totals, "months", "intervals"),
+        "mean_months": totals.share("months", "intervals"),
         "median_months": life_tables.median_time(reached, _LENGTHS.edges)[..., None],
         "_median_months": reached,
     }

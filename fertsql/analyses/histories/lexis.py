@@ -22,7 +22,6 @@ from fertsql.tabulate.calendar_years import (
 )
 from fertsql.tabulate.coverage import birth_range
 from fertsql.tabulate.options import Years
-from fertsql.tabulate.regrouping import classed, stage_values
 
 NUMERATORS = {
     "all": missing_data.BIRTHS,
@@ -121,7 +120,7 @@ def _all_years(survey: kit.Dataset, bins: kit.Bins) -> range:
 def _by_cohort(
     cells: kit.Tabulation, years: kit.EdgesLike | None, bins: kit.Bins
 ) -> tuple[kit.Tabulation, dict[str, Any]]:
-    born = stage_values(cells)
+    born = cells.stage_numbers
     edges = np.arange(born.min(), born.max() + 2) if years is None else np.array(year_edges(years))
     if not ((born >= edges[0]) & (born < edges[-1])).any():
         raise FertsqlError(
@@ -130,7 +129,7 @@ def _by_cohort(
             "Choose years among those.",
         )
     cohorts, ages = len(edges) - 1, len(bins.starts)
-    return classed(cells, edges), {
+    return cells.classed(edges), {
         "cohort": edges[:-1].repeat(ages),
         "cohort_end": edges[1:].repeat(ages),
         "age_start": np.tile(bins.starts, cohorts),

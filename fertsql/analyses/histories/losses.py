@@ -16,7 +16,6 @@ from fertsql.schema.requirements import ANY_FILE, MOTHER_IDS, MOTHERS_ONLY, NO_B
 from fertsql.tabulate import coverage, kit, truncation
 from fertsql.tabulate.calendar_years import Calendar
 from fertsql.tabulate.options import Years
-from fertsql.tabulate.shares import share
 from fertsql.tabulate.thinness import FEW_WOMEN
 from fertsql.tabulate.traits import PREGNANCY_TRAITS
 
@@ -96,7 +95,7 @@ def losses(
     shares = [f"{name}_per_1000" for name in kinds]
 
     def statistic(totals: kit.Totals) -> kit.Estimates:
-        found = {f"{name}_per_1000": 1000 * share(totals, name, "pregnancies") for name in kinds}
+        found = {f"{name}_per_1000": 1000 * totals.share(name, "pregnancies") for name in kinds}
         return {"losses_per_1000_years": 12_000 * totals.rate("losses", "exposure"), **found}
 
     def counts(totals: kit.Totals) -> dict[str, Any]:

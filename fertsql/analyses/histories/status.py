@@ -1,6 +1,5 @@
 """Prevalence by age: what women's histories amount to at the interview."""
 
-from dataclasses import replace
 from typing import Annotated, Any, Unpack
 
 import numpy as np
@@ -13,8 +12,6 @@ from fertsql.base.errors import FertsqlError, listing
 from fertsql.numeric.arrays import ratio
 from fertsql.tabulate import coverage, kit
 from fertsql.tabulate.bins import whole_number
-from fertsql.tabulate.regrouping import stage_values, unstaged
-from fertsql.tabulate.shares import share
 from fertsql.tabulate.thinness import FEW_WOMEN
 
 MAX_PARITY = 6
@@ -46,19 +43,18 @@ def status(
     sums = {name: kit.Sum(name, bins) for name in ("interviewed", "single", *shares)}
     sums |= {"women": kit.Sum(("interviewed", "single"), bins), "by_parity": sums["interviewed"]}
     cells = kit.tabulate(request, "status_changes", sums, staged=True, factors=True)
-    parities = stage_values(cells)[:, None]
-    flat = {name: unstaged(cells.sums[name]) for name in sums if name != "by_parity"}
-    cells = replace(cells, sums={**cells.sums, **flat}, stages=None)
+    parities = cells.stage_numbers[:, None]
+    cells = cells.unstaged(sums.keys() - {"by_parity"})
     _report_ages(survey, cells.headcount("interviewed"), bins.name())
     women = cells.sums["interviewed"].counts
     coverage.warn_of_few(request, bins, women, FEW_WOMEN.low, "unweighted women")
     names = [*(f"parity_{parity}" for parity in range(top)), f"parity_{top}_plus"]
 
     def statistic(totals: kit.Totals) -> kit.Estimates:
-        women = totals["women"] * share(totals, "women", "women")  # null if there are none
+        women = totals["women"] * totals.share("women", "women")  # null if there are none
         by_parity = totals["by_parity"]
         found = {"children_ever_born": ratio((by_parity * parities).sum(axis=-2), women)}
-        found |= {name: share(totals, name, "women") for name in shares}
+        found |= {name: totals.share(name, "women") for name in shares}
         for parity, name in enumerate(names):
             there = (by_parity * (np.minimum(parities, top) == parity)).sum(axis=-2)
             found[name] = ratio(there + totals["single"] * (parity == 0), women)

@@ -9,7 +9,7 @@ import numpy as np
 
 from fertsql.analyses.contraception import calendar_facts, credited_cells, former_users, permanence
 from fertsql.analyses.contraception.former_users import Assumed, FormerUsers
-from fertsql.analyses.contraception.method_groups import Groups, MethodRows, restaged
+from fertsql.analyses.contraception.method_groups import Groups, MethodRows
 from fertsql.base import messages
 from fertsql.base.errors import UnsupportedError, listing
 from fertsql.numeric import decrements
@@ -76,13 +76,12 @@ class CurrentUse:
         request = kit.Request.parse(survey, options, _WHAT, needs=["method", NO_BIRTHS])
         sums = {"current": kit.Sum("women"), "current_women": kit.Sum("all_women")}
         cells = kit.tabulate(request, "prevalence_counts", sums, staged=True, factors=True)
-        assert cells.stages is not None
         if not (found := set(cells.stages) - {_NOT_ASKED, *NOT_USE}):
             raise UnsupportedError("None of these women uses a method.", _OTHER_WOMEN)
         methods, unasked = MethodRows.of(found, group), cells.stages == _NOT_ASKED
         if women := int(cells.sums["current"].counts[:, :, unasked].sum()):
             messages.warn(f"Women whose method is unknown are left out of method use: {women:,}.")
-        asked = restaged(cells.sums["current_women"], np.where(unasked, LEFT_OUT, 0), ())
+        asked = cells.sums["current_women"].restaged(np.where(unasked, LEFT_OUT, 0), ())
         users = methods.single.arranged(cells)
         return cls(replace(users, sums=users.sums | {"current_women": asked}), methods, None)
 

@@ -1,13 +1,12 @@
 """--discontinuation: how much more a method is used if fewer women give it up."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from fertsql.analyses.contraception import calendar_facts
-from fertsql.analyses.contraception.former_users import places
-from fertsql.analyses.contraception.method_groups import STERILIZATION, restaged
+from fertsql.analyses.contraception.method_groups import STERILIZATION, MethodRows
 from fertsql.analyses.impact import settings
 from fertsql.analyses.impact.current_use import CurrentUse
 from fertsql.base import messages
@@ -15,7 +14,6 @@ from fertsql.base.errors import FertsqlError, UnsupportedError, listing
 from fertsql.base.ranges import Range
 from fertsql.numeric import decrements
 from fertsql.numeric.arrays import Floats
-from fertsql.numeric.unit_sums import LEFT_OUT
 from fertsql.tabulate import kit
 from fertsql.tabulate.thinness import FEW_WOMEN
 
@@ -56,17 +54,14 @@ class GivingUp:
         sums = {name: kit.Sum(name, _SPANS) for name in ("at_risk", "ended", "gave_up")}
         sums |= {name: kit.Sum(name, _LATER) for name in _AFTERWARDS}
         found = kit.tabulate(cells.request, "giving_up_changes", sums, staged=True)
-        assert found.stages is not None
-        rows = {name: at for at, name in enumerate(self.factors)}
-        place = np.array([rows.get(name, LEFT_OUT) for name in found.stages], dtype=np.int64)
-        arranged = {name: restaged(found.sums[name], place, (len(rows),)) for name in sums}
-        few = arranged["gave_up"].counts.sum(axis=(1, 2, 3)) < FEW_WOMEN.low
+        found = MethodRows.each(list(self.factors)).arranged(found)
+        few = found.sums["gave_up"].counts.sum(axis=(1, 2, 3)) < FEW_WOMEN.low
         if few.any():
             messages.warn(
-                f"The change is unreliable{places(cells.request, few)}: fewer than {FEW_WOMEN.low} "
-                f"women gave up {listing(rows, separator=' or ')} in the window."
+                f"The change is unreliable{cells.request.places(few)}: fewer than {FEW_WOMEN.low} "
+                f"women gave up {listing(self.factors, separator=' or ')} in the window."
             )
-        return cells.beside(replace(found, sums=arranged))
+        return cells.beside(found)
 
     def growth(self, totals: kit.Totals) -> Floats:
         """The use of each of these methods, as a multiple of today's.

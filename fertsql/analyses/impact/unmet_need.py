@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fertsql.analyses.contraception.former_users import places
 from fertsql.analyses.contraception.method_groups import MODERN
 from fertsql.analyses.impact.current_use import AGES, CurrentUse, warn_of_published_failure
 from fertsql.base import messages
@@ -13,7 +12,6 @@ from fertsql.base.ranges import PERCENT, doubt_proportion
 from fertsql.numeric.arrays import Floats, ratio
 from fertsql.schema.requirements import NEED_STATUS, NO_BIRTHS
 from fertsql.tabulate import kit
-from fertsql.tabulate.regrouping import classed
 
 _OPTION = "--meet-need"
 _UNMET = ("exposed", "amenorrheic", "pregnant")
@@ -44,7 +42,7 @@ class Adoption:
         """With the women by their need, those outside a union first."""
         request = cells.request
         found = kit.tabulate(request, "unmet_need_counts", _SUMS, staged=True, factors=True)
-        found = classed(found, np.arange(3))
+        found = found.classed(np.arange(3))
         asked, seen = (found.sums[name].counts for name in ("need_known", "interviewed"))
         if not asked.any():
             raise UnsupportedError(
@@ -64,7 +62,7 @@ class Adoption:
         modern = np.isin(self.use.names, MODERN)
         if (lacking := ~cells.sums["current"].counts[:, :, modern].any(axis=(1, 2, 3))).any():
             messages.warn(
-                f"Nobody uses a modern method{places(request, lacking)}, so there is no mix for "
+                f"Nobody uses a modern method{request.places(lacking)}, so there is no mix for "
                 "new users to follow, and the figures are empty."
             )
         return cells.beside(found)

@@ -12,7 +12,6 @@ from fertsql.numeric import life_tables
 from fertsql.numeric.arrays import Floats, or_zero, ratio
 from fertsql.schema.requirements import NO_BIRTHS
 from fertsql.tabulate import coverage, kit, windows
-from fertsql.tabulate.regrouping import classed
 
 AGES = kit.Bins((180, 600), "ages").every(60)
 _REPORTING = 0.75  # more women than this have a brother or a sister
@@ -54,7 +53,7 @@ def adult_mortality(
         "untimed": kit.Sum("unknown_timing", AGES),
         **{cause: kit.Sum(_CAUSES[cause], AGES) for cause in causes},
     }
-    cells = classed(kit.tabulate(request, "sibling_changes", sums, staged=True), np.arange(3))
+    cells = kit.tabulate(request, "sibling_changes", sums, staged=True).classed(np.arange(3))
     coverage.require_exposure(cells, "lived", "sibling")
     _report_gaps(cells, causes)
     years = cells.sums["lived"].counts.min(axis=2) / 12
@@ -101,13 +100,8 @@ def _report_gaps(cells: kit.Tabulation, causes: list[str]) -> None:
 
 
 def _counts(cells: kit.Tabulation, totals: kit.Totals, *, summed: bool) -> dict[str, Any]:
-    years = totals.unweighted("lived") / 12
-    found = {
-        "deaths": totals["deaths"],
-        "person_years": totals["lived"] / 12,
-        "unweighted_deaths": totals.unweighted("deaths").astype(np.int64),
-        "unweighted_person_years": years,
-    }
+    found = coverage.cell_counts(totals, "deaths", "lived")
+    years = found["unweighted_person_years"]
     if summed:
         found, years = {name: one.sum(axis=-1) for name, one in found.items()}, years.min(axis=-1)
     return found | {"flag": cells.request.thin.flags(years)}

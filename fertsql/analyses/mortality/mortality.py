@@ -18,7 +18,6 @@ from fertsql.schema.requirements import MOTHERS_ONLY
 from fertsql.tabulate import kit
 from fertsql.tabulate.calendar_years import Calendar
 from fertsql.tabulate.options import Years, choice
-from fertsql.tabulate.regrouping import classed
 from fertsql.tabulate.traits import BIRTH_TRAITS
 
 SEGMENTS = kit.Bins((0, 1, 3, 6, 12, 24, 36, 48, 60), "months of age", unit=1)
@@ -77,7 +76,7 @@ def mortality(
     cells = table.tabulate(request, by_mother_age=mothers is not None)
     rows = {}
     if mothers:
-        cells = classed(cells, mothers.edges // 12)
+        cells = cells.classed(mothers.edges // 12)
         rows = {"age_start": mothers.starts, "age_end": mothers.ends}
     calendar.require_exposure(cells, "child")
 

@@ -4,16 +4,13 @@ from typing import Any, Unpack
 
 import pandas as pd
 
-from fertsql.analyses import few_cases
 from fertsql.analyses.child_columns import doubt_numbered, require_for_losses
 from fertsql.analyses.histories import loss_records, missing_data
 from fertsql.analyses.mortality.mortality import MotherAges
 from fertsql.base import messages
 from fertsql.base.errors import UnsupportedError
 from fertsql.schema.requirements import MOTHERS_ONLY
-from fertsql.tabulate import kit
-from fertsql.tabulate.regrouping import classed
-from fertsql.tabulate.shares import share
+from fertsql.tabulate import coverage, kit
 from fertsql.tabulate.traits import PREGNANCY_TRAITS
 
 _LIVE = ("early_death", "undated_death", "other_birth")
@@ -69,20 +66,20 @@ def perinatal(
     )
     rows = {}
     if mothers:
-        cells = classed(cells, mothers.edges // 12)
+        cells = cells.classed(mothers.edges // 12)
         rows = {"age_start": mothers.starts, "age_end": mothers.ends}
     _report_gaps(cells)
-    few_cases.require_any(cells, "all_births", "birth")
+    coverage.require_any(cells, "all_births", "birth")
 
     def statistic(totals: kit.Totals) -> kit.Estimates:
-        return {name: 1000 * share(totals, *sums) for name, sums in _RATES.items()}
+        return {name: 1000 * totals.share(*sums) for name, sums in _RATES.items()}
 
     def counts(totals: kit.Totals) -> dict[str, Any]:
         found = {name: totals[name] for name in ("stillbirths", "early_deaths")}
-        found |= few_cases.counts(totals, "all_births")
+        found |= totals.sizes("all_births")
         return found | {"flag": request.thin.flags(totals.unweighted("all_births"))}
 
-    few_cases.warn(cells, "all_births", request.thin.high)
+    coverage.warn_of_cases(cells, "all_births", request.thin.high)
     limits = {name: kit.Proportion(whole, per=1000) for name, (_, whole) in _RATES.items()}
     shown = ["perinatal", "se", "ci_low", "ci_high", "stillbirth", "early_neonatal", "flag"]
     result = kit.finished(cells, statistic, shown, rows=rows, counts=counts, limits=limits)

@@ -6,11 +6,10 @@ from typing import Annotated, Any, Literal
 
 import pandas as pd
 
-from fertsql.analyses import few_cases
 from fertsql.base import messages
 from fertsql.base.errors import UnsupportedError
 from fertsql.schema.requirements import DENOMINATOR_NEEDS, Need
-from fertsql.tabulate import kit, status_rows
+from fertsql.tabulate import coverage, kit, status_rows
 from fertsql.tabulate.options import choice
 from fertsql.tabulate.population import Population
 
@@ -70,13 +69,7 @@ def percentages(
 
     limits: kit.Limits = {name: kit.Proportion(of, 100) for name, (_, of) in shares.items()}
     limits |= dict.fromkeys(means or (), kit.POSITIVE)
-    table = kit.estimate(
-        cells,
-        statistic,
-        headline=headline,
-        counts=lambda totals: few_cases.counts(totals, cases),
-        limits=limits,
-    )
-    few_cases.warn(cells, cases)
+    table = kit.estimate(cells, statistic, headline=headline, counts=cases, limits=limits)
+    coverage.warn_of_cases(cells, cases)
     cells.request.attrs["shares"] = list(shares)
     return table

@@ -97,7 +97,6 @@ def _inputs(survey: kit.Dataset, unmarried: bool) -> list[Need]:
 def _with_modern(cells: kit.Tabulation) -> kit.Tabulation:
     """The sums over all methods, and `modern`: the met need of those who use a modern one."""
     methods = cells.stages
-    assert methods is not None
     known, every = methods.isin(schema.METHODS), np.ones(len(methods), dtype=bool)
     if unlisted := [name for name in methods[~known] if name]:
         messages.warn(

@@ -1,7 +1,7 @@
 """Two definitions of an unwanted birth, compared (Westoff and others 1979, Table A-1)."""
 
 from itertools import product
-from typing import Any, Unpack
+from typing import Unpack
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,6 @@ from fertsql.tabulate.known_columns import lacking
 from fertsql.tabulate.options import PopulationOptions
 from fertsql.tabulate.population import AT_RISK
 from fertsql.tabulate.subgroups import note_if_no_deaths
-from fertsql.tabulate.thinness import FEW_WOMEN
 
 _ASKED = ("last_birth_wanted", "wanted")
 _NEEDS: dict[str, Need] = {"above_ideal": "ideal_children", "last_unwanted": _ASKED}
@@ -74,17 +73,13 @@ def unwanted_definitions(survey: kit.Dataset, **options: Unpack[PopulationOption
             "ratio": known["above_ideal"] * totals.rate("above_ideal", "last_unwanted")
         }
 
-    def counts(totals: kit.Totals) -> dict[str, Any]:
-        flag = FEW_WOMEN.flags(totals.unweighted("women"))
-        return status_rows.sizes(totals, "women") | {"flag": flag}
-
     labels = {"living_children": [row.label for row in rows]}
     limits: kit.Limits = {
         "ratio": kit.Ratio(),
         **dict.fromkeys(_NEEDS, kit.Proportion("women", 100)),
     }
     shown = [*_NEEDS, "ratio", "se", "unweighted_women", "flag"]
-    return kit.finished(table, statistic, shown, rows=labels, counts=counts, limits=limits)
+    return kit.finished(table, statistic, shown, rows=labels, counts="women", limits=limits)
 
 
 def _sum(ideals: tuple[str, ...], answers: tuple[str, ...]) -> kit.Sum:

@@ -1,17 +1,16 @@
 """The months between births, as DHS reports give them."""
 
 from itertools import pairwise
-from typing import Any, Unpack
+from typing import Unpack
 
 import numpy as np
 import pandas as pd
 
-from fertsql.analyses import few_cases
 from fertsql.analyses.child_columns import doubt_numbered
 from fertsql.numeric import life_tables
 from fertsql.numeric.arrays import ratio
 from fertsql.schema.requirements import MOTHERS_ONLY
-from fertsql.tabulate import kit
+from fertsql.tabulate import coverage, kit
 from fertsql.tabulate.options import WindowOptions
 from fertsql.tabulate.traits import BIRTH_TRAITS, history_need
 
@@ -47,15 +46,12 @@ def birth_intervals(survey: kit.Dataset, **options: Unpack[IntervalOptions]) -> 
     )
     sums = {"lengths": kit.Sum("births", _MONTHS), "births": kit.Sum("births")}
     cells = kit.tabulate(request, "birth_interval_counts", sums)
-    few_cases.require_any(cells, "births", "second or later birth")
-
-    def counts(totals: kit.Totals) -> dict[str, Any]:
-        return few_cases.counts(totals, "births")
+    coverage.require_any(cells, "births", "second or later birth")
 
     limits: kit.Limits = {"median_months": kit.Median(_CLOSED)}
     limits |= dict.fromkeys(_CLASSES, kit.Proportion("births", per=100))
-    table = kit.estimate(cells, _spacing, headline="median_months", counts=counts, limits=limits)
-    few_cases.warn(cells, "births")
+    table = kit.estimate(cells, _spacing, headline="median_months", counts="births", limits=limits)
+    coverage.warn_of_cases(cells, "births")
     if request.subgroups.keys and not request.difference:  # such as first births, by birth order
         table = table[table.groupby("_group")["unweighted_births"].transform("sum") > 0]
     shown = ["median_months", "se", "ci_low", "ci_high", *_CLASSES, "flag"]

@@ -1,20 +1,18 @@
 """The age at first birth, as DHS reports give it."""
 
-from typing import Annotated, Any, Unpack
+from typing import Annotated, Unpack
 
 import numpy as np
 import pandas as pd
 
-from fertsql.analyses import few_cases
 from fertsql.base import messages
 from fertsql.numeric import life_tables
 from fertsql.numeric.arrays import ratio
 from fertsql.schema.requirements import WHOLE_HISTORY
-from fertsql.tabulate import kit
+from fertsql.tabulate import coverage, kit
 from fertsql.tabulate.age_range import AgeRange
 from fertsql.tabulate.bins import LAST_MONTH
 from fertsql.tabulate.outcomes import warn_of_outcomes
-from fertsql.tabulate.regrouping import classed
 
 _EXACT_AGES = {f"percent_by_{age}": age for age in (15, 18, 20, 22, 25)}
 
@@ -41,8 +39,8 @@ def first_birth(
     single = kit.Bins((*range(0, 12 * oldest + 1, 12), LAST_MONTH), "ages")
     sums = {"mothers": kit.Sum("mothers", single), "women": kit.Sum("all_women")}
     cells = kit.tabulate(request, "first_birth_counts", sums, staged=True, factors=True)
-    cells = classed(cells, groups.edges // 12)
-    few_cases.require_any(cells, "women", f"woman at {groups.name()}")
+    cells = cells.classed(groups.edges // 12)
+    coverage.require_any(cells, "women", f"woman at {groups.name()}")
     starts, years = groups.starts[:, None], single.edges // 12
 
     def statistic(totals: kit.Totals) -> kit.Estimates:
@@ -59,9 +57,6 @@ def first_birth(
             "percent_childless": 100 * (1 - shares.sum(axis=-1)),
         }
 
-    def counts(totals: kit.Totals) -> dict[str, Any]:
-        return few_cases.counts(totals, "women")
-
     headings = {name: f"%by_{age}" for name, age in _EXACT_AGES.items()}
     limits: kit.Limits = {"median_age": kit.Median(years)}
     limits |= dict.fromkeys([*headings, "percent_childless"], kit.Proportion("women", per=100))
@@ -70,9 +65,9 @@ def first_birth(
         ends = np.clip(AgeRange.of(survey).span[1] + 1, groups.starts + 1, ends)
     rows = {"age_start": groups.starts, "age_end": ends}
     table = kit.estimate(
-        cells, statistic, rows=rows, headline="median_age", counts=counts, limits=limits
+        cells, statistic, rows=rows, headline="median_age", counts="women", limits=limits
     )
-    few_cases.warn(cells, "women")
+    coverage.warn_of_cases(cells, "women")
     if table["median_age"].isna().any():
         messages.note(
             "A median is left empty where fewer than half of the women had a birth before the "

@@ -9,7 +9,6 @@ from typing import Annotated, Any, Unpack
 import numpy as np
 import pandas as pd
 
-from fertsql.analyses import few_cases
 from fertsql.analyses.child_columns import doubt_numbered
 from fertsql.base import messages
 from fertsql.base.errors import UnsupportedError
@@ -17,7 +16,6 @@ from fertsql.numeric import life_tables
 from fertsql.numeric.arrays import Floats, or_zero, ratio
 from fertsql.schema.requirements import MOTHER_IDS, MOTHERS_ONLY, Need
 from fertsql.tabulate import coverage, kit
-from fertsql.tabulate.regrouping import classed
 from fertsql.tabulate.thinness import FEW_WOMEN
 from fertsql.tabulate.traits import BIRTH_TRAITS
 
@@ -59,7 +57,7 @@ def postpartum(
     }
     since = survey.audit.interviews[0][0] - SPANS.months[-1]
     cells = kit.tabulate(request, "postpartum_counts", sums, staged=True, since_cmc=since)
-    cells = classed(cells, STATUSES.index(statuses[0]) + np.arange(len(statuses) + 1))
+    cells = cells.classed(STATUSES.index(statuses[0]) + np.arange(len(statuses) + 1))
     if not (births := cells.headcount("births") / len(statuses)):
         raise UnsupportedError(
             "No mother with a birth in the last 36 months has a known status.",
@@ -72,7 +70,7 @@ def postpartum(
 
 
 def _by_month(cells: kit.Tabulation, statuses: tuple[str, ...]) -> pd.DataFrame:
-    few_cases.warn(cells, "births")
+    coverage.warn_of_cases(cells, "births")
     rows = {
         "status": np.repeat(statuses, len(SPANS.starts)),
         "months_start": np.tile(SPANS.starts, len(statuses)),
@@ -83,7 +81,7 @@ def _by_month(cells: kit.Tabulation, statuses: tuple[str, ...]) -> pd.DataFrame:
         lambda totals: {"percent": 100 * ratio(totals["still"], totals["births"])},
         ["percent", "se", "ci_low", "ci_high", "births", "flag"],
         rows=rows,
-        counts=lambda totals: few_cases.counts(totals, "births"),
+        counts="births",
         limits={"percent": kit.Proportion("births", per=100)},
     )
 

@@ -2,12 +2,10 @@
 
 from typing import Annotated, Any, Unpack
 
-import numpy as np
 import pandas as pd
 
 from fertsql.analyses.sterilization import clocks
 from fertsql.base import messages
-from fertsql.base.errors import listing
 from fertsql.base.names import flag
 from fertsql.compiler import catalog
 from fertsql.numeric.arrays import Floats, or_zero, ratio
@@ -70,15 +68,9 @@ def before_sterilization(
         return {"ratio": ratio(_matched(totals, totals["births"]), _expected(totals))}
 
     def counts(totals: kit.Totals) -> dict[str, Any]:
-        years = _matched(totals, totals.unweighted("exposure")) / 12
-        return {
-            "births": _matched(totals, totals["births"]),
-            "expected_births": _expected(totals),
-            "person_years": _matched(totals, totals["exposure"]) / 12,
-            "unweighted_births": _matched(totals, totals.unweighted("births")).astype(np.int64),
-            "unweighted_person_years": years,
-            "flag": request.thin.flags(years),
-        }
+        found = {name: _matched(totals, one) for name, one in coverage.cell_counts(totals).items()}
+        flags = request.thin.flags(_matched(totals, totals.unweighted("exposure")) / 12)
+        return found | {"expected_births": _expected(totals), "flag": flags}
 
     shown = ["ratio", "se", "ci_low", "ci_high", "births", "expected_births", "flag"]
     return kit.finished(cells, statistic, shown, counts=counts, limits={"ratio": kit.Ratio()})
@@ -107,17 +99,16 @@ def _warn(cells: kit.Tabulation) -> None:
     years = months.sum(axis=(-2, -1)) / 12
     matched = (months * (cells.sums["other_exposure"].counts > 0)).sum(axis=(-2, -1)) / 12
 
-    def places(chosen: Any) -> str:
-        return listing((request.place(*at) for at in np.argwhere(chosen)), 4, "")
-
     unit = "unweighted woman-years before an operation"
     coverage.warn_of_few(request, None, matched[..., None], request.thin.high, unit)
     if (years == 0).any():
-        messages.warn(f"No {_WHO} is observed{places(years == 0)}, so there is no ratio.")
+        messages.warn(
+            f"No {_WHO} is observed{request.places(years == 0, '')}, so there is no ratio."
+        )
     if (lost := years - matched).any():
         many = lost > _MOST_UNMATCHED * years
         (messages.warn if many.any() else messages.aside)(
             "Years before an operation are left out where no other woman is of the same age and "
             f"duration: {lost.sum():,.1f} of {years.sum():,.0f} unweighted woman-years"
-            + (f", and over a tenth of them{places(many)}." if many.any() else ".")
+            + (f", and over a tenth of them{request.places(many, '')}." if many.any() else ".")
         )

@@ -78,7 +78,7 @@ def _means(totals: kit.Totals) -> kit.Estimates:
 
 def _counts(totals: kit.Totals) -> dict[str, Any]:
     fewer = np.min([totals.unweighted(name) for name in _WOMEN], axis=0)
-    return status_rows.sizes(totals, *_WOMEN) | {"flag": FEW_WOMEN.flags(fewer)}
+    return totals.sizes(*_WOMEN) | {"flag": FEW_WOMEN.flags(fewer)}
 
 
 def _women(name: str) -> list[str]:

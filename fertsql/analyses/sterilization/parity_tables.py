@@ -16,7 +16,6 @@ from fertsql.tabulate import coverage, kit
 from fertsql.tabulate.bins import parse_edges, whole_number
 from fertsql.tabulate.coverage import cell_counts
 from fertsql.tabulate.options import SterilizationOptions, choice
-from fertsql.tabulate.regrouping import classed, stage_values
 
 FEWEST_PERSON_YEARS = 75
 WITHOUT = "_without_sterilization"
@@ -64,7 +63,7 @@ class ParityTables:
             request, "parity", sums, clocks.MARRIED, staged=True, step=step, mothers=mothers
         )
         count = parity_count(found, max_parity)
-        tables = cls(classed(found, np.arange(count + 1), using_up=True), bins, range(count))
+        tables = cls(found.classed(np.arange(count + 1), using_up=True), bins, range(count))
         tables._warn(cohort)
         return tables
 
@@ -171,7 +170,7 @@ def _note_never_married(request: kit.Request) -> None:
 
 def _parities_with_enough(found: kit.Tabulation) -> int:
     """How many parities have enough exposure in every period, in the subgroup with the most."""
-    request, stages = found.request, stage_values(found)
+    request, stages = found.request, found.stage_numbers
     years = np.zeros((len(request.subgroups), request.periods, stages.max() + 2))
     years[..., stages] = found.sums["exposure"].counts.sum(axis=-1) / 12
     short = years < FEWEST_PERSON_YEARS
@@ -180,7 +179,7 @@ def _parities_with_enough(found: kit.Tabulation) -> int:
     cause = f"fewer than {FEWEST_PERSON_YEARS} unweighted woman-years"
     limiting = short[..., count] & (own == count)[:, None]
     by_period = not short[own == count, :, count].all()
-    where = listing((request.place(*at) for at in np.argwhere(limiting)), 4, "") * by_period
+    where = request.places(limiting, "") * by_period
     if count == 0:
         every = " in every subgroup" * (len(own) > 1 and not by_period)
         raise UnsupportedError(

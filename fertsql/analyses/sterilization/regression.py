@@ -23,7 +23,6 @@ from fertsql.numeric.arrays import Floats
 from fertsql.tabulate import kit, status_rows
 from fertsql.tabulate.options import PopulationOptions
 from fertsql.tabulate.population import AT_RISK, status_need
-from fertsql.tabulate.regrouping import stage_values
 from fertsql.tabulate.thinness import FEW_WOMEN
 from fertsql.tabulate.totals import View
 
@@ -103,7 +102,7 @@ class _Model:
     def matrices(self, sums: Floats) -> Floats:
         """Turn the stage and bin axes into a symmetric matrix of terms."""
         size = self.covariates[-1].terms.stop
-        first, second = np.divmod(stage_values(self.cells), _PAIR)
+        first, second = np.divmod(self.cells.stage_numbers, _PAIR)
         matrices = np.zeros((*sums.shape[:-2], size, size))
         matrices[..., first, second] = matrices[..., second, first] = sums[..., 0]
         return matrices
@@ -205,6 +204,6 @@ class _Model:
 def _warn_of_missing(cells: kit.Tabulation, covariates: Sequence[Covariate]) -> None:
     if women := cells.headcount("incomplete"):
         counts = cells.sums["missing"].counts.sum(axis=(0, 1, 3))
-        slots = zip(stage_values(cells), counts, strict=True)
+        slots = zip(cells.stage_numbers, counts, strict=True)
         each = [f"{covariates[slot - FIRST].name} {count:,.0f}" for slot, count in slots if count]
         messages.warn(f"Women who lack a covariate are left out: {women:,} ({listing(each)}).")

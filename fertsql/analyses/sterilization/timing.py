@@ -82,7 +82,7 @@ def timing(
         return {"percent": 100 * totals.rate("women", "base"), **share}
 
     def counts(totals: kit.Totals) -> dict[str, Any]:
-        columns = status_rows.sizes(totals, "women")
+        columns = totals.sizes("women")
         columns["flag"] = FEW_WOMEN.flags(totals.unweighted("base"))
         if divided:
             columns["share_flag"] = FEW_WOMEN.flags(totals.unweighted("whole"))

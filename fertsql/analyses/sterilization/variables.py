@@ -14,7 +14,6 @@ from fertsql.tabulate import kit
 from fertsql.tabulate.bins import parse_edges
 from fertsql.tabulate.known_columns import lacking
 from fertsql.tabulate.options import listed
-from fertsql.tabulate.regrouping import stage_values
 
 ALL = "all"
 _LARGEST_EDGE = 3000
@@ -68,7 +67,7 @@ def categories(
     """From the first to the last category in which any of the `sums` has a woman."""
     found = np.any([tabulation.sums[s].counts.any(axis=(0, 1, 3)) for s in sums], axis=0)
     labels = Key(name, edges=tuple(edges)).classes or [ALL]
-    number = np.searchsorted(edges, stage_values(tabulation), side="right")
+    number = np.searchsorted(edges, tabulation.stage_numbers, side="right")
     if found.any():
         for position in range(number[found].min(), number[found].max() + 1):
             yield Category(name, labels[position], number == position)
