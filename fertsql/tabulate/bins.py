@@ -90,14 +90,18 @@ class Bins:
     """Half-open bins of a clock."""
 
     months: tuple[int, ...]  # the edges
-    noun: str  # for messages: "ages", "years of union"
+    noun: str | None = None  # for messages, such as "years of union"; none on the clock of age
     unit: int = 12  # months in the unit that users see
 
     @classmethod
-    def of_years(cls, given: EdgesLike, option: str, noun: str) -> "Bins":
+    def of_years(cls, given: EdgesLike, option: str, noun: str | None = None) -> "Bins":
         """A single range, such as 15-49, is in five-year groups."""
         years = parse_edges(given, option, *catalog.limits("ages"), width=5)
         return cls(tuple(12 * year for year in years), noun)
+
+    @property
+    def of_age(self) -> bool:
+        return self.noun is None
 
     @property
     def edges(self) -> Ints:
@@ -111,6 +115,10 @@ class Bins:
     def ends(self) -> Ints:
         return self.edges[1:] // self.unit
 
+    def rows(self, name: str = "age") -> dict[str, Ints]:
+        """The columns that name a row for each bin."""
+        return {f"{name}_start": self.starts, f"{name}_end": self.ends}
+
     def whole(self) -> "Bins":
         """The span as one bin."""
         return Bins((self.months[0], self.months[-1]), self.noun, self.unit)
@@ -121,7 +129,7 @@ class Bins:
 
     def name(self, chosen: Bools | None = None) -> str:
         """'ages 15-19, 40-49': the chosen bins, with neighbours run together."""
-        return f"{self.noun} {self.range_name(chosen)}"
+        return f"{self.noun or 'ages'} {self.range_name(chosen)}"
 
     def range_name(self, chosen: Bools | None = None) -> str:
         chosen = np.ones(len(self.starts), dtype=bool) if chosen is None else chosen
@@ -133,4 +141,4 @@ class Bins:
 
 
 def age_bins(ages: EdgesLike | None) -> Bins:
-    return Bins.of_years(catalog.default("ages") if ages is None else ages, "--ages", "ages")
+    return Bins.of_years(catalog.default("ages") if ages is None else ages, "--ages")

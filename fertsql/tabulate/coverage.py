@@ -70,7 +70,7 @@ def warn_of_gaps(tabulation: Tabulation, name: str, *, summed: bool, whose: str 
 def _out_of_range(request: Request, bins: Bins, years: Floats, summed: bool) -> Bools:
     """The ages that are empty by design, by period and bin. They get a note and no warning."""
     beyond = np.zeros((request.periods, len(bins.starts)), dtype=bool)
-    if bins.noun != "ages" or years.all():
+    if not bins.of_age or years.all():
         return beyond
     ages = AgeRange.of(request.survey)
     youngest, oldest = ages.span

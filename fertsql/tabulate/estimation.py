@@ -165,6 +165,13 @@ def finished(
     return present(tabulation.request, table, shown, list(rows or ()))
 
 
+def crossed(outer: Mapping[str, Any], inner: Mapping[str, Any]) -> dict[str, Any]:
+    """The `rows` of a statistic with two axes: all the `inner` rows for each `outer` one."""
+    times, each = (len(next(iter(rows.values()))) for rows in (outer, inner))
+    columns = {name: np.repeat(labels, each) for name, labels in outer.items()}
+    return columns | {name: np.tile(labels, times) for name, labels in inner.items()}
+
+
 def _blocks(tabulation: Tabulation, across_periods: bool) -> Iterator[_Block]:
     request = tabulation.request
     groups = range(len(request.subgroups))

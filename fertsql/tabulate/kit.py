@@ -9,7 +9,7 @@ with `estimate`, and finishes with `present`; `finished` does both.
 from fertsql.dataset import Dataset
 from fertsql.numeric.replication import Estimates
 from fertsql.tabulate.bins import Bins, EdgesLike, age_bins
-from fertsql.tabulate.estimation import estimate, finished, present
+from fertsql.tabulate.estimation import crossed, estimate, finished, present
 from fertsql.tabulate.intervals import (
     POSITIVE,
     Limits,
@@ -19,7 +19,7 @@ from fertsql.tabulate.intervals import (
     Ratio,
     Symmetric,
 )
-from fertsql.tabulate.options import Ages, Names, Options, StatusOptions
+from fertsql.tabulate.options import Ages, Names, Options, StatusOptions, number
 from fertsql.tabulate.request import Request
 from fertsql.tabulate.tabulation import Sum, Tabulation, tabulate
 from fertsql.tabulate.totals import Totals

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from typing import Annotated, Literal, TypedDict
 
 from fertsql.base.errors import choose
+from fertsql.base.names import flag
 from fertsql.compiler import catalog
-from fertsql.tabulate.bins import EdgesLike
+from fertsql.tabulate.bins import EdgesLike, whole_number
 from fertsql.tabulate.windows import PeriodsLike
 
 Names = str | Sequence[str] | None
@@ -126,6 +127,12 @@ def choice(parameter: str, given: str | None) -> str:
     """The value of an option whose choices and default stand in a catalog of `sql/`."""
     declared = catalog.parameters()[parameter]
     return choose(parameter, declared.default if given is None else given, declared.choices)
+
+
+def number(parameter: str, given: object, option: str = "") -> int:
+    """The same for a whole number, whose range stands there. `option` is its flag, if another."""
+    value = catalog.default(parameter) if given is None else given
+    return whole_number(value, option or flag(parameter), *catalog.limits(parameter))
 
 
 def listed(given: Names) -> list[str]:

@@ -53,7 +53,7 @@ def flags(cells: Tabulation, totals: Totals) -> Any:
     request, bins = cells.request, cells.asked["exposure"].bins
     years = totals.unweighted("exposure") / 12
     found = request.thin.flags(years)
-    if bins and bins.noun == "ages" and cells.stages.empty and not _plain(request, bins):
+    if bins and bins.of_age and cells.stages.empty and not _plain(request, bins):
         old_end, young_end = (cut[totals.periods] for cut in truncated(request, bins))
         first = old_end | windows.counted_back(request.windows[0])
         found[(old_end | young_end) & (years > 0) & (first | ~request.thin.among(years))] = (

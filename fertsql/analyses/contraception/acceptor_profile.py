@@ -19,7 +19,7 @@ from fertsql.tabulate.subgroups import note_if_no_deaths
 CAPPED = "Users stop faster in the second year than in the first"
 _YEAR, _FOLLOWED = 12, 24
 # Single years where a median can lie. The two ends hold all other ages.
-_AGES = kit.Bins((0, *range(12 * 14, 12 * 50 + 1, 12), 1200), "ages")
+_AGES = kit.Bins((0, *range(12 * 14, 12 * 50 + 1, 12), 1200))
 _YEARS = _AGES.edges // 12
 
 

@@ -220,10 +220,7 @@ def _estimates(
     table = kit.estimate(
         (former or cells).tabulation,
         statistic,
-        rows={
-            "method": np.repeat(names, len(comparisons)),
-            "comparison": list(comparisons) * len(names),
-        },
+        rows=kit.crossed({"method": names}, {"comparison": comparisons}),
         headline="births_averted",
         counts=counts,
         limits={"actual": kit.POSITIVE, "without_method": kit.POSITIVE},

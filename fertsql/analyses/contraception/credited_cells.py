@@ -19,7 +19,6 @@ from fertsql.numeric.arrays import Floats, total
 from fertsql.numeric.unit_sums import LEFT_OUT
 from fertsql.schema.requirements import CLOCK_NEEDS
 from fertsql.tabulate import coverage, kit, windows
-from fertsql.tabulate.bins import whole_number
 
 WHAT = "Births averted by method"
 _DEFAULT_MONTHS = (36, 24, 12)
@@ -95,12 +94,8 @@ def clock_bins(
 ) -> kit.Bins:
     if clock == "parity":
         return parity_tables.interval_bins(intervals)
-    first = CLOCKS[clock].first_year
     last = _LAST_YEAR[clock] if max_years is None else max_years
-    return CLOCKS[clock].bins(
-        5 if width is None else whole_number(width, "--width", 1, 100),
-        whole_number(last, "--max-years", first + 1, 100),
-    )
+    return CLOCKS[clock].bins(kit.number("width", 5 if width is None else width), last)
 
 
 def request_of(survey: kit.Dataset, options: Mapping[str, Any], clock: str) -> kit.Request:

@@ -11,12 +11,10 @@ from fertsql.analyses.contraception.episode_tables import MONTHS, Episodes, Life
 from fertsql.analyses.contraception.method_groups import Groups, with_all
 from fertsql.base import messages
 from fertsql.base.errors import listing
-from fertsql.compiler import catalog
 from fertsql.numeric import decrements
 from fertsql.numeric.arrays import Floats
 from fertsql.schema.requirements import NO_BIRTHS
 from fertsql.tabulate import kit
-from fertsql.tabulate.bins import whole_number
 
 # The terminal has room for these reasons.
 _MAIN = ("failure", "to_conceive", "side_effects", "no_sex", "switched")
@@ -44,10 +42,7 @@ def discontinuation(
     for each reason, and `switched`. The window ends three months before each interview; by default
     it holds months 3 to 62.
     """
-    declared = catalog.parameters()["duration"]
-    last = whole_number(
-        declared.default if duration is None else duration, "--duration", *declared.range
-    )
+    last = kit.number("duration", duration)
     request = kit.Request.parse(
         survey, options, "Discontinuation", months=MONTHS, needs=["calendar", NO_BIRTHS]
     )
@@ -91,8 +86,7 @@ def discontinuation(
             "unknown_start": cases(totals, "unknown_start").astype(np.int64),
         }
 
-    names = episodes.names
-    rows = {"method": np.repeat(names, len(months)), "duration": np.tile(months + 1, len(names))}
+    rows = kit.crossed({"method": episodes.names}, {"duration": months + 1})
     table = kit.estimate(
         episodes.tabulation,
         statistic,

@@ -47,8 +47,7 @@ class Assumed:
     @classmethod
     def parse(cls, amenorrhea: object, natural_level: object) -> "Assumed":
         def checked(name: str, value: object) -> float | None:
-            low, high = catalog.parameters()[name].range
-            valid = Range(low, high, _UNITS[name])
+            valid = Range(*catalog.limits(name), _UNITS[name])
             return None if value is None else valid.check(flag(name), value)
 
         return cls(checked("amenorrhea", amenorrhea), checked("natural_level", natural_level))

@@ -98,27 +98,18 @@ def method_use(
             "flag": FEW_WOMEN.flags(cases(totals)),
         }
 
-    table = kit.estimate(
-        cells,
-        statistic,
-        rows={
-            "month": np.repeat([iso_month(month) for month in months], len(names)),
-            "method": names * len(months),
-        },
-        headline="percent",
-        counts=counts,
-        limits={"percent": kit.Proportion(cases, 100)},
-    )
+    rows = kit.crossed({"month": [iso_month(month) for month in months]}, {"method": names})
+    limits = {"percent": kit.Proportion(cases, 100)}
     request.attrs["denominator"] = f"all women aged {first_age}-{end_age - 1}"
     shown = ["percent", "se", "ci_low", "ci_high", "flag"]
     request.attrs["totals"] = ["any_method"]
-    return kit.present(request, table, shown, labels=["month", "method"])
+    return kit.finished(cells, statistic, shown, rows=rows, counts=counts, limits=limits)
 
 
 def _age_range(ages: kit.EdgesLike | None) -> tuple[int, int]:
     if ages is None:
         return catalog.default("min_age"), catalog.default("max_age") + 1
-    edges = parse_edges(ages, "--ages", 0, 100)
+    edges = parse_edges(ages, "--ages", *catalog.limits("ages"))
     if len(edges) > 2:
         raise FertsqlError(
             "--ages takes one range here, such as 15,45 or 15-44.",

@@ -22,8 +22,8 @@ def general_sums(gfr_max_age: int | None) -> dict[str, kit.Sum]:
         raise FertsqlError(f"--gfr-max-age must be 44 (the DHS rule) or 49, not {last!r}.")
     every, general = (0, LAST_MONTH), (12 * _GFR_FIRST_AGE, 12 * (last + 1))
     return {
-        "all_births": kit.Sum("births", kit.Bins(every, "ages")),
-        "general_exposure": kit.Sum("exposure", kit.Bins(general, "ages")),
+        "all_births": kit.Sum("births", kit.Bins(every)),
+        "general_exposure": kit.Sum("exposure", kit.Bins(general)),
     }
 
 
@@ -73,7 +73,7 @@ def rate_table(
 ) -> pd.DataFrame:
     bins = cells.asked["exposure"].bins
     assert bins is not None
-    rows = {f"{label}_start": bins.starts, f"{label}_end": bins.ends}
+    rows = bins.rows(label)
     shown = ["births", "person_years", "rate", "se", "adjusted_rate", "unweighted_person_years"]
     table = cell_rates(cells, rows, youngest)
     return kit.present(cells.request, table, [*shown, "flag"], labels=list(rows))

@@ -72,7 +72,7 @@ def conceptions(
             "flag": truncation.flags(cells, totals),
         }
 
-    rows = {"age_start": bins.starts, "age_end": bins.ends}
+    rows = bins.rows()
     limits: kit.Limits = {
         "rate": kit.Rate(),
         "share_pregnant": kit.Proportion(lambda totals: totals.unweighted("exposure") / 12),

@@ -64,16 +64,10 @@ def intervals(
         flags = request.thin.flags(totals.unweighted("intervals"))
         return totals.sizes("intervals") | {"flag": flags}
 
-    table = kit.estimate(
-        cells,
-        _lengths,
-        rows={"interval": KINDS[first:]},
-        headline="mean_months",
-        counts=counts,
-        limits={"mean_months": kit.POSITIVE, "median_months": kit.Median(_LENGTHS.edges)},
-    )
+    rows = {"interval": KINDS[first:]}
+    limits: kit.Limits = {"mean_months": kit.POSITIVE, "median_months": kit.Median(_LENGTHS.edges)}
     shown = ["intervals", "mean_months", "se", "median_months", "unweighted_intervals", "flag"]
-    return kit.present(request, table, shown, ["interval"])
+    return kit.finished(cells, _lengths, shown, rows=rows, counts=counts, limits=limits)
 
 
 def _lengths(totals: kit.Totals) -> kit.Estimates:

@@ -73,7 +73,7 @@ def lexis(
         missing_data.report_fates(survey, what, ages=counted == "survived")
     given = _with_affordable_errors(survey, dict(options), matrix, held)
     sums = {"births": kit.Sum(NUMERATORS[counted], bins), "exposure": kit.Sum("exposure", bins)}
-    rows: dict[str, Any] = {"age_start": bins.starts, "age_end": bins.ends}
+    rows: dict[str, Any] = bins.rows()
     if cohort:
         asked = asked_windows(given)
         windows.note_cuts(asked, survey.audit.interviews)
@@ -128,13 +128,8 @@ def _by_cohort(
             f"{born.min()} to {born.max()}.",
             "Choose years among those.",
         )
-    cohorts, ages = len(edges) - 1, len(bins.starts)
-    return cells.classed(edges), {
-        "cohort": edges[:-1].repeat(ages),
-        "cohort_end": edges[1:].repeat(ages),
-        "age_start": np.tile(bins.starts, cohorts),
-        "age_end": np.tile(bins.ends, cohorts),
-    }
+    cohorts = {"cohort": edges[:-1], "cohort_end": edges[1:]}
+    return cells.classed(edges), kit.crossed(cohorts, bins.rows())
 
 
 def _rates(cells: kit.Tabulation, rows: dict[str, Any], *, single: bool) -> pd.DataFrame:

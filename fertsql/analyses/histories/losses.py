@@ -109,7 +109,7 @@ def losses(
             "flag": truncation.flags(cells, totals) if of_women else FEW_WOMEN.flags(cases),
         }
 
-    rows = {"age_start": bins.starts, "age_end": bins.ends}
+    rows = bins.rows()
     limits: kit.Limits = dict.fromkeys(shares, kit.Proportion("pregnancies", 1000))
     limits["losses_per_1000_years"] = kit.Rate(per=12_000)
     table = kit.estimate(

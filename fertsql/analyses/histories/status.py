@@ -64,14 +64,10 @@ def status(
         unweighted = totals.unweighted("interviewed").astype(np.int64)
         return {"women": totals["women"], "unweighted_women": unweighted}
 
-    rows = {"age_start": bins.starts, "age_end": bins.ends}
     limits: kit.Limits = dict.fromkeys([*shares, *names], kit.Proportion("interviewed"))
     limits["children_ever_born"] = kit.POSITIVE
-    table = kit.estimate(
-        cells, statistic, rows=rows, headline="children_ever_born", counts=counts, limits=limits
-    )
     shown = ["women", "children_ever_born", "se", *shares, *names]
-    result = kit.present(request, table, shown, list(rows))
+    result = kit.finished(cells, statistic, shown, rows=bins.rows(), counts=counts, limits=limits)
     # The terminal has room for the shares or for the parities.
     result.attrs["detail"] += [*names, "pregnant_3_months"] if max_parity is None else shares
     return result

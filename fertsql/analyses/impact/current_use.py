@@ -20,7 +20,7 @@ from fertsql.schema.requirements import NO_BIRTHS
 from fertsql.tabulate import kit
 
 _WHAT = "The impact of contraception"
-AGES = kit.Bins(tuple(range(180, 601, 60)), "ages")
+AGES = kit.Bins(tuple(range(180, 601, 60)))
 _ONLY_USERS = "So births averted are empty, and only users and FP2030's figures are given."
 _OTHER_WOMEN = "Choose other women with --where."
 _NOT_ASKED = ""  # a stage of prevalence_counts.sql

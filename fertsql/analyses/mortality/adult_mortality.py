@@ -13,7 +13,7 @@ from fertsql.numeric.arrays import Floats, or_zero, ratio
 from fertsql.schema.requirements import NO_BIRTHS
 from fertsql.tabulate import coverage, kit, windows
 
-AGES = kit.Bins((180, 600), "ages").every(60)
+AGES = kit.Bins((180, 600)).every(60)
 _REPORTING = 0.75  # more women than this have a brother or a sister
 _SEXES = ("female", "male")  # the stages of sibling_changes.sql
 _MONTHS = windows.default_months("sibling_cells")
@@ -115,16 +115,11 @@ def _by_age(cells: kit.Tabulation, causes: list[str]) -> pd.DataFrame:
         return {name: 12_000 * m for name, m in ({"rate": _dying(totals)} | found).items()}
 
     names = [f"{cause}_rate" for cause in causes]
-    rows = {
-        "sex": np.repeat(_SEXES, len(AGES.starts)),
-        "age_start": np.tile(AGES.starts, 2),
-        "age_end": np.tile(AGES.ends, 2),
-    }
     result = kit.finished(
         cells,
         statistic,
         ["deaths", "person_years", "rate", "se", *names, "flag"],
-        rows=rows,
+        rows=kit.crossed({"sex": _SEXES}, AGES.rows()),
         counts=lambda totals: _counts(cells, totals, summed=False),
         limits=dict.fromkeys(["rate", *names], kit.Rate("lived", per=12_000)),
     )

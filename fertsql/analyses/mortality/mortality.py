@@ -77,7 +77,7 @@ def mortality(
     rows = {}
     if mothers:
         cells = cells.classed(mothers.edges // 12)
-        rows = {"age_start": mothers.starts, "age_end": mothers.ends}
+        rows = mothers.rows()
     calendar.require_exposure(cells, "child")
 
     limits = {

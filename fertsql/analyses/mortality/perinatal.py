@@ -67,7 +67,7 @@ def perinatal(
     rows = {}
     if mothers:
         cells = cells.classed(mothers.edges // 12)
-        rows = {"age_start": mothers.starts, "age_end": mothers.ends}
+        rows = mothers.rows()
     _report_gaps(cells)
     coverage.require_any(cells, "all_births", "birth")
 

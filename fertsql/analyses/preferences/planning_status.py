@@ -7,11 +7,9 @@ import pandas as pd
 from fertsql.analyses.child_columns import doubt_numbered, named_columns
 from fertsql.analyses.preferences import answers
 from fertsql.base import messages
-from fertsql.compiler import catalog
 from fertsql.schema.need import PLANNING
 from fertsql.schema.requirements import WHOLE_HISTORY
 from fertsql.tabulate import kit
-from fertsql.tabulate.bins import whole_number
 
 # The columns of planned_births.sql, with the classes of DHS reports.
 _TRAITS = kit.Traits("planned_births", {"birth_order": range(1, 5), "mother_age": range(20, 50, 5)})
@@ -35,8 +33,7 @@ def planning_status(
     The main estimate is `wanted_no_more`. `by` and `where` also take `birth_order` and
     `mother_age`, which is her age at the birth. A child's other columns count births only.
     """
-    declared = catalog.parameters()["planning_months"]
-    months = whole_number(declared.default if months is None else months, "--months", 1, 1200)
+    months = kit.number("planning_months", months, "--months")
     doubt_numbered(survey, options)
     born_only = any(
         _TRAITS.key(survey, name) for name in named_columns(options) if name not in _TRAITS.edges

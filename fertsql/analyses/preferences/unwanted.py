@@ -8,7 +8,6 @@ import pandas as pd
 from fertsql.analyses.sterilization import clocks
 from fertsql.analyses.sterilization.clocks import CLOCKS
 from fertsql.analyses.sterilization.parity_tables import WITHOUT, state_counts
-from fertsql.analyses.sterilization.sterilized import single_years
 from fertsql.base import messages
 from fertsql.numeric import life_tables
 from fertsql.numeric.arrays import cumulative
@@ -36,7 +35,7 @@ def unwanted(
     then. The default window is the 60 months before each interview.
     """
     clock = CLOCKS["last_wanted"]
-    bins = single_years(clock, max_years)
+    bins = clock.single_years(max_years)
     monthly = bins.every(1)
     request = clocks.cohort_request(survey, options, "Unwanted fertility", CLOCK_NEEDS[clock.name])
     clocks.note_if_all(options)
@@ -82,7 +81,7 @@ def _say_whose(cells: kit.Tabulation) -> None:
         "their first union and their last wanted birth."
     )
     if request.survey.has("wanted"):
-        sums = {"births": kit.Sum("births", kit.Bins((0, LAST_MONTH), "ages"))}
+        sums = {"births": kit.Sum("births", kit.Bins((0, LAST_MONTH)))}
         if marked := kit.tabulate(request, "unwanted_changes", sums).sums["births"].totals.sum():
             share = request.attrs["share_counted"] = float(
                 cells.sums["births"].totals.sum() / marked

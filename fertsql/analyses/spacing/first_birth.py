@@ -36,7 +36,7 @@ def first_birth(
     warn_of_outcomes(request.breakdown)
     # No figure needs single years beyond those that a whole group has reached.
     oldest = max(*groups.starts, *_EXACT_AGES.values())
-    single = kit.Bins((*range(0, 12 * oldest + 1, 12), LAST_MONTH), "ages")
+    single = kit.Bins((*range(0, 12 * oldest + 1, 12), LAST_MONTH))
     sums = {"mothers": kit.Sum("mothers", single), "women": kit.Sum("all_women")}
     cells = kit.tabulate(request, "first_birth_counts", sums, staged=True, factors=True)
     cells = cells.classed(groups.edges // 12)

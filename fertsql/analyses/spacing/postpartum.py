@@ -71,16 +71,11 @@ def postpartum(
 
 def _by_month(cells: kit.Tabulation, statuses: tuple[str, ...]) -> pd.DataFrame:
     coverage.warn_of_cases(cells, "births")
-    rows = {
-        "status": np.repeat(statuses, len(SPANS.starts)),
-        "months_start": np.tile(SPANS.starts, len(statuses)),
-        "months_end": np.tile(SPANS.ends, len(statuses)),
-    }
     return kit.finished(
         cells,
         lambda totals: {"percent": 100 * ratio(totals["still"], totals["births"])},
         ["percent", "se", "ci_low", "ci_high", "births", "flag"],
-        rows=rows,
+        rows=kit.crossed({"status": statuses}, SPANS.rows("months")),
         counts="births",
         limits={"percent": kit.Proportion("births", per=100)},
     )

@@ -2,7 +2,6 @@
 
 from typing import Unpack
 
-import numpy as np
 import pandas as pd
 
 from fertsql.analyses.sterilization import parity_tables
@@ -33,10 +32,7 @@ def progression(
         actual, without = tables.curves(totals)
         return {"progressed": actual, f"progressed{WITHOUT}": without * known}
 
-    rows = {
-        "parity": np.repeat(tables.parities, len(ends)),
-        "months": np.tile(ends, len(tables.parities)),
-    }
+    rows = kit.crossed({"parity": tables.parities}, {"months": ends})
     limits = dict.fromkeys(("progressed", f"progressed{WITHOUT}"), kit.Proportion(tables.entering))
     shown = ["progressed", "se", f"progressed{WITHOUT}", "births", "person_years"]
     return kit.finished(

@@ -6,11 +6,8 @@ import pandas as pd
 
 from fertsql.analyses.sterilization import clocks
 from fertsql.base import messages
-from fertsql.base.names import flag
-from fertsql.compiler import catalog
 from fertsql.numeric.arrays import Floats, or_zero, ratio
 from fertsql.tabulate import coverage, kit
-from fertsql.tabulate.bins import whole_number
 from fertsql.tabulate.options import SterilizationOptions
 
 _WHO = "woman in a union who is sterilized later"
@@ -37,7 +34,7 @@ def before_sterilization(
     at the rates of women who are not sterilized by the interview, and who are of the same age and
     as long married. The default window is the 120 months before each interview.
     """
-    spans = {"gap": _months("gap", gap), "look_back": _months("look_back", look_back)}
+    gap, look_back = kit.number("gap", gap), kit.number("look_back", look_back)
     clocks.note_if_all(options)
     request = clocks.cohort_request(
         survey,
@@ -48,14 +45,8 @@ def before_sterilization(
     )
     bins = clocks.CLOCKS["union"].bins(2)
     sums = {n: kit.Sum(n, bins) for n in ("births", "exposure", "other_births", "other_exposure")}
-    cells = kit.tabulate(
-        request,
-        "before_sterilization_changes",
-        sums,
-        staged=True,
-        gap=spans["gap"],
-        look_back=spans["look_back"],
-    )
+    step = "before_sterilization_changes"
+    cells = kit.tabulate(request, step, sums, staged=True, gap=gap, look_back=look_back)
     coverage.require_exposure(cells, "exposure", _WHO)
     _warn(cells)
     messages.aside(
@@ -74,11 +65,6 @@ def before_sterilization(
 
     shown = ["ratio", "se", "ci_low", "ci_high", "births", "expected_births", "flag"]
     return kit.finished(cells, statistic, shown, counts=counts, limits={"ratio": kit.Ratio()})
-
-
-def _months(name: str, given: int | None) -> int:
-    declared = catalog.parameters()[name]
-    return whole_number(declared.default if given is None else given, flag(name), *declared.range)
 
 
 def _matched(totals: kit.Totals, cells: Floats) -> Floats:

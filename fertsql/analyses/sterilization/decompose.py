@@ -63,10 +63,7 @@ def _decompositions(family: Family) -> pd.DataFrame:
     return kit.estimate(
         family.tabulation,
         lambda totals: side_by_side([one(totals, measure) for measure in family.measures]),
-        rows={
-            "measure": np.repeat(family.measures, len(spans) + 1),
-            "span": [*spans, "total"] * len(family.measures),
-        },
+        rows=kit.crossed({"measure": family.measures}, {"span": [*spans, "total"]}),
         headline="change",
         across_periods=True,
     )

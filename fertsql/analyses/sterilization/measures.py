@@ -1,6 +1,6 @@
 """The seven measures of births averted, each as a schedule: births per woman, bin by bin."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from numbers import Real
 from typing import Annotated, Any, Literal, NamedTuple, get_args
@@ -13,12 +13,12 @@ from fertsql.analyses.sterilization.parity_tables import Intervals, MaxParity, P
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError, choose
 from fertsql.base.names import flag
+from fertsql.base.ranges import several
 from fertsql.compiler import catalog
 from fertsql.numeric import decomposition, life_tables
 from fertsql.numeric.arrays import Floats, or_zero, ratio
 from fertsql.schema.requirements import CLOCK_NEEDS
 from fertsql.tabulate import coverage, kit
-from fertsql.tabulate.bins import whole_number
 from fertsql.tabulate.options import SterilizationOptions, listed
 
 Measure = Literal[
@@ -38,7 +38,6 @@ Measures = Annotated[
 ]
 CRUDE, RELATIVE = "union_crude", "relative_fertility"
 MEASURES: tuple[str, ...] = tuple(name for name in get_args(Measure) if name != CRUDE)  # by default
-_MOST_RELATIVE = 10
 
 
 class MeasureOptions(SterilizationOptions, total=False):
@@ -231,12 +230,11 @@ def _note_crude(request: kit.Request) -> None:
 
 
 def _relative_fertility(given: Any) -> list[float]:
-    several = isinstance(given, Iterable) and not isinstance(given, str)
-    values = [] if given is None else list(given) if several else [given]
+    values, (low, high) = several(given), catalog.limits(RELATIVE)
     for k in values:
-        if isinstance(k, bool) or not isinstance(k, Real) or not 0 <= float(k) <= _MOST_RELATIVE:
+        if isinstance(k, bool) or not isinstance(k, Real) or not low <= float(k) <= high:
             raise FertsqlError(
-                f"--relative-fertility must be a number from 0 to {_MOST_RELATIVE}, not {k!r}.",
+                f"--relative-fertility must be a number from {low} to {high}, not {k!r}.",
                 "Give 1.25 if sterilized women would have had 25% more births than the others.",
             )
     return list(dict.fromkeys(map(float, values)))
@@ -245,20 +243,19 @@ def _relative_fertility(given: Any) -> list[float]:
 def _bins(
     in_use: set[str], width: int | None, max_years: int | None, ages: kit.EdgesLike | None
 ) -> dict[str, kit.Bins]:
-    width = 1 if width is None else whole_number(width, "--width", *catalog.limits("width"))
+    width = kit.number("width", width)
     bins = {}
     for name in in_use:
         clock = CLOCKS[name]
         if name == "age" and ages is not None:
             if max_years is not None and in_use == {"age"}:
                 raise FertsqlError("--ages and --max-years both end the age clock. Give only one.")
-            bins[name] = kit.Bins.of_years(ages, "--ages", clock.noun)
+            bins[name] = kit.age_bins(ages)
         elif max_years is None or (name == "age" and in_use != {"age"}):
             # Beside a clock of durations, --max-years 25 cannot also mean age 25.
             bins[name] = clock.bins(width)
         else:
-            last = whole_number(max_years, "--max-years", clock.first_year + 1, 100)
-            bins[name] = clock.bins(width, last)
-            if name == "age" and last < clock.last_year:
+            bins[name] = clock.bins(width, max_years)
+            if name == "age" and max_years < clock.last_year:
                 messages.warn(f"Only {bins[name].name()} count.", "--max-years ends the age clock.")
     return bins

@@ -13,7 +13,7 @@ from fertsql.compiler.query import Query
 from fertsql.numeric import life_tables
 from fertsql.numeric.arrays import Floats
 from fertsql.tabulate import coverage, kit
-from fertsql.tabulate.bins import parse_edges, whole_number
+from fertsql.tabulate.bins import parse_edges
 from fertsql.tabulate.coverage import cell_counts
 from fertsql.tabulate.options import SterilizationOptions, choice
 
@@ -124,7 +124,7 @@ def parity_count(found: kit.Tabulation, max_parity: int | None) -> int:
     """How many parities get a life table."""
     if max_parity is None:
         return _parities_with_enough(found)
-    return whole_number(max_parity, "--max-parity", *catalog.limits("max_parity")) + 1
+    return kit.number("max_parity", max_parity) + 1
 
 
 def state_counts(totals: kit.Totals) -> dict[str, Any]:

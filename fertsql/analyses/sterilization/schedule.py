@@ -83,11 +83,7 @@ def _schedules(family: Family) -> pd.DataFrame:
     return kit.estimate(
         family.tabulation,
         lambda totals: side_by_side([one(totals, measure) for measure in measures]),
-        rows={
-            "measure": np.repeat(measures, len(bins.starts)),
-            "start": np.tile(bins.starts, len(measures)),
-            "end": np.tile(bins.ends, len(measures)),
-        },
+        rows=kit.crossed({"measure": measures}, {"start": bins.starts, "end": bins.ends}),
         headline="births_averted",
         counts=counts,
         limits=limits,

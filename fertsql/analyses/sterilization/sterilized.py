@@ -6,11 +6,10 @@ import numpy as np
 import pandas as pd
 
 from fertsql.analyses.sterilization import clocks
-from fertsql.analyses.sterilization.clocks import CLOCKS, Clock, MaxYears
+from fertsql.analyses.sterilization.clocks import CLOCKS, MaxYears
 from fertsql.numeric.arrays import Floats
 from fertsql.schema.requirements import CLOCK_NEEDS
 from fertsql.tabulate import coverage, kit
-from fertsql.tabulate.bins import whole_number
 from fertsql.tabulate.options import SterilizationOptions, choice
 
 
@@ -31,7 +30,7 @@ def sterilized(
     what the window's rates lead to. The default window is the 60 months before each interview.
     """
     chosen = CLOCKS[choice("clock", clock)]
-    bins = single_years(chosen, max_years)
+    bins = chosen.single_years(max_years)
     needs = ("sterilization_cmc", *CLOCK_NEEDS[chosen.name])
     what = f"The proportion sterilized by {chosen.noun}"
     request = clocks.cohort_request(survey, options, what, needs)
@@ -74,12 +73,6 @@ def sterilized(
     )
     result.attrs["clock"] = chosen.name
     return result
-
-
-def single_years(clock: Clock, max_years: int | None) -> kit.Bins:
-    if max_years is not None:
-        max_years = whole_number(max_years, "--max-years", clock.first_year + 1, 99)
-    return clock.bins(1, max_years)
 
 
 def _while_seen(values: Floats, shares: Floats) -> Floats:
