@@ -78,3 +78,9 @@ class AgeRange:
 
     def _months(self, window: Window) -> tuple[Ints, Ints]:
         return observed(window, self.rows["interview_cmc"].to_numpy(np.int64))
+
+
+def birth_range(survey: Dataset) -> tuple[int, int]:
+    """The months in which the oldest and the youngest woman were born."""
+    months = survey.fetch(Query("distinct_keys", keys=(Key("birth_cmc"),)), remember=True)
+    return int(months.iloc[:, 0].min()), int(months.iloc[:, 0].max())

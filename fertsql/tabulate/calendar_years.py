@@ -1,6 +1,6 @@
 """--years: cut the windows of a request into calendar years, and name the rows after them."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
@@ -12,14 +12,10 @@ from fertsql.base.errors import FertsqlError
 from fertsql.base.months import cmc, year_and_month
 from fertsql.compiler.inputs import EVER, Window
 from fertsql.dataset import Dataset
-from fertsql.schema.requirements import Need
-from fertsql.tabulate import coverage, windows
+from fertsql.tabulate import windows
+from fertsql.tabulate.age_range import birth_range
 from fertsql.tabulate.bins import LAST_MONTH, EdgesLike, parse_edges
-from fertsql.tabulate.coverage import birth_range
-from fertsql.tabulate.estimation import present
-from fertsql.tabulate.request import PERIOD, Request
-from fertsql.tabulate.tabulation import Tabulation
-from fertsql.tabulate.traits import Traits
+from fertsql.tabulate.windows import PERIOD
 
 _FIRST_YEAR, _LAST_YEAR = 1800, 2101
 
@@ -52,40 +48,15 @@ def asked_windows(options: Mapping[str, Any]) -> tuple[Window, ...]:
 
 @dataclass(frozen=True)
 class Calendar:
-    """A request, and the years that each of its windows stands for (none if it was not cut)."""
+    """The windows that were asked for, and the pieces that --years cuts them into."""
 
-    request: Request
-    asked: Sequence[Window] = ()
-    cuts: Sequence[tuple[str, int, int]] = ()  # the window asked for, the first year, the end
+    asked: Sequence[Window]
+    pieces: Sequence[Window]
+    cuts: Sequence[tuple[str, int, int]]  # for each piece: its window, its first year and the end
 
     @classmethod
-    def parse(
-        cls,
-        survey: Dataset,
-        options: Mapping[str, Any],
-        what: str,
-        years: EdgesLike | None,
-        *,
-        months: int,
-        needs: Iterable[Need] = (),
-        traits: Traits | None = None,
-        ages_matter: bool = True,
-    ) -> "Calendar":
-        """`months` is the default window when no years are asked for."""
-        if years is None:
-            return cls(
-                Request.parse(
-                    survey,
-                    options,
-                    what,
-                    months=months,
-                    needs=needs,
-                    traits=traits,
-                    ages_matter=ages_matter,
-                )
-            )
-        edges, asked, needs = year_edges(years), asked_windows(options), list(needs)
-        survey.require(what, needs)
+    def parse(cls, survey: Dataset, options: Mapping[str, Any], years: EdgesLike) -> "Calendar":
+        edges, asked = year_edges(years), asked_windows(options)
         interviews = survey.audit.interviews
         oldest = -EVER if survey.audit.counts["without_birth_cmc"] else birth_range(survey)[0]
         pieces, cuts = [], []
@@ -106,32 +77,18 @@ class Calendar:
                 "Choose years before them.",
             )
         windows.note_cuts(asked, interviews)
-        if months and options.get("difference") == PERIOD and options.get("same_ages") is None:
-            options = {**options, "same_ages": True}
-        request = Request.parse(survey, options, what, windows=pieces, needs=needs, traits=traits)
-        request.attrs["spans"] = [*asked, *(calendar_window(*cut[1:]) for cut in cuts)]
-        return cls(request, asked, cuts)
+        return cls(asked, pieces, cuts)
 
-    def require_exposure(
-        self, tabulation: Tabulation, who: str = "woman", name: str = "exposure"
-    ) -> None:
-        """Some years may be empty, but not all of them."""
-        if not self.cuts or not tabulation.sums[name].counts.any():
-            coverage.require_exposure(tabulation, name, who)
+    def with_years(self, table: pd.DataFrame) -> pd.DataFrame:
+        """A table of estimates, with year and year_end (the first year beyond the row's)."""
+        starts, ends = np.array([cut[1:] for cut in self.cuts])[table["_period"].to_numpy()].T
+        return table.assign(year=starts, year_end=ends)
 
-    def present(
-        self, table: pd.DataFrame, shown: Sequence[str], labels: Sequence[str] = ()
-    ) -> pd.DataFrame:
-        """`present`, with the columns year and year_end (the first year beyond the row's)."""
-        if not self.cuts:
-            return present(self.request, table, shown, labels)
-        asked, starts, ends = (np.array(column) for column in zip(*self.cuts, strict=True))
-        at = table["_period"].to_numpy()
-        table = table.assign(year=starts[at], year_end=ends[at])
-        result = present(self.request, table, shown, ["year", "year_end", *labels])
+    def as_asked(self, result: pd.DataFrame) -> pd.DataFrame:
+        """A result whose periods are the windows asked for, in place of their pieces."""
         if len(self.asked) > 1 and PERIOD in result:
-            names = (window.period for window in self.request.windows)
-            result[PERIOD] = result[PERIOD].map(dict(zip(names, asked.tolist(), strict=True)))
+            pairs = zip(self.pieces, self.cuts, strict=True)
+            result[PERIOD] = result[PERIOD].map({piece.period: cut[0] for piece, cut in pairs})
         elif len(self.cuts) > 1:
             del result[PERIOD]
             result.attrs["keys"].remove(PERIOD)

@@ -6,9 +6,6 @@ import numpy as np
 
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError, UnsupportedError, listing
-from fertsql.compiler.inputs import Key
-from fertsql.compiler.query import Query
-from fertsql.dataset import Dataset
 from fertsql.numeric.arrays import Bools, Floats, Ints
 from fertsql.tabulate import windows
 from fertsql.tabulate.age_range import AgeRange
@@ -24,9 +21,11 @@ _FULL_RANGE = 44  # a sample that reaches this age lacks little of its women's f
 
 
 def require_exposure(tabulation: Tabulation, name: str, who: str = "woman") -> None:
-    """Refuse a window in which nobody at all is observed."""
+    """Refuse a window in which nobody at all is observed. Some of its years may be empty."""
     request, bins = tabulation.request, tabulation.asked[name].bins
     months = tabulation.sums[name].counts
+    if request.calendar and months.any():
+        return
     for period, window in enumerate(request.windows):
         if not months[:, period].any():
             interviews = request.survey.audit.interviews
@@ -110,12 +109,6 @@ def warn_of_cases(cells: Tabulation, name: str, least: int = FEW_WOMEN.high) -> 
     """`warn_of_few`, for a sum of women or births."""
     cases, unit = cells.sums[name].counts, f"unweighted {name.removeprefix('all_')}"
     warn_of_few(cells.request, None, cases.reshape(*cases.shape[:2], -1), least, unit)
-
-
-def birth_range(survey: Dataset) -> tuple[int, int]:
-    """The months in which the oldest and the youngest woman were born."""
-    months = survey.fetch(Query("distinct_keys", keys=(Key("birth_cmc"),)), remember=True)
-    return int(months.iloc[:, 0].min()), int(months.iloc[:, 0].max())
 
 
 def gap_counts(request: Request, unweighted_years: Floats) -> dict[str, Ints]:

@@ -13,10 +13,11 @@ from fertsql.base.errors import FertsqlError, listing
 from fertsql.base.progress import progress
 from fertsql.numeric.replication import Errors, Estimates, Lookup, standard_errors
 from fertsql.tabulate.intervals import Found, Interval, Median, Symmetric
-from fertsql.tabulate.request import PERIOD, Request
+from fertsql.tabulate.request import Request
 from fertsql.tabulate.tabulation import MOST_CELLS, Tabulation
 from fertsql.tabulate.thinness import worse
 from fertsql.tabulate.totals import Totals, View
+from fertsql.tabulate.windows import PERIOD
 
 FEWEST_DF = 8
 DEVIATIONS = "_deviations"  # for covariances: each row's own, by sampling unit
@@ -124,6 +125,8 @@ def present(
     table = tables if isinstance(tables, pd.DataFrame) else pd.concat(tables)
     table = table.sort_values(["_group", "_period"], kind="stable", ignore_index=True)
     _warn_of_few_units(request, table)
+    if calendar := request.calendar:
+        table, labels = calendar.with_years(table), ["year", "year_end", *labels]
     values = table.drop(columns=["_group", "_period", "_baseline"])
     front = [name for name in (*labels, *shown) if name in values]
     if "flag" in front:
@@ -139,7 +142,7 @@ def present(
     result.attrs["totals"] = ["all"]
     result.attrs.update(request.attrs, difference=request.difference)
     result.attrs["windows"] = [window.period for window in request.windows]
-    return result
+    return calendar.as_asked(result) if calendar else result
 
 
 def _left_to_flags(message: messages.Message) -> messages.Message:

@@ -12,6 +12,8 @@ from fertsql.compiler.inputs import Condition, Key, Window
 from fertsql.dataset import Dataset
 from fertsql.schema.requirements import ANY_FILE, DENOMINATOR_NEEDS, Need
 from fertsql.tabulate import windows as windowing
+from fertsql.tabulate.bins import EdgesLike
+from fertsql.tabulate.calendar_years import Calendar
 from fertsql.tabulate.conditions import chosen_women
 from fertsql.tabulate.outcomes import warn_of_outcomes
 from fertsql.tabulate.population import Population
@@ -21,8 +23,8 @@ from fertsql.tabulate.subgroups import DERIVED, Subgroups
 from fertsql.tabulate.subsamples import asked_women
 from fertsql.tabulate.thinness import Thin
 from fertsql.tabulate.traits import Traits
+from fertsql.tabulate.windows import PERIOD
 
-PERIOD = "period"
 _SECOND_PERIOD = "--same-ages needs two or more, from --period or --years-before."
 
 
@@ -40,6 +42,7 @@ class Request:
     where: Condition | None = None  # of --where, and of having been asked
     tested: tuple[Key, ...] = ()  # the columns of --where
     same_ages: SameAges | None = None
+    calendar: Calendar | None = None  # if the windows are cut into years
 
     @classmethod
     def parse(
@@ -50,6 +53,7 @@ class Request:
         *,
         months: int | None = None,
         windows: Sequence[Window] = (),
+        years: EdgesLike | None = None,
         needs: Iterable[Need] = (),
         denominators: Sequence[str] = (),
         traits: Traits | None = None,
@@ -60,13 +64,17 @@ class Request:
         With `months`, the default window, it takes `Options`; otherwise `StatusOptions`, and any
         `windows` that the analysis has made for itself. With `denominators`, the defaults in
         order of preference, it takes `PopulationOptions` too. Unless `ages_matter`, periods are
-        listed with no warning that their women differ in age.
+        listed with no warning that their women differ in age. `years` cuts the windows, which by
+        default are then the whole history.
         """
-        if months:
+        needs, calendar = list(needs), None
+        if months and years is None:
             windows = windowing.of_options(options, months)
-        needs = list(needs)
         survey.require(what, needs)
-        if months:
+        if years is not None:
+            calendar = Calendar.parse(survey, options, years)
+            windows = calendar.pieces
+        elif months:
             windowing.note_cuts(windows, survey.audit.interviews)
         population = Population()
         attrs: dict[str, Any] = {"spans": list(windows)}
@@ -98,6 +106,7 @@ class Request:
             covariance=bool(options.get("covariance")),
             where=where,
             tested=tested,
+            calendar=calendar,
         )
         if windows:
             warn_of_outcomes(request.breakdown)
@@ -105,9 +114,9 @@ class Request:
         if same not in (None, True, False):
             raise FertsqlError(f"same_ages is True or False, not {same!r}.")
         if same or (same is None and months and request.difference == PERIOD):
-            return request.on_same_ages(asked=bool(same))
+            return request.on_same_ages(asked=bool(same or calendar))
         aged = ages_matter and not survey.audit.counts["without_birth_cmc"]
-        if months and aged and request.periods > 1:
+        if months and aged and not calendar and request.periods > 1:
             SameAges.find(survey, windows, request.breakdown).caution(chosen=same is not None)
         return request
 

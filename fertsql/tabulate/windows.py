@@ -16,6 +16,7 @@ from fertsql.compiler import catalog
 from fertsql.numeric.arrays import Ints
 from fertsql.tabulate.bins import LAST_MONTH, EdgesLike, parse_edges, whole_number
 
+PERIOD = "period"
 MOST_PERIODS = 200
 
 PeriodsLike = str | int | Sequence[str | int]

@@ -16,6 +16,7 @@ from fertsql.numeric import decrements
 from fertsql.numeric.arrays import Floats, Ints
 from fertsql.schema.requirements import NO_BIRTHS
 from fertsql.tabulate import coverage, kit, windows
+from fertsql.tabulate.age_range import birth_range
 from fertsql.tabulate.bins import LAST_MONTH, parse_edges
 from fertsql.tabulate.thinness import FEW_WOMEN
 
@@ -150,7 +151,7 @@ def _warn_of_truncation(
     survey: kit.Dataset, reach: Reach, month: int, first_age: int, end_age: int
 ) -> None:
     """The oldest women are the most often sterilized, so losing them can pass for a trend."""
-    oldest = (month - coverage.birth_range(survey)[0]) // 12
+    oldest = (month - birth_range(survey)[0]) // 12
     if oldest < end_age - 1 and month < reach.interview.min() - 12:
         messages.warn(
             f"In {iso_month(month)} no woman is over {oldest}, so earlier months describe younger "

@@ -14,6 +14,7 @@ from fertsql.base.errors import FertsqlError, UnsupportedError, listing
 from fertsql.numeric.arrays import Bools, Floats
 from fertsql.numeric.poisson import Model
 from fertsql.tabulate import calendar_years, coverage, kit, truncation, windows
+from fertsql.tabulate.age_range import birth_range
 from fertsql.tabulate.bins import whole_number
 from fertsql.tabulate.subgroups import column_texts, covariate
 from fertsql.tabulate.thinness import FEW_WOMEN
@@ -76,15 +77,15 @@ def rate_ratios(
         raise FertsqlError("--knot-years belongs to a trend.", "Add --trend.")
     knots = whole_number(_KNOT_YEARS if knot_years is None else knot_years, "--knot-years", 1, 100)
     bins, by = kit.age_bins(ages), column_texts(survey, options.get("by"))
-    calendar = _calendar(survey, options, by, column_texts(survey, on), bool(trend))
+    request = _request(survey, options, by, column_texts(survey, on), bool(trend))
     sums = {name: kit.Sum(name, bins) for name in ("births", "exposure")}
-    fine = kit.tabulate(calendar.request, "fertility_changes", sums, factors=True, clock="age")
-    calendar.require_exposure(fine)
+    fine = kit.tabulate(request, "fertility_changes", sums, factors=True, clock="age")
+    coverage.require_exposure(fine, "exposure")
     cells, factors = designs.staged_by_covariates(fine, len(by))
     births = cells.sums["births"].counts.sum(axis=(0, 3))
     if not births.any():
         raise UnsupportedError("There are no births in the window.", "Take a longer one.")
-    if trend:
+    if calendar := request.calendar:
         factors = designs.with_trend(factors, cells, [str(cut[1]) for cut in calendar.cuts], knots)
     factors = designs.with_references(
         factors, reference, births.ravel() if trend else births.sum(0)
@@ -100,15 +101,15 @@ def rate_ratios(
         limits={"tfr": kit.POSITIVE},
         across_periods=bool(trend),
     )
-    result = _present(cells.request, table, regression.design)
-    if trend:
+    result = _present(replace(cells.request, calendar=None), table, regression.design)
+    if calendar:
         result.attrs.update(trend=True, windows=[window.period for window in calendar.asked])
     return result
 
 
-def _calendar(
+def _request(
     survey: kit.Dataset, options: Mapping[str, Any], by: list[str], on: list[str], trend: bool
-) -> calendar_years.Calendar:
+) -> kit.Request:
     """The request, with the covariates as further subgroups and a trend's years as its windows."""
     if not on and not trend:
         raise FertsqlError(
@@ -133,12 +134,10 @@ def _calendar(
             )
         if not windows.window_options(options):
             options["months"] = _TREND_MONTHS
-        first = max(windows.first_month(asked, interviews), coverage.birth_range(survey)[0])
+        first = max(windows.first_month(asked, interviews), birth_range(survey)[0])
         last = calendar_years.year_of(interviews[-1][0])
         years = range(min(calendar_years.year_of(first), last), last + 2)
-    return calendar_years.Calendar.parse(
-        survey, options, "Rate ratios", years, months=kit.AGE_MONTHS
-    )
+    return kit.Request.parse(survey, options, "Rate ratios", months=kit.AGE_MONTHS, years=years)
 
 
 @dataclass(frozen=True)

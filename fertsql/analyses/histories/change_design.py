@@ -18,8 +18,8 @@ from fertsql.schema.requirements import Need
 from fertsql.tabulate import kit, windows
 from fertsql.tabulate.age_range import AgeRange
 from fertsql.tabulate.bins import LAST_MONTH, whole_number
-from fertsql.tabulate.request import PERIOD
 from fertsql.tabulate.subgroups import Subgroups, column_texts, covariate
+from fertsql.tabulate.windows import PERIOD
 
 SURVEY = "survey"
 

@@ -9,7 +9,6 @@ from fertsql.analyses.histories.exposure_start import Start
 from fertsql.analyses.histories.options import StartColumn
 from fertsql.numeric.arrays import ratio
 from fertsql.tabulate import coverage, kit, truncation
-from fertsql.tabulate.calendar_years import Calendar
 from fertsql.tabulate.options import Years
 
 
@@ -34,20 +33,17 @@ def conceptions(
     unions = Start.or_union(survey, None)
     premarital = unions.nuptial and not since.nuptial
     needs = [*missing_data.conception_needs(survey), *(unions if premarital else since).needs]
-    what = "conceptions"
-    calendar = Calendar.parse(survey, options, what, years, months=kit.OTHER_MONTHS, needs=needs)
-    request = calendar.request
-    step = (
-        "calendar_conception_changes"
-        if loss_records.calendar_serves(request)
-        else "conception_changes"
+    request = kit.Request.parse(
+        survey, options, "conceptions", months=kit.OTHER_MONTHS, years=years, needs=needs
     )
+    with_calendar = loss_records.calendar_serves(request)
+    step = "calendar_conception_changes" if with_calendar else "conception_changes"
     missing_data.report_gestations(survey)
     sums = {name: kit.Sum(name, bins) for name in ("exposure", "pregnant", "premarital")}
     sums["conceptions"] = kit.Sum(("marital", "premarital"), bins)
     cells = since.tabulate(request, step, sums)
-    calendar.require_exposure(cells)
-    if not calendar.cuts:
+    coverage.require_exposure(cells, "exposure")
+    if not request.calendar:
         coverage.warn_of_gaps(cells, "exposure", summed=False)
     truncation.warn_of_old_ends(cells)
 
@@ -62,22 +58,27 @@ def conceptions(
         return found
 
     def counts(totals: kit.Totals) -> dict[str, Any]:
-        unweighted = totals.unweighted("exposure") / 12
         return {
             "conceptions": totals["conceptions"],
             "person_years": totals["exposure"] / 12,
             "pregnant_years": totals["pregnant"] / 12,
             "not_pregnant_years": (totals["exposure"] - totals["pregnant"]) / 12,
-            "unweighted_person_years": unweighted,
+            "unweighted_person_years": totals.unweighted("exposure") / 12,
             "flag": truncation.flags(cells, totals),
         }
 
-    rows = bins.rows()
     limits: kit.Limits = {
         "rate": kit.Rate(),
         "share_pregnant": kit.Proportion(lambda totals: totals.unweighted("exposure") / 12),
         "premarital": kit.Proportion("conceptions"),
     }
-    table = kit.estimate(cells, statistic, rows=rows, headline="rate", counts=counts, limits=limits)
-    shown = ["conceptions", "pregnant_years", "not_pregnant_years", "rate", "se"]
-    return calendar.present(table, [*shown, "premarital", "flag"], list(rows))
+    shown = [
+        "conceptions",
+        "pregnant_years",
+        "not_pregnant_years",
+        "rate",
+        "se",
+        "premarital",
+        "flag",
+    ]
+    return kit.finished(cells, statistic, shown, rows=bins.rows(), counts=counts, limits=limits)

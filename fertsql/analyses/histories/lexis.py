@@ -12,15 +12,9 @@ from fertsql.analyses.histories.options import StartColumn
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError, choose
 from fertsql.compiler import catalog
-from fertsql.tabulate import kit, truncation, windows
-from fertsql.tabulate.calendar_years import (
-    Calendar,
-    asked_windows,
-    hide_single_ends,
-    year_edges,
-    year_of,
-)
-from fertsql.tabulate.coverage import birth_range
+from fertsql.tabulate import coverage, kit, truncation, windows
+from fertsql.tabulate.age_range import birth_range
+from fertsql.tabulate.calendar_years import asked_windows, hide_single_ends, year_edges, year_of
 from fertsql.tabulate.options import Years
 
 NUMERATORS = {
@@ -77,19 +71,19 @@ def lexis(
     if cohort:
         asked = asked_windows(given)
         windows.note_cuts(asked, survey.audit.interviews)
-        calendar = Calendar(kit.Request.parse(survey, given, what, windows=asked, needs=needs))
-        cells = since.tabulate(calendar.request, "birth_fate_changes", sums, "cohort")
-        calendar.require_exposure(cells)
+        request = kit.Request.parse(survey, given, what, windows=asked, needs=needs)
+        cells = since.tabulate(request, "birth_fate_changes", sums, "cohort")
+        coverage.require_exposure(cells, "exposure")
         cells, rows = _by_cohort(cells, years, bins)
+        coverage.require_exposure(cells, "exposure")
     else:
         years = _all_years(survey, bins) if years is None else years
-        calendar = Calendar.parse(survey, given, what, years, months=0, needs=needs)
-        cells = since.tabulate(calendar.request, "birth_fate_changes", sums)
-    calendar.require_exposure(cells)
-    if not cohort:
+        request = kit.Request.parse(survey, given, what, years=years, needs=needs)
+        cells = since.tabulate(request, "birth_fate_changes", sums)
+        coverage.require_exposure(cells, "exposure")
         truncation.warn_of_old_ends(cells)
     shown = ["births", "person_years", "rate", "se", "unweighted_person_years", "flag"]
-    result = calendar.present(_rates(cells, rows, single=ages is None), shown, list(rows))
+    result = kit.present(request, _rates(cells, rows, single=ages is None), shown, list(rows))
     hide_single_ends(result, "age_start")
     if cohort:
         hide_single_ends(result, "cohort")

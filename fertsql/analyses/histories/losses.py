@@ -14,7 +14,6 @@ from fertsql.base.errors import UnsupportedError
 from fertsql.compiler.query import Query
 from fertsql.schema.requirements import ANY_FILE, MOTHER_IDS, MOTHERS_ONLY, NO_BIRTHS
 from fertsql.tabulate import coverage, kit, truncation
-from fertsql.tabulate.calendar_years import Calendar
 from fertsql.tabulate.options import Years
 from fertsql.tabulate.thinness import FEW_WOMEN
 from fertsql.tabulate.traits import PREGNANCY_TRAITS
@@ -52,16 +51,15 @@ def losses(
     outcomes = _KINDS if in_history else _calendar_kinds(survey)
     needs = ["outcome", MOTHERS_ONLY, MOTHER_IDS] if in_history else ["calendar.outcome", NO_BIRTHS]
     needs += ["birth_cmc", *since.needs]
-    calendar = Calendar.parse(
+    request = kit.Request.parse(
         survey,
         options,
         "losses",
-        years,
         months=kit.OTHER_MONTHS,
+        years=years,
         needs=needs,
         traits=PREGNANCY_TRAITS,
     )
-    request = calendar.request
     require_for_losses(request, in_history=in_history)
     of_women = not (request.child_keys or survey.audit.counts["without_childless"])
     if in_history:
@@ -78,16 +76,16 @@ def losses(
     step = "outcome_changes" if in_history else "calendar_outcome_changes"
     cells = since.tabulate(request, step if of_women else "outcome_events", sums)
     if of_women:
-        calendar.require_exposure(cells)
+        coverage.require_exposure(cells, "exposure")
         truncation.warn_of_old_ends(cells)
     else:
-        calendar.require_exposure(cells, "pregnancy", "pregnancies")
+        coverage.require_exposure(cells, "pregnancies", "pregnancy")
         messages.note(
             "The rows are of pregnancies, and not of all women, so the figures with woman-years "
             "are empty.",
             columns=["losses_per_1000_years", "person_years"],
         )
-    if not calendar.cuts:
+    if not request.calendar:
         truncation.warn_of_truncation(request, bins)
     ended = cells.sums["pregnancies"].counts
     coverage.warn_of_few(request, bins, ended, _FEW_PREGNANCIES, "unweighted pregnancies")
@@ -109,15 +107,11 @@ def losses(
             "flag": truncation.flags(cells, totals) if of_women else FEW_WOMEN.flags(cases),
         }
 
-    rows = bins.rows()
     limits: kit.Limits = dict.fromkeys(shares, kit.Proportion("pregnancies", 1000))
     limits["losses_per_1000_years"] = kit.Rate(per=12_000)
-    table = kit.estimate(
-        cells, statistic, rows=rows, headline=shares[0], counts=counts, limits=limits
-    )
     shown = ["pregnancies", "losses_per_1000_years", shares[0], "se", *shares[1:], "flag"]
-    result = calendar.present(table, shown, list(rows))
-    if result.attrs["keys"] or calendar.cuts:  # make room for their columns
+    result = kit.finished(cells, statistic, shown, rows=bins.rows(), counts=counts, limits=limits)
+    if result.attrs["keys"] or request.calendar:  # make room for their columns
         result.attrs["detail"].append("pregnancies")
     return result
 

@@ -15,8 +15,7 @@ from fertsql.compiler.query import Query
 from fertsql.numeric import life_tables
 from fertsql.numeric.arrays import Floats
 from fertsql.schema.requirements import MOTHERS_ONLY
-from fertsql.tabulate import kit
-from fertsql.tabulate.calendar_years import Calendar
+from fertsql.tabulate import coverage, kit
 from fertsql.tabulate.options import Years, choice
 from fertsql.tabulate.traits import BIRTH_TRAITS
 
@@ -54,17 +53,16 @@ def mortality(
     mothers = None if ages is None else kit.age_bins(ages)
     what, needs = "Child mortality", ["alive", MOTHERS_ONLY, *["birth_cmc"] * bool(mothers)]
     doubt_numbered(survey, options)
-    calendar = Calendar.parse(
+    request = kit.Request.parse(
         survey,
         options,
         what,
-        years,
+        years=years,
         months=kit.OTHER_MONTHS,
         needs=needs,
         traits=BIRTH_TRAITS,
         ages_matter=False,
     )
-    request = calendar.request
     missing_data.report_fates(survey, what, ages=True)
     note_first_births(request)
     if request.periods > 1 and not request.same_ages:
@@ -78,7 +76,7 @@ def mortality(
     if mothers:
         cells = cells.classed(mothers.edges // 12)
         rows = mothers.rows()
-    calendar.require_exposure(cells, "child")
+    coverage.require_exposure(cells, "exposure", "child")
 
     limits = {
         name: kit.Proportion(partial(table.fewest_children, span=span), per=1000)
@@ -93,7 +91,7 @@ def mortality(
     if "flag" in found and found["flag"].isin(["thin", "very thin"]).any():
         cases, advice = "unweighted children at some age", "Use a longer window."
         request.warn_thin("Rates in {}", "flagged rows", request.thin.high, cases, advice)
-    result = calendar.present(found, [*_SHOWN, "deaths", "flag"], list(rows))
+    result = kit.present(request, found, [*_SHOWN, "deaths", "flag"], list(rows))
     hidden = ["ci_low", "ci_high", "deaths", *result.attrs["detail"]]
     result.attrs["detail"] = [name for name in hidden if name != "under_five_se"]
     result.attrs["headings"] = {name: f"infant_{name}" for name in _OF_INFANT}
