@@ -116,10 +116,6 @@ def with_past_prevalence(figures: Mapping[str, Floats], months: int) -> dict[str
     }
 
 
-def marriage_index(tfr: Floats, tmfr: Floats) -> Floats:
-    return divide(tfr, tmfr)
-
-
 def infecundity_index(amenorrhea: Floats) -> Floats:
     return 20 / (18.5 + amenorrhea)
 
@@ -225,7 +221,7 @@ def indicators(figures: Mapping[str, Floats], lines: Regressions) -> dict[str, F
     measured = effectiveness(failure, fecundability)
     best = first_known(figures["effectiveness"], measured, figures["mix_effectiveness"])
 
-    cm = marriage_index(tfr, figures["tmfr"])
+    cm = divide(tfr, figures["tmfr"])
     ci = infecundity_index(figures["amenorrhea"])
     cc = contraception_index(use, first_known(best, REGRESSION_EFFECTIVENESS))
     ca = abortion_index(tfr, use, figures["abortion_rate"])

@@ -49,8 +49,7 @@ def require_any(cells: Tabulation, name: str, case: str) -> None:
 
 def warn_of_gaps(tabulation: Tabulation, name: str, *, summed: bool, whose: str = "") -> None:
     """Name the empty and the thin bins of the exposure `name`. If `summed`, they enter a total."""
-    request, bins = tabulation.request, tabulation.asked[name].bins
-    assert bins is not None
+    request, bins = tabulation.request, tabulation.bins(name)
     years = tabulation.sums[name].counts / 12
     effect = "add nothing to the total" if summed else "have no rate"
     if where := places(request, bins, (years == 0) & ~_out_of_range(request, bins, years, summed)):

@@ -7,8 +7,7 @@ the surveys, and rests on those that can answer.
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import wraps
-from typing import Any, TypeVar, cast
+from typing import Any
 
 import pandas as pd
 from sqlglot import exp
@@ -26,17 +25,6 @@ from fertsql.tabulate.subgroups import column_texts
 from fertsql.tabulate.traits import PREGNANCY_TRAITS
 
 Run = Callable[[Dataset], pd.DataFrame]
-Analysis = TypeVar("Analysis", bound=Callable[..., pd.DataFrame])
-
-
-def over_surveys(function: Analysis) -> Analysis:
-    """For a function of a dataset and keywords."""
-
-    @wraps(function)
-    def run(survey: Dataset, *args: Any, **options: Any) -> pd.DataFrame:
-        return answer(survey, lambda some: function(some, *args, **options), options)
-
-    return cast(Analysis, run)
 
 
 def answer(survey: Dataset, run: Run, options: Mapping[str, Any]) -> pd.DataFrame:

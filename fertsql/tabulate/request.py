@@ -14,6 +14,7 @@ from fertsql.schema.requirements import ANY_FILE, DENOMINATOR_NEEDS, Need
 from fertsql.tabulate import windows as windowing
 from fertsql.tabulate.bins import EdgesLike
 from fertsql.tabulate.calendar_years import Calendar
+from fertsql.tabulate.child_columns import doubt_numbered
 from fertsql.tabulate.conditions import chosen_women
 from fertsql.tabulate.outcomes import warn_of_outcomes
 from fertsql.tabulate.population import Population
@@ -68,6 +69,8 @@ class Request:
         default are then the whole history.
         """
         needs, calendar = list(needs), None
+        if traits:
+            doubt_numbered(survey, options)
         if months and years is None:
             windows = windowing.of_options(options, months)
         survey.require(what, needs)

@@ -53,6 +53,12 @@ class Tabulation:
     def stage_numbers(self) -> Ints:
         return self.stages.to_numpy(dtype=np.int64)
 
+    def bins(self, name: str) -> Bins:
+        """Those of a sum that has some."""
+        bins = self.asked[name].bins
+        assert bins is not None
+        return bins
+
     def headcount(self, *names: str) -> int:
         """The unweighted total of these sums."""
         return int(sum(self.sums[name].counts.sum() for name in names))

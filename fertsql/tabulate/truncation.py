@@ -64,8 +64,7 @@ def flags(cells: Tabulation, totals: Totals) -> Any:
 
 def warn_of_old_ends(tabulation: Tabulation) -> None:
     """The youngest respondents were already near the end of the first age group."""
-    request, bins = tabulation.request, tabulation.asked["exposure"].bins
-    assert bins is not None
+    request, bins = tabulation.request, tabulation.bins("exposure")
     if bins.starts[0] >= _FERTILE:
         return
     seen = tabulation.sums["exposure"].counts.any(axis=0, keepdims=True)

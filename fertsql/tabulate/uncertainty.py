@@ -10,7 +10,7 @@ import pandas as pd
 from fertsql.base import messages, results
 from fertsql.base.errors import FertsqlError
 from fertsql.tabulate.estimation import DEVIATIONS
-from fertsql.tabulate.pools import over_surveys
+from fertsql.tabulate.pools import answer
 from fertsql.tabulate.sampling import SIMPLE_RANDOM
 
 P = ParamSpec("P")
@@ -18,11 +18,14 @@ P = ParamSpec("P")
 
 def analysis(function: Callable[P, pd.DataFrame]) -> Callable[P, pd.DataFrame]:
     """`results.analysis`, for a function that finishes with `estimate` and `present`."""
-    function = over_surveys(function)
+    alone: Callable[..., pd.DataFrame] = function
+
+    def answered(survey: Any, *args: Any, **options: Any) -> pd.DataFrame:
+        return answer(survey, lambda some: alone(some, *args, **options), options)
 
     @wraps(function)
     def run(*args: P.args, **kwargs: P.kwargs) -> pd.DataFrame:
-        result = function(*args, **kwargs)
+        result = answered(*args, **kwargs)
         effects, covariance = kwargs.get("design_effects"), kwargs.get("covariance")
         if effects and covariance:
             raise FertsqlError(
@@ -37,7 +40,7 @@ def analysis(function: Callable[P, pd.DataFrame]) -> Callable[P, pd.DataFrame]:
         if effects:
             simple: Any = {**kwargs, "se": SIMPLE_RANDOM}
             with messages.capture():
-                return _with_design_effects(result, function(*args, **simple))
+                return _with_design_effects(result, answered(*args, **simple))
         return _covariances(result) if covariance else result
 
     return results.analysis(run)

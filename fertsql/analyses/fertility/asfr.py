@@ -23,4 +23,4 @@ def asfr(
     bins = kit.age_bins(ages)
     youngest = YoungestAges.find(request, bins, "adjusted_rate")
     cells = fertility(request, "age", bins, summed=False, more=youngest.sums if youngest else None)
-    return rate_table(cells, "age", youngest)
+    return rate_table(cells, youngest)

@@ -9,22 +9,17 @@ from fertsql.analyses.fertility.youngest_ages import YoungestAges
 from fertsql.base.errors import FertsqlError
 from fertsql.compiler import catalog
 from fertsql.tabulate import coverage, kit, truncation
-from fertsql.tabulate.bins import LAST_MONTH
 
 _GFR_FIRST_AGE = 15
 
 
-def general_sums(gfr_max_age: int | None) -> dict[str, kit.Sum]:
-    """all_births and general_exposure, whose rate is the GFR."""
+def general_ages(gfr_max_age: int | None) -> kit.Bins:
+    """The ages of the GFR's denominator."""
     declared = catalog.parameters()["gfr_max_age"]
     last = declared.default if gfr_max_age is None else gfr_max_age
     if last not in declared.choices:
         raise FertsqlError(f"--gfr-max-age must be 44 (the DHS rule) or 49, not {last!r}.")
-    every, general = (0, LAST_MONTH), (12 * _GFR_FIRST_AGE, 12 * (last + 1))
-    return {
-        "all_births": kit.Sum("births", kit.Bins(every)),
-        "general_exposure": kit.Sum("exposure", kit.Bins(general)),
-    }
+    return kit.Bins((12 * _GFR_FIRST_AGE, 12 * (last + 1)))
 
 
 def fertility(
@@ -68,12 +63,9 @@ def cell_rates(
     return kit.estimate(cells, statistic, rows=rows, headline="rate", counts=counts, limits=limits)
 
 
-def rate_table(
-    cells: kit.Tabulation, label: str, youngest: YoungestAges | None = None
-) -> pd.DataFrame:
-    bins = cells.asked["exposure"].bins
-    assert bins is not None
-    rows = bins.rows(label)
+def rate_table(cells: kit.Tabulation, youngest: YoungestAges | None = None) -> pd.DataFrame:
+    bins = cells.bins("exposure")
+    rows = bins.rows("age" if bins.of_age else "duration")
     shown = ["births", "person_years", "rate", "se", "adjusted_rate", "unweighted_person_years"]
     table = cell_rates(cells, rows, youngest)
     return kit.present(cells.request, table, [*shown, "flag"], labels=list(rows))

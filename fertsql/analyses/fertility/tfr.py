@@ -4,10 +4,11 @@ from typing import Unpack
 
 import pandas as pd
 
-from fertsql.analyses.fertility.rates import fertility, general_sums
+from fertsql.analyses.fertility.rates import fertility, general_ages
 from fertsql.analyses.fertility.youngest_ages import YoungestAges
 from fertsql.numeric import life_tables
 from fertsql.tabulate import kit
+from fertsql.tabulate.bins import LAST_MONTH
 from fertsql.tabulate.coverage import total_counts
 from fertsql.tabulate.options import GfrMaxAge
 
@@ -27,7 +28,10 @@ def tfr(
     default window is the 36 months before each interview.
     """
     bins = kit.age_bins(ages)
-    general = general_sums(gfr_max_age)
+    general = {
+        "all_births": kit.Sum("births", kit.Bins((0, LAST_MONTH))),
+        "general_exposure": kit.Sum("exposure", general_ages(gfr_max_age)),
+    }
     request = kit.Request.parse(
         survey, options, "The TFR", months=kit.AGE_MONTHS, ages_matter=False
     )

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fertsql.analyses.fertility.rates import general_sums
+from fertsql.analyses.fertility.rates import general_ages
 from fertsql.analyses.histories import missing_data
 from fertsql.analyses.histories.corrections import Correction, infant_shares
 from fertsql.analyses.histories.exposure_start import Start
@@ -44,8 +44,7 @@ class CorrectedRates:
         q0: Floats | None = None,
     ) -> tuple["CorrectedRates", kit.Tabulation]:
         """Births have the child's age at the interview as their stage; exposure has none."""
-        general = general_sums(gfr_max_age)["general_exposure"].bins
-        assert general is not None
+        general = general_ages(gfr_max_age)
         clipped = bins.edges.clip(general.months[0], general.months[1])
         with_ends = _rising(np.array([0, *bins.months, LAST_MONTH]))
         corrected, table = correction.estimate != "low", correction.table

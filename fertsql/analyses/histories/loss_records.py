@@ -3,12 +3,15 @@
 from typing import Literal
 
 import numpy as np
+from sqlglot import exp
 
 from fertsql.base import messages
-from fertsql.base.errors import FertsqlError
+from fertsql.base.errors import FertsqlError, UnsupportedError
 from fertsql.base.months import iso_month
+from fertsql.compiler.inputs import Condition, Key
 from fertsql.compiler.query import Query
 from fertsql.tabulate import kit
+from fertsql.tabulate.traits import PREGNANCY_TRAITS
 
 _WHOLE = 0.9  # a window is as good as covered if this share of it is
 _LIFETIME = "this result needs those of a woman's whole life"
@@ -85,3 +88,24 @@ def _covered(request: kit.Request) -> float:
         asked, held = (np.maximum(last - at + 1, 0) @ women for at in (first, first.clip(opening)))
         shares.append(held / asked if asked else 1)
     return float(min(shares))
+
+
+def require_traits(request: kit.Request, outcome: str | None = None, *, in_history: bool) -> None:
+    """Refuse a child's column that is empty for the losses, or for those of one outcome."""
+    if request.child_keys and not in_history:
+        raise UnsupportedError(
+            f"The losses come from the calendar, which has no {request.child_keys[0].column}.",
+            "Use the mother's columns, and --ages for her age at the time.",
+        )
+    kind, ending = Key("outcome", "child", step=PREGNANCY_TRAITS.step), exp.column("outcome")
+    lost = ending.eq(outcome) if outcome else ending.neq("live_birth")
+    for key in request.child_keys:
+        known = exp.column(key.column, quoted=True).is_(exp.null()).not_()
+        where = Condition("", exp.and_(lost, known), (kind, key))
+        found = request.survey.fetch(Query("child_condition_counts", where=where), remember=True)
+        if not found["chosen"].item():
+            raise UnsupportedError(
+                f"No {outcome or 'loss'} has a value of {key.column}, so its groups would hold "
+                "live births only.",
+                "Use the mother's columns, or a pregnancy history that has this one for losses.",
+            )

@@ -5,7 +5,6 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
-from fertsql.analyses.child_columns import doubt_numbered, require_for_losses
 from fertsql.analyses.histories import loss_records, missing_data
 from fertsql.analyses.histories.exposure_start import Start
 from fertsql.analyses.histories.options import StartColumn
@@ -46,7 +45,6 @@ def losses(
     """
     bins, since = kit.age_bins(ages), Start.parse(survey, start)
     survey.require("losses", ANY_FILE)
-    doubt_numbered(survey, options)
     in_history = loss_records.source(survey) == "pregnancies"
     outcomes = _KINDS if in_history else _calendar_kinds(survey)
     needs = ["outcome", MOTHERS_ONLY, MOTHER_IDS] if in_history else ["calendar.outcome", NO_BIRTHS]
@@ -60,7 +58,7 @@ def losses(
         needs=needs,
         traits=PREGNANCY_TRAITS,
     )
-    require_for_losses(request, in_history=in_history)
+    loss_records.require_traits(request, in_history=in_history)
     of_women = not (request.child_keys or survey.audit.counts["without_childless"])
     if in_history:
         _report_outcomes(survey)

@@ -51,11 +51,7 @@ class Convention:
     ) -> "Convention":
         rate = _PREGNANCY_RATE if pregnancy_rate is None else pregnancy_rate
         rate = _YEARLY.check("--pregnancy-rate", rate)
-        named = [
-            (name if name is None else settings.method("--failure", name, methods), value)
-            for name, value in settings.pairs(failure)
-        ]
-        given = settings.numbers("--failure", named, _YEARLY)
+        given = settings.numbers("--failure", failure, _YEARLY, settings.method, methods)
         for name in given.keys() - {None, *MODERN}:
             raise FertsqlError(
                 f"--failure is for FP2030's figures, which do not count {name} as a modern method.",

@@ -31,11 +31,7 @@ class GivingUp:
     @classmethod
     def parse(cls, use: CurrentUse, given: settings.ByName) -> "GivingUp":
         used = use.used
-        named = [
-            (name if name is None else settings.used_method(_OPTION, name, used), value)
-            for name, value in settings.pairs(given)
-        ]
-        factors = settings.numbers(_OPTION, named, _FACTOR)
+        factors = settings.numbers(_OPTION, given, _FACTOR, settings.used_method, used)
         if factors and not (use.former and calendar_facts.reasons(use.tabulation.request.survey)):
             raise UnsupportedError(
                 f"{_OPTION} needs a contraceptive calendar with the reasons for stopping.",

@@ -1,6 +1,6 @@
 """Options that give a value for each of some names, as in pill=0.055."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import Any
 
 from fertsql.base.errors import FertsqlError, choose, listing
@@ -34,10 +34,13 @@ def used_method(option: str, name: object, used: Collection[str]) -> str:
     return found
 
 
-def numbers(option: str, given: Sequence[tuple[str | None, Any]], valid: Range) -> dict[Any, float]:
-    """The checked values by name, each of which may be given once."""
+def numbers(
+    option: str, given: ByName, valid: Range, find: Callable[..., str], used: Collection[str]
+) -> dict[Any, float]:
+    """The checked values by method, each given once. `find` is `method` or `used_method`."""
     found: dict[Any, float] = {}
-    for name, value in given:
+    for written, value in pairs(given):
+        name = None if written is None else find(option, written, used)
         if name in found:
             raise FertsqlError(f"{option} is given twice for {name or 'all'}.", "Give it once.")
         found[name] = valid.check(option if name is None else f"{option} for {name}", value)

@@ -7,7 +7,6 @@ from typing import Annotated, Any, Literal, Unpack
 import numpy as np
 import pandas as pd
 
-from fertsql.analyses.child_columns import doubt_numbered, note_first_births
 from fertsql.analyses.histories import missing_data
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError
@@ -52,7 +51,6 @@ def mortality(
     """
     mothers = None if ages is None else kit.age_bins(ages)
     what, needs = "Child mortality", ["alive", MOTHERS_ONLY, *["birth_cmc"] * bool(mothers)]
-    doubt_numbered(survey, options)
     request = kit.Request.parse(
         survey,
         options,
@@ -64,7 +62,11 @@ def mortality(
         ages_matter=False,
     )
     missing_data.report_fates(survey, what, ages=True)
-    note_first_births(request)
+    for key in request.subgroups.keys:
+        if key.origin == "child" and key.column.startswith("preceding_"):
+            messages.note(
+                f"First births have no {key.column}, so they are in the group '(missing)'."
+            )
     if request.periods > 1 and not request.same_ages:
         messages.note(
             "Earlier periods include only the children of younger mothers.",

@@ -4,7 +4,6 @@ from typing import Any, Unpack
 
 import pandas as pd
 
-from fertsql.analyses.child_columns import doubt_numbered, require_for_losses
 from fertsql.analyses.histories import loss_records, missing_data
 from fertsql.analyses.mortality.mortality import MotherAges
 from fertsql.base import messages
@@ -43,7 +42,6 @@ def perinatal(
     """
     mothers = None if ages is None else kit.age_bins(ages)
     survey.require("Perinatal mortality", [MOTHERS_ONLY])
-    doubt_numbered(survey, options)
     source, need = _stillbirth_source(survey)
     needs = [need, "alive", "age_at_death_days", MOTHERS_ONLY, *["birth_cmc"] * bool(mothers)]
     request = kit.Request.parse(
@@ -55,7 +53,7 @@ def perinatal(
         traits=PREGNANCY_TRAITS,
         ages_matter=False,
     )
-    require_for_losses(request, "stillbirth", in_history=source == "pregnancies")
+    loss_records.require_traits(request, "stillbirth", in_history=source == "pregnancies")
     cells = kit.tabulate(
         request,
         "perinatal_counts",

@@ -4,12 +4,12 @@ from typing import Annotated, Unpack
 
 import pandas as pd
 
-from fertsql.analyses.child_columns import doubt_numbered, named_columns
 from fertsql.analyses.preferences import answers
 from fertsql.base import messages
 from fertsql.schema.need import PLANNING
 from fertsql.schema.requirements import WHOLE_HISTORY
 from fertsql.tabulate import kit
+from fertsql.tabulate.child_columns import named_columns
 
 # The columns of planned_births.sql, with the classes of DHS reports.
 _TRAITS = kit.Traits("planned_births", {"birth_order": range(1, 5), "mother_age": range(20, 50, 5)})
@@ -34,7 +34,6 @@ def planning_status(
     `mother_age`, which is her age at the birth. A child's other columns count births only.
     """
     months = kit.number("planning_months", months, "--months")
-    doubt_numbered(survey, options)
     born_only = any(
         _TRAITS.key(survey, name) for name in named_columns(options) if name not in _TRAITS.edges
     )

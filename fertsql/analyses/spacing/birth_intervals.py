@@ -6,7 +6,6 @@ from typing import Unpack
 import numpy as np
 import pandas as pd
 
-from fertsql.analyses.child_columns import doubt_numbered
 from fertsql.numeric import life_tables
 from fertsql.numeric.arrays import ratio
 from fertsql.schema.requirements import MOTHERS_ONLY
@@ -39,7 +38,6 @@ def birth_intervals(survey: kit.Dataset, **options: Unpack[IntervalOptions]) -> 
     It uses the births in months 0-59 before the interview, apart from first births. `by` and
     `where` also take a child's columns, such as sex, birth_order and preceding_alive.
     """
-    doubt_numbered(survey, options)
     what, needs = "Birth intervals", [history_need(survey, "recorded_interval"), MOTHERS_ONLY]
     request = kit.Request.parse(
         survey, options, what, months=kit.OTHER_MONTHS, needs=needs, traits=BIRTH_TRAITS

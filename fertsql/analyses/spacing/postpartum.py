@@ -9,7 +9,6 @@ from typing import Annotated, Any, Unpack
 import numpy as np
 import pandas as pd
 
-from fertsql.analyses.child_columns import doubt_numbered
 from fertsql.base import messages
 from fertsql.base.errors import UnsupportedError
 from fertsql.numeric import life_tables
@@ -41,7 +40,6 @@ def postpartum(
     `by` and `where` also take a child's columns, such as sex and birth_order.
     """
     needs: list[Need] = [("amenorrheic", "abstaining"), MOTHERS_ONLY, MOTHER_IDS]
-    doubt_numbered(survey, options)
     request = kit.Request.parse(
         survey, options, "Postpartum status", needs=needs, traits=BIRTH_TRAITS
     )

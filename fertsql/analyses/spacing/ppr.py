@@ -6,24 +6,16 @@ import numpy as np
 import pandas as pd
 
 from fertsql.analyses.sterilization import parity_tables
-from fertsql.analyses.sterilization.parity_tables import WITHOUT, Cohort, Intervals, MaxParity
+from fertsql.analyses.sterilization.parity_tables import WITHOUT, ParityOptions
 from fertsql.numeric import life_tables
 from fertsql.numeric.arrays import Floats, Ints, ratio
 from fertsql.tabulate import kit
-from fertsql.tabulate.options import SterilizationOptions
 
 _FIVE_YEARS = 60
 
 
 @kit.analysis
-def ppr(
-    survey: kit.Dataset,
-    *,
-    max_parity: MaxParity = None,
-    intervals: Intervals = None,
-    cohort: Cohort = None,
-    **options: Unpack[SterilizationOptions],
-) -> pd.DataFrame:
+def ppr(survey: kit.Dataset, **options: Unpack[ParityOptions]) -> pd.DataFrame:
     """Parity progression ratios and median birth intervals.
 
     Returns one row per parity, with `ppr` and `median_months`, both as they are and without
@@ -31,7 +23,7 @@ def ppr(
     `trimean_months` the typical interval of those who do. The default window is the 60 months
     before each interview.
     """
-    tables, known = parity_tables.open_tables(survey, options, intervals, max_parity, cohort)
+    tables, known = parity_tables.open_tables(survey, options)
     request, edges = tables.tabulation.request, tables.intervals.edges
 
     def statistic(totals: kit.Totals) -> kit.Estimates:
@@ -61,7 +53,7 @@ def ppr(
     limits |= {name + WITHOUT: limit for name, limit in limits.items()}
     limits |= {"quintum": limits["ppr"], "trimean_months": kit.POSITIVE}
     shown = ["ppr", "se", f"ppr{WITHOUT}", "median_months", f"median_months{WITHOUT}"]
-    if cohort:
+    if options.get("cohort"):
         shown = ["ppr", "se", "median_months", "quintum", "trimean_months", "flag"]
     result = kit.finished(
         tables.tabulation, statistic, shown, rows=rows, counts=counts, limits=limits

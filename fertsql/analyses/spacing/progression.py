@@ -5,27 +5,19 @@ from typing import Unpack
 import pandas as pd
 
 from fertsql.analyses.sterilization import parity_tables
-from fertsql.analyses.sterilization.parity_tables import WITHOUT, Cohort, Intervals, MaxParity
+from fertsql.analyses.sterilization.parity_tables import WITHOUT, ParityOptions
 from fertsql.tabulate import kit
-from fertsql.tabulate.options import SterilizationOptions
 
 
 @kit.analysis
-def progression(
-    survey: kit.Dataset,
-    *,
-    max_parity: MaxParity = None,
-    intervals: Intervals = None,
-    cohort: Cohort = None,
-    **options: Unpack[SterilizationOptions],
-) -> pd.DataFrame:
+def progression(survey: kit.Dataset, **options: Unpack[ParityOptions]) -> pd.DataFrame:
     """The life tables behind `ppr`.
 
     Returns one row per parity and interval, with the proportion who have `progressed` to the next
     birth by so many `months`, both as it is and without sterilization. The default window is the 60
     months before each interview.
     """
-    tables, known = parity_tables.open_tables(survey, options, intervals, max_parity, cohort)
+    tables, known = parity_tables.open_tables(survey, options)
     cells, ends = tables.tabulation, tables.intervals.ends
 
     def statistic(totals: kit.Totals) -> kit.Estimates:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from fertsql.analyses.sterilization.clocks import comparison_rates, synthetic_proportions
-from fertsql.analyses.sterilization.families import bin_counts, each_family, present, side_by_side
+from fertsql.analyses.sterilization.families import bin_counts, each_family, side_by_side
 from fertsql.analyses.sterilization.measures import (
     CRUDE,
     RELATIVE,
@@ -34,9 +34,8 @@ def averted(
     be named. By default all women are included. The default window is the 60
     months before each interview.
     """
-    request, tables = each_family(survey, Plan.parse(measure, options), _totals)
     shown = ["actual", "without_sterilization", "births_averted", "se", "ci_low", "ci_high"]
-    result = present(request, tables, shown, labels=["measure"])
+    result = each_family(survey, Plan.parse(measure, options), _totals, shown)
     if RELATIVE in result:  # make room for its column
         result.attrs["detail"].append("without_sterilization")
     result.attrs["detail"] = [name for name in result.attrs["detail"] if name != "flag"]

@@ -5,7 +5,7 @@ from typing import Unpack
 import numpy as np
 import pandas as pd
 
-from fertsql.analyses.sterilization.families import each_family, present, side_by_side
+from fertsql.analyses.sterilization.families import each_family, side_by_side
 from fertsql.analyses.sterilization.measures import Family, MeasureOptions, Measures, Plan
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError
@@ -35,15 +35,14 @@ def decompose(
     if options.get("same_ages") is None:
         options["same_ages"] = True
     plan = Plan.parse(measure or ["union_simple", "parity"], options)
-    request, tables = each_family(survey, plan, _decompositions, optional=not measure)
-    second = windows.named(request.windows[1])
-    request.say_direction(f"Each change, in births per woman, is the value of {second}")
     shown = ["change", "se", "due_to_sterilization", "due_to_other_fertility"]
-    return present(request, tables, shown, labels=["measure", "span"])
+    return each_family(survey, plan, _decompositions, shown, ["span"], optional=not measure)
 
 
 def _decompositions(family: Family) -> pd.DataFrame:
-    bins = family.bins
+    bins, request = family.bins, family.tabulation.request
+    second = windows.named(request.windows[1])
+    request.say_direction(f"Each change, in births per woman, is the value of {second}")
     if family.measures == ("parity",):
         spans = [f"parity {order - 1}" for order in bins.starts]
     else:

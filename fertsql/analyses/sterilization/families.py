@@ -20,8 +20,11 @@ def each_family(
     survey: kit.Dataset,
     plan: Plan,
     tables_of: Callable[[Family], pd.DataFrame],
+    shown: Sequence[str],
+    labels: Sequence[str] = (),
     optional: bool = False,
-) -> tuple[kit.Request, list[pd.DataFrame]]:
+) -> pd.DataFrame:
+    """The finished result. Its rows are named by measure, any relative fertility, and `labels`."""
     request = _request(survey, plan)
     tables, refusals = [], []
     with messages.gathering():
@@ -36,19 +39,8 @@ def each_family(
                 refusals.append(refusal)
     if not tables:
         raise refusals[0]
-    return request, tables
-
-
-def present(
-    request: kit.Request,
-    tables: Sequence[pd.DataFrame],
-    shown: Sequence[str],
-    labels: Sequence[str],
-) -> pd.DataFrame:
-    """`kit.present`, with the relative fertility after the measure if one was asked for."""
-    if RELATIVE in tables[0]:
-        labels = [labels[0], RELATIVE, *labels[1:]]
-    return kit.present(request, tables, shown, labels=labels)
+    relative = [RELATIVE] if plan.relative_fertility else []
+    return kit.present(request, tables, shown, ["measure", *relative, *labels])
 
 
 def _request(survey: kit.Dataset, plan: Plan) -> kit.Request:
@@ -60,7 +52,7 @@ def _request(survey: kit.Dataset, plan: Plan) -> kit.Request:
             remedy = f"Without dates of operation, use --measure {CRUDE}. {refusal.remedy}"
             raise UnsupportedError(refusal.cause, remedy) from None
     need = "sterilization_cmc" if dated else status_need(survey)
-    return cohort_request(survey, plan.cohort_options, what, [need], dated=dated)
+    return cohort_request(survey, plan.options, what, [need], dated=dated)
 
 
 def _at_each_level(

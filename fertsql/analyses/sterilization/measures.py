@@ -153,28 +153,21 @@ class Plan:
 
     measures: Sequence[str]
     named: bool  # whether the user chose them
-    cohort_options: SterilizationOptions
+    options: MeasureOptions
     bins: dict[str, kit.Bins]
-    max_parity: int | None
-    intervals: kit.EdgesLike | None
     relative_fertility: Sequence[float] = ()  # none unless the user gave any
 
     @classmethod
     def parse(cls, measure: str | Sequence[str] | None, options: MeasureOptions) -> "Plan":
         asked = listed(measure) or MEASURES
         measures = list(dict.fromkeys(choose("measure", name, get_args(Measure)) for name in asked))
-        rest: Any = dict(options)
-        relative = _relative_fertility(rest.pop(RELATIVE, None))
-        own = {name: rest.pop(name, None) for name in _OWN}
+        relative = _relative_fertility(options.get(RELATIVE))
         in_use = {clock_of(name) for name in measures}
         for name, users in _OWN.items():
-            if own[name] is not None and not in_use & users:
+            if options.get(name) is not None and not in_use & users:
                 messages.note(f"{flag(name)} does not apply to {', '.join(measures)}.")
-        clocks.note_if_all(rest, [name for name in measures if clock_of(name) != "age"])
-        bins = _bins(in_use - {"parity"}, own["width"], own["max_years"], own["ages"])
-        return cls(
-            measures, bool(measure), rest, bins, own["max_parity"], own["intervals"], relative
-        )
+        clocks.note_if_all(options, [name for name in measures if clock_of(name) != "age"])
+        return cls(measures, bool(measure), options, _bins(in_use - {"parity"}, options), relative)
 
     @property
     def clocks(self) -> list[str]:
@@ -189,7 +182,7 @@ class Plan:
         request.survey.require(f"A measure by {noun}", CLOCK_NEEDS[name])
         request = request.of_those_asked(CLOCK_NEEDS[name])
         if name == "parity":
-            return ParityFamily(ParityTables.tabulate(request, self.intervals, self.max_parity))
+            return ParityFamily(ParityTables.tabulate(request, self.options))
         clock, bins = CLOCKS[name], self.bins[name]
         sums = clocks.state_sums(bins)
         if any(measure.endswith("synthetic") for measure in measures):
@@ -240,11 +233,9 @@ def _relative_fertility(given: Any) -> list[float]:
     return list(dict.fromkeys(map(float, values)))
 
 
-def _bins(
-    in_use: set[str], width: int | None, max_years: int | None, ages: kit.EdgesLike | None
-) -> dict[str, kit.Bins]:
-    width = kit.number("width", width)
-    bins = {}
+def _bins(in_use: set[str], options: MeasureOptions) -> dict[str, kit.Bins]:
+    width, ages = kit.number("width", options.get("width")), options.get("ages")
+    max_years, bins = options.get("max_years"), {}
     for name in in_use:
         clock = CLOCKS[name]
         if name == "age" and ages is not None:

@@ -1,5 +1,6 @@
 """Parity progression (Stupp and Samara 1992): a life table for each parity."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any
 
@@ -28,15 +29,22 @@ MaxParity = Annotated[
     f"than {FEWEST_PERSON_YEARS} unweighted woman-years. The subgroup that goes highest sets it "
     "for all.",
 ]
-Cohort = Annotated[
-    bool | None,
-    "Follow the intervals that begin in the window up to the interview, in place of the months "
-    "that lie in it. The default window is then 180 months.",
-]
 Intervals = Annotated[
     kit.EdgesLike | None,
     "Edges of time in parity, in months. Default: 0,3,...,36,42,...,60,72,84,120.",
 ]
+
+
+class ParityOptions(SterilizationOptions, total=False):
+    """For the life tables of parity progression."""
+
+    max_parity: MaxParity
+    intervals: Intervals
+    cohort: Annotated[
+        bool | None,
+        "Follow the intervals that begin in the window up to the interview, in place of the months "
+        "that lie in it. The default window is then 180 months.",
+    ]
 
 
 @dataclass(frozen=True)
@@ -51,18 +59,16 @@ class ParityTables:
     def tabulate(
         cls,
         request: kit.Request,
-        intervals: kit.EdgesLike | None,
-        max_parity: int | None,
-        cohort: bool = False,
+        options: Mapping[str, Any],
         mothers: str = catalog.default("mothers"),
     ) -> "ParityTables":
-        bins = interval_bins(intervals)
+        bins, cohort = interval_bins(options.get("intervals")), bool(options.get("cohort"))
         sums = clocks.state_sums(bins)
         step = "cohort_parity_changes" if cohort else "sterilization_changes"
         found = clocks.state_cells(
             request, "parity", sums, clocks.MARRIED, staged=True, step=step, mothers=mothers
         )
-        count = parity_count(found, max_parity)
+        count = parity_count(found, options.get("max_parity"))
         tables = cls(found.classed(np.arange(count + 1), using_up=True), bins, range(count))
         tables._warn(cohort)
         return tables
@@ -136,14 +142,9 @@ def state_counts(totals: kit.Totals) -> dict[str, Any]:
     }
 
 
-def open_tables(
-    survey: kit.Dataset,
-    options: SterilizationOptions,
-    intervals: kit.EdgesLike | None,
-    max_parity: int | None,
-    cohort: bool | None,
-) -> tuple[ParityTables, float]:
+def open_tables(survey: kit.Dataset, options: ParityOptions) -> tuple[ParityTables, float]:
     """The tables, and a factor that is null if the survey says nothing of sterilization."""
+    cohort = options.get("cohort")
     macro = "cohort_parity_cells" if cohort else "parity_cells"
     needs = ("first_union_cmc",)
     whose = choice("parity_denominator", given := options.get("denominator"))
@@ -154,7 +155,7 @@ def open_tables(
         _note_never_married(request)
     if cohort:
         request.attrs["cohort"] = True
-    tables = ParityTables.tabulate(request, intervals, max_parity, bool(cohort), whose)
+    tables = ParityTables.tabulate(request, options, whose)
     return tables, clocks.known_or_null(survey)
 
 

@@ -6,7 +6,7 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
-from fertsql.analyses.sterilization.families import bin_counts, each_family, present, side_by_side
+from fertsql.analyses.sterilization.families import bin_counts, each_family, side_by_side
 from fertsql.analyses.sterilization.measures import (
     BirthsByBin,
     Family,
@@ -30,10 +30,9 @@ def schedule(
     cumulative values. The default window is the 60 months before each interview.
     """
     plan = Plan.parse(measure or "union_simple", options)
-    request, tables = each_family(survey, plan, _schedules)
     shown = ["actual", "without_sterilization", "births_averted", "se"]
     shown += ["proportion_sterilized", "cumulative_births_averted"]
-    result = present(request, tables, shown, labels=["measure", "start", "end"])
+    result = each_family(survey, plan, _schedules, shown, ["start", "end"])
     if result.attrs["keys"] or measure:  # make room for subgroups and longer names
         result.attrs["detail"].append("cumulative_births_averted")
     return result
