@@ -73,9 +73,7 @@ def _lowest_class(values: "pd.Series[Any]") -> list[str]:
 
 def _side_by_side(results: Sequence[pd.DataFrame], rows: int) -> Any:
     """Each survey has its own sampling units, so no two surveys' estimates covary."""
-    blocks = [np.stack(list(result[DEVIATIONS])) for result in results]
-    matrix, row, unit = np.zeros((rows, sum(block.shape[1] for block in blocks))), 0, 0
-    for block in blocks:
-        matrix[row : row + len(block), unit : unit + block.shape[1]] = block
-        row, unit = row + len(block), unit + block.shape[1]
-    return np.fromiter(matrix, dtype=object)
+    from scipy.linalg import block_diag  # slow to import, and seldom needed
+
+    matrix = block_diag(*(np.stack(list(result[DEVIATIONS])) for result in results))
+    return np.fromiter(np.pad(matrix, [(0, rows - len(matrix)), (0, 0)]), dtype=object)

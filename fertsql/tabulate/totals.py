@@ -50,6 +50,11 @@ class Totals:
         self._found: dict[str, Floats] = {}
         self._derived: dict[str, Floats] = {}
 
+    @classmethod
+    def each(cls, tabulation: Tabulation) -> list["Totals"]:
+        """Those of each subgroup, for the whole sample."""
+        return [cls(View(tabulation, group)) for group in range(len(tabulation.request.subgroups))]
+
     @property
     def group(self) -> int:
         """The number of the subgroup."""

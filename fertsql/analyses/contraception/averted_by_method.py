@@ -26,7 +26,6 @@ from fertsql.schema.requirements import CLOCK_NEEDS
 from fertsql.tabulate import coverage, kit, windows
 from fertsql.tabulate.options import listed
 from fertsql.tabulate.population import WHO
-from fertsql.tabulate.totals import View
 
 Clock = Literal["union", "age", "parity"]
 Comparison = Literal["others", "nonusers", "active_nonusers", "former_users"]
@@ -264,7 +263,7 @@ def _warn(cells: CreditedCells, comparisons: Sequence[str]) -> None:
     years = months.sum(axis=-1 if cells.clock == "parity" else -2) / 12
     coverage.warn_of_few(request, bins, years, request.thin.high, "unweighted woman-years")
     for comparison in comparisons:
-        each = (kit.Totals(View(tabulation, group)) for group in range(len(request.subgroups)))
+        each = kit.Totals.each(tabulation)
         found = [_contrast(totals.unweighted, cells.methods, comparison) for totals in each]
         lacking = np.concatenate([((c.months > 0) & (c.their_months == 0)).any(2) for c in found])
         if where := coverage.places(request, bins, by_bin(lacking)):

@@ -15,7 +15,6 @@ from fertsql.base.errors import UnsupportedError
 from fertsql.numeric import excess, life_tables
 from fertsql.numeric.arrays import Floats, total
 from fertsql.tabulate import coverage, kit
-from fertsql.tabulate.totals import View
 
 _MARITAL = ("in_union", "first_union_cmc")
 # The optional columns that each figure needs.
@@ -49,8 +48,7 @@ class Measured:
         return {k: v[..., 0] for read in self.readers for k, v in read(totals).items()}
 
     def by_subgroup(self) -> kit.Estimates:
-        groups = range(len(self.tabulation.request.subgroups))
-        each = [self.figures(kit.Totals(View(self.tabulation, g))) for g in groups]
+        each = [self.figures(totals) for totals in kit.Totals.each(self.tabulation)]
         return {name: np.array([found[name].item() for found in each]) for name in each[0]}
 
 
@@ -102,7 +100,7 @@ def non_sterilized_rates(survey: kit.Dataset, where: kit.Names = None) -> tuple[
     cells = state_cells(
         request, "marital_age" if married else "age", sums, MARRIED if married else "woman"
     )
-    found = 12_000 * kit.Totals(View(cells, 0)).rate("births", "exposure").ravel()
+    found = 12_000 * kit.Totals.each(cells)[0].rate("births", "exposure").ravel()
     first, last = np.flatnonzero(~np.isnan(found))[[0, -1]]
     if np.isnan(found[first:last]).any():
         raise UnsupportedError(

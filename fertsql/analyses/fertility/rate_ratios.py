@@ -18,7 +18,6 @@ from fertsql.tabulate.age_range import birth_range
 from fertsql.tabulate.bins import whole_number
 from fertsql.tabulate.subgroups import column_texts, covariate
 from fertsql.tabulate.thinness import FEW_WOMEN
-from fertsql.tabulate.totals import View
 
 _TREND_MONTHS, _KNOT_YEARS = 180, 5
 _RESIDUE = 1e-10  # a replicate that empties a level leaves rounding error there
@@ -191,14 +190,9 @@ class _Regression:
         return {"rate_ratio": np.exp(logs), "log": logs, "tfr": tfrs}
 
     def counts(self, totals: kit.Totals) -> dict[str, Any]:
-        births = self._by_level(totals.unweighted("births"))
-        return {
-            "flag": self._flags(totals),
-            "births": self._by_level(totals["births"]),
-            "person_years": self._by_level(totals["exposure"]) / 12,
-            "unweighted_births": births.astype(np.int64),
-            "unweighted_person_years": self._by_level(totals.unweighted("exposure")) / 12,
-        }
+        found = {name: self._by_level(one) for name, one in coverage.cell_counts(totals).items()}
+        births = found["unweighted_births"].astype(np.int64)
+        return {"flag": self._flags(totals), **found, "unweighted_births": births}
 
     def _flags(self, totals: kit.Totals) -> Any:
         """For each row, the first of the `_FAULTS` that it has, or that it is a reference."""
@@ -220,9 +214,9 @@ class _Regression:
         request, labels = self.cells.request, self.design.labels
         names = np.array([f"{a}={b}" for a, b in zip(*labels.values(), strict=True)])
         found: dict[str, list[str]] = {fault: [] for fault in _FAULTS}
-        for group in range(len(request.subgroups)):
-            for at, flags in enumerate(self._flags(kit.Totals(View(self.cells, group)))[0]):
-                place = request.place(group, None if self.trend else at)
+        for totals in kit.Totals.each(self.cells):
+            for at, flags in enumerate(self._flags(totals)[0]):
+                place = request.place(totals.group, None if self.trend else at)
                 for fault, places in found.items():
                     places += [name + place for name in names[flags == fault].tolist()]
         for fault, places in found.items():

@@ -78,7 +78,8 @@ class CorrectedRates:
             by_child_age = infant_shares(request.survey)[ages] if corrected else np.ones(len(ages))
         if corrected:
             correction.describe()
-            if not (table or correction.q0) and not _has_infant_deaths(cells):
+            all_kept = cells.headcount("births") == cells.headcount("kept")
+            if all_kept and not (table or correction.q0):
                 messages.warn(
                     "No infant death is reported in the window, so the births cannot be corrected.",
                     "Give the true infant mortality with --q0.",
@@ -181,7 +182,3 @@ class CorrectedRates:
 
 def _rising(edges: Ints) -> tuple[int, ...]:
     return tuple(np.unique(edges).tolist())
-
-
-def _has_infant_deaths(cells: kit.Tabulation) -> bool:
-    return bool((cells.sums["births"].counts != cells.sums["kept"].counts).any())

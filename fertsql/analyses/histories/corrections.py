@@ -6,12 +6,12 @@ from numbers import Real
 from typing import Any, get_args
 
 import numpy as np
-import pandas as pd
 
 from fertsql.analyses.histories.life_table import LifeTable
 from fertsql.analyses.histories.options import Level
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError, choose
+from fertsql.base.ranges import several
 from fertsql.compiler.query import Query
 from fertsql.numeric import survivors
 from fertsql.numeric.arrays import Floats
@@ -50,11 +50,9 @@ class Correction:
                 f"The {estimate} estimate does not use {unused}.",
                 f"Drop it, or ask for --estimate {implied}.",
             )
-        several = isinstance(q0, list | tuple | np.ndarray | pd.Series)
-        rates = [] if q0 is None else list(q0) if several else [q0]
         return cls(
             estimate,
-            tuple(_share(rate, "--q0", "96 per 1,000 is 0.096") for rate in rates),
+            tuple(_share(rate, "--q0", "96 per 1,000 is 0.096") for rate in several(q0)),
             COMPLETENESS if completeness is None else _completeness(completeness),
             None if table is None else LifeTable.read(table),
             OMISSION if omission is None else _share(omission, "--omission", "5% is 0.05"),

@@ -112,7 +112,8 @@ def _by_age(cells: kit.Tabulation, causes: list[str]) -> pd.DataFrame:
 
     def statistic(totals: kit.Totals) -> kit.Estimates:
         found = {f"{cause}_rate": sisters * totals.rate(cause, "lived") for cause in causes}
-        return {name: 12_000 * m for name, m in ({"rate": _dying(totals)} | found).items()}
+        rates = {"rate": totals.rate("deaths", "lived"), **found}
+        return {name: 12_000 * monthly for name, monthly in rates.items()}
 
     names = [f"{cause}_rate" for cause in causes]
     result = kit.finished(
@@ -127,10 +128,6 @@ def _by_age(cells: kit.Tabulation, causes: list[str]) -> pd.DataFrame:
     return result
 
 
-def _dying(totals: kit.Totals) -> Floats:
-    return totals.rate("deaths", "lived")
-
-
 def _summary(cells: kit.Tabulation, causes: list[str]) -> pd.DataFrame:
     request = cells.request
     standard = {"women": kit.Sum("women", AGES)}
@@ -140,7 +137,7 @@ def _summary(cells: kit.Tabulation, causes: list[str]) -> pd.DataFrame:
 
     def statistic(totals: kit.Totals) -> kit.Estimates:
         shares = ratio(totals["women"], totals["women"].sum(axis=-1, keepdims=True))
-        yearly = 12 * _dying(totals)
+        yearly = 12 * totals.rate("deaths", "lived")
         # Those who die in a five-year group live 2.6 years of it.
         surviving = (1 - np.minimum(5 * yearly / (1 + 2.4 * yearly), 1)).prod(axis=-1)
         found = {

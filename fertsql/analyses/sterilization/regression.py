@@ -24,7 +24,6 @@ from fertsql.tabulate import kit, status_rows
 from fertsql.tabulate.options import PopulationOptions
 from fertsql.tabulate.population import AT_RISK, status_need
 from fertsql.tabulate.thinness import FEW_WOMEN
-from fertsql.tabulate.totals import View
 
 _PAIR = 1000  # cross_products.sql puts the terms a <= b at the stage 1000 a + b
 _COEFFICIENT, _EXPLAINED = "coefficient", "variance_explained"
@@ -175,9 +174,9 @@ class _Model:
         """Name what has no estimate, or a poor one, and say why."""
         request = self.cells.request
         found: dict[str, list[str]] = {fault: [] for fault in _WARNINGS}
-        for group in range(len(request.subgroups)):
-            for fault, what in self._faults(kit.Totals(View(self.cells, group))):
-                found[fault].append(what + request.place(group))
+        for totals in kit.Totals.each(self.cells):
+            for fault, what in self._faults(totals):
+                found[fault].append(what + request.place(totals.group))
         for fault, places in found.items():
             if places:
                 advice = "Use wider classes." if fault in ("reference", "thin") else ""

@@ -7,7 +7,6 @@ import pandas as pd
 
 from fertsql.analyses.sterilization import clocks
 from fertsql.analyses.sterilization.clocks import CLOCKS, MaxYears
-from fertsql.numeric.arrays import Floats
 from fertsql.schema.requirements import CLOCK_NEEDS
 from fertsql.tabulate import coverage, kit
 from fertsql.tabulate.options import SterilizationOptions, choice
@@ -50,9 +49,10 @@ def sterilized(
 
     def statistic(totals: kit.Totals) -> kit.Estimates:
         shares = clocks.sterilized_share(totals)
+        synthetic = clocks.synthetic_proportions(totals, bins)
         return {
             "simple": (shares[..., :-1] + shares[..., 1:]) / 2,
-            "synthetic": _while_seen(clocks.synthetic_proportions(totals, bins), shares[..., :-1]),
+            "synthetic": np.where(np.isnan(shares[..., :-1]), np.nan, synthetic),  # while seen
         }
 
     def counts(totals: kit.Totals) -> dict[str, Any]:
@@ -73,8 +73,3 @@ def sterilized(
     )
     result.attrs["clock"] = chosen.name
     return result
-
-
-def _while_seen(values: Floats, shares: Floats) -> Floats:
-    """Null in the years that no woman is observed in."""
-    return np.where(np.isnan(shares), np.nan, values)
