@@ -8,7 +8,7 @@ with `estimate`, and finishes with `present`; `finished` does both.
 
 from fertsql.dataset import Dataset
 from fertsql.numeric.replication import Estimates
-from fertsql.tabulate.bins import Bins, EdgesLike, age_bins
+from fertsql.tabulate.bins import LAST_MONTH, Bins, EdgesLike, age_bins, whole_number
 from fertsql.tabulate.estimation import crossed, estimate, finished, present
 from fertsql.tabulate.intervals import (
     POSITIVE,
@@ -19,9 +19,22 @@ from fertsql.tabulate.intervals import (
     Ratio,
     Symmetric,
 )
-from fertsql.tabulate.options import Ages, Names, Options, StatusOptions, number
+from fertsql.tabulate.options import (
+    Ages,
+    GfrMaxAge,
+    Names,
+    Options,
+    PopulationOptions,
+    StatusOptions,
+    SterilizationOptions,
+    Years,
+    choice,
+    listed,
+    number,
+)
 from fertsql.tabulate.request import Request
 from fertsql.tabulate.tabulation import Sum, Tabulation, tabulate
+from fertsql.tabulate.thinness import FEW_WOMEN
 from fertsql.tabulate.totals import Totals
 from fertsql.tabulate.traits import Traits
 from fertsql.tabulate.uncertainty import analysis

@@ -24,7 +24,6 @@ from fertsql.numeric import decrements
 from fertsql.numeric.arrays import Floats, ratio
 from fertsql.schema.requirements import CLOCK_NEEDS
 from fertsql.tabulate import coverage, kit, windows
-from fertsql.tabulate.options import listed
 from fertsql.tabulate.population import WHO
 
 Clock = Literal["union", "age", "parity"]
@@ -81,7 +80,7 @@ def averted_by_method(
     matters more than sampling error, so read the result as a range. The default window is the 36
     months before each interview, or 24 if the calendar is too short for that.
     """
-    asked = listed(comparison) or _DEFAULT
+    asked = kit.listed(comparison) or _DEFAULT
     comparisons = list(dict.fromkeys(choose("comparison", c, get_args(Comparison)) for c in asked))
     name = choose("clock", clock or ("age" if _FORMER in comparisons else "union"), get_args(Clock))
     assumed = Assumed.parse(amenorrhea, natural_level)

@@ -17,8 +17,7 @@ from fertsql.numeric.arrays import Floats, Ints
 from fertsql.schema.requirements import NO_BIRTHS
 from fertsql.tabulate import coverage, kit, windows
 from fertsql.tabulate.age_range import birth_range
-from fertsql.tabulate.bins import LAST_MONTH, parse_edges
-from fertsql.tabulate.thinness import FEW_WOMEN
+from fertsql.tabulate.bins import parse_edges
 
 # A month in fewer of the calendars than this stands for the women interviewed early or late.
 _NEARLY_ALL = 0.95
@@ -51,7 +50,7 @@ def method_use(
     methods = MethodRows.find(survey, group)
     months = _months(reach, at)
     origin = int(reach.first.min())
-    if months[-1] - origin >= LAST_MONTH:
+    if months[-1] - origin >= kit.LAST_MONTH:
         raise UnsupportedError(
             "The calendars span more than 100 years.", "Choose one survey with --where."
         )
@@ -72,7 +71,7 @@ def method_use(
         raise UnsupportedError(
             f"No woman was aged {first_age}-{end_age - 1} in those months.", "Choose other --ages."
         )
-    coverage.warn_of_few(request, None, seen, FEW_WOMEN.low, "women")
+    coverage.warn_of_few(request, None, seen, kit.FEW_WOMEN.low, "women")
     _warn_of_truncation(survey, reach, int(months[0]), first_age, end_age)
     names = [ANY, *methods.names]
 
@@ -96,7 +95,7 @@ def method_use(
             "women": women(totals["women"]),
             "unweighted_users": users(totals.unweighted("users")).astype(np.int64),
             "unweighted_women": cases(totals).astype(np.int64),
-            "flag": FEW_WOMEN.flags(cases(totals)),
+            "flag": kit.FEW_WOMEN.flags(cases(totals)),
         }
 
     rows = kit.crossed({"month": [iso_month(month) for month in months]}, {"method": names})

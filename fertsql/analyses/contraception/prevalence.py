@@ -13,9 +13,7 @@ from fertsql.base import messages
 from fertsql.base.errors import choose, listing
 from fertsql.schema.requirements import NO_BIRTHS, Need
 from fertsql.tabulate import kit, status_rows
-from fertsql.tabulate.options import PopulationOptions, listed
 from fertsql.tabulate.population import MARRIED, status_need
-from fertsql.tabulate.thinness import FEW_WOMEN
 
 STERILIZED = "sterilized"
 _FEMALE = "female_sterilization"
@@ -41,7 +39,7 @@ def prevalence(
         "The rows to give: sterilized, any_method, modern_methods, other_methods, other_efficient "
         "or a method's name. Default: all.",
     ] = None,
-    **options: Unpack[PopulationOptions],
+    **options: Unpack[kit.PopulationOptions],
 ) -> pd.DataFrame:
     """Per cent sterilized and per cent using each method, by default of women in a union.
 
@@ -49,7 +47,7 @@ def prevalence(
     `by`, `share` is the subgroup's per cent of the women, among the subgroups that differ only in
     the last column.
     """
-    asked = listed(method)
+    asked = kit.listed(method)
     needs = _needs(survey, asked)
     request = kit.Request.parse(
         survey, options, "Contraceptive use", needs=[*needs, NO_BIRTHS], denominators=MARRIED
@@ -78,7 +76,7 @@ def prevalence(
         return {"percent": 100 * totals.rate("users", "women"), **share}
 
     def counts(totals: kit.Totals) -> dict[str, Any]:
-        flag = FEW_WOMEN.flags(totals.unweighted("women"))
+        flag = kit.FEW_WOMEN.flags(totals.unweighted("women"))
         return totals.sizes("users", "women") | {"flag": flag}
 
     estimates = kit.estimate(

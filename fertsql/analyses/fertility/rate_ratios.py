@@ -15,9 +15,7 @@ from fertsql.numeric.arrays import Bools, Floats
 from fertsql.numeric.poisson import Model
 from fertsql.tabulate import calendar_years, coverage, kit, truncation, windows
 from fertsql.tabulate.age_range import birth_range
-from fertsql.tabulate.bins import whole_number
 from fertsql.tabulate.subgroups import column_texts, covariate
-from fertsql.tabulate.thinness import FEW_WOMEN
 
 _TREND_MONTHS, _KNOT_YEARS = 180, 5
 _RESIDUE = 1e-10  # a replicate that empties a level leaves rounding error there
@@ -35,7 +33,7 @@ _FAULTS = {
         "Leave one covariate out.",
     ),
     "thin": (
-        f"There are fewer than {FEW_WOMEN.low} unweighted births at {{}}, so those ratios are "
+        f"There are fewer than {kit.FEW_WOMEN.low} unweighted births at {{}}, so those ratios are "
         "unreliable.",
         "Use wider classes or a longer window.",
     ),
@@ -74,7 +72,9 @@ def rate_ratios(
     """
     if knot_years is not None and not trend:
         raise FertsqlError("--knot-years belongs to a trend.", "Add --trend.")
-    knots = whole_number(_KNOT_YEARS if knot_years is None else knot_years, "--knot-years", 1, 100)
+    knots = kit.whole_number(
+        _KNOT_YEARS if knot_years is None else knot_years, "--knot-years", 1, 100
+    )
     bins, by = kit.age_bins(ages), column_texts(survey, options.get("by"))
     request = _request(survey, options, by, column_texts(survey, on), bool(trend))
     sums = {name: kit.Sum(name, bins) for name in ("births", "exposure")}
@@ -205,7 +205,7 @@ class _Regression:
             ~seen,
             ~seen[..., references[self.design.owner]],
             np.isnan(self.statistic(totals)["log"]),
-            (self._by_level(births) < FEW_WOMEN.low) & ~smooth,
+            (self._by_level(births) < kit.FEW_WOMEN.low) & ~smooth,
             np.isin(rows, references),
         ]
         return np.array([*_FAULTS, _REFERENCE, None])[np.select(tests, range(6), 6)]

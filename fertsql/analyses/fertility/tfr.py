@@ -8,9 +8,7 @@ from fertsql.analyses.fertility.rates import fertility, general_ages
 from fertsql.analyses.fertility.youngest_ages import YoungestAges
 from fertsql.numeric import life_tables
 from fertsql.tabulate import kit
-from fertsql.tabulate.bins import LAST_MONTH
 from fertsql.tabulate.coverage import total_counts
-from fertsql.tabulate.options import GfrMaxAge
 
 
 @kit.analysis
@@ -18,7 +16,7 @@ def tfr(
     survey: kit.Dataset,
     *,
     ages: kit.Ages = None,
-    gfr_max_age: GfrMaxAge = None,
+    gfr_max_age: kit.GfrMaxAge = None,
     **options: Unpack[kit.Options],
 ) -> pd.DataFrame:
     """The total and general fertility rates, and the mean age at childbearing.
@@ -29,7 +27,7 @@ def tfr(
     """
     bins = kit.age_bins(ages)
     general = {
-        "all_births": kit.Sum("births", kit.Bins((0, LAST_MONTH))),
+        "all_births": kit.Sum("births", kit.Bins((0, kit.LAST_MONTH))),
         "general_exposure": kit.Sum("exposure", general_ages(gfr_max_age)),
     }
     request = kit.Request.parse(

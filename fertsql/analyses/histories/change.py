@@ -20,7 +20,6 @@ from fertsql.base import messages
 from fertsql.numeric import change as arithmetic
 from fertsql.numeric.unit_sums import LEFT_OUT
 from fertsql.tabulate import kit
-from fertsql.tabulate.options import GfrMaxAge
 
 
 @kit.analysis
@@ -37,7 +36,7 @@ def change(
         "The control group, as 'COLUMN=VALUE'. It adds net_change, the difference in differences.",
     ] = None,
     ages: ComparedAges = None,
-    gfr_max_age: GfrMaxAge = None,
+    gfr_max_age: kit.GfrMaxAge = None,
     start: StartColumn = None,
     estimate: Estimate = None,
     **options: Unpack[CorrectedOptions],

@@ -17,7 +17,6 @@ from fertsql.numeric.unit_sums import LEFT_OUT
 from fertsql.schema.requirements import Need
 from fertsql.tabulate import kit, windows
 from fertsql.tabulate.age_range import AgeRange
-from fertsql.tabulate.bins import LAST_MONTH, whole_number
 from fertsql.tabulate.subgroups import Subgroups, column_texts, covariate
 from fertsql.tabulate.windows import PERIOD
 
@@ -146,7 +145,7 @@ def _windows(options: Mapping[str, Any], *, prospective: bool) -> tuple[Window, 
     months = options.get("months")
     if set(windows.window_options(options)) <= {"--months"}:
         months = kit.AGE_MONTHS if months is None else months
-        months = whole_number(months, "--months", 1, LAST_MONTH // 2)
+        months = kit.whole_number(months, "--months", 1, kit.LAST_MONTH // 2)
         last = windows.before_interview(months)
         name = f"months {months + 1}-{2 * months} before the interview"
         earlier = Window(name, nearest=months + 1, farthest=2 * months)

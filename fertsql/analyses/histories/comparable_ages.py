@@ -10,13 +10,12 @@ from fertsql.base import messages
 from fertsql.base.errors import FertsqlError, listing
 from fertsql.numeric.arrays import Bools
 from fertsql.tabulate import coverage, kit
-from fertsql.tabulate.bins import LAST_MONTH
 from fertsql.tabulate.windows import fieldwork
 
 
 def ages_seen(request: kit.Request, start: Start) -> Bools:
     """Whether there is any exposure, by subgroup, period and single year of age from 0."""
-    singles = kit.Bins((0, LAST_MONTH)).every(12)
+    singles = kit.Bins((0, kit.LAST_MONTH)).every(12)
     sums = {"exposure": kit.Sum("exposure", singles)}
     cells = start.tabulate(replace(request, sampling=None), "woman_spell_changes", sums)
     return cells.sums["exposure"].counts > 0

@@ -9,14 +9,13 @@ from fertsql.analyses.histories.exposure_start import Start
 from fertsql.analyses.histories.options import StartColumn
 from fertsql.numeric.arrays import ratio
 from fertsql.tabulate import coverage, kit, truncation
-from fertsql.tabulate.options import Years
 
 
 @kit.analysis
 def conceptions(
     survey: kit.Dataset,
     *,
-    years: Years = None,
+    years: kit.Years = None,
     ages: kit.Ages = None,
     start: StartColumn = None,
     **options: Unpack[kit.Options],

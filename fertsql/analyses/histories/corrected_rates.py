@@ -14,7 +14,6 @@ from fertsql.base import messages
 from fertsql.numeric import life_tables, survivors
 from fertsql.numeric.arrays import Bools, Floats, Ints, or_zero, ratio
 from fertsql.tabulate import kit
-from fertsql.tabulate.bins import LAST_MONTH
 
 CORRECTION = "The correction for mortality"
 _YOUNGEST, _OLDEST = 12 * 15, 12 * 50  # bins that reach these stand for all childbearing ages
@@ -46,7 +45,7 @@ class CorrectedRates:
         """Births have the child's age at the interview as their stage; exposure has none."""
         general = general_ages(gfr_max_age)
         clipped = bins.edges.clip(general.months[0], general.months[1])
-        with_ends = _rising(np.array([0, *bins.months, LAST_MONTH]))
+        with_ends = _rising(np.array([0, *bins.months, kit.LAST_MONTH]))
         corrected, table = correction.estimate != "low", correction.table
         births = missing_data.BIRTHS if corrected else "births"
         sums = {
@@ -59,7 +58,7 @@ class CorrectedRates:
             missing_data.report_fates(request.survey, CORRECTION, ages=not table)
             kept = missing_data.LIVING if table else missing_data.SURVIVED
             sums["kept"] = kit.Sum(kept, sums["births"].bins)
-        cap = LAST_MONTH if table else survivors.YEAR if corrected else 0
+        cap = kit.LAST_MONTH if table else survivors.YEAR if corrected else 0
         staged_by = "child_age" if cap else "nothing"
         longest = max(window.last_cmc - window.first_cmc + 1 for window in request.windows)
         cells = start.tabulate(

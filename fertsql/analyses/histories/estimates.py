@@ -10,7 +10,6 @@ from fertsql.analyses.histories.corrections import ESTIMATES, Correction
 from fertsql.analyses.histories.exposure_start import Start
 from fertsql.analyses.histories.options import CorrectedOptions, StartColumn
 from fertsql.tabulate import coverage, kit, truncation
-from fertsql.tabulate.options import GfrMaxAge
 
 
 @kit.analysis
@@ -18,7 +17,7 @@ def estimates(
     survey: kit.Dataset,
     *,
     ages: kit.Ages = None,
-    gfr_max_age: GfrMaxAge = None,
+    gfr_max_age: kit.GfrMaxAge = None,
     start: StartColumn = None,
     **options: Unpack[CorrectedOptions],
 ) -> pd.DataFrame:

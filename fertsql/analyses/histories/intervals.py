@@ -12,12 +12,13 @@ from fertsql.base import messages
 from fertsql.numeric import life_tables
 from fertsql.numeric.arrays import ratio
 from fertsql.tabulate import coverage, kit
-from fertsql.tabulate.bins import LAST_MONTH
 
 # In the order of the stages of wait_changes.sql.
 KINDS = ("birth_to_start", "start_to_conception", "end_to_conception", "end_to_end", "open")
 _FROM_START = 2
-_LENGTHS = kit.Bins((*range(48), *range(48, 120, 6), *range(120, 601, 12), LAST_MONTH), "months", 1)
+_LENGTHS = kit.Bins(
+    (*range(48), *range(48, 120, 6), *range(120, 601, 12), kit.LAST_MONTH), "months", 1
+)
 
 
 @kit.analysis

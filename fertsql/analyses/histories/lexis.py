@@ -15,7 +15,6 @@ from fertsql.compiler import catalog
 from fertsql.tabulate import coverage, kit, truncation, windows
 from fertsql.tabulate.age_range import birth_range
 from fertsql.tabulate.calendar_years import asked_windows, hide_single_ends, year_edges, year_of
-from fertsql.tabulate.options import Years
 
 NUMERATORS = {
     "all": missing_data.BIRTHS,
@@ -31,7 +30,7 @@ MOST_WOMEN_WITH_ERRORS = 200_000
 def lexis(
     survey: kit.Dataset,
     *,
-    years: Years = None,
+    years: kit.Years = None,
     ages: Annotated[
         kit.EdgesLike | None,
         "Edges of the age groups, as 'start:stop:step' or a list. Default: single years of age.",

@@ -13,8 +13,6 @@ from fertsql.base.errors import UnsupportedError
 from fertsql.compiler.query import Query
 from fertsql.schema.requirements import ANY_FILE, MOTHER_IDS, MOTHERS_ONLY, NO_BIRTHS
 from fertsql.tabulate import coverage, kit, truncation
-from fertsql.tabulate.options import Years
-from fertsql.tabulate.thinness import FEW_WOMEN
 from fertsql.tabulate.traits import PREGNANCY_TRAITS
 
 Kinds = dict[str, tuple[str, ...]]  # each column's outcomes
@@ -32,7 +30,7 @@ _FEW_PREGNANCIES = 25
 def losses(
     survey: kit.Dataset,
     *,
-    years: Years = None,
+    years: kit.Years = None,
     ages: kit.Ages = None,
     start: StartColumn = None,
     **options: Unpack[kit.Options],
@@ -102,7 +100,7 @@ def losses(
             "person_years": totals["exposure"] / year,
             "unweighted_pregnancies": cases.astype(np.int64),
             "unweighted_person_years": totals.unweighted("exposure") / year,
-            "flag": truncation.flags(cells, totals) if of_women else FEW_WOMEN.flags(cases),
+            "flag": truncation.flags(cells, totals) if of_women else kit.FEW_WOMEN.flags(cases),
         }
 
     limits: kit.Limits = dict.fromkeys(shares, kit.Proportion("pregnancies", 1000))

@@ -11,8 +11,6 @@ from fertsql.base import messages
 from fertsql.base.errors import FertsqlError, listing
 from fertsql.numeric.arrays import ratio
 from fertsql.tabulate import coverage, kit
-from fertsql.tabulate.bins import whole_number
-from fertsql.tabulate.thinness import FEW_WOMEN
 
 MAX_PARITY = 6
 _MOST_PARITIES = 30
@@ -36,7 +34,7 @@ def status(
     """
     bins, unions = kit.age_bins(ages), Start.or_union(survey, None)
     top = MAX_PARITY if max_parity is None else max_parity
-    top = whole_number(top, "--max-parity", 1, _MOST_PARITIES)
+    top = kit.whole_number(top, "--max-parity", 1, _MOST_PARITIES)
     needs = [*missing_data.conception_needs(survey), *unions.needs]
     request = kit.Request.parse(survey, options, "status", needs=needs)
     shares = _recorded_shares(survey)
@@ -47,7 +45,7 @@ def status(
     cells = cells.unstaged(sums.keys() - {"by_parity"})
     _report_ages(survey, cells.headcount("interviewed"), bins.name())
     women = cells.sums["interviewed"].counts
-    coverage.warn_of_few(request, bins, women, FEW_WOMEN.low, "unweighted women")
+    coverage.warn_of_few(request, bins, women, kit.FEW_WOMEN.low, "unweighted women")
     names = [*(f"parity_{parity}" for parity in range(top)), f"parity_{top}_plus"]
 
     def statistic(totals: kit.Totals) -> kit.Estimates:

@@ -25,7 +25,7 @@ from fertsql.base.errors import FertsqlError
 from fertsql.numeric import change as arithmetic
 from fertsql.tabulate import kit
 from fertsql.tabulate.calendar_years import calendar_window, hide_single_ends, year_edges, year_of
-from fertsql.tabulate.options import GfrMaxAge, ThinLimits, Years
+from fertsql.tabulate.options import ThinLimits
 from fertsql.tabulate.windows import note_cuts
 
 TREND_YEARS = 10
@@ -41,9 +41,9 @@ class TrendOptions(kit.StatusOptions, CorrectionOptions, total=False):
 def trend(
     survey: kit.Dataset,
     *,
-    years: Years = None,
+    years: kit.Years = None,
     ages: ComparedAges = None,
-    gfr_max_age: GfrMaxAge = None,
+    gfr_max_age: kit.GfrMaxAge = None,
     start: StartColumn = None,
     estimate: Estimate = None,
     **options: Unpack[TrendOptions],

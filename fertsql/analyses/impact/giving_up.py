@@ -15,7 +15,6 @@ from fertsql.base.ranges import Range
 from fertsql.numeric import decrements
 from fertsql.numeric.arrays import Floats
 from fertsql.tabulate import kit
-from fertsql.tabulate.thinness import FEW_WOMEN
 
 _OPTION = "--discontinuation"
 _FACTOR = Range(0, 3, "a multiple of today's rate; 0.5 halves it", hundred_percent=1)
@@ -51,11 +50,12 @@ class GivingUp:
         sums |= {name: kit.Sum(name, _LATER) for name in _AFTERWARDS}
         found = kit.tabulate(cells.request, "giving_up_changes", sums, staged=True)
         found = MethodRows.each(list(self.factors)).arranged(found)
-        few = found.sums["gave_up"].counts.sum(axis=(1, 2, 3)) < FEW_WOMEN.low
+        few = found.sums["gave_up"].counts.sum(axis=(1, 2, 3)) < kit.FEW_WOMEN.low
         if few.any():
             messages.warn(
-                f"The change is unreliable{cells.request.places(few)}: fewer than {FEW_WOMEN.low} "
-                f"women gave up {listing(self.factors, separator=' or ')} in the window."
+                f"The change is unreliable{cells.request.places(few)}: fewer than "
+                f"{kit.FEW_WOMEN.low} women gave up {listing(self.factors, separator=' or ')} in "
+                "the window."
             )
         return cells.beside(found)
 

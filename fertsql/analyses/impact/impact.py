@@ -20,8 +20,7 @@ from fertsql.base import messages
 from fertsql.base.errors import FertsqlError, choose, listing
 from fertsql.numeric.arrays import Bools, Floats
 from fertsql.tabulate import kit
-from fertsql.tabulate.options import ThinLimits, listed
-from fertsql.tabulate.thinness import FEW_WOMEN
+from fertsql.tabulate.options import ThinLimits
 
 _ALIKE = 0.15  # two comparisons that are closer than this need no explanation
 _OUTCOMES = ("abortions_averted", "conventional_births_averted", "maternal_deaths_averted")
@@ -97,7 +96,7 @@ def impact(
     convention = Convention.parse(use.used, pregnancy_rate, failure, abortion_share, mmr)
     adoption = None if meet_need is None else Adoption.parse(use, meet_need)
     scenario = Scenario(shifts.parse(use, shift), adoption, GivingUp.parse(use, discontinuation))
-    rows = _rows(use, listed(method))
+    rows = _rows(use, kit.listed(method))
     table = _estimates(use, rows, women, convention, scenario)
 
     request.attrs.update(population=women.describe(request), scenario=scenario.describe())
@@ -167,7 +166,7 @@ def _estimates(
 
     def counts(totals: kit.Totals) -> dict[str, Any]:
         users, years = map(joined, use.cases(totals))
-        found = {"flag": FEW_WOMEN.flags(users), "unweighted_users": users.astype(np.int64)}
+        found = {"flag": kit.FEW_WOMEN.flags(users), "unweighted_users": users.astype(np.int64)}
         if use.former:
             found |= use.former.counts(totals, use.tabulation.request.thin.flags(years))
         return found | {"women": women.women(totals) + 0 * users, "unweighted_years_of_use": years}

@@ -15,7 +15,6 @@ from fertsql.numeric import life_tables
 from fertsql.numeric.arrays import Floats
 from fertsql.schema.requirements import MOTHERS_ONLY
 from fertsql.tabulate import coverage, kit
-from fertsql.tabulate.options import Years, choice
 from fertsql.tabulate.traits import BIRTH_TRAITS
 
 SEGMENTS = kit.Bins((0, 1, 3, 6, 12, 24, 36, 48, 60), "months of age", unit=1)
@@ -34,7 +33,7 @@ MotherAges = Annotated[
 def mortality(
     survey: kit.Dataset,
     *,
-    years: Years = None,
+    years: kit.Years = None,
     ages: MotherAges = None,
     cohort: Annotated[bool, "Follow the children who were born in the window."] = False,
     rule: Annotated[
@@ -72,7 +71,7 @@ def mortality(
             "Earlier periods include only the children of younger mothers.",
             "--same-ages keeps mothers of the same ages in each.",
         )
-    table = _LifeTable.choose(survey, choice("rule", rule), cohort=cohort)
+    table = _LifeTable.choose(survey, kit.choice("rule", rule), cohort=cohort)
     cells = table.tabulate(request, by_mother_age=mothers is not None)
     rows = {}
     if mothers:

@@ -10,7 +10,6 @@ from fertsql.base import messages
 from fertsql.base.errors import UnsupportedError
 from fertsql.schema.requirements import DENOMINATOR_NEEDS, Need
 from fertsql.tabulate import coverage, kit, status_rows
-from fertsql.tabulate.options import choice
 from fertsql.tabulate.population import Population
 
 Denominator = Annotated[
@@ -28,7 +27,7 @@ def request_for(
     needs: Iterable[Need],
     denominator: str | None,
 ) -> kit.Request:
-    population = Population(denominator=choice("need_denominator", denominator))
+    population = Population(denominator=kit.choice("need_denominator", denominator))
     needs = [*needs, *DENOMINATOR_NEEDS[population.denominator]]
     request = kit.Request.parse(survey, options, what, needs=needs)
     request.attrs["denominator"] = population.who

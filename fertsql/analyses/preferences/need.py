@@ -13,7 +13,6 @@ from fertsql.base.errors import UnsupportedError, listing
 from fertsql.schema.need import MET, STATUSES, UNMET
 from fertsql.schema.requirements import NEED_INPUTS, NO_BIRTHS, WHOLE_HISTORY, Need
 from fertsql.tabulate import kit, status_rows
-from fertsql.tabulate.options import choice
 
 _SUMS = {
     **{status: kit.Sum(status) for status in (*UNMET, *MET, answers.NOT_ASKED)},
@@ -48,7 +47,7 @@ def need(
     the users of any method and of modern methods, over the demand. Women who gave no answer are
     `missing`, and stay in the denominator.
     """
-    unmarried = choice("need_denominator", denominator) != "married"
+    unmarried = kit.choice("need_denominator", denominator) != "married"
     if unmarried and (survey.audit.counts["only_married_asked"] or survey.ever_married_sample):
         raise UnsupportedError(
             "This survey did not ask all its unmarried women about their need for family planning.",

@@ -13,8 +13,6 @@ from fertsql.numeric import life_tables
 from fertsql.numeric.arrays import cumulative
 from fertsql.schema.requirements import CLOCK_NEEDS
 from fertsql.tabulate import coverage, kit
-from fertsql.tabulate.bins import LAST_MONTH
-from fertsql.tabulate.options import SterilizationOptions
 
 _MOST = 0.8  # counting a smaller share of the unwanted births gets a warning
 
@@ -26,7 +24,7 @@ def unwanted(
     max_years: Annotated[
         int | None, "The years since the last wanted birth to count. Default: 25."
     ] = None,
-    **options: Unpack[SterilizationOptions],
+    **options: Unpack[kit.SterilizationOptions],
 ) -> pd.DataFrame:
     """Unwanted fertility of women who want no more, by years since the last wanted birth.
 
@@ -81,7 +79,7 @@ def _say_whose(cells: kit.Tabulation) -> None:
         "their first union and their last wanted birth."
     )
     if request.survey.has("wanted"):
-        sums = {"births": kit.Sum("births", kit.Bins((0, LAST_MONTH)))}
+        sums = {"births": kit.Sum("births", kit.Bins((0, kit.LAST_MONTH)))}
         if marked := kit.tabulate(request, "unwanted_changes", sums).sums["births"].totals.sum():
             share = request.attrs["share_counted"] = float(
                 cells.sums["births"].totals.sum() / marked

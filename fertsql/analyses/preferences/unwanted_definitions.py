@@ -11,7 +11,6 @@ from fertsql.base import messages
 from fertsql.schema.requirements import WHOLE_HISTORY, Need
 from fertsql.tabulate import kit, status_rows
 from fertsql.tabulate.known_columns import lacking
-from fertsql.tabulate.options import PopulationOptions
 from fertsql.tabulate.population import AT_RISK
 from fertsql.tabulate.subgroups import note_if_no_deaths
 
@@ -23,7 +22,9 @@ _EDGES = range(10)
 
 
 @kit.analysis
-def unwanted_definitions(survey: kit.Dataset, **options: Unpack[PopulationOptions]) -> pd.DataFrame:
+def unwanted_definitions(
+    survey: kit.Dataset, **options: Unpack[kit.PopulationOptions]
+) -> pd.DataFrame:
     """Per cent of mothers with an unwanted birth, by two definitions.
 
     Returns one row for all mothers, and one per number of living children. `above_ideal` have more

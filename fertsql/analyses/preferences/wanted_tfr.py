@@ -11,7 +11,6 @@ from fertsql.numeric import life_tables
 from fertsql.schema.requirements import WHOLE_HISTORY
 from fertsql.tabulate import kit
 from fertsql.tabulate.coverage import total_counts
-from fertsql.tabulate.options import choice
 from fertsql.tabulate.subgroups import note_if_no_deaths
 
 _BIRTHS = ("wanted", "doubtful", "non_numeric", "unwanted")
@@ -41,8 +40,8 @@ def wanted_tfr(
     The default window is the 36 months before each interview.
     """
     bins = kit.age_bins(ages)
-    rule = choice("non_numeric", non_numeric)
-    rules = {"non_numeric": rule, "convention": choice("convention", convention)}
+    rule = kit.choice("non_numeric", non_numeric)
+    rules = {"non_numeric": rule, "convention": kit.choice("convention", convention)}
     needs = ["ideal_children", WHOLE_HISTORY]
     request = kit.Request.parse(
         survey, options, "The wanted TFR", months=kit.AGE_MONTHS, ages_matter=False, needs=needs

@@ -11,7 +11,6 @@ from fertsql.numeric.arrays import ratio
 from fertsql.schema.requirements import WHOLE_HISTORY
 from fertsql.tabulate import coverage, kit
 from fertsql.tabulate.age_range import AgeRange
-from fertsql.tabulate.bins import LAST_MONTH
 from fertsql.tabulate.outcomes import warn_of_outcomes
 
 _EXACT_AGES = {f"percent_by_{age}": age for age in (15, 18, 20, 22, 25)}
@@ -36,7 +35,7 @@ def first_birth(
     warn_of_outcomes(request.breakdown)
     # No figure needs single years beyond those that a whole group has reached.
     oldest = max(*groups.starts, *_EXACT_AGES.values())
-    single = kit.Bins((*range(0, 12 * oldest + 1, 12), LAST_MONTH))
+    single = kit.Bins((*range(0, 12 * oldest + 1, 12), kit.LAST_MONTH))
     sums = {"mothers": kit.Sum("mothers", single), "women": kit.Sum("all_women")}
     cells = kit.tabulate(request, "first_birth_counts", sums, staged=True, factors=True)
     cells = cells.classed(groups.edges // 12)

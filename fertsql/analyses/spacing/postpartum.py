@@ -15,7 +15,6 @@ from fertsql.numeric import life_tables
 from fertsql.numeric.arrays import Floats, or_zero, ratio
 from fertsql.schema.requirements import MOTHER_IDS, MOTHERS_ONLY, Need
 from fertsql.tabulate import coverage, kit
-from fertsql.tabulate.thinness import FEW_WOMEN
 from fertsql.tabulate.traits import BIRTH_TRAITS
 
 STATUSES = ("amenorrheic", "abstaining", "insusceptible")  # the stages of postpartum_counts.sql
@@ -85,12 +84,12 @@ def _durations(cells: kit.Tabulation, statuses: tuple[str, ...]) -> pd.DataFrame
         return {
             "births": totals["births"].sum(axis=-1),
             "unweighted_births": cases.sum(axis=-1).astype(np.int64),
-            "flag": FEW_WOMEN.flags(3 * cases.mean(axis=-1)),
+            "flag": kit.FEW_WOMEN.flags(3 * cases.mean(axis=-1)),
         }
 
     smoothed = 3 * cells.sums["births"].counts.mean(axis=-1)
     cases = "unweighted births in six months"
-    coverage.warn_of_few(cells.request, None, smoothed, FEW_WOMEN.high, cases)
+    coverage.warn_of_few(cells.request, None, smoothed, kit.FEW_WOMEN.high, cases)
     result = kit.finished(
         cells,
         _median_and_mean,

@@ -8,7 +8,6 @@ from fertsql.analyses.sterilization import clocks
 from fertsql.base import messages
 from fertsql.numeric.arrays import Floats, or_zero, ratio
 from fertsql.tabulate import coverage, kit
-from fertsql.tabulate.options import SterilizationOptions
 
 _WHO = "woman in a union who is sterilized later"
 _MOST_UNMATCHED = 0.1  # the share of their exposure that may lack a comparison without a warning
@@ -26,7 +25,7 @@ def before_sterilization(
     look_back: Annotated[
         int | None, "The months before the gap in which a woman is observed. Default: 60."
     ] = None,
-    **options: Unpack[SterilizationOptions],
+    **options: Unpack[kit.SterilizationOptions],
 ) -> pd.DataFrame:
     """The fertility of sterilized women before their operation, relative to that of other women.
 

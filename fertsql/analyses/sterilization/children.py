@@ -9,9 +9,7 @@ from fertsql.analyses.sterilization import variables
 from fertsql.analyses.sterilization.variables import ALL, Category, Variable
 from fertsql.schema.requirements import WHOLE_HISTORY
 from fertsql.tabulate import kit, status_rows
-from fertsql.tabulate.options import PopulationOptions
 from fertsql.tabulate.population import EVER_MARRIED, status_need
-from fertsql.tabulate.thinness import FEW_WOMEN
 
 _UNION = "first_union_cmc"
 _VARIABLES = {
@@ -36,7 +34,7 @@ def children(
         "to the operation, or up to the interview for other women). 'NAME=EDGES' sets its "
         "classes. Default: all that the data allow.",
     ] = None,
-    **options: Unpack[PopulationOptions],
+    **options: Unpack[kit.PopulationOptions],
 ) -> pd.DataFrame:
     """Mean children ever born to sterilized and other women, by default the ever-married.
 
@@ -78,7 +76,7 @@ def _means(totals: kit.Totals) -> kit.Estimates:
 
 def _counts(totals: kit.Totals) -> dict[str, Any]:
     fewer = np.min([totals.unweighted(name) for name in _WOMEN], axis=0)
-    return totals.sizes(*_WOMEN) | {"flag": FEW_WOMEN.flags(fewer)}
+    return totals.sizes(*_WOMEN) | {"flag": kit.FEW_WOMEN.flags(fewer)}
 
 
 def _women(name: str) -> list[str]:

@@ -10,7 +10,6 @@ from fertsql.numeric import life_tables
 from fertsql.numeric.arrays import Floats, or_zero
 from fertsql.schema.requirements import Need
 from fertsql.tabulate import coverage, kit
-from fertsql.tabulate.bins import whole_number
 from fertsql.tabulate.population import EVERYONE, Population
 from fertsql.tabulate.subgroups import note_if_no_deaths
 from fertsql.tabulate.windows import default_months
@@ -26,7 +25,7 @@ class Clock:
 
     def bins(self, width: int = 1, last_year: int | None = None) -> kit.Bins:
         last = self.last_year if last_year is None else last_year
-        last = whole_number(
+        last = kit.whole_number(
             last, "--max-years", self.first_year + 1, catalog.limits("max_years")[1]
         )
         noun = None if self.name == "age" else self.noun
@@ -34,7 +33,7 @@ class Clock:
 
     def single_years(self, max_years: int | None) -> kit.Bins:
         last = self.last_year if max_years is None else max_years
-        return self.bins(1, whole_number(last, "--max-years", self.first_year + 1, 99))
+        return self.bins(1, kit.whole_number(last, "--max-years", self.first_year + 1, 99))
 
 
 MaxYears = Annotated[

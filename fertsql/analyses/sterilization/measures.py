@@ -19,7 +19,6 @@ from fertsql.numeric import decomposition, life_tables
 from fertsql.numeric.arrays import Floats, or_zero, ratio
 from fertsql.schema.requirements import CLOCK_NEEDS
 from fertsql.tabulate import coverage, kit
-from fertsql.tabulate.options import SterilizationOptions, listed
 
 Measure = Literal[
     "union_simple",
@@ -40,7 +39,7 @@ CRUDE, RELATIVE = "union_crude", "relative_fertility"
 MEASURES: tuple[str, ...] = tuple(name for name in get_args(Measure) if name != CRUDE)  # by default
 
 
-class MeasureOptions(SterilizationOptions, total=False):
+class MeasureOptions(kit.SterilizationOptions, total=False):
     """The assumption and the bins of the measures of births averted."""
 
     relative_fertility: Annotated[
@@ -159,7 +158,7 @@ class Plan:
 
     @classmethod
     def parse(cls, measure: str | Sequence[str] | None, options: MeasureOptions) -> "Plan":
-        asked = listed(measure) or MEASURES
+        asked = kit.listed(measure) or MEASURES
         measures = list(dict.fromkeys(choose("measure", name, get_args(Measure)) for name in asked))
         relative = _relative_fertility(options.get(RELATIVE))
         in_use = {clock_of(name) for name in measures}

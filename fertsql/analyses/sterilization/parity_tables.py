@@ -16,7 +16,6 @@ from fertsql.numeric.arrays import Floats
 from fertsql.tabulate import coverage, kit
 from fertsql.tabulate.bins import parse_edges
 from fertsql.tabulate.coverage import cell_counts
-from fertsql.tabulate.options import SterilizationOptions, choice
 
 FEWEST_PERSON_YEARS = 75
 WITHOUT = "_without_sterilization"
@@ -35,7 +34,7 @@ Intervals = Annotated[
 ]
 
 
-class ParityOptions(SterilizationOptions, total=False):
+class ParityOptions(kit.SterilizationOptions, total=False):
     """For the life tables of parity progression."""
 
     max_parity: MaxParity
@@ -147,7 +146,7 @@ def open_tables(survey: kit.Dataset, options: ParityOptions) -> tuple[ParityTabl
     cohort = options.get("cohort")
     macro = "cohort_parity_cells" if cohort else "parity_cells"
     needs = ("first_union_cmc",)
-    whose = choice("parity_denominator", given := options.get("denominator"))
+    whose = kit.choice("parity_denominator", given := options.get("denominator"))
     chosen = {**options, "denominator": whose}
     request = clocks.cohort_request(survey, chosen, "Parity progression", needs, macro=macro)
     request.population.warn_if_not_all(survey)

@@ -21,9 +21,7 @@ from fertsql.base.errors import listing
 from fertsql.numeric import least_squares
 from fertsql.numeric.arrays import Floats
 from fertsql.tabulate import kit, status_rows
-from fertsql.tabulate.options import PopulationOptions
 from fertsql.tabulate.population import AT_RISK, status_need
-from fertsql.tabulate.thinness import FEW_WOMEN
 
 _PAIR = 1000  # cross_products.sql puts the terms a <= b at the stage 1000 a + b
 _COEFFICIENT, _EXPLAINED = "coefficient", "variance_explained"
@@ -39,8 +37,8 @@ _WARNINGS = {
     "no coefficients there.",
     "absent": "Nobody is at these levels, which have no coefficient: {}.",
     "thin": (
-        f"Fewer than {FEW_WOMEN.low} women are at {{}}, so those coefficients and their standard "
-        "errors are unreliable."
+        f"Fewer than {kit.FEW_WOMEN.low} women are at {{}}, so those coefficients and their "
+        "standard errors are unreliable."
     ),
 }
 
@@ -54,7 +52,7 @@ def regression(
         "The covariates. Numbers enter as they are; labels, and classes written 'COLUMN=EDGES', "
         "enter as dummies against the first level.",
     ] = None,
-    **options: Unpack[PopulationOptions],
+    **options: Unpack[kit.PopulationOptions],
 ) -> pd.DataFrame:
     """The weighted linear regression of sterilized status (0 or 1) `on` covariates.
 
@@ -196,7 +194,7 @@ class _Model:
                     yield "reference" if term == terms[0] else "absent", name
                 elif np.isnan(value) and not adrift:
                     yield "collinear", name
-                elif behind < FEW_WOMEN.low:
+                elif behind < kit.FEW_WOMEN.low:
                     yield "thin", name
 
 

@@ -14,7 +14,6 @@ from fertsql.compiler.inputs import Key, derived_step
 from fertsql.compiler.query import Query
 from fertsql.compiler.trees import stored
 from fertsql.tabulate import kit
-from fertsql.tabulate.options import listed
 from fertsql.tabulate.subgroups import DERIVED, Subgroups, covariate
 
 CONSTANT, STATUS = 0, 1  # the terms that cross_products.sql gives a meaning
@@ -44,7 +43,7 @@ class Covariate:
 
 def find_covariates(survey: kit.Dataset, given: str | Sequence[str] | None) -> list[Covariate]:
     found: list[Covariate] = []
-    for text in listed(given):
+    for text in kit.listed(given):
         key = covariate(survey, text)
         if key.origin == "derived" and "=" not in text:
             key = replace(key, edges=())

@@ -9,7 +9,6 @@ from fertsql.analyses.sterilization import clocks
 from fertsql.analyses.sterilization.clocks import CLOCKS, MaxYears
 from fertsql.schema.requirements import CLOCK_NEEDS
 from fertsql.tabulate import coverage, kit
-from fertsql.tabulate.options import SterilizationOptions, choice
 
 
 @kit.analysis
@@ -21,14 +20,14 @@ def sterilized(
         "Years since first union (the default), years since the last wanted birth, or age.",
     ] = None,
     max_years: MaxYears = None,
-    **options: Unpack[SterilizationOptions],
+    **options: Unpack[kit.SterilizationOptions],
 ) -> pd.DataFrame:
     """The proportion sterilized at each exact year on a clock.
 
     Returns one row per year. `simple` is the proportion as it stands in the window; `synthetic` is
     what the window's rates lead to. The default window is the 60 months before each interview.
     """
-    chosen = CLOCKS[choice("clock", clock)]
+    chosen = CLOCKS[kit.choice("clock", clock)]
     bins = chosen.single_years(max_years)
     needs = ("sterilization_cmc", *CLOCK_NEEDS[chosen.name])
     what = f"The proportion sterilized by {chosen.noun}"

@@ -11,9 +11,7 @@ from fertsql.analyses.sterilization.variables import ALL, Category, Variable
 from fertsql.base import messages
 from fertsql.schema.requirements import LAST_WANTED, WHOLE_HISTORY
 from fertsql.tabulate import kit, status_rows
-from fertsql.tabulate.options import PopulationOptions
 from fertsql.tabulate.population import EVER_MARRIED, status_need
-from fertsql.tabulate.thinness import FEW_WOMEN
 
 _DATE = "sterilization_cmc"
 _MONTHS = (0, 1, 13, 25, 37, 49, 61)
@@ -39,7 +37,7 @@ def timing(
         "or last_wanted, the months since that birth. 'NAME=EDGES' sets its classes. Default: all "
         "that the data allow.",
     ] = None,
-    **options: Unpack[PopulationOptions],
+    **options: Unpack[kit.PopulationOptions],
 ) -> pd.DataFrame:
     """When women were sterilized, as per cent distributions; by default of the ever-married.
 
@@ -83,9 +81,9 @@ def timing(
 
     def counts(totals: kit.Totals) -> dict[str, Any]:
         columns = totals.sizes("women")
-        columns["flag"] = FEW_WOMEN.flags(totals.unweighted("base"))
+        columns["flag"] = kit.FEW_WOMEN.flags(totals.unweighted("base"))
         if divided:
-            columns["share_flag"] = FEW_WOMEN.flags(totals.unweighted("whole"))
+            columns["share_flag"] = kit.FEW_WOMEN.flags(totals.unweighted("whole"))
         return columns
 
     labels = variables.row_labels(rows)

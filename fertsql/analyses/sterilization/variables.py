@@ -13,7 +13,6 @@ from fertsql.schema.requirements import Need
 from fertsql.tabulate import kit
 from fertsql.tabulate.bins import parse_edges
 from fertsql.tabulate.known_columns import lacking
-from fertsql.tabulate.options import listed
 
 ALL = "all"
 _LARGEST_EDGE = 3000
@@ -38,7 +37,7 @@ def choose_variables(
 ) -> dict[str, Variable]:
     """Those given as 'NAME' or 'NAME=EDGES', or else all that the data allow."""
     chosen = {}
-    for text in listed(given):
+    for text in kit.listed(given):
         name, split, edges = str(text).partition("=")
         name = choose("variable", name, known)
         if name in chosen:
