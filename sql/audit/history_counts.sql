@@ -30,13 +30,16 @@ earlier AS (
     WHERE live_births.end_cmc < fieldwork.first_cmc - 84
 ),
 
+-- DuckDB can spill this list to disk, which it fails to do for a NOT EXISTS over the pregnancies.
+mothers AS (
+    SELECT DISTINCT woman_id FROM pregnancies
+),
+
 childless AS (
     SELECT count(*) AS never_pregnant
     FROM women
-    WHERE NOT EXISTS (
-        SELECT 1 FROM pregnancies
-        WHERE pregnancies.woman_id = women.woman_id
-    )
+    LEFT JOIN mothers ON women.woman_id = mothers.woman_id
+    WHERE mothers.woman_id IS NULL
 )
 
 SELECT
