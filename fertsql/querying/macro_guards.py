@@ -1,6 +1,7 @@
 """The mistakes that a macro refuses and the faults that it warns of, each as a call of a step."""
 
 from collections.abc import Collection, Iterable, Iterator, Mapping
+from itertools import groupby
 from typing import Any
 
 from sqlglot import exp
@@ -9,7 +10,7 @@ from fertsql import schema
 from fertsql.analyses.sterilization.measures import clock_of
 from fertsql.compiler import catalog
 from fertsql.compiler.constants import literal
-from fertsql.querying.macro_inputs import argument, arguments, call
+from fertsql.querying.macro_inputs import argument, arguments, call, named
 from fertsql.schema.requirements import (
     ALL_WOMEN,
     BIRTHS,
@@ -23,6 +24,7 @@ from fertsql.schema.requirements import (
     WHOLE_HISTORY,
     Need,
     alternatives,
+    unmet,
 )
 from fertsql.tabulate.population import Population
 
@@ -58,9 +60,9 @@ def refusals(name: str) -> Iterator[exp.Anonymous]:
     needs, parts = _needs(name), _parts(name)
     if macro.audited:
         yield call("refuse_women", factors=_factors_enter(name), needs=_listed(parts))
-    for need, when in needs.items():
-        if any(one in _columns() for one in alternatives(need)):
-            yield _need_guard(need, when)
+    of_columns = (need for need in needs if unmet([need], ()))
+    for tables, alike in groupby(of_columns, _tables_of):
+        yield _need_guard(tables, {need: needs[need] for need in alike})
     if macro.audited:
         touched = {one for need in needs for one in alternatives(need)}
         touched |= {"sterilization_cmc"} if "operations" in declared else set()
@@ -108,10 +110,6 @@ def _parts(name: str) -> dict[str, exp.Expr]:
         elif tests:
             found[part] = exp.or_(*tests)
     return found
-
-
-def _columns() -> set[str]:
-    return schema.needs_met({name: table.columns for name, table in schema.REGISTRY.items()})
 
 
 def _needs(name: str) -> dict[Need, exp.Expr]:
@@ -172,15 +170,34 @@ def _argument_guards(name: str, declared: catalog.Parameter) -> Iterator[exp.Ano
             yield call("refuse_number", **given, whole=literal(declared.type == "integer"))
 
 
-def _need_guard(need: Need, when: exp.Expr) -> exp.Anonymous:
-    places = [schema.place_of(name) for name in alternatives(need)]
-    tables = sorted({"plain_women" if table == "women" else table for table, _ in places})
+def _tables_of(need: Need) -> list[str]:
+    tables = {schema.place_of(name)[0] for name in alternatives(need)}
+    return sorted("plain_women" if table == "women" else table for table in tables)
+
+
+def _need_guard(tables: list[str], needs: Mapping[Need, exp.Expr]) -> exp.Anonymous:
+    """One check of all these needs, whose columns are in the same tables."""
+    columns = {need: [schema.place_of(name)[1] for name in alternatives(need)] for need in needs}
+    wanted = [
+        named(
+            names=literal(columns[need]),
+            label=literal(" or ".join(alternatives(need))),
+            needed=when,
+            advice=literal(_IN_CALENDAR if need == "outcome" else ""),
+        )
+        for need, when in needs.items()
+    ]
+    read = [
+        exp.case().when(when, literal(name)).else_(literal("woman_id"))
+        for need, when in needs.items()
+        for name in columns[need]
+    ]
     return call(
         "refuse_missing",
         one=exp.column(tables[0]),
         other=exp.column(tables[-1]),
-        names=literal([column for _, column in places]),
-        label=literal(" or ".join(alternatives(need))),
-        needed=when,
-        advice=literal(_IN_CALENDAR if need == "outcome" else ""),
+        two_tables=literal(len(tables) > 1),
+        any_needed=exp.or_(*dict.fromkeys(needs.values())),
+        wanted=literal([exp.Struct(expressions=fields) for fields in wanted]),
+        names=literal(list(dict.fromkeys(read))),
     )

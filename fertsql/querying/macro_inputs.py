@@ -59,9 +59,12 @@ def tables_read(macro: catalog.Macro) -> list[str]:
 
 
 def call(step: str, **given: exp.Expr) -> exp.Anonymous:
-    """step(name := value, ...)"""
-    named = [exp.PropertyEQ(this=exp.to_identifier(k), expression=v) for k, v in given.items()]
-    return exp.Anonymous(this=step, expressions=named)
+    return exp.Anonymous(this=step, expressions=named(**given))
+
+
+def named(**given: exp.Expr) -> list[exp.Expr]:
+    """name := value, ..."""
+    return [exp.PropertyEQ(this=exp.to_identifier(k), expression=v) for k, v in given.items()]
 
 
 def macro_inputs(factor_columns: Sequence[str]) -> dict[str, exp.Expr]:

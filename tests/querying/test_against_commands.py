@@ -137,4 +137,4 @@ def test_one_womans_exposure_is_split_at_her_birthday():
 
 @pytest.mark.slow
 def test_the_script_is_short():
-    assert len(fertsql.macros().splitlines()) <= 8700
+    assert len(fertsql.macros().splitlines()) <= 8200
