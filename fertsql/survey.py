@@ -226,7 +226,7 @@ def open_for(
         dataset = Dataset(tables, source, threads=threads, inputs=[*data, mapping, engine])
         if rescale is not None:
             dataset.find("survey")
-            rescaling.rescale(tables, rescale, weighted=dataset.has("weight"))
+            source.rescaled = rescaling.rescale(tables, rescale, weighted=dataset.has("weight"))
         on_failure.pop_all()
     dataset.opening = said
     return Survey(dataset)

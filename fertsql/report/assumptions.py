@@ -54,15 +54,17 @@ _AVERTED = (
     "observation, and vasectomies are not counted.",
 )
 _FURTHER = {
+    "impact": (
+        "Impact",
+        "Women remember their use of each month. Without a method, users would have the birth rate "
+        "of women who have just stopped one. In simulations, that was too low by up to about a "
+        "fifth. A birth that was conceived during use counts against the method. FP2030's "
+        "pregnancies averted take one rate of pregnancy for all users of modern methods.",
+    ),
     "averted_by_method": (
-        "Contraceptive methods",
-        "Women remember their use of each month. Without their method, users would have had the "
-        "birth rate of the women whom they are compared with. A birth that was conceived during "
-        "use counts against the method. Non-users include women who are unlikely to conceive, so "
-        "the truth can lie above the whole range. A comparison with all other women gives less, "
-        "because many of those use another method. This report does not compare users with former "
-        "users, who are women who have just stopped a method; the command impact does. In "
-        "simulations, that comparison was always too low, by up to about a fifth.",
+        "Births averted by each method",
+        "These are births per woman over her life, and compare users with non-users or with all "
+        "other women. Both are usually too low. Quote the impact in a year instead.",
     ),
     "mortality": (
         "Child mortality",
@@ -114,7 +116,7 @@ def listed(
     stated += [
         entry for name, entry in _FURTHER.items() if name in found and not found[name].reason
     ]
-    if (averted := found["averted"].result) is not None:
+    if "averted" in found and (averted := found["averted"].result) is not None:
         clocks = dict.fromkeys(map(clock_of, averted["measure"]))
         stated += [_AVERTED, *(_CLOCKS[clock] for clock in clocks), _KINDS, _SOURCES]
     return stated

@@ -2,10 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import pandas as pd
-
-from fertsql.report.origin import Origin
 
 
 @dataclass(frozen=True)
@@ -35,6 +34,7 @@ class Exhibit:
     notes: list[str] = field(default_factory=list)
     reason: str = ""
     legend: Sequence[tuple[str, str]] = ()  # of the sheet's columns
+    drawn: pd.DataFrame | None = None
 
 
 @dataclass(frozen=True)
@@ -43,15 +43,48 @@ class Section:
     title: str
     introduction: str
     exhibits: Sequence[Exhibit]
-    key_results: Sequence[str] = ()
+
+
+class Tile(NamedTuple):
+    label: str
+    value: str
+    interval: str
+    caution: str
+
+
+class Chart(NamedTuple):
+    caption: str
+    result: pd.DataFrame
+
+
+class Passage(NamedTuple):
+    title: str
+    sentences: Sequence[str]
+    charts: Sequence[Chart]
+
+
+@dataclass(frozen=True)
+class Brief:
+    tiles: Sequence[Tile]
+    surveys: PrintedTable | None  # a pool has this in their place
+    passages: Sequence[Passage]
+    subgroups: PrintedTable | None
+    lacking: str  # the subjects that the data cannot answer
+    cautions: Sequence[str]
+    printed_cautions: Sequence[str]  # as many as two pages hold
+    crowded: bool  # whether it needs small print
 
 
 @dataclass(frozen=True)
 class Document:
-    origin: Origin
+    title: str
+    name: str  # of the survey
+    simulated: bool
     sample: str
     condition: str  # which women --where chose, or nothing
-    caveats: Sequence[str]  # of the key results
+    intervals: bool
+    brief: Brief
+    pooling: str  # what the sections do with several surveys, or nothing
     sections: Sequence[Section]
     assumptions: Sequence[tuple[str, str]]
     about: Sequence[tuple[str, str]]

@@ -6,12 +6,13 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from fertsql.plots import words
+from fertsql.report.phrases import groups
 
 
 class Column(NamedTuple):
     header: str
     name: str
-    decimals: int = 2
+    decimals: int | None = 2
     scale: float = 1
     interval: bool = True
 
@@ -27,8 +28,15 @@ class Layout(NamedTuple):
         return self.label is _period
 
 
-def _main_methods(result: pd.DataFrame) -> Any:
-    return result["method"].isin(["sterilized", "any_method", "modern_methods"])
+def _used_or_total(result: pd.DataFrame) -> Any:
+    """Subgroups have only the totals. The sheet has every method."""
+    totals = ["all", "modern", "any_method", "modern_methods", *["sterilized"] * _alone(result)]
+    single = result["kind"] == "method" if "kind" in result else True
+    return result["method"].isin(totals) | (single & (groups(result) in ([], ["survey"])))
+
+
+def _alone(result: pd.DataFrame) -> bool:
+    return set(result["method"]) == {"sterilized"}
 
 
 def _measure(row: Any) -> str:
@@ -37,7 +45,7 @@ def _measure(row: Any) -> str:
 
 
 def _method(row: Any) -> str:
-    return words.name(row["method"])
+    return words.name("modern_methods" if row["method"] == "modern" else row["method"])
 
 
 def _period(row: Any) -> str:
@@ -48,8 +56,9 @@ def _in_sample(what: str, name: str) -> Column:
     return Column(f"{what} in the sample", f"unweighted_{name}", 0, interval=False)
 
 
-def _used_in_last_month(result: pd.DataFrame) -> Any:
-    return (result["unweighted_users"] > 0) & (result["month"] == result["month"].max())
+def _unprinted(result: pd.DataFrame) -> Any:
+    """A plot shows these rows."""
+    return pd.Series(False, result.index)
 
 
 _WITHOUT = "_without_sterilization"
@@ -80,6 +89,7 @@ LAYOUTS = {
             Column("Births per woman, at the ages seen in every year", "tfr"),
             _in_sample("Woman-years", "person_years"),
         ],
+        _unprinted,
     ),
     "change": Layout(
         "Ages",
@@ -108,7 +118,28 @@ LAYOUTS = {
             Column("Women (%)", "percent", 1),
             Column("Sample size (women)", "unweighted_women", 0, interval=False),
         ],
-        lambda result: _main_methods(result) | (not words.keys(result)),
+        _used_or_total,
+    ),
+    "need": Layout(
+        "",
+        lambda _: "",
+        [
+            Column("Unmet need (%)", "unmet", 1),
+            Column("For spacing (%)", "unmet_spacing", 1, interval=False),
+            Column("For limiting (%)", "unmet_limiting", 1, interval=False),
+            Column("Met need (%)", "met", 1),
+            Column("Demand satisfied by modern methods (%)", "satisfied_modern", 1),
+        ],
+    ),
+    "impact": Layout(
+        "Method",
+        _method,
+        [
+            Column("Users", "users", None, interval=False),
+            Column("Births averted", "births_averted", None),
+            Column("Pregnancies averted, by FP2030's convention", "pregnancies_averted", None),
+        ],
+        _used_or_total,
     ),
     "sterilized": Layout(
         "Years",
@@ -179,17 +210,17 @@ LAYOUTS = {
             Column("Switched method (%)", "switched", 1),
             _in_sample("Episodes", "episodes"),
         ],
-        lambda result: result["any_reason"].notna(),
+        lambda result: _used_or_total(result) & result["any_reason"].notna(),
     ),
     "method_use": Layout(
         "Method",
         _method,
         [Column("Women (%)", "percent", 1), _in_sample("Users", "users")],
-        _used_in_last_month,
+        _unprinted,
     ),
     "first_birth": Layout(
-        "",
-        lambda _: "",
+        "Age now",
+        words.ages,
         [
             Column("Median age (years)", "median_age", 1),
             Column("Had a birth before 18 (%)", "percent_by_18", 1),

@@ -5,6 +5,7 @@ import re
 import shlex
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from numbers import Real
 from pathlib import PureWindowsPath
 from typing import Any
 
@@ -60,7 +61,18 @@ def _last_part(path: Any) -> str:
     return PureWindowsPath(redact(os.fspath(path))).name or "."  # which knows both separators
 
 
+def _population(given: Any) -> Any:
+    """Numbers stay. A file keeps only its name, and a table is not repeated."""
+    if isinstance(given, list | tuple):
+        return list(map(_population, given))
+    if isinstance(given, str | os.PathLike):
+        return given if "=" in str(given) else _last_part(given)
+    return given if isinstance(given, Real | dict) else "TABLE"
+
+
 def _public(options: Mapping[str, Any]) -> dict[str, Any]:
     shown = {name: value for name, value in options.items() if name not in _NOT_RESULTS}
     shown |= {name: _last_part(shown[name]) for name in _PATHS if name in shown}
+    if "population" in shown:
+        shown["population"] = _population(shown["population"])
     return shown | ({"engine": "URL"} if "engine" in shown else {})

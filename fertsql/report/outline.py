@@ -5,14 +5,12 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from fertsql.base.messages import Topic
-from fertsql.report import family_sentences as family
-from fertsql.report import method_sentences as methods
+from fertsql.plots import words
 from fertsql.report import sentences
-from fertsql.report.findings import SELECTION
 
+AVERTED_CHANGE = "the change in births averted"  # it has a sentence, and no table
+SELECTION = "selection"
 Says = Callable[[pd.DataFrame], list[str]]
-_MOST_WATERFALLS = 4
 
 
 def _nothing(_: pd.DataFrame) -> list[str]:
@@ -27,24 +25,15 @@ def _whole(result: pd.DataFrame) -> pd.DataFrame:
     return result
 
 
-def _if_several(result: pd.DataFrame) -> pd.DataFrame | None:
-    return result if len(result) > 1 else None
-
-
-def _few_waterfalls(result: pd.DataFrame) -> pd.DataFrame:
-    if (result["span"] == "total").sum() > _MOST_WATERFALLS:
-        return result[result["measure"].isin(result["measure"].head(1))]
-    return result
+def _if_grouped(result: pd.DataFrame) -> pd.DataFrame | None:
+    """The brief has the plot of all women."""
+    return result if words.keys(result) else None
 
 
 class Part(NamedTuple):
     title: str  # also the name of its sheet, so at most 31 characters
     says: Says = _nothing
-    subgroups: Says = _nothing
-    adds: Says = _nothing  # sentences that are never key results
-    key: bool = False
     drawn: Callable[[pd.DataFrame], pd.DataFrame | None] = _never  # what is worth a figure
-    restated: Topic | None = None  # that of the notes which its sentences replace
 
 
 class Subject(NamedTuple):
@@ -61,19 +50,10 @@ OUTLINE = [
         "The total fertility rate is the number of children that a woman would bear from age 15 "
         "to 49 at the period's birth rates.",
         {
-            "tfr": Part(
-                "Total fertility",
-                sentences.fertility,
-                sentences.fertility_by_subgroup,
-                sentences.childbearing,
-                key=True,
-                drawn=_if_several,
-            ),
-            "asfr": Part("Fertility by age", drawn=_whole),
-            "trend": Part(
-                "Trend", sentences.trend, adds=sentences.trend_method, key=True, drawn=_whole
-            ),
-            "change": Part("Change between periods", sentences.change, key=True),
+            "tfr": Part("Total fertility"),
+            "asfr": Part("Fertility by age", drawn=_if_grouped),
+            "trend": Part("Trend", sentences.trend_with_method, drawn=_whole),
+            "change": Part("Change between periods", sentences.change),
         },
     ),
     Subject(
@@ -81,9 +61,9 @@ OUTLINE = [
         "First births and birth spacing",
         "",
         {
-            "first_birth": Part("Age at first birth", family.first_birth),
-            "birth_intervals": Part("Birth intervals", family.birth_intervals),
-            "postpartum": Part("The months after a birth", family.postpartum),
+            "first_birth": Part("Age at first birth"),
+            "birth_intervals": Part("Birth intervals"),
+            "postpartum": Part("The months after a birth"),
         },
     ),
     Subject(
@@ -91,68 +71,55 @@ OUTLINE = [
         "Parity progression",
         "A progression ratio is the share of women with a given number of births who would have "
         "another within ten years, at the period's rates. The first is counted from first union.",
-        {"ppr": Part("Progression ratios", sentences.progression, drawn=_whole)},
+        {"ppr": Part("Progression ratios")},
     ),
     Subject(
         "methods",
-        "Contraceptive methods",
-        "These results come from each woman's month-by-month record of contraceptive use. Births "
-        "averted are those that users would have had at the birth rates of comparable women. The "
-        "choice of those women can matter more than sampling error, so quote the range, and not "
-        "one figure. Do not rank methods whose figures are close.",
+        "Use of contraception, and need",
+        "Use and need are those at the interview. Discontinuation and use month by month come from "
+        "each woman's calendar, in which she may forget earlier use.",
         {
-            "averted_by_method": Part(
-                "Births averted by each method",
-                methods.averted,
-                key=True,
-                drawn=_whole,
-                restated="meaning",
-            ),
-            "discontinuation": Part(
-                "Discontinuation", methods.discontinuation, key=True, drawn=_whole
-            ),
-            "method_use": Part("Use month by month", methods.use, drawn=_whole),
+            "prevalence": Part("Prevalence"),
+            "need": Part("Need for family planning"),
+            "discontinuation": Part("Discontinuation"),
+            "method_use": Part("Use month by month", drawn=_whole),
+        },
+    ),
+    Subject(
+        "impact",
+        "Impact of contraception",
+        "How many more births would there be in a year if users had no method at all? The answer "
+        "takes users to be as fertile as former users: women who have just stopped a method. Do "
+        "not rank methods whose figures are close.",
+        {
+            "impact": Part("Impact in a year"),
+            "averted_by_method": Part("Births averted by each method"),
         },
     ),
     Subject(
         "sterilization",
-        "Contraceptive prevalence and sterilization",
+        "Sterilization",
         "Women count as sterilized if they have had an operation for contraceptive reasons.",
         {
-            "prevalence": Part(
-                "Prevalence",
-                sentences.prevalence,
-                sentences.prevalence_by_subgroup,
-                key=True,
-                restated="denominator",
-            ),
-            "sterilized": Part("Proportion sterilized", sentences.sterilized, drawn=_whole),
-            "timing": Part("Age at the operation", sentences.timing),
+            "sterilized": Part("Proportion sterilized"),
+            "timing": Part("Age at the operation"),
         },
     ),
     Subject(
         "averted",
-        "Births averted by sterilization",
-        "Births averted are those that sterilized women would have had at the birth rates of "
-        "comparable women who are not sterilized. Each measure chooses those women differently, "
-        "as the assumptions set out.",
+        "What sterilization adds to other methods",
+        "How many more births would a woman have in her life if there were no sterilization, but "
+        "the other methods remained? Sterilized women are compared with other women, including "
+        "users of other methods. So this is not the impact of contraception, in which they would "
+        "have no method at all. The assumptions set out each measure.",
         {
-            "averted": Part(
-                "Births averted by each measure",
-                sentences.averted,
-                sentences.averted_by_subgroup,
-                sentences.measures,
-                key=True,
-                drawn=_whole,
-            ),
-            SELECTION: Part("If sterilized women differ", sentences.selection, key=True),
+            "averted": Part("Births averted by each measure", sentences.averted),
+            SELECTION: Part("If sterilized women differ", sentences.selection),
             "before_sterilization": Part(
-                "Fertility before the operation",
-                sentences.before_operation,
-                restated="meaning",
+                "Fertility before the operation", sentences.before_operation
             ),
             "decompose": Part(
-                "What changed fertility", sentences.decomposition, drawn=_few_waterfalls
+                "What changed fertility",
             ),
         },
     ),
@@ -161,16 +128,9 @@ OUTLINE = [
         "Mortality",
         "",
         {
-            "mortality": Part(
-                "Child mortality",
-                family.child_mortality,
-                family.child_mortality_by_subgroup,
-                key=True,
-                drawn=_if_several,
-            ),
-            "perinatal": Part("Perinatal mortality", family.perinatal),
-            "adult_mortality": Part("Adult mortality", family.adult_mortality, key=True),
+            "mortality": Part("Child mortality", sentences.child_mortality),
+            "perinatal": Part("Perinatal mortality"),
+            "adult_mortality": Part("Adult mortality", sentences.adult_mortality),
         },
     ),
 ]
-PARTS = {method: part for subject in OUTLINE for method, part in subject.parts.items()}

@@ -1,12 +1,13 @@
 """The pieces that the report's sentences are built from."""
 
 from collections.abc import Iterable
+from math import floor, log10
 from typing import Any
 
 import pandas as pd
 
+from fertsql.base.results import column_label
 from fertsql.plots import words
-from fertsql.schema.titles import DHS_TITLES
 
 INCOMPLETE = "\N{DAGGER}"
 CAUTIONS = {
@@ -19,13 +20,31 @@ MOST_NAMED = 4
 _INTERVAL = "95% interval "
 
 
-def joined(parts: Iterable[str]) -> str:
+def joined(parts: Iterable[str], word: str = "and") -> str:
     *first, last = parts
-    return f"{', '.join(first)} and {last}" if first else last
+    return f"{', '.join(first)} {word} {last}" if first else last
 
 
 def counted(count: int, one: str, many: str, none: str = "") -> str:
     return f"{count:,} {one if count == 1 else many}" if count else none or f"no {many}"
+
+
+def number(value: float, decimals: int | None) -> str:
+    """With no `decimals`, to three significant digits, as in 67.6, 548,000 and 15.9 million."""
+    if decimals is not None:
+        return words.number(value, decimals)
+    if abs(value := float(f"{value:.3g}")) >= 1e6:
+        return f"{number(value / 1e6, None)}\N{NO-BREAK SPACE}million"
+    return words.number(value, max(0, 2 - floor(log10(max(abs(value), 1)))))
+
+
+def incomplete(row: Any) -> bool:
+    """Whether a total leaves out ages or durations at which no woman was observed."""
+    return bool(row.get("empty_bins", 0) > 0 and row.get("flag") != "empty")
+
+
+def caution(row: Any) -> str:
+    return CAUTIONS.get(row.get("flag"), "")
 
 
 def bounds(row: Any, column: str) -> tuple[float, float]:
@@ -34,11 +53,11 @@ def bounds(row: Any, column: str) -> tuple[float, float]:
     return row[low], row[high]
 
 
-def limits(row: Any, column: str, decimals: int, scale: float = 1, unit: str = "") -> str:
+def limits(row: Any, column: str, decimals: int | None, scale: float = 1, unit: str = "") -> str:
     """'3.5 to 3.8'; '31 or more' if there is no upper limit; nothing if there is neither."""
     ends = [scale * end if pd.notna(end) else None for end in bounds(row, column)]
     low, high = (
-        "" if end is None else words.number(end, decimals) + unit
+        "" if end is None else number(end, decimals) + unit
         for end in (ends[::-1] if scale < 0 else ends)
     )
     if low and high:
@@ -46,60 +65,48 @@ def limits(row: Any, column: str, decimals: int, scale: float = 1, unit: str = "
     return f"{low} or more" if low else f"{high} or less" if high else ""
 
 
-def figure(row: Any, column: str, decimals: int = 2, unit: str = "", scale: float = 1) -> str:
+def figure(
+    row: Any, column: str, decimals: int | None = 2, unit: str = "", scale: float = 1
+) -> str:
     """'3.68 births per woman (95% interval 3.53 to 3.84)'."""
     ends = limits(row, column, decimals, scale, "%" if unit.startswith("%") else "")
-    mark = INCOMPLETE if row.get("empty_bins", 0) > 0 else ""
-    asides = [_INTERVAL + ends] if ends else []
-    asides += [CAUTIONS[row["flag"]]] if row.get("flag") in CAUTIONS else []
-    value = words.number(scale * row[column], decimals)
-    return f"{value}{mark}{unit}" + (f" ({'; '.join(asides)})" if asides else "")
+    asides = list(filter(None, (ends and _INTERVAL + ends, caution(row))))
+    value = number(scale * row[column], decimals) + INCOMPLETE * incomplete(row)
+    return f"{value}{unit}" + (f" ({'; '.join(asides)})" if asides else "")
 
 
-def brief(sentence: str) -> str:
+def shortened(sentence: str) -> str:
     """Only a sentence's first interval needs to say what it is."""
     before, named, after = sentence.partition(f"({_INTERVAL}")
     return before + named + after.replace(f"({_INTERVAL}", "(")
 
 
-def by_subgroup(
-    lead: str, result: pd.DataFrame, column: str, *, introduce: bool = True, **how: Any
-) -> list[str]:
-    """The subgroups' figures in the last period; of many, the lowest and the highest."""
-    keys = [key for key in words.keys(result) if key != "period"]
-    every = latest(result)
-    rows = every.dropna(subset=column)
-    if not keys or rows.empty:
-        return []
-    named = list(zip(words.subgroups(rows, keys), rows.to_dict("records"), strict=True))
-    many = len(named) > MOST_NAMED
-    if many:
+def groups(result: pd.DataFrame) -> list[str]:
+    return [key for key in words.keys(result) if key != "period"]
+
+
+def figures(rows: pd.DataFrame, column: str, **how: Any) -> str:
+    """Each row's figure with its subgroup, if it has one; of many, the lowest and the highest."""
+    names = words.subgroups(rows, groups(rows))
+    named = list(zip(names, rows.to_dict("records"), strict=True))
+    if many := len(named) > MOST_NAMED:
         named = sorted(named, key=lambda pair: pair[1][column])[:: len(named) - 1]
+    place = " in {}" if groups(rows) == ["survey"] else " for “{}”" * bool(groups(rows))
     parts = [
-        f"{figure(row, column, **_unit_once(how, at))} for “{name}”"
+        figure(row, column, **_unit_once(how, at)) + place.format(name)
         for at, (name, row) in enumerate(named)
     ]
-    when = f", in {window(result, named[0][1])}" if "period" in words.keys(rows) else ""
-    which = f" The groups are by {joined(map(_title, keys))}." * introduce
-    if lacking := len(every) - len(rows):
-        which += f" There is no figure for {counted(lacking, 'other group', 'other groups')}."
-    return [brief(f"{lead} {'between ' if many else ''}{joined(parts)}{when}.") + which]
+    return shortened("between " * many + joined(parts))
 
 
-def _title(key: str) -> str:
-    title = DHS_TITLES.get(key.lower())
-    return f"{title} ({key})" if title else words.text(key)
+def grouped(result: pd.DataFrame, sentence: str) -> str:
+    """The sentence, opened by what makes the subgroups."""
+    labels = [words.text(column_label(result, key)) for key in groups(result)]
+    return f"By {joined(map(_in_sentence, labels))}, {_in_sentence(sentence)}"
 
 
-def by_period(lead: str, result: pd.DataFrame, column: str, **how: Any) -> list[str]:
-    rows = known(result, column)
-    if len(rows) > MOST_NAMED:
-        rows = [rows[0], rows[-1]]
-    parts = [
-        f"{figure(row, column, **_unit_once(how, at))} in {window(result, row)}"
-        for at, row in enumerate(rows)
-    ]
-    return [brief(f"{lead} {joined(parts)}.")] if parts else []
+def _in_sentence(text: str) -> str:
+    return text if text[1:2].isupper() else text[:1].lower() + text[1:]
 
 
 def _unit_once(how: dict[str, Any], place: int) -> dict[str, Any]:
@@ -140,4 +147,4 @@ def latest(result: pd.DataFrame) -> pd.DataFrame:
 
 def overall(result: pd.DataFrame, column: str) -> list[Any]:
     """The latest period's rows that have this estimate; none if the result is by subgroup."""
-    return [] if set(words.keys(result)) - {"period"} else known(latest(result), column)
+    return [] if groups(result) else known(latest(result), column)

@@ -1,15 +1,17 @@
 """Results as tables to read: few columns, plain headings, rounded, each with its interval."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
+from fertsql.base.results import column_label
 from fertsql.plots import words
 from fertsql.report.document import PrintedTable, Row
+from fertsql.report.indicators import Indicator
 from fertsql.report.layouts import LAYOUTS, SLOPES, Column
-from fertsql.report.phrases import CAUTIONS, INCOMPLETE, limits
+from fertsql.report.phrases import INCOMPLETE, caution, groups, incomplete, limits, number
 
 MOST_ROWS = 400
 EVERYONE = "Overall"
@@ -20,20 +22,17 @@ def table(kind: str, results: Sequence[pd.DataFrame]) -> PrintedTable:
     layout = SLOPES if kind == "trend" and words.keys(results[-1]) else LAYOUTS[kind]
     columns = [c for c in layout.columns if any(_has(r, c.name) for r in results)]
     columns = [_fitted(column, results) for column in columns]
-    rows, incomplete = [], False
+    rows, daggers = [], False
     for result in results:
         shown = result[layout.keep(result)] if layout.keep else result
-        if kind == "averted_by_method":
-            shown = _rankings(shown)
-        keys = [key for key in words.keys(shown) if key != "period" or not layout.of_periods]
-        groups = words.subgroups(shown, keys, named=True)
+        keys = groups(shown) if layout.of_periods else words.keys(shown)
+        names = words.subgroups(shown, keys, named=True)
         if result is not results[-1]:
-            groups = [", ".join(filter(None, (EVERYONE, group))) for group in groups]
-        for group, row in zip(groups, shown.to_dict("records"), strict=True):
-            incomplete |= _incomplete(row)
+            names = [", ".join(filter(None, (EVERYONE, name))) for name in names]
+        for name, row in zip(names, shown.to_dict("records"), strict=True):
+            daggers |= incomplete(row)
             values = [_cell(row, column) for column in columns]
-            heading = ", ".join(filter(None, (group, _heading(result, row))))
-            rows.append(Row(heading, layout.label(row), values, _caution(row)))
+            rows.append(Row(name, layout.label(row), values, _caution(row)))
     header = words.CLOCKS[results[0].attrs["clock"]] if kind == "sterilized" else layout.header
     alike = len({row.label for row in rows}) == 1
     if alike and (len(rows) > 1 or not rows[0].label):  # the subgroups make better rows
@@ -41,15 +40,38 @@ def table(kind: str, results: Sequence[pd.DataFrame]) -> PrintedTable:
         rows = [replace(row, group="", label=row.group or EVERYONE) for row in rows]
     cells = [cell for row in rows for cell in row.cells]
     remarks = [
+        _basis(kind, results[-1]),
         "The figures in brackets are 95% intervals." * any(interval for _, interval in cells),
         "A dash means that there is no estimate." * any(value == words.DASH for value, _ in cells),
         f"{INCOMPLETE} The total leaves out ages or durations at which no woman was observed."
-        * incomplete,
+        * daggers,
         f"These are the first {MOST_ROWS} of {len(rows):,} rows; a report in .xlsx has them all."
         * (len(rows) > MOST_ROWS),
     ]
     headers = [header, *(column.header for column in columns)]
     return PrintedTable(headers, rows[:MOST_ROWS], " ".join(filter(None, remarks)))
+
+
+def of_groups(shown: Sequence[Indicator], results: Mapping[str, pd.DataFrame]) -> PrintedTable:
+    """The brief's main figures: a column for each, and a row for each survey or subgroup."""
+    main = [one for one in shown if one.rank == "main" and one.analysis in results]
+    cells: dict[str, list[tuple[str, str]]] = {}
+    corner, thin = "", False
+    for at, one in enumerate(main):
+        rows = one.rows(results[one.analysis])
+        corner = ", ".join(words.text(column_label(rows, key)) for key in groups(rows))
+        names = words.subgroups(rows, groups(rows))
+        for name, row in zip(names, rows.to_dict("records"), strict=True):
+            value, ends = one.cell(row)
+            thin |= bool(caution(row))
+            own = cells.setdefault(name, [(words.DASH, "")] * len(main))
+            own[at] = value + "*" * bool(caution(row)), ends and f"({ends})"
+    lacking = any(value == words.DASH for own in cells.values() for value, _ in own)
+    return PrintedTable(
+        [corner, *(one.label(results[one.analysis]) for one in main)],
+        [Row("", name, own) for name, own in cells.items()],
+        "* Few cases. " * thin + "A dash means that there is no estimate." * lacking,
+    )
 
 
 def sheet(results: Sequence[pd.DataFrame]) -> pd.DataFrame:
@@ -73,21 +95,23 @@ def checks(result: pd.DataFrame) -> PrintedTable:
     return PrintedTable(["Check", "Cases or index", "Verdict"], rows)
 
 
-def _rankings(result: pd.DataFrame) -> pd.DataFrame:
-    """One ranking after another, each in its own order, under the row of all methods."""
-    order = pd.DataFrame(
-        {
-            "comparison": pd.factorize(result["comparison"])[0],
-            "group": pd.factorize(pd.Series(words.subgroups(result, words.keys(result))))[0],
-            "rank": result["rank"].astype(float).mask(result["method"] == "all", 0).to_numpy(),
-        }
-    )
-    return result.iloc[order.sort_values(["comparison", "group", "rank"]).index.to_list()]
+def _basis(kind: str, result: pd.DataFrame) -> str:
+    """Which women and which time the figures are of, where the rows do not say it."""
+    if kind == "impact":
+        women = number(result["women"].iloc[0], 0)
+        if result.attrs["counted"] and groups(result):
+            return "The figures are numbers in one year."
+        return f"The figures are for one year, among {women} women, married or not."
+    whom = result.attrs.get("denominator")
+    said = f"The figures are of {whom}. " if whom else ""
+    if len(result.attrs.get("windows", ())) == 1 and "period" not in words.keys(result):
+        said += f"The period is {words.periods(result)}."
+    return said.strip()
 
 
 def _fitted(column: Column, results: Sequence[pd.DataFrame]) -> Column:
     """Births averted get the decimals that the sentences give them."""
-    if column.name != "births_averted":
+    if column.name != "births_averted" or column.decimals is None:
         return column
     values = [value for result in results for value in result[column.name]]
     return column._replace(decimals=words.decimals_for(values, column.decimals))
@@ -97,24 +121,13 @@ def _has(result: pd.DataFrame, column: str) -> bool:
     return column in result and bool(result[column].notna().any())
 
 
-def _heading(result: pd.DataFrame, row: Any) -> str:
-    """What sets a row apart, beside its subgroup and its label."""
-    if "comparison" in result.attrs["labels"]:
-        return words.capital(f"against {words.comparison(result, row['comparison'])}")
-    return f"In {words.period(row['month'])}" if "month" in result.attrs["labels"] else ""
-
-
 def _cell(row: Any, column: Column) -> tuple[str, str]:
     if pd.isna(row.get(column.name)):
         return words.DASH, ""
     ends = limits(row, column.name, column.decimals, column.scale) if column.interval else ""
-    return words.number(column.scale * row[column.name], column.decimals), ends and f"({ends})"
-
-
-def _incomplete(row: Any) -> bool:
-    return bool(row.get("empty_bins", 0) > 0 and row.get("flag") != "empty")
+    return number(column.scale * row[column.name], column.decimals), ends and f"({ends})"
 
 
 def _caution(row: Any) -> str:
-    cautions = [f"{INCOMPLETE} incomplete" * _incomplete(row), CAUTIONS.get(row.get("flag"), "")]
+    cautions = [f"{INCOMPLETE} incomplete" * incomplete(row), caution(row)]
     return "; ".join(filter(None, cautions))

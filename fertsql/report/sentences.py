@@ -1,29 +1,24 @@
-"""Fertility and sterilization in plain sentences, each figure with its interval."""
+"""The sentences of the full report: those that say more than a cell of its tables."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import pandas as pd
 
 from fertsql.plots import words
 from fertsql.report import phrases
-from fertsql.report.phrases import brief, by_subgroup, figure, joined, known, movement, overall
+from fertsql.report.phrases import (
+    figure,
+    joined,
+    known,
+    movement,
+    overall,
+    shortened,
+    window,
+)
 
 HEADLINES = {"union_simple": "ever-married woman", "age_simple": "woman"}
+_DEATHS = " deaths per 1,000 live births"
 _BIRTHS = " births per woman"
-
-
-def fertility(result: pd.DataFrame) -> list[str]:
-    return phrases.by_period("The total fertility rate was", result, "tfr", unit=_BIRTHS)
-
-
-def fertility_by_subgroup(result: pd.DataFrame) -> list[str]:
-    return by_subgroup("The total fertility rate was", result, "tfr", unit=_BIRTHS)
-
-
-def childbearing(result: pd.DataFrame) -> list[str]:
-    lead = "The mean age at childbearing was"
-    return phrases.by_period(lead, result, "mean_age", decimals=1, unit=" years")
 
 
 def trend(result: pd.DataFrame) -> list[str]:
@@ -35,11 +30,12 @@ def trend(result: pd.DataFrame) -> list[str]:
     return [movement(subject, rows[0], "tfr_slope", _BIRTHS, last - first)]
 
 
-def trend_method(result: pd.DataFrame) -> list[str]:
-    return [
-        "The change is measured along the straight line that best fits all the years. Older women "
+def trend_with_method(result: pd.DataFrame) -> list[str]:
+    method = (
+        " The change is measured along the straight line that best fits all the years. Older women "
         "are left out, because the survey did not see them in the earliest year."
-    ] * bool(result["tfr_slope"].notna().any())
+    )
+    return [said + method for said in trend(result)]
 
 
 def change(result: pd.DataFrame) -> list[str]:
@@ -51,7 +47,7 @@ def change(result: pd.DataFrame) -> list[str]:
             _BIRTHS,
         )
         for row in known(result[result["measure"] == "tfr"], "change")
-        if not set(words.keys(result)) - {"period"}
+        if not phrases.groups(result)
     ]
 
 
@@ -62,75 +58,18 @@ def fell(result: pd.DataFrame) -> bool:
     return any(row[column] < 0 and not phrases.bounds(row, column)[1] >= 0 for row in rows[:1])
 
 
-def progression(result: pd.DataFrame) -> list[str]:
-    """At two children, where stopping usually begins."""
-    rows = result[result["parity"] == min(2, result["parity"].max())]
-    parity = phrases.counted(int(rows["parity"].iloc[0]), "birth", "births")
-    lead = f"Of ever-married women with {parity}, the share who go on to another was"
-    without = "Without sterilization it would have been"
-    return _shares(rows, {"ppr": lead, "ppr_without_sterilization": without})
-
-
-def prevalence(result: pd.DataFrame) -> list[str]:
-    whom = result.attrs["denominator"]
-    verbs = {"any_method": "were using contraception", "sterilized": "were sterilized"}
-    rows = {row["method"]: row for row in overall(result, "percent")}
-    parts = [f"{figure(rows[m], 'percent', 1, '%')} {verbs[m]}" for m in verbs if m in rows]
-    return [brief(f"Of {whom}, {joined(parts)} at the interview.")] if parts else []
-
-
-def prevalence_by_subgroup(result: pd.DataFrame) -> list[str]:
-    rows = result[result["method"] == "sterilized"]
-    return by_subgroup("The share sterilized was", rows, "percent", decimals=1, unit="%")
-
-
-def sterilized(result: pd.DataFrame) -> list[str]:
-    union = result.attrs["clock"] == "union"
-    rows = result[result["years"] == (20 if union else 40)]
-    when = "Twenty years after first union" if union else "At age 40"
-    synthetic = "If the period's rates of sterilization continued, the share would be"
-    return _shares(rows, {"simple": f"{when}, the share sterilized was", "synthetic": synthetic})
-
-
-def timing(result: pd.DataFrame) -> list[str]:
-    if not (rows := overall(result, "percent")):
-        return []
-    row = max(rows, key=lambda row: row["percent"])
-    share = figure(row, "percent", 0, "% of sterilized women")
-    return [f"The most common age at the operation was {words.classes(row['category'])}: {share}."]
-
-
 def averted(result: pd.DataFrame) -> list[str]:
     """Of the latest period alone: an earlier one has younger women, so the two do not compare."""
     for row in overall(_headline(result), "births_averted"):
         life = "30 years of union" if row["measure"] == "union_simple" else "ages 15 to 49"
         births = figure(row, "births_averted", _decimals(row), f" births{_per(row)}")
         return [
-            f"Over {life}, sterilization averts {births}, at the rates of "
-            f"{phrases.window(result, row)}. The average {HEADLINES[row['measure']]} has "
-            f"{words.number(row['actual'], 2)} births, and would have had "
-            f"{words.number(row['without_sterilization'], 2)} without sterilization. Sterilized "
-            "women are compared here with all other women, including users of other methods."
+            f"Over {life}, sterilization averts {births} beyond those that other methods would "
+            f"avert, at the rates of {phrases.window(result, row)}. The average "
+            f"{HEADLINES[row['measure']]} has {words.number(row['actual'], 2)} births, and would "
+            f"have had {words.number(row['without_sterilization'], 2)} without sterilization."
         ]
     return []
-
-
-def averted_by_subgroup(result: pd.DataFrame) -> list[str]:
-    if (rows := _headline(result)).empty:
-        return []
-    decimals, unit = words.decimals_for(rows["births_averted"]), f" births{_per(rows.iloc[0])}"
-    return by_subgroup("Sterilization averts", rows, "births_averted", decimals=decimals, unit=unit)
-
-
-def measures(result: pd.DataFrame) -> list[str]:
-    values = [row["births_averted"] for row in overall(result, "births_averted")]
-    if len(values) < 2:
-        return []
-    least, most = (words.number(v, words.decimals_for(values)) for v in (min(values), max(values)))
-    return [
-        f"The {len(values)} measures give from {least} to {most} births averted. They differ in "
-        "which women they count, and in whom they compare sterilized women with."
-    ]
 
 
 def averted_change(result: pd.DataFrame) -> list[str]:
@@ -167,18 +106,33 @@ def before_operation(result: pd.DataFrame) -> list[str]:
     ]
 
 
-def decomposition(result: pd.DataFrame) -> list[str]:
-    rows = result[(result["span"] == "total") & (result["measure"] == "union_simple")]
-    names = words.subgroups(rows, words.keys(rows), named=True)
-    subject = f"{_between(result)}{_same_ages(result)}, marital fertility"
-    return [
-        brief(
-            movement(subject + (f" ({name})" if name else ""), row, "change", _BIRTHS)
-            + f" Sterilization changed it by {figure(row, 'due_to_sterilization')}, and all other "
-            f"causes by {figure(row, 'due_to_other_fertility')}."
+def child_mortality(result: pd.DataFrame) -> list[str]:
+    names = {"under_five": "under-five", "infant": "infant"}
+    for row in overall(result, "infant"):
+        first, *rest = (rate for rate in names if pd.notna(row[rate]))
+        parts = [f"{names[first]} mortality was {figure(row, first, 0, _DEATHS)}"]
+        parts += [f"{names[rate]} mortality was {figure(row, rate, 0)}" for rate in rest]
+        return [shortened(f"In {window(result, row)}, {joined(parts)}.")]
+    return []
+
+
+def adult_mortality(result: pd.DataFrame) -> list[str]:
+    whom = {"female": "women", "male": "men"}
+    rows = overall(result, "q35_15")
+    parts = [figure(row, "q35_15", 1, f"% for {whom[row['sex']]}", 0.1) for row in rows]
+    said = [
+        shortened(
+            f"At the rates of {window(result, row)}, the chance of dying between ages 15 and 50 is "
+            f"{joined(parts)}."
         )
-        for name, row in zip(names, rows.to_dict("records"), strict=True)
-        if pd.notna(row["change"]) and len(rows) <= phrases.MOST_NAMED
+        for row in rows[:1]
+    ]
+    kind = "maternal" if "maternal_ratio" in result else "pregnancy_related"
+    unit = f" {kind.replace('_', '-')} deaths per 100,000 live births"
+    ratios = overall(result, f"{kind}_ratio") if f"{kind}_ratio" in result else []
+    return said + [
+        f"In {window(result, row)}, there were {figure(row, f'{kind}_ratio', 0, unit)}."
+        for row in ratios
     ]
 
 
@@ -194,19 +148,6 @@ def _decimals(row: Any) -> int:
 
 def _per(row: Any) -> str:
     return f" per {HEADLINES[row['measure']]}"
-
-
-def _shares(rows: pd.DataFrame, leads: Mapping[str, str]) -> list[str]:
-    """Each column in `leads` as a percentage in the latest period, for each subgroup if any."""
-    said: list[str] = []
-    decimals = words.decimals_for(100 * phrases.latest(rows)[list(leads)].max(), 0)
-    percent: dict[str, Any] = {"decimals": decimals, "unit": "%", "scale": 100}
-    for column, lead in leads.items():
-        said += by_subgroup(lead, rows, column, introduce=column == list(leads)[-1], **percent)
-        for row in overall(rows, column):
-            when = "" if said else f" in {phrases.window(rows, row)}"
-            said.append(f"{lead} {figure(row, column, **percent)}{when}.")
-    return [brief(" ".join(said))] if said else []
 
 
 def _between(result: pd.DataFrame) -> str:

@@ -12,11 +12,16 @@ SIMULATED = "These data are simulated. They describe no real population."
 
 
 def write_sheets(document: Document, path: Path) -> None:
-    summary = [("Simulated data", SIMULATED)] if document.origin.simulated else []
+    brief = document.brief
+    summary = [("Title", document.title)] if document.title != document.name else []
+    summary += [("Survey", document.name)]
+    summary += [("Simulated data", SIMULATED)] if document.simulated else []
     summary += [("Sample", document.sample)]
     summary += [("Women", document.condition)] if document.condition else []
-    summary += [(part.title, text) for part in document.sections for text in part.key_results]
-    summary += [("Caution", text) for text in document.caveats]
+    summary += [(part.title, text) for part in brief.passages for text in part.sentences]
+    summary += [("Left out", brief.lacking)] if brief.lacking else []
+    summary += [("Caution", text) for text in brief.cautions]
+    others = [(part.title, text) for part in document.exhibits for text in part.sentences]
     said = [
         (section.title, part.title, level, text)
         for section in document.sections
@@ -35,6 +40,7 @@ def write_sheets(document: Document, path: Path) -> None:
         "Cautions": pd.DataFrame(said, columns=["section", "sheet", "level", "message"]),
         "Columns": pd.DataFrame(meanings, columns=["sheet", "column", "meaning"]),
         **{part.title: part.sheet for part in document.exhibits if part.sheet is not None},
+        "Other results": pd.DataFrame(others, columns=["subject", "text"]),
         "Assumptions": pd.DataFrame(list(document.assumptions), columns=["subject", "text"]),
         "About": pd.DataFrame(list(document.about), columns=["subject", "text"]),
     }

@@ -40,6 +40,8 @@ class Source:
         names: The name of each survey, by its value of `survey`. Empty if nothing tells them.
         variable_labels: What the covariates mean, by their folded names.
         labels: For each loaded column with value labels, the labels in the order of their codes.
+        presets: Those that its files were read with, as far as that is known.
+        rescaled: Whether its weights were rescaled to numbers of women that the user gave.
         reviewed: Whether its kind of sample was looked at, when it was converted or simulated.
         refusals: By standard column, or BIRTHS, MOTHER_IDS or MOTHERS_ONLY: the cause and the
             remedy with which the analyses that need it are refused.
@@ -57,6 +59,8 @@ class Source:
         self.names: dict[str, str] = {}
         self.variable_labels: dict[str, str] = {}
         self.labels: dict[str, list[str]] = {}
+        self.presets: set[str | None] = set()
+        self.rescaled = False
         self.reviewed = False
         self.refusals: dict[str, list[str]] = {}
         self.pooled: dict[str, dict[str, Any]] = {}
@@ -124,6 +128,7 @@ class Source:
         repeat_warnings(manifest)
         found = outdated.readings(manifest, list(columns))
         self.readings += [reading for reading in found if reading not in self.readings]
+        self.presets |= {reading.preset for reading in found}
         outdated.warn(self.readings)
         self.names = naming.stored_names(manifest, self.description)
         usual = {k: v for one in found for k, v in naming.usual_labels(one.preset).items()}

@@ -162,6 +162,7 @@ class Converted(Source):
             if len(self.extracts) > 1
             else (only.women, only.tables["pregnancies"], only.labels)
         )
+        self.presets |= {extract.found.mapping.preset for extract in self.extracts}
         self._label_variables()
         whole_ids = all(frame["woman_id"].dtype.kind == "i" for frame in (women, pregnancies))
         whole_ids |= pregnancies.empty and women["woman_id"].dtype.kind == "i"

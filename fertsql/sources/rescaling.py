@@ -1,7 +1,7 @@
 """Rescale the weights of pooled surveys, to equal totals or to given populations."""
 
 from collections.abc import Mapping, Sequence
-from math import isfinite
+from math import isclose, isfinite
 
 from sqlglot import exp
 
@@ -21,8 +21,11 @@ _FORM = (
 )
 
 
-def rescale(tables: SurveyTables, given: Rescale, *, weighted: bool) -> None:
-    """Multiply each survey's weights by one factor. No rate of a single survey changes."""
+def rescale(tables: SurveyTables, given: Rescale, *, weighted: bool) -> bool:
+    """Multiply each survey's weights by one factor. No rate of a single survey changes.
+
+    Returns whether the weights now count women, which equal totals do not.
+    """
     pooled = SURVEY in tables.tables["women"].columns
     found = tables.fetch(Query("weight_totals", keys=(Key(SURVEY),) * pooled))
     if pooled and found.iloc[:, 0].isna().any():
@@ -42,6 +45,7 @@ def rescale(tables: SurveyTables, given: Rescale, *, weighted: bool) -> None:
     tables.compute("women", "weight", factor)
     totals = listing(f"{total:,.0f} in {name}" for name, total in wanted.items())
     messages.note(f"The weights are rescaled to these numbers of women: {totals}.")
+    return not isclose(sum(wanted.values()), found["women"].sum())
 
 
 def _targets(given: Rescale, names: Sequence[str], women: int) -> dict[str, float]:

@@ -1,7 +1,9 @@
 """The report in headless Chromium, driven over its DevTools pipe, so that no port is opened."""
 
+import base64
 import json
 import os
+import re
 import shutil
 import subprocess
 import threading
@@ -10,6 +12,7 @@ from itertools import count
 
 import pytest
 
+import fertsql
 from tests.report.pages import MARKUP, awkward_survey
 
 pytestmark = pytest.mark.browser
@@ -24,6 +27,8 @@ FLAGS = [
     "--disable-sync",
     "--remote-debugging-pipe",
 ]
+PAPERS = {"A4": (8.27, 11.69), "Letter": (8.5, 11)}
+TITLE = "Family planning and its impact, for the mid-term review of the national plan. " * 3
 SEEN = """({
     headings: [...document.querySelectorAll("h2")].map(h => h.innerText),
     key: document.querySelector("#key li").innerText,
@@ -48,6 +53,18 @@ class Browser:
         while (reply := self._read()).get("id") != number:
             pass
         return reply["result"]
+
+    def new_page(self):
+        target = self.call("Target.createTarget", url="about:blank")["targetId"]
+        page = self.call("Target.attachToTarget", targetId=target, flatten=True)["sessionId"]
+        for domain in ("Network", "Page", "Log"):
+            self.call(f"{domain}.enable", page)
+        return page
+
+    def visit(self, page, address):
+        self.events.clear()
+        self.call("Page.navigate", page, url=address)
+        self.wait_for("Page.loadEventFired")
 
     def wait_for(self, method):
         while not self.heard(method):
@@ -90,36 +107,75 @@ def test_the_report_renders_from_its_one_file_and_labels_stay_text(tmp_path):
         address = survey.report(out=tmp_path / "report.html", by="area").as_uri()
         tfr = survey.tfr()["tfr"].item()
     with chromium(tmp_path / "profile") as browser:
-        target = browser.call("Target.createTarget", url="about:blank")["targetId"]
-        page = browser.call("Target.attachToTarget", targetId=target, flatten=True)["sessionId"]
-        for domain in ("Network", "Page", "Log"):
-            browser.call(f"{domain}.enable", page)
+        page = browser.new_page()
         # Without its security policy too, the page must ask for nothing.
         browser.call("Page.setBypassCSP", page, enabled=True)
-        browser.events.clear()
-        browser.call("Page.navigate", page, url=address)
-        browser.wait_for("Page.loadEventFired")
+        browser.visit(page, address)
         answer = browser.call("Runtime.evaluate", page, expression=SEEN, returnByValue=True)
 
     seen = answer["result"]["value"]
     assert seen["headings"] == [
-        "Key results",
+        "Fertility",
+        "Use and method mix",
+        "Need for family planning",
+        "Impact of contraception",
+        "Subgroups",
         "Fertility levels and trend",
         "First births and birth spacing",
         "Parity progression",
-        "Contraceptive prevalence and sterilization",
-        "Births averted by sterilization",
+        "Use of contraception, and need",
+        "Impact of contraception",
+        "Sterilization",
+        "What sterilization adds to other methods",
         "Mortality",
         "Data quality",
         "Assumptions",
         "How this report was made",
     ]
     assert f"{tfr:.2f} births per woman (95% interval" in seen["key"]
-    assert f"area: {MARKUP}" in seen["rows"]
+    assert f"Area: {MARKUP}" in seen["rows"]
     assert seen["injected"] == 0
-    assert len(seen["images"]) == seen["figures"] == 7
-    assert min(seen["images"]) > 500
+    assert len(seen["images"]) == seen["figures"] == 6
+    assert min(seen["images"]) > 300
     assert seen["overflow"] == 0
     asked = [event["request"]["url"] for event in browser.heard("Network.requestWillBeSent")]
     assert [url for url in asked if not url.startswith("data:")] == [address]
     assert not browser.heard("Log.entryAdded")
+
+
+def assert_two_pages(path, profile):
+    with chromium(profile) as browser:
+        page = browser.new_page()
+        browser.visit(page, path.as_uri())
+        for paper, (width, height) in PAPERS.items():
+            pdf = browser.call("Page.printToPDF", page, paperWidth=width, paperHeight=height)
+            assert len(re.findall(rb"/Type /Page\b", base64.b64decode(pdf["data"]))) == 2, paper
+        phone = {"width": 390, "height": 800, "deviceScaleFactor": 1, "mobile": False}
+        browser.call("Emulation.setDeviceMetricsOverride", page, **phone)
+        seen = browser.call("Runtime.evaluate", page, expression=SEEN, returnByValue=True)
+    assert seen["result"]["value"]["overflow"] == 0
+    assert seen["result"]["value"]["figures"] == 4
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"population": 5e7},
+        {"by": ["region", "residence"], "where": "age < 40", "title": TITLE, "population": 5e7},
+        {"by": ["region", "age=15,20,25,30,40"], "title": TITLE},
+    ],
+)
+def test_the_brief_prints_to_two_pages_and_fits_a_phone(tmp_path, options):
+    with fertsql.open("example-calendar") as survey:
+        path = survey.report(out=tmp_path / "brief.html", brief=True, **options)
+    assert_two_pages(path, tmp_path / "profile")
+
+
+@pytest.mark.parametrize(
+    "names", [["dhs/model_ir_need.dta"], ["nsfg2002/raw", "nsfg2013-15", "nsfg2015-17"]]
+)
+@pytest.mark.filterwarnings("ignore::fertsql.FertsqlWarning")
+def test_the_brief_of_real_surveys_prints_to_two_pages(tmp_path, reference_data, names):
+    with fertsql.open(*(reference_data / name for name in names)) as survey:
+        path = survey.report(out=tmp_path / "brief.html", brief=True)
+    assert_two_pages(path, tmp_path / "profile")

@@ -67,17 +67,20 @@ def test_key_results_are_the_commands_figures(page, example):
         f"{-9 * slope.tfr_slope:.2f} births per woman (95% interval "
         f"{-9 * slope.tfr_slope_ci_high:.2f} to {-9 * slope.tfr_slope_ci_low:.2f})",
         f"averts {averted.births_averted:.2f} births per ever-married woman",
-        f"has {averted.actual:.2f} births, and would have had {averted.without_sterilization:.2f}",
     ):
         assert sentence in page.sections["key"]
+    both = (
+        f"has {averted.actual:.2f} births, and would have had {averted.without_sterilization:.2f}"
+    )
+    assert both in page.sections["averted"]
 
 
 def test_births_averted_have_their_range_and_the_ratio_before_the_operation(page, example):
     low, high = example.averted(measure="union_simple", relative_fertility=[0.75, 1.5], se="none")[
         "births_averted"
     ]
-    assert f"averts {low:.2f} births per ever-married woman if" in page.sections["key"]
-    assert f"25% less fertile than other women, and {high:.2f} if" in page.sections["key"]
+    assert f"averts {low:.2f} births per ever-married woman if" in page.sections["averted"]
+    assert f"25% less fertile than other women, and {high:.2f} if" in page.sections["averted"]
     ratio = example.before_sterilization(se="none")["ratio"].item()
     assert f"had {ratio:.2f} times as many births (95% interval" in page.sections["averted"]
 
@@ -91,15 +94,16 @@ def test_a_calendar_and_siblings_add_their_results(tmp_path):
     with fertsql.open("example-calendar", threads=1) as opened:
         book = sheets(opened.report(out=tmp_path / "r.xlsx", months=72, se="none"))
         averted = opened.averted_by_method(comparison=["nonusers", "others"], se="none")
+        impact = opened.impact(se="none").iloc[0]
         children = opened.mortality(months=72, se="none").iloc[0]
     assert list(book["Births averted by each method"]["births_averted"]) == pytest.approx(
         list(averted["births_averted"])
     )
-    low, high = sorted(averted[averted["method"] == "female_sterilization"]["births_averted"])
     key = said(book, "Key results")
-    assert f"averts most is female sterilization ({low:.2f} to {high:.2f} births" in key
-    assert "may be much higher" in key and "impact also compares users with former users" in key
-    assert f"under-five mortality was {children.under_five:.0f} deaths per 1,000" in key
+    assert f"Contraception averts {impact.births_averted:.0f} births a year per 1,000 women" in key
+    assert "per ever-married woman" not in key
+    other = said(book, "Other results")
+    assert f"under-five mortality was {children.under_five:.0f} deaths per 1,000" in other
     assert "does not cover the time that was asked for" in said(book, "Cautions")
     assert {
         "Discontinuation",
@@ -199,9 +203,9 @@ def test_labels_stay_text_in_the_page(tmp_path):
 def test_the_workbook_has_unrounded_tables_and_runs_nothing_twice(tmp_path, monkeypatch):
     calls, inner = [], findings._run
 
-    def counting(opened, method, given):
-        calls.append(repr((method, given)))
-        return inner(opened, method, given)
+    def counting(opened, analysis, given):
+        calls.append(repr((analysis.__name__, sorted(given.items()))))
+        return inner(opened, analysis, given)
 
     monkeypatch.setattr(findings, "_run", counting)
     with awkward_survey() as opened:
@@ -233,12 +237,12 @@ def test_a_section_that_the_data_cannot_support_says_why(tmp_path):
     with fertsql.open(women[list(BARE_WOMEN)], pregnancies[list(BARE_PREGNANCIES)]) as opened:
         page = read(opened.report(out=tmp_path / "r.html", months=48))
     assert "in the 48 months before the interview" in page.sections["key"]
-    missing = "parity progression; contraceptive prevalence and sterilization; births averted"
-    assert f"cannot support: {missing}" in page.sections["key"]
-    assert not {"methods", "mortality"} & page.sections.keys()
+    missing = "use and method mix, need for family planning, impact of contraception or disc"
+    assert f"These data give no figures on {missing}" in page.sections["key"]
+    assert not {"impact", "sterilization", "averted", "mortality"} & page.sections.keys()
     assert "Not available" not in page.sections["spacing"]
     assert "needs the date of first union" in page.sections["parity"]
-    assert "needs the date of sterilization" in page.sections["averted"]
+    assert "needs the date of sterilization" in page.sections["methods"]
     assert "every woman counts equally" in page.sections["assumptions"]
     assert "ignore any clustering" in page.sections["assumptions"]
 
@@ -304,14 +308,15 @@ def test_no_password_and_no_folder_is_repeated(example, monkeypatch):
     assert scrub("births / (1 - q0), and/or 3/4") == "births / (1 - q0), and/or 3/4"
 
 
-def test_messages_lose_their_advice_and_keep_their_facts():
+def test_messages_lose_their_advice_and_keep_their_facts(example):
     told = [
         Message("warning", "4 have no first_union_cmc in 1971:1975.", "Use --mapping."),
         Message("warning", "It needs in_union (in_union=True)."),
         Message("note", "Only in_union.", topic="condition"),
     ]
-    assert findings.facts(told, "note") == {"Only in_union.": "condition"}
-    assert list(findings.facts(told, "warning")) == [
+    opened = dataset_of(example)
+    assert findings.facts(opened, told, "note") == {"Only in_union.": "condition"}
+    assert list(findings.facts(opened, told, "warning")) == [
         "4 have no date of first union in 1971\N{EN DASH}1975.",
         "It needs union status (in_union=True).",
     ]
@@ -355,16 +360,8 @@ def test_the_report_states_its_women_and_compares_the_same_ages(tmp_path):
     book = pd.read_excel(out, sheet_name=None)
     key = " ".join(book["Key results"]["text"])
     assert "Only the women with residence = 'rural' are included" in key
-    assert "among women aged up to 44, the births averted" in key
+    assert "among women aged up to 44, the births averted" in said(book, "Other results")
     assert "--years-before 0:10:5 --same-ages" in " ".join(book["About"]["text"])
-
-
-def test_a_subgroups_sentence_starts_with_its_subject_and_gives_its_unit(example):
-    result = example.averted(measure="union_simple", by="residence", se="none")
-    assert sentences.averted_by_subgroup(result.assign(births_averted=[0.004, 0.012])) == [
-        "Sterilization averts 0.004 births per ever-married woman for “urban” and 0.012 for "
-        "“rural”. The groups are by residence."
-    ]
 
 
 def test_the_table_of_births_averted_marks_incomplete_totals_and_shows_small_ones(example):
@@ -373,29 +370,6 @@ def test_the_table_of_births_averted_marks_incomplete_totals_and_shows_small_one
     (row,) = result_tables.table("averted", [changed]).rows
     assert row.caution == "\N{DAGGER} incomplete"
     assert ("0.009", "") in row.cells
-
-
-def test_a_small_share_is_not_rounded_to_nothing(example):
-    result = example.sterilized(se="none").assign(simple=0.003, synthetic=0.008)
-    assert "the share sterilized was 0.3%" in sentences.sterilized(result)[0]
-
-
-def test_each_ranking_of_methods_is_in_its_own_order():
-    with fertsql.open("example-calendar", threads=1) as opened:
-        result = opened.averted_by_method(comparison=["nonusers", "others"], se="none")
-    ranks = [
-        row.cells[0][0] for row in result_tables.table("averted_by_method", [result[::-1]]).rows
-    ]
-    assert ranks == ["\N{EN DASH}", *"12345678"] * 2
-
-
-def test_a_subgroups_sentence_names_a_dhs_column_and_counts_the_groups_it_leaves_out(example):
-    result = example.tfr(by="residence", se="none").rename(columns={"residence": "v025"})
-    result.attrs["keys"] = ["v025"]
-    assert sentences.fertility_by_subgroup(result.assign(tfr=[2.5, float("nan")])) == [
-        "The total fertility rate was 2.50 births per woman for “urban”. The groups are by "
-        "residence (v025). There is no figure for 1 other group."
-    ]
 
 
 @pytest.mark.parametrize(

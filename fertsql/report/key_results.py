@@ -1,0 +1,168 @@
+"""The sentences of the brief, each of which can be quoted alone."""
+
+from collections.abc import Mapping, Sequence
+
+import pandas as pd
+
+from fertsql.plots import words
+from fertsql.report import indicators, quality, sentences
+from fertsql.report.findings import Finding
+from fertsql.report.indicators import Indicator
+from fertsql.report.phrases import (
+    MOST_NAMED,
+    figure,
+    figures,
+    grouped,
+    groups,
+    joined,
+    number,
+    overall,
+    window,
+)
+
+Results = Mapping[str, pd.DataFrame]
+_NAMED = 3
+_RARE = 0.025  # of all methods
+_TOTALS = ("all", "modern")
+_COUNTABLE = ("pill", "iud", "condom", "implant", "injectable", "female_condom", "diaphragm")
+_BASES = {
+    "births_averted": "This takes users to be as fertile as women who have just stopped a method.",
+    "against_nonusers": "This compares users with non-users of their age, which is often too low.",
+    "pregnancies_averted": "This follows FP2030's convention, which gives every user the same risk "
+    "of pregnancy.",
+}
+_REASONS = {
+    "side_effects": "side effects or health concerns",
+    "to_conceive": "the wish to become pregnant",
+    "failure": "a pregnancy during use",
+    "more_effective": "the wish for a more effective method",
+    "switch": "a change of method",
+    "no_sex": "a month without sex",
+}
+
+
+def said(
+    shown: Sequence[Indicator], whole: Results, parts: Results, found: Mapping[str, Finding]
+) -> list[str]:
+    """Those of one subject. `parts` are the results whose subgroups are put in words."""
+    text = []
+    for one in shown:
+        result = whole[one.analysis]
+        if one.rank == "main" or overall(one.rows(result), one.column):  # a pool has no room
+            text.append(_stated(one, result))
+        if one.rank == "main" and one.analysis in parts:
+            text.append(_stated(one, parts[one.analysis], subgroups=True))
+        if one.rank == "main" and one.analysis in _MORE:
+            text += _MORE[one.analysis](result, found)
+    return [sentence for sentence in text if sentence]
+
+
+def leading(result: pd.DataFrame, column: str) -> list[str]:
+    """The single methods that are not rare, the largest first."""
+    single = result["kind"] == "method" if "kind" in result else ~result["method"].isin(_TOTALS)
+    sizes = result[single].groupby("method", sort=False)[column].sum()
+    return list(
+        sizes[sizes > _RARE * sizes.sum()].sort_values(ascending=False, kind="stable").index
+    )
+
+
+def _stated(one: Indicator, result: pd.DataFrame, *, subgroups: bool = False) -> str:
+    if (rows := one.rows(result)).empty:
+        return ""
+    listed = figures(rows, one.column, decimals=one.decimals, unit=one.unit, scale=one.scale)
+    if subgroups:
+        return grouped(rows, f"It was {listed}.")
+    when = window(rows, rows.iloc[0]) if result.attrs["windows"] else ""
+    return one.sentence.format(figures=listed, when=when, whom=result.attrs.get("denominator"))
+
+
+def _fertility(_: pd.DataFrame, found: Mapping[str, Finding]) -> list[str]:
+    said = found["tfr"].noted("ages")[:1]
+    for name, says in (("change", sentences.change), ("trend", sentences.trend)):
+        if name in found and (result := found[name].overall) is not None:
+            doubted = sentences.fell(result) and quality.displaced(found["check"].result)
+            doubt = " Some births seem to be misdated, so the true fall may be smaller." * doubted
+            return said + [text + doubt for text in says(result)]
+    return said
+
+
+def _mix(result: pd.DataFrame, _found: object) -> list[str]:
+    if keys := groups(result):
+        tops = [
+            f"{_name(method)} in {words.subgroups(own, keys)[0]}"
+            for _, own in result.groupby(keys, sort=False)
+            for method in leading(own, "percent")[:1]
+        ]
+        return [f"The most used method was {joined(tops)}."] if 0 < len(tops) <= MOST_NAMED else []
+    rows = {row["method"]: row for row in overall(result, "percent")}
+    if not rows or not (methods := leading(result, "percent")[:_NAMED]):
+        return []
+    shares = {name: rows[name]["percent"] / rows["any_method"]["percent"] for name in methods}
+    first, *rest = shares.items()
+    said = f"The most used method was {_name(first[0])}, with {first[1]:.0%} of the users"
+    others = [f"{_name(name)} ({share:.0%})" for name, share in rest]
+    return [f"{said}, followed by {joined(others)}." if rest else f"{said}."]
+
+
+def _need(result: pd.DataFrame, _: object) -> list[str]:
+    return [
+        f"The unmet need was {number(row['unmet_spacing'], 1)}% for spacing births, and "
+        f"{number(row['unmet_limiting'], 1)}% for limiting them."
+        for row in overall(result, "unmet")
+    ]
+
+
+def _impact(result: pd.DataFrame, _: object) -> list[str]:
+    column, said = indicators.effect(result), []
+    rows = {row["method"]: row for row in overall(result, column)}
+    if rows and (methods := leading(result, column)[:_NAMED]):
+        ranked = [f"{_name(name)} ({number(rows[name][column], None)})" for name in methods]
+        said.append(f"The largest parts come from {joined(ranked)}.")
+    basis = _BASES[column]
+    others = result[result["method"] == "all"].dropna(subset=[column, "against_nonusers"])
+    if column == "births_averted" and len(others):
+        other = figures(others, "against_nonusers", decimals=None)
+        basis += f" If they were as fertile as non-users, the total would be {other}."
+    said.append(basis)
+    if not result.attrs["counted"]:
+        said.append(
+            "For a number in the population, multiply by its thousands of women of these ages, "
+            "married or not, or make this report with --population."
+        )
+    elif whole := rows.get("all"):
+        women, users = (number(whole[name], None) for name in ("women", "users"))
+        source = ", the sum of the survey's weights" * result.attrs["by_weights"]
+        said.append(f"The figures are for {women} women{source}. Of them, {users} use a method.")
+    return said
+
+
+def _stopping(result: pd.DataFrame, _: object) -> list[str]:
+    said = []
+    for row in overall(result[result["method"] == "all"], "any_reason"):
+        reasons = [name for name in result.attrs["reasons"] if row[name] > 0]
+        if reasons and (main := max(reasons, key=row.get)) in _REASONS:
+            share = figure(row, main, 1, "%")
+            said.append(f"The main reason was {_REASONS[main]}: {share} stopped for it.")
+        if "failure" in reasons and main != "failure":
+            share = figure(row, "failure", 1, "%")
+            said.append(f"Of those who started, {share} became pregnant while using the method.")
+    if result.attrs.get("nsfg"):
+        said.append(
+            "In the NSFG a month without sex counts as stopping, so this does not compare with "
+            "the DHS. Abortions are under-reported, so failure is too low."
+        )
+    return said
+
+
+def _name(method: str) -> str:
+    name = words.name(method)
+    return "the " * (method in _COUNTABLE) + (name if name.isupper() else name.lower())
+
+
+_MORE = {
+    "tfr": _fertility,
+    "prevalence": _mix,
+    "need": _need,
+    "impact": _impact,
+    "discontinuation": _stopping,
+}
