@@ -63,7 +63,7 @@ class Option:
 
     @property
     def default(self) -> str:
-        return "".join(self.help.partition("Default")[1:]) or "No default."
+        return "".join(self.help.partition("Default")[1:])
 
 
 def commands() -> dict[str, Any]:
@@ -125,9 +125,10 @@ def _options(
         if place == link(command.name):
             items.append(f"{option.usage}: {option.help}")
         elif any(first in group for group in groups.values()):
-            items += [f"{option.usage}: {option.default}"] if option != first else []
+            if option != first:
+                items.append(f"{option.usage}: {option.default or option.help}")
         elif option != first:
-            items.append(f"{option.usage}: As in {place}. {option.default}")
+            items.append(f"{option.usage}: As in {place}. {option.default or 'No default.'}")
         else:
             borrowed[place].append(option.flag)
     items += [f"{names(flags)}: As in {place}." for place, flags in borrowed.items()]

@@ -12,6 +12,7 @@ from docs.references.commands import commands, guide
 from docs.references.markdown import bullets, in_words, link, names
 
 _FURTHER_TYPES = {"Mapping": "a dict", "DataFrame": "a DataFrame", "Survey": "an open survey"}
+_AS_INPUT = ("preset", "mapping", "skip_undated", "threads", "memory")  # the same in Python
 _INTRODUCTION = """\
 # Python reference
 
@@ -79,11 +80,13 @@ def _entry(name: str, member: Any, every: dict[str, Any], said: dict[str, str]) 
     items = []
     borrowed = defaultdict(list)
     for key, meaning in _described(arguments, own):
-        if (place := said.setdefault(f"{key}: {meaning}", name)) == name:
+        if key in _AS_INPUT:
+            borrowed["the [input options](commands.md#input)"].append(key)
+        elif (place := said.setdefault(f"{key}: {meaning}", name)) == name:
             items.append(f"`{key}`: {meaning}")
         else:
-            borrowed[place].append(key)
-    items += [f"{names(keys)}: As in {link(place)}." for place, keys in borrowed.items()]
+            borrowed[link(place)].append(key)
+    items += [f"{names(keys)}: As in {place}." for place, keys in borrowed.items()]
     yield from bullets(items)
     if command and own != parameters:
         yield _keywords(command, list(parameters.values()), own) + "\n"
