@@ -67,7 +67,9 @@ def write_labelled(result: pd.DataFrame, form: str, path: Path, notes: Sequence[
             _add_stata_notes(path, notes)
         else:
             lines = [line for note in notes for line in _spss_lines(note)]
-            pyreadstat.write_sav(table, path, note=lines or None, **about)
+            whole = (table.select_dtypes(float).fillna(0) % 1 == 0).all()
+            shown = {str(name): "F12.0" if is_so else "F14.4" for name, is_so in whole.items()}
+            pyreadstat.write_sav(table, path, note=lines or None, variable_format=shown, **about)
     except (pyreadstat.ReadstatError, pyreadstat.PyreadstatError) as error:
         raise OSError(str(error)) from error
 
@@ -108,9 +110,8 @@ def _column(result: pd.DataFrame, name: str, rules: _Rules) -> tuple[Any, dict[i
     subgroup = name in attrs.get("keys", ()) or name in attrs.get("levels", ())
     if values.dtype.kind == "b":
         return values.astype(float), {0: "false", 1: "true"} if subgroup else {}
-    if values.dtype.kind == "f" or (
-        values.dtype.kind in "iu" and not (values.abs() > _EXACT).any()
-    ):
+    too_long = values.dtype.kind in "iu" and (values.abs() > _EXACT).any()
+    if values.dtype.kind in "fiu" and not too_long:
         numbers = values.astype(float)
         if lost := int((beyond := numbers.abs() > _LARGEST).sum()):
             messages.warn(f"{name} has infinite values ({lost:,}), which are written as missing.")

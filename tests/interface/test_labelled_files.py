@@ -62,6 +62,11 @@ def test_subgroups_have_the_surveys_labels_codes_and_order(kenya, tmp_path, form
     assert all(warning in " ".join(about.notes) for warning in warnings)
     if form == "dta":
         assert list(pd.read_stata(out)["v024"].cat.categories) == ["west", "east"]
+    else:
+        assert [about.original_variable_types[name] for name in ("v106", "gfr")] == [
+            "F12.0",
+            "F14.4",
+        ]
 
 
 def test_a_baseline_shares_the_codes_of_its_subgroup(kenya, tmp_path):
