@@ -1,4 +1,4 @@
-"""Draw a result. Each module here registers its drawings with `registry.draws`."""
+"""Draw a result. `drawings` has a function for each analysis, and the other modules its parts."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, BinaryIO

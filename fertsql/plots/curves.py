@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from fertsql.plots import marks, style, words
+from fertsql.plots.plot_data import points
 
 _MOST_NAMED_BINS = 10
 _MOST_LINES = 28
@@ -61,6 +62,26 @@ def curves(
     drawn = "Whiskers" if whiskers else "Bands"
     marks.finish(figure, table, title, drawn, remark, " ".join(sorted(beyond)))
     return panels
+
+
+def by_bin(
+    figure: Figure,
+    result: pd.DataFrame,
+    lines: Mapping[str, str],
+    title: str,
+    unit: str,
+    *,
+    clock: str = words.CLOCKS["age"],
+    remark: str = "",
+    **more: Any,
+) -> list[Axes]:
+    """A schedule by age group, or by union duration if that is what the result has."""
+    label = "age"
+    if "duration_start" in result.attrs["labels"]:
+        label, clock = "duration", words.CLOCKS["union"]
+    x, ticks = binned(result[f"{label}_start"], result[f"{label}_end"])
+    table = points(result, lines, x=x, clock=clock, **more)
+    return curves(figure, table, title, unit, ticks=ticks, remark=remark)
 
 
 def binned(starts: Any, ends: Any) -> tuple[Any, dict[float, str] | None]:

@@ -71,7 +71,7 @@ def dots(
             axes.set_ylabel(style.label(table.attrs["axis"], max(16, int(10 * tall))))
         if place + across >= len(panels):
             said = marks.axis_label(table, unit if isinstance(unit, str) else unit[name])
-            axes.set_xlabel(style.wrapped(said, 70 // across))
+            axes.set_xlabel(style.wrapped(said, 80 // across))
     if named := [(Patch(**fill), fill["label"]) for fill in bars.values() if "label" in fill]:
         style.legend(figure, named)
     else:

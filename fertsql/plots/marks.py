@@ -12,7 +12,7 @@ from fertsql.plots import style, words
 from fertsql.tabulate.thinness import FEW_STOPS
 
 _GRADES = {"truncated": 1, "thin": 1, "very thin": 2, FEW_STOPS: 2, "empty": 2}
-_NEARLY_ALL = 0.75  # a mark on a larger share of the points says nothing
+_NEARLY_ALL = 0.75  # a mark on this share of the points says nothing
 _FEWEST_POINTS = 4  # for such a share to mean something
 # How far doubtful figures may stretch the scale, as a share of what the others need.
 _POINT_STRETCH, _INTERVAL_STRETCH = 0.75, 0.4
@@ -38,14 +38,16 @@ def unmarked(result: pd.DataFrame) -> str:
 
 def nearly_all(mark: "pd.Series[bool]") -> str:
     """How many points have this mark, as the start of a sentence, if it is nearly all of them."""
-    if len(mark) < _FEWEST_POINTS or mark.mean() <= _NEARLY_ALL:
+    if len(mark) < _FEWEST_POINTS or mark.mean() < _NEARLY_ALL:
         return ""
     return "All" if mark.all() else f"{mark.sum():,} of the {len(mark):,}"
 
 
 def least_marked(grades: "pd.Series[int]") -> int:
     """The lowest grade of thinness that sets a point apart from the others."""
-    return next(least for least in count(1) if not nearly_all(grades >= least))
+    if not nearly_all(grades > 0):
+        return 1
+    return next(least for least in count(2) if (grades >= least).mean() <= 0.5)
 
 
 def marked(table: pd.DataFrame) -> pd.DataFrame:
@@ -59,7 +61,7 @@ def marked(table: pd.DataFrame) -> pd.DataFrame:
     least, most = least_marked(grade[known]), nearly_all(partial[known])
     if table.attrs["totals"]:
         rest, hollow = "totals rest in part on few women", "part of the total rests on few women"
-        graver = "those where this is so at the most ages or durations"
+        graver = "those that do so most"
     else:
         few = "few cases" + ", or on only some of the ages" * bool(table["truncated"].any())
         rest, hollow = f"figures rest on {few}", f"the figure rests on {few}"
@@ -83,7 +85,7 @@ def extent(table: pd.DataFrame, *, log: bool = False) -> tuple[float, float]:
         values = np.log(np.where(values > 0, values, np.nan))
     y, low, high = (pd.DataFrame(values)[column] for column in range(3))
     width = high - low
-    vague = (width > y.abs()) & (width > _VAGUE * width.quantile(0.5, "lower"))
+    vague = (width > y.abs()) & (width > _VAGUE * width[width > 0].quantile(0.5, "lower"))
     firm = ~(vague | table["thin"].to_numpy()) | table["total"].to_numpy()
     needed: list[Any] = [0, *y[firm], y.quantile(0.1, "higher"), y.quantile(0.9, "lower")]
     needed += [low[firm].quantile(0.25, "lower"), high[firm].quantile(0.75, "higher")]
@@ -142,7 +144,7 @@ def finish(
     setting = [
         f"{words.capital(window)}." if window else "",
         remark,
-        table.attrs["said"],
+        *table.attrs["said"],
         f"{intervals}: 95% intervals." if intervals and table["low"].notna().any() else "",
     ]
     style.footnote(

@@ -6,18 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fertsql.analyses.contraception.method_groups import ALL, ANY
 from fertsql.base.errors import FertsqlError
 from fertsql.base.results import column_label
 from fertsql.plots import marks, style, words
 
-_TOTALS = (
-    "all",
-    "any_method",
-    "modern_methods",
-    "other_methods",
-    "other_efficient",
-    "sterilized",
-)
+_FALLS = {"earlier": "A fall over time is negative.", "later": "A fall over time is positive."}
 _FEW_COLOURS = 5
 _FEW_SUBJECTS = 6  # methods or measures that each get a panel, so that subgroups get the axis
 
@@ -63,11 +57,12 @@ def points(
     chosen = table[(table["row"] == main) & (table["line"] == table["line"].iloc[0])]
     if main and crowded(result) and table["row"].nunique() > 2 and chosen["y"].notna().any():
         table, said = chosen, "The table has the other figures."
+    difference = words.compared(result) is not None
     table, names = _arranged(result, table, keys)
     table.attrs = names | {
-        "difference": words.compared(result) is not None,
+        "difference": difference,
         "window": words.window(result),
-        "said": said,
+        "said": [said, _FALLS.get(result.attrs.get("baseline_is", ""), "") if difference else ""],
         "unmarked": marks.unmarked(result),
         "totals": "thin_bins" in result,
     }
@@ -83,8 +78,11 @@ def one_row_each(result: pd.DataFrame, rows: Mapping[str, str]) -> pd.DataFrame:
 
 def by_method(result: pd.DataFrame, lines: Mapping[str, str], **more: Any) -> pd.DataFrame:
     """`points`, with a row for each method and the totals apart."""
-    total = result["method"].isin(_TOTALS)
-    main = next((words.name(name) for name in _TOTALS[:3] if name in set(result["method"])), "")
+    total = result["method"].isin(result.attrs.get("totals", ()))
+    wholes = [
+        name for name in (ALL, ANY, *result["method"][total]) if name in set(result["method"])
+    ]
+    main = words.name(wholes[0]) if wholes else ""
     usual: dict[str, Any] = {"row": result["method"].map(words.name), "total": total, "main": main}
     return points(result, lines, **usual | more)
 
@@ -94,9 +92,18 @@ def ranked(
 ) -> tuple[pd.DataFrame, str]:
     """The rows of the `most` methods of greatest `size`, in order, and a word on any others."""
     sizes = size.abs().groupby(result["method"].to_numpy(), sort=False).sum()
-    order = sizes.sort_values(ascending=False, kind="stable").index[:most]
+    order = sizes.round(9).sort_values(ascending=False, kind="stable").index[:most]
     kept = pd.concat([result[result["method"] == method] for method in order])
     return kept, "The table has the smaller methods." if len(kept) < len(result) else ""
+
+
+def yearly(result: pd.DataFrame) -> pd.DataFrame:
+    """Calendar years as one more subgroup, where the result is cut into them."""
+    if "year" not in result.attrs["labels"]:
+        return result
+    named = result.assign(year=list(map(words.span, result["year"], result["year_end"])))
+    named.attrs["keys"] = [*result.attrs["keys"], "year"]
+    return named
 
 
 def varying(result: pd.DataFrame) -> list[str]:
@@ -165,7 +172,7 @@ def _roles(table: pd.DataFrame, counts: Mapping[str, int]) -> tuple[list[str], l
     if subjects <= _FEW_SUBJECTS and len(keys) > 1 and fits:
         return keys[-2:-1], keys[-1:]
     if subjects <= _FEW_SUBJECTS and keys and not fits:
-        return keys[-1:], []
+        return [max(keys, key=counts.__getitem__)], []
     return [], keys[-1:] if fits and lines == 1 and "stack" not in table else []
 
 

@@ -1,41 +1,28 @@
-"""Which drawing belongs to which kind of result.
-
-To add one, put a module in this package with a function that fills an empty figure:
-
-    @draws("asfr")
-    def asfr(result: pd.DataFrame, figure: Figure) -> None: ...
-"""
+"""Which drawing belongs to which kind of result."""
 
 import pkgutil
 from collections.abc import Callable
 from importlib import import_module
-from pathlib import Path
+from inspect import getmembers, isfunction
 
 import pandas as pd
 from matplotlib.figure import Figure
 
 from fertsql.base.errors import FertsqlError, listing
+from fertsql.plots import drawings
 
 Drawing = Callable[[pd.DataFrame, Figure], None]
 
-_DRAWINGS: dict[str, Drawing] = {}
 
-
-def draws(kind: str) -> Callable[[Drawing], Drawing]:
-    """Register the drawing for results of the analysis with this name."""
-
-    def register(drawing: Drawing) -> Drawing:
-        _DRAWINGS[kind] = drawing
-        return drawing
-
-    return register
-
-
-def kinds() -> list[str]:
-    """The analyses that have a drawing."""
-    for module in pkgutil.iter_modules([str(Path(__file__).parent)]):
-        import_module(f"{__package__}.{module.name}")
-    return sorted(_DRAWINGS)
+def kinds() -> dict[str, Drawing]:
+    """The analyses that have a drawing, each with its own."""
+    found = pkgutil.iter_modules(drawings.__path__, f"{drawings.__name__}.")
+    return {
+        name: function
+        for module in found
+        for name, function in getmembers(import_module(module.name), isfunction)
+        if function.__module__ == module.name and not name.startswith("_")
+    }
 
 
 def drawing_for(result: pd.DataFrame) -> Drawing:
@@ -48,7 +35,7 @@ def drawing_for(result: pd.DataFrame) -> Drawing:
             else "This is not the result of a fertsql analysis (one read back from a file has "
             "lost the record of what made it)."
         )
-        raise FertsqlError(f"{cause} Plots exist for: {listing(known, most=len(known))}.")
+        raise FertsqlError(f"{cause} Plots exist for: {listing(sorted(known), most=len(known))}.")
     if result.empty:
         raise FertsqlError("The result has no rows, so there is nothing to plot.")
-    return _DRAWINGS[kind]
+    return known[kind]

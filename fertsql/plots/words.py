@@ -14,6 +14,7 @@ from fertsql.base.window import EVER, Window
 from fertsql.tabulate import windows
 
 DASH, MINUS = "\N{EN DASH}", "\N{MINUS SIGN}"
+RATE = "Births per 1,000 women a year"
 CLOCKS = {
     "union": "Years since first union",
     "last_wanted": "Years since the last wanted birth",
@@ -36,6 +37,7 @@ _METHODS = {
     "other_methods": "Any but female sterilization",
     "other_efficient": "Modern, not female sterilization",
     "all": "All methods",
+    "modern": "Modern methods",
     "iud": "IUD",
     "lam": "Lactational amenorrhea",
     "patch_ring": "Patch or ring",
@@ -131,6 +133,10 @@ def window(result: pd.DataFrame) -> str:
     if "period" not in keys(result):
         return periods(result)
     return subgroups(result, ["period"])[0] if result["period"].nunique() == 1 else ""
+
+
+def with_and_without(column: str) -> dict[str, str]:
+    return {"Actual": column, "Without sterilization": f"{column}_without_sterilization"}
 
 
 def whom(result: pd.DataFrame) -> str:

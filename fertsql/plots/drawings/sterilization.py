@@ -1,4 +1,4 @@
-"""Drawings of sterilization and the births that it averts."""
+"""Drawings of who is sterilized and when, and of the births that this averts."""
 
 import numpy as np
 import pandas as pd
@@ -9,18 +9,26 @@ from matplotlib.figure import Figure
 from fertsql.analyses.sterilization.measures import RELATIVE, clock_of
 from fertsql.plots import style, words
 from fertsql.plots.curves import curves
-from fertsql.plots.fertility import with_and_without
+from fertsql.plots.dot_plot import dots
 from fertsql.plots.marks import unmarked
 from fertsql.plots.plot_data import points
-from fertsql.plots.registry import draws
 from fertsql.plots.waterfall import waterfall
 
 _PARTS = {"Sterilization": "due_to_sterilization", "Other fertility": "due_to_other_fertility"}
 _KINDS = "Simple: sterilization as it stands. Synthetic: where this period's rates would take it."
 _MOST_WATERFALLS = 12
+_AT_OPERATION = {
+    "all": "All",
+    "year": "Calendar year",
+    "age": "Age (years)",
+    "duration": "Years since first union",
+    "parity": "Births so far",
+    "last_birth": "Months since the last birth",
+    "last_wanted": "Months since the last wanted birth",
+}
+_AT_INTERVIEW = _AT_OPERATION | {"exposure": "Years of union, up to any operation"}
 
 
-@draws("sterilized")
 def sterilized(result: pd.DataFrame, figure: Figure) -> None:
     """Figures 1 (by union) and 2 (since the last wanted birth) of Westoff and others."""
     lines = {"Simple": "simple", "Synthetic": "synthetic"}
@@ -29,7 +37,6 @@ def sterilized(result: pd.DataFrame, figure: Figure) -> None:
     curves(figure, table, "Proportion sterilized", "Women sterilized (%)", remark=_KINDS)
 
 
-@draws("schedule")
 def schedule(result: pd.DataFrame, figure: Figure) -> None:
     """Figures 3 (by union) and 4 (since the last wanted birth) of Westoff and others."""
     result = _by_assumption(result)
@@ -52,15 +59,13 @@ def schedule(result: pd.DataFrame, figure: Figure) -> None:
     curves(figure, table, title, unit, remark=remark)
 
 
-@draws("unwanted")
 def unwanted(result: pd.DataFrame, figure: Figure) -> None:
     clock = words.CLOCKS["last_wanted"]
-    table = points(result, with_and_without("cumulative"), x=result["years"], clock=clock)
+    table = points(result, words.with_and_without("cumulative"), x=result["years"], clock=clock)
     title = "Unwanted fertility of women who want no more children"
     curves(figure, table, title, "Cumulative unwanted births per woman")
 
 
-@draws("decompose")
 def decompose(result: pd.DataFrame, figure: Figure) -> None:
     """For each measure and subgroup, a waterfall of the total, and where the change arose."""
     result = _by_assumption(result)
@@ -136,3 +141,46 @@ def _by_span(axes: Axes, rows: pd.DataFrame) -> list[tuple[Artist, str]]:
     axes.set_xlabel("Parity (births so far)" if clock == "parity" else words.CLOCKS[clock])
     axes.use_sticky_edges = False
     return [(bar[0], name) for bar, name in zip(bars, _PARTS, strict=True)]
+
+
+def timing(result: pd.DataFrame, figure: Figure) -> None:
+    if (result["variable"] != "all").any():
+        result = result[result["variable"] != "all"]
+    facet = result["variable"].map(_AT_OPERATION)
+    table = points(result, {"": "percent"}, row=result["category"].map(words.classes), facet=facet)
+    title = "When women are sterilized"
+    dots(figure, table, title, "Sterilized women (%)", decimals=1, remark=words.whom(result))
+
+
+def children(result: pd.DataFrame, figure: Figure) -> None:
+    lines = {"Sterilized": "sterilized", "Not sterilized": "not_sterilized"}
+    facet = result["variable"].map(_AT_INTERVIEW)
+    rows = result["category"].map(words.classes).replace("all", "Overall")
+    table = points(result, lines, row=rows, facet=facet)
+    unit = "Children ever born per woman"
+    dots(figure, table, "Children ever born", unit, decimals=1, remark=words.whom(result))
+
+
+def unwanted_definitions(result: pd.DataFrame, figure: Figure) -> None:
+    lines = {"More children than her ideal": "above_ideal", "Last birth unwanted": "last_unwanted"}
+    rows = [
+        "All mothers" if n == "all" else f"{n} living {'child' if str(n) == '1' else 'children'}"
+        for n in result["living_children"]
+    ]
+    table = points(result, lines, row=rows, main="All mothers")
+    title = (
+        "Two definitions of unwanted fertility"
+        if table["line"].nunique() > 1
+        else "Unwanted fertility"
+    )
+    dots(figure, table, title, "Mothers (%)", decimals=0, remark=words.whom(result))
+
+
+def regression(result: pd.DataFrame, figure: Figure) -> None:
+    terms = result[(result["statistic"] == "coefficient") & (result["covariate"] != "(intercept)")]
+    pairs = zip(terms["covariate"], terms["level"], strict=True)
+    rows = [words.term(result, covariate, level) for covariate, level in pairs]
+    table = points(terms, {"": "estimate"}, scale=100, row=rows)
+    remark = f"{words.whom(result)} A covariate's first level is its reference."
+    unit = "Coefficient (percentage points sterilized)"
+    dots(figure, table, "What goes with being sterilized", unit, decimals=1, remark=remark)

@@ -4,12 +4,9 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from fertsql.plots import words
-from fertsql.plots.curves import binned, curves
+from fertsql.plots.curves import binned, by_bin, curves
 from fertsql.plots.dot_plot import dots
-from fertsql.plots.fertility import by_bin
-from fertsql.plots.histories import yearly
-from fertsql.plots.plot_data import one_row_each, points
-from fertsql.plots.registry import draws
+from fertsql.plots.plot_data import one_row_each, points, yearly
 
 _DEATHS = {
     "Neonatal (first month)": "neonatal",
@@ -25,7 +22,6 @@ _PERINATAL = {
 _MOTHER_AGE = "Mother's age at the birth (years)"
 
 
-@draws("mortality")
 def mortality(result: pd.DataFrame, figure: Figure) -> None:
     title, unit, labels = "Child mortality", "Deaths per 1,000 children", result.attrs["labels"]
     if "age_start" in labels:
@@ -38,7 +34,6 @@ def mortality(result: pd.DataFrame, figure: Figure) -> None:
         dots(figure, one_row_each(result, _DEATHS), title, unit, decimals=0)
 
 
-@draws("perinatal")
 def perinatal(result: pd.DataFrame, figure: Figure) -> None:
     title, unit = "Perinatal mortality", "Deaths per 1,000 births"
     if "age_start" in result.attrs["labels"]:
@@ -47,7 +42,6 @@ def perinatal(result: pd.DataFrame, figure: Figure) -> None:
         dots(figure, one_row_each(result, _PERINATAL), title, unit, decimals=0)
 
 
-@draws("adult_mortality")
 def adult_mortality(result: pd.DataFrame, figure: Figure) -> None:
     title, sexes = "Adult mortality", [words.capital(sex) for sex in result["sex"]]
     if "age_start" in result.attrs["labels"]:

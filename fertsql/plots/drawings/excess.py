@@ -11,7 +11,6 @@ from matplotlib.transforms import Bbox
 
 from fertsql.base.errors import FertsqlError
 from fertsql.plots import style, words
-from fertsql.plots.registry import draws
 from fertsql.plots.waterfall import waterfall
 
 _MOST_WATERFALLS = 6
@@ -31,7 +30,6 @@ _PLACES = [
 ]
 
 
-@draws("excess")
 def excess(result: pd.DataFrame, figure: Figure) -> None:
     """One population's waterfall; for several, their scatter above a few waterfalls."""
     populations = [part for part in style.groups(result) if part[1]["excess"].notna().all()]
@@ -61,7 +59,6 @@ def excess(result: pd.DataFrame, figure: Figure) -> None:
     _scatter(figure, scatter, named, *result.attrs["line"])
 
 
-@draws("proximate")
 def proximate(result: pd.DataFrame, figure: Figure) -> None:
     """From total fecundity down to the TFR; without every index, the place on the regression."""
     populations = [(name, rows.iloc[0]) for name, rows in style.groups(result)]

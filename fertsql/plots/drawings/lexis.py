@@ -8,11 +8,9 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
 from fertsql.plots import marks, style, words
-from fertsql.plots.fertility import RATE
-from fertsql.plots.registry import draws
 
 _UNITS = {
-    "rate": RATE,
+    "rate": words.RATE,
     "se": "Standard error (births per 1,000 women a year)",
     "births": "Births",
     "person_years": "Woman-years",
@@ -20,7 +18,6 @@ _UNITS = {
 _DOTS = {1: 1.2, 2: 2.8}  # in points, for each grade of thinness
 
 
-@draws("lexis")
 def lexis(result: pd.DataFrame, figure: Figure) -> None:
     time = "cohort" if "cohort" in result.attrs["labels"] else "year"
     cell, differences = result.attrs.get("matrix", "rate"), words.compared(result) is not None

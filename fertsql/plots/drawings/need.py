@@ -7,11 +7,9 @@ from matplotlib.figure import Figure
 
 from fertsql.plots import words
 from fertsql.plots.dot_plot import dots
-from fertsql.plots.plot_data import one_row_each
-from fertsql.plots.registry import draws
+from fertsql.plots.plot_data import crowded, one_row_each
 
 
-@draws("need")
 def need(result: pd.DataFrame, figure: Figure) -> None:
     rows = {
         "Unmet need": "unmet",
@@ -21,11 +19,11 @@ def need(result: pd.DataFrame, figure: Figure) -> None:
         "Demand satisfied": "satisfied",
         "Satisfied by modern methods": "satisfied_modern",
     }
-    remark = f"{_who(result)} Demand satisfied is a share of the demand."
+    remark = _who(result)
+    remark += "" if crowded(result) else " Demand satisfied is a share of the demand."
     _shares(figure, result, rows, "Need for family planning", "Women", remark)
 
 
-@draws("preferences")
 def preferences(result: pd.DataFrame, figure: Figure) -> None:
     rows = {
         "Another within two years": "soon",
@@ -39,7 +37,6 @@ def preferences(result: pd.DataFrame, figure: Figure) -> None:
     _shares(figure, result, rows, "Desire for more children", "Women", _who(result))
 
 
-@draws("planning_status")
 def planning_status(result: pd.DataFrame, figure: Figure) -> None:
     rows = {words.name(c): c for c in ("wanted_then", "wanted_later", "wanted_no_more")}
     remark = f"Births of the last {result.attrs['months']} months, and current pregnancies."

@@ -7,16 +7,13 @@ from fertsql.plots import words
 from fertsql.plots.curves import curves
 from fertsql.plots.dot_plot import dots
 from fertsql.plots.plot_data import points
-from fertsql.plots.registry import draws
 
 
-@draws("birth_intervals")
 def birth_intervals(result: pd.DataFrame, figure: Figure) -> None:
     table = points(result, {"": "median_months"}, row="" if words.keys(result) else "All births")
     dots(figure, table, "Birth intervals", "Median months since the birth before", decimals=1)
 
 
-@draws("first_birth")
 def first_birth(result: pd.DataFrame, figure: Figure) -> None:
     rows = [f"Ages {span}" for span in map(words.span, result["age_start"], result["age_end"])]
     if result["median_age"].isna().all():  # under half had a birth by the group's first age
@@ -28,7 +25,6 @@ def first_birth(result: pd.DataFrame, figure: Figure) -> None:
     dots(figure, table, "Age at first birth", "Median age (years)", decimals=1)
 
 
-@draws("postpartum")
 def postpartum(result: pd.DataFrame, figure: Figure) -> None:
     title, statuses = "Status after a birth", [words.capital(name) for name in result["status"]]
     if "months_start" in result.attrs["labels"]:

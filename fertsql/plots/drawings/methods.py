@@ -12,7 +12,6 @@ from fertsql.analyses.contraception.method_groups import ANY
 from fertsql.plots import plot_data, style, words
 from fertsql.plots.curves import curves
 from fertsql.plots.dot_plot import dots
-from fertsql.plots.registry import draws
 
 _REASONS = {
     "failure": "Became pregnant",
@@ -34,7 +33,6 @@ _MOST_METHODS = 6
 _FEWEST_MONTHS = 4  # for a chart along time
 
 
-@draws("prevalence")
 def prevalence(result: pd.DataFrame, figure: Figure) -> None:
     """The method mix: a bar for each method under the totals, or a stack for each subgroup."""
     remark, single = words.whom(result), result["kind"] == "method"
@@ -89,7 +87,6 @@ def _stacked(
     dots(figure, table, title, unit, decimals=1, remark=remark, bars=bars)
 
 
-@draws("discontinuation")
 def discontinuation(result: pd.DataFrame, figure: Figure) -> None:
     remark = f"{_SETTLED} {_NSFG}" if result.attrs.get("nsfg") else _SETTLED
     unit, months = "Episodes that ended (%)", result["duration"].max()
@@ -122,7 +119,6 @@ def discontinuation(result: pd.DataFrame, figure: Figure) -> None:
         _stacked(figure, result, "any_reason", reasons, title, unit, remark)
 
 
-@draws("method_use")
 def method_use(result: pd.DataFrame, figure: Figure) -> None:
     title, unit = _USE, "Women (%)"
     remark = f"Of {result.attrs['denominator']} in that month."
@@ -172,7 +168,6 @@ def _time_ticks(axes: Axes, years: "np.ndarray") -> None:
     axes.set_xticks(shown, [words.month(int(12 * (year - 1900)) + 1) for year in shown])
 
 
-@draws("acceptor_profile")
 def acceptor_profile(result: pd.DataFrame, figure: Figure) -> None:
     table = plot_data.by_method(result, {"": "median_age"})
     dots(figure, table, "Acceptors of each method", "Median age at acceptance", decimals=1)

@@ -11,30 +11,25 @@ from fertsql.analyses.sterilization.measures import RELATIVE
 from fertsql.plots import plot_data, style, words
 from fertsql.plots.curves import curves
 from fertsql.plots.dot_plot import dots
-from fertsql.plots.registry import draws
 
 _BIRTHS = "Births per woman"
 _AVERTED = "Births averted by sterilization"
 
 
-@draws("tfr")
 def tfr(result: pd.DataFrame, figure: Figure) -> None:
     _total(figure, result, {"": "tfr"}, "Total fertility rate", _BIRTHS)
 
 
-@draws("tmfr")
 def tmfr(result: pd.DataFrame, figure: Figure) -> None:
     unit = "Births per ever-married woman"
     _total(figure, result, {"": "tmfr"}, "Total marital fertility rate", unit)
 
 
-@draws("wanted_tfr")
 def wanted_tfr(result: pd.DataFrame, figure: Figure) -> None:
     lines = {"All births": "tfr", "Wanted births": "wanted_tfr"}
     _total(figure, result, lines, "Total and wanted fertility", _BIRTHS)
 
 
-@draws("averted")
 def averted(result: pd.DataFrame, figure: Figure) -> None:
     measures, lines = result["measure"].map(words.MEASURES), {"": "births_averted"}
     unit = "Births averted per woman"
@@ -71,7 +66,6 @@ def _against_relative_fertility(
         axes.axvline(1, color=style.GREY, linewidth=0.8, linestyle=":", zorder=1)
 
 
-@draws("before_sterilization")
 def before_sterilization(result: pd.DataFrame, figure: Figure) -> None:
     table = plot_data.points(result, {"": "ratio"})
     title = "Fertility of sterilized women before their operation"

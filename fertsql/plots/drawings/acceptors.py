@@ -9,13 +9,11 @@ from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
 from fertsql.base.errors import FertsqlError
 from fertsql.plots import style, words
-from fertsql.plots.registry import draws
 
 _GROSS = "cumulative_births_averted"
 _NET = "cumulative_net_births_averted"
 
 
-@draws("acceptors")
 def acceptors(result: pd.DataFrame, figure: Figure) -> None:
     """A panel per age and a line per method; with a base, Nortman's Figures 1 and 2."""
     weighted = "weighted_births_averted" in result
@@ -67,7 +65,6 @@ def _method(name: str) -> str:
     return words.name(name) if name.islower() and all(map(str.isalpha, name.split("_"))) else name
 
 
-@draws("potential")
 def potential(result: pd.DataFrame, figure: Figure) -> None:
     rates = result.filter(regex=r"^year_\d+$")
     (axes,) = style.panels(figure, [""])
@@ -83,7 +80,6 @@ def potential(result: pd.DataFrame, figure: Figure) -> None:
     style.footnote(figure, "These are the births that acceptors would have without their method.")
 
 
-@draws("programme")
 def programme(result: pd.DataFrame, figure: Figure) -> None:
     """Bars by calendar year, stacked by any breakdown; two mixes share a scale."""
     mixes = list(zip(result.attrs["mixes"], ("", "versus_"), strict=False))

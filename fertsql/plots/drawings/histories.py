@@ -4,11 +4,9 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from fertsql.plots import words
-from fertsql.plots.curves import curves
+from fertsql.plots.curves import by_bin, curves
 from fertsql.plots.dot_plot import dots
-from fertsql.plots.fertility import RATE, by_bin
-from fertsql.plots.plot_data import points
-from fertsql.plots.registry import draws
+from fertsql.plots.plot_data import points, yearly
 
 _INTERVALS = {
     "birth_to_start": "Her own birth to first union (or the start chosen)",
@@ -19,11 +17,10 @@ _INTERVALS = {
 }
 
 
-@draws("trend")
 def trend(result: pd.DataFrame, figure: Figure) -> None:
     x = (result["year"] + result["year_end"] - 1) / 2
     ticks = dict(zip(x, map(words.span, result["year"], result["year_end"]), strict=True))
-    column, unit = ("tfr", "Births per woman") if "tfr" in result else ("gfr", RATE)
+    column, unit = ("tfr", "Births per woman") if "tfr" in result else ("gfr", words.RATE)
     scale = 1 if column == "tfr" else 1000
     table = points(result, {"": column}, scale=scale, x=x, clock="Calendar year")
     table.attrs["window"] = ""
@@ -36,7 +33,6 @@ def trend(result: pd.DataFrame, figure: Figure) -> None:
     curves(figure, table, title, unit, ticks=ticks, remark=remark)
 
 
-@draws("change")
 def change(result: pd.DataFrame, figure: Figure) -> None:
     lines = {"Before": "before", "After": "after"}
     if "control_before" in result:
@@ -46,35 +42,30 @@ def change(result: pd.DataFrame, figure: Figure) -> None:
     before, after = (words.when(result, at) for at in result.attrs["windows"][:2])
     rates.attrs["windows"] = []
     remark = f"Before: {before}. After: {after}."
-    by_bin(figure, rates, lines, "Change in fertility", RATE, scale=1000, remark=remark)
+    by_bin(figure, rates, lines, "Change in fertility", words.RATE, scale=1000, remark=remark)
 
 
-@draws("estimates")
 def estimates(result: pd.DataFrame, figure: Figure) -> None:
     lines = {"Low": "low", "Medium": "medium", "High": "high"}
     title = "Low, medium and high estimates of fertility"
-    by_bin(figure, _by_age(result), lines, title, RATE, scale=1000)
+    by_bin(figure, _by_age(result), lines, title, words.RATE, scale=1000)
 
 
-@draws("conceptions")
 def conceptions(result: pd.DataFrame, figure: Figure) -> None:
     unit = "Conceptions per 1,000 woman-years not pregnant"
     by_bin(figure, yearly(result), {"": "rate"}, "Conception rates", unit, scale=1000)
 
 
-@draws("losses")
 def losses(result: pd.DataFrame, figure: Figure) -> None:
     unit = "Losses per 1,000 pregnancies"
     by_bin(figure, yearly(result), {"": "losses_per_1000"}, "Pregnancy losses", unit)
 
 
-@draws("status")
 def status(result: pd.DataFrame, figure: Figure) -> None:
     lines, clock = {"": "children_ever_born"}, "Age at the interview (years)"
     by_bin(figure, result, lines, "Children ever born", "Births per woman", clock=clock)
 
 
-@draws("intervals")
 def intervals(result: pd.DataFrame, figure: Figure) -> None:
     lines = {"Mean": "mean_months", "Median": "median_months"}
     table = points(result, lines, row=[_INTERVALS.get(n, n) for n in result["interval"]])
@@ -85,12 +76,3 @@ def intervals(result: pd.DataFrame, figure: Figure) -> None:
 
 def _by_age(result: pd.DataFrame) -> pd.DataFrame:
     return result[result["measure"] == "asfr"]
-
-
-def yearly(result: pd.DataFrame) -> pd.DataFrame:
-    """Calendar years as one more subgroup, where the result is cut into them."""
-    if "year" not in result.attrs["labels"]:
-        return result
-    named = result.assign(year=list(map(words.span, result["year"], result["year_end"])))
-    named.attrs["keys"] = [*result.attrs["keys"], "year"]
-    return named
