@@ -89,7 +89,8 @@ def extent(table: pd.DataFrame, *, log: bool = False) -> tuple[float, float]:
     firm = ~(vague | table["thin"].to_numpy()) | table["total"].to_numpy()
     needed: list[Any] = [0, *y[firm], y.quantile(0.1, "higher"), y.quantile(0.9, "lower")]
     needed += [low[firm].quantile(0.25, "lower"), high[firm].quantile(0.75, "higher")]
-    needed += [low.quantile(0.5, "higher"), high.quantile(0.5, "lower")]
+    for some in (np.ones(len(y), bool), table["total"].to_numpy()):  # a usual interval is whole
+        needed += [low[some].quantile(0.5, "higher"), high[some].quantile(0.5, "lower")]
     first, last = np.nanmin(needed), np.nanmax(needed)
     reach = (last - first) or np.inf
     ends = -_end(-y, -low, -first, reach), _end(y, high, last, reach)

@@ -184,9 +184,9 @@ def _levels(result: pd.DataFrame, keys: Sequence[str], *, named: bool = False) -
 
 
 def _ranks(result: pd.DataFrame, key: str) -> Any:
-    """The first key has the order of the rows, which the user may have sorted."""
+    """Levels with one row each keep the order of the rows, which the user may have sorted."""
     values, seen = result[key], pd.factorize(result[key], use_na_sentinel=False)[0]
-    if key == words.keys(result)[0]:
+    if len(result) == values.nunique(dropna=False):
         return seen
     if pd.api.types.is_numeric_dtype(values):
         return values.rank(na_option="bottom").to_numpy(float)

@@ -215,7 +215,9 @@ def grid(axes: Sequence[Axes]) -> tuple[int, int]:
 
 def footnote(figure: Figure, *sentences: str) -> None:
     """Small print under the panels. Call it once the figure has its size."""
-    text = textwrap.fill(" ".join(filter(None, sentences)), int(14.5 * figure.get_figwidth()))
+    text = textwrap.fill(
+        " ".join(filter(None, sentences)), int(14.5 * figure.get_figwidth()), break_on_hyphens=False
+    )
     if text:
         figure.supxlabel(text, x=0.01, ha="left", fontsize=8.5, color=GREY)
 

@@ -235,3 +235,21 @@ def test_periods_are_named_from_their_months_and_not_from_their_labels(calendar)
     assert words.periods(calendar.tfr(years_before="5,10", se="none")).startswith("5\N{EN DASH}9 y")
     own = made(keys={"period": ["5-9", "last 2 months"]})
     assert rows(plot(own).axes[0]) == ["5-9", "last 2 months"]
+
+
+def test_classes_that_only_a_later_survey_has_keep_their_place():
+    classes = ["25-29", "40+", "<25", "25-29"]
+    result = made(
+        "percent", {"row": range(4)}, survey=list("aabb"), category=classes, variable="age"
+    )
+    result.attrs.update(kind="timing", keys=["survey"], levels={"survey": {"a": 1, "b": 2}})
+    figure = plot(result)
+    assert (rows(figure.axes[0]), colours(figure)) == (
+        ["<25", "25\N{EN DASH}29", "40+"],
+        ["a", "b"],
+    )
+
+
+def test_a_difference_of_periods_says_which_way_a_fall_runs(calendar):
+    result = calendar.tfr(years_before="0,5,10", difference="period", se="none")
+    assert "A fall over time is positive." in footnote(plot(result))

@@ -17,7 +17,6 @@ _AGAINST = {
     "others": "Against all other women",
     "former_users": "Against former users",
 }
-_WITHOUT_SEX = {"active_nonusers": "Against ever-married non-users"}
 _UNITS = {
     "In all": "Births averted per woman",
     "For each year of use": "Births averted per year of use",
@@ -70,7 +69,11 @@ def averted_by_method(result: pd.DataFrame, figure: Figure) -> None:
         one, other = (result["births_averted"][result[column] == name] for name in (label, twin))
         if len(one) == len(other) and np.allclose(one, other, equal_nan=True):
             result = result[result[column] != label]
-    names = _AGAINST if result.attrs["records_sex"] else _AGAINST | _WITHOUT_SEX
+    names = dict(_AGAINST)
+    if "survey" in words.keys(result) and result.attrs.get("repeats"):  # only some record sex
+        names["active_nonusers"] = "Against sexually active or ever-married non-users"
+    elif not result.attrs["records_sex"]:
+        names["active_nonusers"] = "Against ever-married non-users"
     unused = result.get("unweighted_years_of_use", np.nan) == 0  # a difference has no counts
     result = result.assign(flag=np.where(unused, "empty", result["flag"]))
     most = _MOST_ROWS if plot_data.divisions(result) and not plot_data.crowded(result) else None

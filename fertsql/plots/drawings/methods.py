@@ -92,7 +92,8 @@ def discontinuation(result: pd.DataFrame, figure: Figure) -> None:
     unit, months = "Episodes that ended (%)", result["duration"].max()
     title = f"Discontinuation within {months} month{'s' * int(months > 1)}"
     over_time, crowded = result["duration"].nunique() > 1, plot_data.crowded(result)
-    size = result.get("unweighted_episodes", 1 / result["se"].where(result["se"] > 0))
+    precision = (1 / result["se"].where(result["se"] > 0)).fillna(1.0 * result["flag"].isna())
+    size = result.get("unweighted_episodes", precision)  # a difference has no counts
     most = _MOST_METHODS if over_time or plot_data.divisions(result) else None
     result, cut = plot_data.ranked(result, size, most)
     remark = f"{remark} {cut}".strip()

@@ -143,7 +143,14 @@ def _by_span(axes: Axes, rows: pd.DataFrame) -> list[tuple[Artist, str]]:
     return [(bar[0], name) for bar, name in zip(bars, _PARTS, strict=True)]
 
 
+def _classes_in_order(result: pd.DataFrame) -> pd.DataFrame:
+    """Each survey of a pool has only its own classes, such as <25, 25-29 and 40+."""
+    lowest = result["category"].astype(str).str.extract(r"^(\d+)")[0].astype(float).fillna(-1)
+    return result.iloc[np.lexsort([lowest, pd.factorize(result["variable"])[0]])]
+
+
 def timing(result: pd.DataFrame, figure: Figure) -> None:
+    result = _classes_in_order(result)
     if (result["variable"] != "all").any():
         result = result[result["variable"] != "all"]
     facet = result["variable"].map(_AT_OPERATION)
@@ -153,6 +160,7 @@ def timing(result: pd.DataFrame, figure: Figure) -> None:
 
 
 def children(result: pd.DataFrame, figure: Figure) -> None:
+    result = _classes_in_order(result)
     lines = {"Sterilized": "sterilized", "Not sterilized": "not_sterilized"}
     facet = result["variable"].map(_AT_INTERVIEW)
     rows = result["category"].map(words.classes).replace("all", "Overall")
