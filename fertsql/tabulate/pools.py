@@ -32,6 +32,8 @@ def answer(survey: Dataset, run: Run, options: Mapping[str, Any]) -> pd.DataFram
     result = _answer(survey, run, options)
     own = ["baseline", "period"] if result.attrs.get("windows") else ["baseline"]
     columns = [*result.attrs.get("keys", ()), *result.attrs.get("references", ())]
+    if "covariate" in result.attrs.get("labels", ()):
+        columns += list(result["covariate"].dropna().unique())
     return labelled(result, survey, [column for column in columns if column not in own])
 
 

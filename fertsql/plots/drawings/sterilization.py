@@ -145,7 +145,9 @@ def _by_span(axes: Axes, rows: pd.DataFrame) -> list[tuple[Artist, str]]:
 
 def _classes_in_order(result: pd.DataFrame) -> pd.DataFrame:
     """Each survey of a pool has only its own classes, such as <25, 25-29 and 40+."""
-    lowest = result["category"].astype(str).str.extract(r"^(\d+)")[0].astype(float).fillna(-1)
+    lowest = (
+        result["category"].astype(str).str.extract(r"^(\d+)")[0].astype(float).fillna(-1).to_numpy()
+    )
     return result.iloc[np.lexsort([lowest, pd.factorize(result["variable"])[0]])]
 
 
