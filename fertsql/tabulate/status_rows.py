@@ -13,6 +13,8 @@ from fertsql.numeric.arrays import Bools, Floats, Ints
 from fertsql.numeric.entries import Entries
 from fertsql.numeric.unit_sums import LEFT_OUT, Part, UnitSums, gathered
 from fertsql.tabulate import coverage
+from fertsql.tabulate.estimation import Statistic
+from fertsql.tabulate.intervals import Limits, Proportion
 from fertsql.tabulate.subgroups import Subgroups
 from fertsql.tabulate.tabulation import Sum, Tabulation
 from fertsql.tabulate.thinness import FEW_WOMEN
@@ -51,6 +53,18 @@ def with_whole(table: Tabulation, name: str, keep: int = -1) -> Tabulation:
     return replace(
         table, asked={**table.asked, "whole": Sum(name)}, sums={**table.sums, "whole": whole}
     )
+
+
+def percents(
+    table: Tabulation, part: str, base: str, shared: str
+) -> tuple[Tabulation, Statistic, Limits]:
+    """For the estimates `percent`, of `part` in `base`, and any subgroup's `share` of `shared`."""
+    warn_if_thin(table, base)
+    sums = {"percent": (part, base)}
+    if table.request.subgroups.keys:
+        table, sums["share"] = with_whole(table, shared), (shared, "whole")
+    limits: Limits = {name: Proportion(whole, 100) for name, (_, whole) in sums.items()}
+    return table, lambda totals: {name: 100 * totals.rate(*sums[name]) for name in sums}, limits
 
 
 def warn_if_thin(table: Tabulation, *names: str) -> None:

@@ -144,11 +144,16 @@ def observed(window: Window, interviews: Ints) -> tuple[Ints, Ints]:
     return first, np.minimum(window.last_cmc, interviews - window.nearest)
 
 
+def months_observed(window: Window, interviews: Any, since: Any = -EVER) -> Any:
+    """Its length for women interviewed in each of these months, whose records start at `since`."""
+    first, last = observed(window, interviews)
+    return np.maximum(last - np.maximum(first, since) + 1, 0)
+
+
 def mean_months(window: Window, interviews: Sequence[Sequence[int]]) -> float:
     """The window's length, on average over the women, once it is cut at their interviews."""
     month, women = np.array(interviews).T
-    first, last = observed(window, month)
-    return float(np.average(np.maximum(last - first + 1, 0), weights=women))
+    return float(np.average(months_observed(window, month), weights=women))
 
 
 def note_cuts(windows: Sequence[Window], interviews: Sequence[Sequence[int]]) -> None:

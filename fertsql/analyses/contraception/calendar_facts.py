@@ -52,11 +52,8 @@ class Reach:
     def warn_of_early_windows(self, request: kit.Request, *, usual: bool) -> None:
         """Say where much of a window lies before the calendars. If `usual`, it is harmless."""
         for window in request.windows:
-            first, last = windows.observed(window, self.interview)
-            asked, held = (
-                np.maximum(last - start + 1, 0) @ self.women
-                for start in (first, np.maximum(first, self.first))
-            )
+            asked = windows.months_observed(window, self.interview) @ self.women
+            held = windows.months_observed(window, self.interview, self.first) @ self.women
             if held < _WHOLE * asked:
                 (messages.aside if usual else messages.warn)(
                     f"The calendars cover only {held / asked:.0%} of the window "

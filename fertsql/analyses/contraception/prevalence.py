@@ -58,34 +58,21 @@ def prevalence(
     cells = status_rows.occupied(cells, "women")
     rows = _rows(cells, needs, asked)
     everyone = np.ones_like(rows[0].women[1])
-    table = status_rows.as_rows(
-        cells,
-        {
-            "users": [row.users for row in rows],
-            "women": [row.women for row in rows],
-            "everyone": [("all_women", everyone)] * len(rows),
-        },
-    )
-    divided = bool(table.request.subgroups.keys)
-    if divided:
-        table = status_rows.with_whole(table, "everyone")
-    status_rows.warn_if_thin(table, "women")
-
-    def statistic(totals: kit.Totals) -> kit.Estimates:
-        share = {"share": 100 * totals.rate("everyone", "whole")} if divided else {}
-        return {"percent": 100 * totals.rate("users", "women"), **share}
+    picks = {
+        "users": [row.users for row in rows],
+        "women": [row.women for row in rows],
+        "everyone": [("all_women", everyone)] * len(rows),
+    }
+    table = status_rows.as_rows(cells, picks)
+    table, statistic, limits = status_rows.percents(table, "users", "women", shared="everyone")
 
     def counts(totals: kit.Totals) -> dict[str, Any]:
         flag = kit.FEW_WOMEN.flags(totals.unweighted("women"))
         return totals.sizes("users", "women") | {"flag": flag}
 
+    names = {"method": [row.method for row in rows], "kind": [row.kind for row in rows]}
     estimates = kit.estimate(
-        table,
-        statistic,
-        rows={"method": [row.method for row in rows], "kind": [row.kind for row in rows]},
-        headline="percent",
-        counts=counts,
-        limits={"percent": kit.Proportion("women", 100), "share": kit.Proportion("whole", 100)},
+        table, statistic, rows=names, headline="percent", counts=counts, limits=limits
     )
     shown = ["percent", "se", "ci_low", "ci_high", "share", "unweighted_women", "flag"]
     result = kit.present(table.request, estimates, shown, labels=["method"])

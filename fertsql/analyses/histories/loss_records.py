@@ -10,7 +10,7 @@ from fertsql.base.errors import FertsqlError, UnsupportedError
 from fertsql.base.months import iso_month
 from fertsql.compiler.inputs import Condition, Key
 from fertsql.compiler.query import Query
-from fertsql.tabulate import kit
+from fertsql.tabulate import kit, windows
 from fertsql.tabulate.traits import PREGNANCY_TRAITS
 
 _WHOLE = 0.9  # a window is as good as covered if this share of it is
@@ -66,10 +66,7 @@ def warn_of_reach(request: kit.Request) -> None:
     if without := reach["unweighted_women"][reach["calendar_cmc"].isna()].sum():
         messages.warn(f"Women with no calendar are left out: {without:,}.")
     first, interview = reach.dropna()[["calendar_cmc", "interview_cmc"]].to_numpy(np.int64).T
-    earliest = np.min(
-        [np.maximum(interview - w.farthest, w.first_cmc) for w in request.windows], axis=0
-    )
-    if (earliest < first).any():
+    if any((windows.observed(window, interview)[0] < first).any() for window in request.windows):
         messages.warn(
             "The window reaches back beyond the calendar, and only the calendar's months count. "
             f"They start in {iso_month(int(first.min()))} at the earliest."
@@ -83,9 +80,8 @@ def _covered(request: kit.Request) -> float:
     opening = reach["calendar_cmc"].to_numpy(float, na_value=np.inf)
     shares = []
     for window in request.windows:
-        first = np.maximum(window.first_cmc, interview - window.farthest)
-        last = np.minimum(window.last_cmc, interview - window.nearest)
-        asked, held = (np.maximum(last - at + 1, 0) @ women for at in (first, first.clip(opening)))
+        asked = windows.months_observed(window, interview) @ women
+        held = windows.months_observed(window, interview, opening) @ women
         shares.append(held / asked if asked else 1)
     return float(min(shares))
 

@@ -63,31 +63,21 @@ def timing(
         rows += variables.categories(cells, name, found.edges, name)
     if not rows:
         raise request.population.nobody(f"has a value of {' or '.join(chosen)}")
-    table = status_rows.as_rows(
-        cells,
-        {
-            "women": [(row.variable, row.stages) for row in rows],
-            "base": [(row.variable, np.ones_like(row.stages)) for row in rows],
-        },
-    )
-    divided = bool(table.request.subgroups.keys)
-    if divided:
-        table = status_rows.with_whole(table, "women")
-    status_rows.warn_if_thin(table, "base")
-
-    def statistic(totals: kit.Totals) -> kit.Estimates:
-        share = {"share": 100 * totals.rate("women", "whole")} if divided else {}
-        return {"percent": 100 * totals.rate("women", "base"), **share}
+    picks = {
+        "women": [(row.variable, row.stages) for row in rows],
+        "base": [(row.variable, np.ones_like(row.stages)) for row in rows],
+    }
+    table = status_rows.as_rows(cells, picks)
+    table, statistic, limits = status_rows.percents(table, "women", "base", shared="women")
 
     def counts(totals: kit.Totals) -> dict[str, Any]:
         columns = totals.sizes("women")
         columns["flag"] = kit.FEW_WOMEN.flags(totals.unweighted("base"))
-        if divided:
+        if "share" in limits:
             columns["share_flag"] = kit.FEW_WOMEN.flags(totals.unweighted("whole"))
         return columns
 
     labels = variables.row_labels(rows)
-    limits = {"percent": kit.Proportion("base", 100), "share": kit.Proportion("whole", 100)}
     shown = ["percent", "se", "share", "share_se", "unweighted_women", "flag", "share_flag"]
     return kit.finished(table, statistic, shown, rows=labels, counts=counts, limits=limits)
 
