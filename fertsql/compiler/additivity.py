@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from sqlglot import exp
 
-from fertsql.compiler.assembly import items_of
+from fertsql.compiler.assembly import bodies_of, items_of
 from fertsql.compiler.trees import clauses
 
 ID = "woman_id"
@@ -33,7 +33,7 @@ class _Rows:
 
 def require_additive(statement: exp.Query, scans: Collection[str]) -> None:
     """`scans` names the CTEs that read a slice of a stored table."""
-    walk = _Walk({cte.alias: cte.this for cte in statement.ctes}, {})
+    walk = _Walk(bodies_of(statement), {})
     for cte in statement.ctes:
         rows = _Rows(cte.this.named_selects) if cte.alias in scans else walk.rows(cte.this)
         walk.known[cte.alias] = rows

@@ -6,7 +6,7 @@ relation or a parameter, which the steps below that one see as well.
 """
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from typing import ClassVar
@@ -16,7 +16,7 @@ from sqlglot import exp
 
 from fertsql.compiler import catalog, constants
 from fertsql.compiler.simplifying import simplified
-from fertsql.compiler.trees import clauses, is_stored, nodes
+from fertsql.compiler.trees import clauses, is_stored, nodes, point, take_ctes
 
 _PARAMETER = re.compile(r"\$([a-z_]+)")
 _REMARK = re.compile(r"--.*|'[^']*'")
@@ -45,9 +45,18 @@ def assemble(
     return query
 
 
-def output_names(statement: exp.Query) -> list[str]:
-    """The columns of a statement, with each * spelled out."""
-    return names_of(statement, {cte.alias: cte.this for cte in statement.ctes})
+def selected_from(statement: exp.Query, alias: str, items: Sequence[exp.Expr | str]) -> exp.Select:
+    """A SELECT around the statement, which takes over its CTEs and its header."""
+    ctes, comments = take_ctes(statement), statement.pop_comments()
+    outer = exp.select(*items, copy=False).from_(statement.subquery(alias, copy=False), copy=False)
+    outer.set("with_", exp.With(expressions=ctes))
+    outer.comments = comments
+    outer.meta.update(statement.meta)
+    return outer
+
+
+def bodies_of(statement: exp.Query) -> dict[str, exp.Expr]:
+    return {cte.alias: cte.this for cte in statement.ctes}
 
 
 def names_of(query: exp.Expr, bodies: Mapping[str, exp.Expr]) -> list[str]:
@@ -59,12 +68,6 @@ def names_of(query: exp.Expr, bodies: Mapping[str, exp.Expr]) -> list[str]:
     if not isinstance(query, exp.Select):
         return names_of(query.this, bodies)
     return [item.output_name for item in items_of(query, bodies)]
-
-
-def spelled_out_stars(select: exp.Select) -> exp.Select:
-    """Changes `select`, which holds the CTEs that it reads."""
-    select.set("expressions", items_of(select, {cte.alias: cte.this for cte in select.ctes}))
-    return select
 
 
 def items_of(select: exp.Select, bodies: Mapping[str, exp.Expr]) -> list[exp.Expr]:
@@ -143,7 +146,7 @@ class Assembly:
             tree = simplified(tree)
             constants.lists_to_rows(tree)
         own: dict[str, str] = {}
-        for cte in tree.args["with_"].pop().expressions if tree.args.get("with_") else ():
+        for cte in take_ctes(tree):
             self._link(cte.this, own, scope, read)
             comments = cte.args["alias"].comments
             own[cte.alias] = passed_on(cte.this) or self.add(cte.alias, cte.this, comments, step)
@@ -153,11 +156,7 @@ class Assembly:
 
     def _link(self, tree: exp.Expr, own: Mapping[str, str], scope: Scope, read: set[str]) -> None:
         for table in calls_in(tree):
-            written = table.this.name
-            name = self.resolve(table.this, own, scope, read)
-            table.set("this", exp.to_identifier(name))
-            if not table.alias and name != written:
-                table.set("alias", exp.TableAlias(this=exp.to_identifier(written)))
+            point(table, self.resolve(table.this, own, scope, read))
 
     def resolve(self, call: exp.Expr, own: Mapping[str, str], scope: Scope, read: set[str]) -> str:
         name = call.name

@@ -8,7 +8,7 @@ from sqlglot import ErrorLevel, exp, parse_one
 
 from fertsql.base.errors import FertsqlError
 from fertsql.compiler.compacting import compacted
-from fertsql.compiler.trees import WORK, nodes
+from fertsql.compiler.trees import WORK, nodes, take_ctes
 
 # These engines keep the rows of any CTE that is read twice, unless told otherwise.
 _MATERIALIZING = ("duckdb", "postgres")
@@ -81,7 +81,7 @@ def _text(tree: exp.Expr, dialect: str, readable: bool) -> str:
 def _annotated(query: exp.Query, dialect: str) -> str:
     """The CTEs a blank line apart, and each step's header above the first of its CTEs."""
     _keep_on_one_line(query, dialect)
-    ctes = query.args["with_"].pop().expressions if query.args.get("with_") else []
+    ctes = take_ctes(query)
     headers = {cte.alias: cte.pop_comments() for cte in ctes}
     for at, cte in enumerate(ctes):
         start = at

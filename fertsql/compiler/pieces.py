@@ -12,7 +12,7 @@ from sqlglot import exp
 
 from fertsql.compiler import catalog, constants
 from fertsql.compiler.assembly import calls_in, passed_on
-from fertsql.compiler.trees import WORK
+from fertsql.compiler.trees import WORK, point, take_ctes
 
 PREFIX = "fertsql_"
 
@@ -47,7 +47,7 @@ class Piece:
 def pieces(step: str, tree: exp.Expr) -> list[Piece]:
     """In the order in which they can be run. This uses up `tree`."""
     constants.lists_to_rows(tree)
-    ctes: list[exp.CTE] = tree.args["with_"].pop().expressions if tree.args.get("with_") else []
+    ctes = take_ctes(tree)
     apart = _handed_on(tree)
     for cte in reversed(ctes):
         apart |= _handed_on(cte.this)
@@ -118,15 +118,12 @@ def _opened(
         for table in calls_in(part):
             call = table.this
             if isinstance(call, exp.Identifier) and call.name in kept:
-                if kept[call.name] == call.name:
-                    continue
-                table.set("this", exp.to_identifier(kept[call.name]))
-            else:
-                argument = _argument(Read(call, frozenset(seen)), reads)
-                reads[argument].tests.append(test.copy())
-                table.set("this", by_name(exp.Var(this=argument)).this)
-            if not table.alias:
-                table.set("alias", exp.TableAlias(this=exp.to_identifier(call.name)))
+                point(table, kept[call.name])
+                continue
+            argument = _argument(Read(call, frozenset(seen)), reads)
+            reads[argument].tests.append(test.copy())
+            point(table, argument)
+            table.set("this", by_name(exp.Var(this=argument)).this)
     if not branches:
         return tree
     names = [f"branch_{number}" for number in range(1, len(branches) + 1)]

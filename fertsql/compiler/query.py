@@ -76,12 +76,8 @@ class Query:
         name, number = exp.column("series"), exp.case("series")
         for position, text in enumerate(self.series):
             number.when(exp.convert(text), exp.convert(position), copy=False)
-        others = [n for n in assembly.output_names(statement) if n not in ("series", *self.unread)]
-        ctes = statement.args["with_"].pop()
-        outer = (
-            exp.select(*others, exp.cast(number, "SMALLINT").as_("series_number"))
-            .from_(statement.subquery("named", copy=False), copy=False)
-            .where(name.isin(*self.series), copy=False)
-        )
-        outer.set("with_", ctes)
-        return outer
+        names = assembly.names_of(statement, assembly.bodies_of(statement))
+        others = [n for n in names if n not in ("series", *self.unread)]
+        items = [*others, exp.cast(number, "SMALLINT", copy=False).as_("series_number", copy=False)]
+        outer = assembly.selected_from(statement, "named", items)
+        return outer.where(name.isin(*self.series), copy=False)

@@ -8,7 +8,7 @@ from sqlglot import exp
 
 from fertsql.compiler.additivity import ID, require_additive
 from fertsql.compiler.keys import SUBGROUP
-from fertsql.compiler.trees import WORK, is_stored, nodes
+from fertsql.compiler.trees import WORK, is_stored, nodes, point, take_ctes
 
 FIRST, NEXT = "first_id", "next_id"  # the placeholders; null leaves that end open
 
@@ -28,16 +28,16 @@ def sliced(statement: exp.Query) -> bool:
         if copy not in ctes:
             body = bodies[name].copy()
             for table in _reading(body, bodies):
-                _point(table, whole(table.name))
+                point(table, whole(table.name))
             ctes[copy] = exp.CTE(this=body, alias=exp.TableAlias(this=exp.to_identifier(copy)))
         return copy
 
     final = exp.CTE(this=statement)
-    own = statement.args["with_"].pop().expressions
+    own = take_ctes(statement)
     for cte in (*own, final):
         for select in filter(_mixes_women, nodes(cte.this, exp.Select)):
             for table in _reading(select, bodies):
-                _point(table, whole(table.name))
+                point(table, whole(table.name))
         if any(is_stored(table) for table in nodes(cte.this, exp.Table)):
             bodies[cte.alias] = cte.this.copy()
             _keep_range(cte.this)
@@ -74,11 +74,6 @@ def _is_value(select: exp.Select) -> bool:
 
 def _reading(tree: exp.Expr, bodies: dict[str, exp.Expr]) -> list[exp.Table]:
     return [t for t in nodes(tree, exp.Table) if t.name in bodies and not is_stored(t)]
-
-
-def _point(table: exp.Table, name: str) -> None:
-    table.set("alias", exp.TableAlias(this=exp.to_identifier(table.alias_or_name)))
-    table.set("this", exp.to_identifier(name))
 
 
 def _keep_range(select: exp.Select) -> None:

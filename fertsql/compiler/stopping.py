@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from sqlglot import exp
 
 from fertsql.base.errors import choose
-from fertsql.compiler.assembly import names_of
+from fertsql.compiler.assembly import bodies_of, names_of
 from fertsql.compiler.keys import key_names
 
 
@@ -17,7 +17,7 @@ def stopped_at(query: exp.Query, step: str, by: Sequence[str]) -> exp.Query:
     last = known[
         choose("step", step, sorted(known, key=lambda name: list(ctes).index(known[name])))
     ]
-    columns = names_of(exp.table_(last), {name: cte.this for name, cte in ctes.items()})
+    columns = names_of(exp.table_(last), bodies_of(query))
     own = {
         key: name for key, name in zip(key_names(len(by)), by, strict=True) if name not in columns
     }

@@ -34,6 +34,18 @@ def is_stored(table: exp.Expr) -> bool:
     return bool(table.meta.get(_STORED))
 
 
+def point(table: exp.Table, name: str) -> None:
+    """Make it read `name`, and keep the name that its columns know it by."""
+    if not table.alias and name != table.this.name:
+        table.set("alias", exp.TableAlias(this=exp.to_identifier(table.this.name)))
+    table.set("this", exp.to_identifier(name))
+
+
+def take_ctes(query: exp.Expr) -> list[exp.CTE]:
+    """Its WITH list, which it loses."""
+    return query.args["with_"].pop().expressions if query.args.get("with_") else []
+
+
 def clauses(query: exp.Expr) -> set[str]:
     """The parts that it has, under sqlglot's names for them."""
     return {key for key, value in query.args.items() if value}

@@ -13,8 +13,7 @@ from fertsql.analyses.sterilization.measures import clock_of
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError, UnsupportedError, choose, listing
 from fertsql.base.names import flag
-from fertsql.compiler import catalog, tidying
-from fertsql.compiler.assembly import output_names, spelled_out_stars
+from fertsql.compiler import assembly, catalog, tidying
 from fertsql.compiler.inputs import StoredTable, Window
 from fertsql.compiler.keys import key_names
 from fertsql.compiler.query import Query
@@ -266,12 +265,7 @@ def _value(name: str, declared: catalog.Parameter, given: Any) -> Any:
 
 def _selecting_by_name(query: exp.Query) -> exp.Select:
     """The same rows from a plain SELECT that lists its columns."""
-    names = output_names(query)
+    bodies = assembly.bodies_of(query)
     if isinstance(query, exp.Select) and not query.args.get("distinct"):
-        return spelled_out_stars(query)
-    ctes, comments = query.args["with_"].pop(), query.pop_comments()
-    outer = exp.select(*names).from_(query.subquery("result", copy=False))
-    outer.set("with_", ctes)
-    outer.comments = comments
-    outer.meta.update(query.meta)
-    return outer
+        return query.select(*assembly.items_of(query, bodies), append=False, copy=False)
+    return assembly.selected_from(query, "result", assembly.names_of(query, bodies))
