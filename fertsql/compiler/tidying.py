@@ -7,7 +7,6 @@ from collections.abc import Collection, Iterable, Iterator, Mapping
 from sqlglot import exp
 
 from fertsql import schema
-from fertsql.compiler.assembly import names_of, passed_on
 from fertsql.compiler.inputs import StoredTable
 from fertsql.compiler.trees import is_stored, nodes
 
@@ -40,8 +39,6 @@ def tidied(query: exp.Query, kept: Collection[str]) -> exp.Query:
     for named in nodes(query, exp.Alias):
         if isinstance(named.this, exp.Column) and named.this.name == named.alias:
             named.replace(named.this)
-    _drop_constants(query)
-    _drop_passing(query)
     for cte in query.ctes:
         if cte.alias in _INPUTS:
             cte.comments = [f" {line}" for line in wrapped([_INPUTS[cte.alias]])]
@@ -114,40 +111,6 @@ def _drop_unused(query: exp.Query, kept: Collection[str]) -> None:
         reader = select.parent_select
         wanted = {name for item in reader.selects for name in _sources(item)} if reader else set()
         select.set("expressions", [item for item in select.selects if item.alias_or_name in wanted])
-
-
-def _drop_constants(query: exp.Query) -> None:
-    """A constant column that nothing names goes, unless a union may count on its place."""
-    named = {column.name for column in nodes(query, exp.Column)}
-    for union in nodes(query, exp.Union):
-        named |= {alias.alias for alias in nodes(union, exp.Alias)}
-    bodies = {cte.alias: cte.this for cte in query.ctes}
-    for union in nodes(query, exp.Union):
-        if any(branch.is_star for branch in (union.this, union.expression)):
-            named |= {*names_of(union.this, bodies), *names_of(union.expression, bodies)}
-    for body in bodies.values():
-        for item in list(body.selects) if isinstance(body, exp.Select) and body.is_star else ():
-            constant = isinstance(item, exp.Alias) and not item.find(
-                exp.Column, exp.Star, exp.Window
-            )
-            if constant and item.alias not in named:
-                item.pop()
-
-
-def _drop_passing(query: exp.Query) -> None:
-    """A CTE that only hands on another goes, and its readers read that other."""
-    names = query.meta.setdefault("names", {})
-    for cte in list(query.ctes):
-        source = passed_on(cte.this)
-        if source is None or is_stored(cte.this.args["from_"].this):
-            continue
-        for table in nodes(query, exp.Table):
-            if table.name == cte.alias and not is_stored(table):
-                table.set("alias", exp.TableAlias(this=exp.to_identifier(table.alias_or_name)))
-                table.set("this", exp.to_identifier(source))
-        names.update({name: source for name in names if names[name] == cte.alias})
-        names[cte.alias] = source
-        cte.pop()
 
 
 def _only_passed(column: exp.Column) -> bool:
