@@ -34,16 +34,16 @@ def listing(items: Iterable[object], most: int = _MOST_LISTED, separator: str = 
     return separator.join(texts[:most]) + more
 
 
-def unknown_name(what: str, name: object, known: Iterable[str]) -> FertsqlError:
-    """The error for a name that is not among `known`, with the nearest match."""
+def unknown_name(what: str, name: object, known: Iterable[str], remedy: str = "") -> FertsqlError:
+    """The error for a name not among `known`, with the nearest match, and a list or `remedy`."""
     by_folded = {option.casefold(): option for option in known}
     nearest = get_close_matches(str(name).casefold(), by_folded, n=1)
     hint = f" Did you mean '{by_folded[nearest[0]]}'?" if nearest else ""
-    choices = f" Choose from: {listing(by_folded.values())}." if by_folded else ""
-    return FertsqlError(f"Unknown {what} '{name}'.{hint}{choices}")
+    choices = f" Choose from: {listing(by_folded.values())}." if by_folded and not remedy else ""
+    return FertsqlError(f"Unknown {what} '{name}'.{hint}{choices}", remedy)
 
 
-def choose(what: str, name: object, known: Iterable[str]) -> str:
+def choose(what: str, name: object, known: Iterable[str], remedy: str = "") -> str:
     """The member of `known` that `name` spells, in any letter case and with - for _."""
 
     def fold(text: object) -> str:
@@ -53,4 +53,4 @@ def choose(what: str, name: object, known: Iterable[str]) -> str:
     for option in options:
         if fold(option) == fold(name):
             return option
-    raise unknown_name(what, name, options)
+    raise unknown_name(what, name, options, remedy)

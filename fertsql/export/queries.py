@@ -80,16 +80,12 @@ def chosen_queries(given: str | Sequence[str]) -> list[str]:
     if given == "all":
         return list(catalog.macros())
     names = given.split(",") if isinstance(given, str) else list(given)
-    try:
-        return list(
-            dict.fromkeys(choose("query", name, catalog.macros()) for name in names or [""])
-        )
-    except FertsqlError as error:
-        cause = str(error).partition(" Choose from")[0]
-        raise FertsqlError(
-            f"{cause} Choose from: {', '.join(catalog.macros())}, or all. The other commands "
-            "finish in Python, and run on a warehouse with --engine."
-        ) from None
+    remedy = (
+        f"Choose from: {', '.join(catalog.macros())}, or all. The other commands finish in "
+        "Python, and run on a warehouse with --engine."
+    )
+    chosen = (choose("query", name, catalog.macros(), remedy) for name in names or [""])
+    return list(dict.fromkeys(chosen))
 
 
 def option_names(name: str) -> list[str]:
