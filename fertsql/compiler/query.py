@@ -74,10 +74,10 @@ class Query:
     def _with_series_numbers(self, statement: exp.Query) -> exp.Query:
         """Numbers reach Python much faster than text does."""
         name, number = exp.column("series"), exp.case("series")
-        for position, text in enumerate(self.series):
-            number.when(exp.convert(text), exp.convert(position), copy=False)
+        for at, text in enumerate(self.series):
+            number.when(exp.convert(text), exp.convert(at), copy=False)
         names = assembly.names_of(statement, assembly.bodies_of(statement))
         others = [n for n in names if n not in ("series", *self.unread)]
-        items = [*others, exp.cast(number, "SMALLINT", copy=False).as_("series_number", copy=False)]
-        outer = assembly.selected_from(statement, "named", items)
+        position = exp.cast(number, "SMALLINT", copy=False).as_("series_number", copy=False)
+        outer = assembly.selected_from(statement, "named", [*others, position])
         return outer.where(name.isin(*self.series), copy=False)

@@ -20,7 +20,7 @@ from fertsql.export.queries import (
     plan_queries,
     taking_query_options,
 )
-from fertsql.sources.opening import Memory, Threads
+from fertsql.sources.opening import MappingFile, Memory, Preset, Threads
 
 Dialect = Literal["duckdb", "postgres", "spark", "databricks", "bigquery", "snowflake", "trino"]
 DIALECTS = get_args(Dialect)
@@ -34,17 +34,23 @@ def compile(
     query: Annotated[str | Sequence[str], "The name of a macro, such as 'tfr'; several; or 'all'."],
     *data: Annotated[
         Any,
-        "As for `open`. With it, the SQL fits the survey's columns, and the survey is audited. "
+        "A survey. With it, the SQL fits the survey's columns, and the survey is audited. "
         "Without it, the standard columns are assumed, or those that `mapping` names.",
     ],
-    dialect: Annotated[Dialect | None, "Default: that of `engine`, or else duckdb."] = None,
+    dialect: Annotated[
+        Dialect | None, "The SQL to write. Default: the warehouse's, or else duckdb."
+    ] = None,
     schema: Annotated[str | None, "Where the tables are, as SCHEMA or CATALOG.SCHEMA."] = None,
     view: Annotated[str | None, "The name of a view to create."] = None,
-    dbt: Annotated[PathLike | None, "A folder for a dbt project, with a model a query."] = None,
+    dbt: Annotated[
+        PathLike | None, "A new folder for a dbt project, with one model for each query."
+    ] = None,
     out: Annotated[PathLike | None, "A file to write the SQL to."] = None,
-    preset: Annotated[str | None, "The survey's format, as for `open`."] = None,
-    mapping: Annotated[PathLike | None, "A file that names the survey's own variables."] = None,
-    engine: Annotated[Any, "The warehouse that holds `data`, as for `open`."] = None,
+    preset: Preset = None,
+    mapping: MappingFile = None,
+    engine: Annotated[
+        Any, "The warehouse whose tables the SQL should fit. DATA is then the schema."
+    ] = None,
     step: Annotated[str | None, "A step of the SQL to stop at, such as 'cells'."] = None,
     threads: Threads = None,
     memory: Memory = None,
@@ -52,8 +58,8 @@ def compile(
 ) -> str:
     """Commented SQL that gives the table `query` from the tables `women` and `pregnancies`.
 
-    Returns the script, with one statement for each query. Each query takes those of the options
-    from `by` onward that its command takes.
+    Returns the script, with one statement for each query. Each query takes the options that its
+    macro has.
     """
     names = chosen_queries(query)
     spelled = str(dialect).lower().replace("postgresql", "postgres")

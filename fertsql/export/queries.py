@@ -18,7 +18,6 @@ from fertsql.compiler.inputs import StoredTable, Window
 from fertsql.compiler.keys import key_names
 from fertsql.compiler.query import Query
 from fertsql.export.layouts import Layout
-from fertsql.export.names import option_of
 from fertsql.querying.macro_guards import choice_needs
 from fertsql.tabulate import windows
 from fertsql.tabulate.bins import EdgesLike, parse_edges, whole_number
@@ -34,7 +33,9 @@ from fertsql.tabulate.thinness import Thin
 _THIN = ("thin_low", "thin_high")
 _DESIGN = {"strata": "stratum", "psu": "psu"}
 _SAME_AGES = "The commands compare periods on women of the same ages with --same-ages."
-_TYPES = {"integer": int, "integer[]": EdgesLike, "double": float}
+_TYPES = {"integer": int, "integer[]": EdgesLike, "double": float, "boolean": bool}
+# The options are the commands' own, whatever the catalogs call their parameters.
+_OPTIONS = {"thin_low": "thin", "thin_high": "thin", "lexis_ages": "ages"}
 
 F = TypeVar("F", bound=Callable[..., str])
 
@@ -88,6 +89,10 @@ def chosen_queries(given: str | Sequence[str]) -> list[str]:
     return list(dict.fromkeys(chosen))
 
 
+def option_of(parameter: str) -> str:
+    return _OPTIONS.get(parameter, parameter)
+
+
 def option_names(name: str) -> list[str]:
     macro = catalog.macros()[name]
     shared = [
@@ -109,11 +114,16 @@ def taking_query_options(function: F) -> F:
     """Declare its `**options` to be those of every query, as the catalogs describe them."""
     common = ("by", "where", "months", "period", "years_before", "same_ages", "thin", *_DESIGN)
     options = {name: Options.__annotations__[name] for name in common}
-    own = [item for macro in catalog.macros() for item in catalog.own_parameters(macro).items()]
-    for parameter, declared in own:
-        choices = tuple(value for name, one in own if name == parameter for value in one.choices)
+    takers: dict[str, dict[str, catalog.Parameter]] = {}
+    for macro in catalog.macros():
+        for parameter, declared in catalog.own_parameters(macro).items():
+            takers.setdefault(option_of(parameter), {})[macro] = declared
+    for name, users in takers.items():
+        declared = catalog.parameters().get(name) or next(iter(users.values()))
+        choices = tuple(value for one in users.values() for value in one.choices)
         kind: Any = Literal[choices] if choices else _TYPES.get(declared.type, str)
-        options.setdefault(option_of(parameter), Annotated[kind | None, declared.description])
+        text = f"{declared.description} For {', '.join(users)}."
+        options.setdefault(name, Annotated[kind | None, text])
     shared = type("QueryOptions", (), {"__annotations__": options})
     function.__annotations__["options"] = Unpack[shared]
     return function
