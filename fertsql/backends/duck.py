@@ -82,7 +82,7 @@ class DuckDBEngine(Engine):
 
     @cached_property
     def most_women(self) -> int | None:
-        """Beyond this DuckDB would spill to disk, which is slow and which some joins cannot do."""
+        """For one step. With more DuckDB would spill, which is slow, and some joins cannot."""
         with _running("settings"):
             ((limit,),) = self.connection.execute(_MEMORY).fetchall()
         return None if limit is None else int(limit) // _BYTES_A_WOMAN
@@ -93,6 +93,7 @@ class DuckDBEngine(Engine):
     def batches_for(
         self, select: str, step: str, each: Sequence[Mapping[str, object]]
     ) -> Iterator[pd.DataFrame]:
+        """`batches`, for each set of values of its placeholders."""
         with _running(step):
             for values in each:
                 result = self.connection.execute(select, values or None)

@@ -11,13 +11,7 @@ import duckdb
 from sqlglot import exp, parse_one
 
 from fertsql.backends.duck import DuckDBEngine
-from fertsql.backends.warehouse import (
-    Schema,
-    Warehouse,
-    create_schema,
-    drop_table,
-    qualified,
-)
+from fertsql.backends.warehouse import Schema, Warehouse, qualified
 from fertsql.base.errors import FertsqlError, first_line
 from fertsql.base.scratch import Scratch
 
@@ -95,9 +89,9 @@ class DuckDBWarehouse(DuckDBEngine, Warehouse):
             for name, table in tables.items():
                 table.write_parquet(str(files[name]))
             with _transaction(connection):
-                connection.execute(create_schema(schema, self.dialect))
+                connection.execute(self._create_schema(schema))
                 for name in replaced:
-                    connection.execute(drop_table(qualified(schema, name), self.dialect))
+                    connection.execute(self._drop_table(qualified(schema, name)))
                 for name, file in files.items():
                     target = qualified(schema, name)
                     create = exp.Create(this=target, kind="TABLE", expression=_PARQUET.copy())

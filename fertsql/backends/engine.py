@@ -1,7 +1,7 @@
 """What a database must do to run the analyses."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from typing import Literal
 
 import pandas as pd
@@ -39,20 +39,9 @@ class Engine(ABC):
     def close(self) -> None:
         """Release what fertsql opened, and nothing that the user did."""
 
-    @property
-    def most_women(self) -> int | None:
-        """How many women a step can take at once. None if the engine is left to see to that."""
-        return None
-
     def batches(self, select: str, step: str) -> Iterator[pd.DataFrame]:
         """The rows of `fetch` in one or more parts; an empty result is one empty part."""
         yield self.fetch(select, step)
-
-    def batches_for(
-        self, select: str, step: str, each: Sequence[Mapping[str, object]]
-    ) -> Iterator[pd.DataFrame]:
-        """`batches`, for each set of values of its placeholders. Needed with `most_women`."""
-        raise NotImplementedError
 
     def uncollated(self, select: str) -> dict[str, exp.Expr]:
         """How to read the columns whose texts the connection would not compare exactly."""

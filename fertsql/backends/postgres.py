@@ -14,13 +14,7 @@ from psycopg.conninfo import conninfo_to_dict
 from psycopg.rows import tuple_row
 
 from fertsql.backends.engine import Stored
-from fertsql.backends.warehouse import (
-    Schema,
-    Warehouse,
-    create_schema,
-    drop_table,
-    qualified,
-)
+from fertsql.backends.warehouse import Schema, Warehouse, qualified
 from fertsql.base.errors import FertsqlError, first_line
 from fertsql.base.progress import progress
 from fertsql.base.scratch import Scratch
@@ -133,11 +127,11 @@ class Postgres(Warehouse):
         exists = schema[0] in self.schemas("")  # IF NOT EXISTS needs the right to create one
         with self._transaction("while loading, and nothing was changed") as cursor:
             if not exists:
-                cursor.execute(create_schema(schema, self.dialect))
+                cursor.execute(self._create_schema(schema))
             # A table that is emptied keeps its grants, policies and indexes; a new one would not.
             kept = [name for name in replaced if name in tables]
             for name in (name for name in replaced if name not in tables):
-                cursor.execute(drop_table(qualified(schema, name), self.dialect))
+                cursor.execute(self._drop_table(qualified(schema, name)))
             if kept:
                 names = sql.SQL(", ").join(sql.Identifier(*schema, name) for name in kept)
                 cursor.execute(sql.SQL("TRUNCATE {}").format(names))

@@ -20,14 +20,7 @@ from sqlglot import exp
 
 from fertsql.backends.engine import Stored
 from fertsql.backends.spark_sessions import cause, is_ours, start_session
-from fertsql.backends.warehouse import (
-    NoTableError,
-    Schema,
-    Warehouse,
-    create_schema,
-    drop_table,
-    qualified,
-)
+from fertsql.backends.warehouse import NoTableError, Schema, Warehouse, qualified
 from fertsql.base.errors import FertsqlError
 from fertsql.base.progress import progress
 from fertsql.base.resources import EXAMPLE
@@ -142,7 +135,7 @@ class Spark(Warehouse):
 
         if not re.fullmatch(r"\w+", "".join(schema)):
             raise FertsqlError("A Spark schema is named with letters, digits and _. Rename it.")
-        execute(create_schema(schema, self.dialect))
+        execute(self._create_schema(schema))
         try:
             with progress("Loading"):
                 for name, table in tables.items():
@@ -151,14 +144,14 @@ class Spark(Warehouse):
                     for batch in reader:
                         self._call("while loading", append, pa.table(batch), drafts[name])
             for name in replaced:
-                execute(drop_table(qualified(schema, name), self.dialect))
+                execute(self._drop_table(qualified(schema, name)))
             for name, draft in drafts.items():
                 rename = exp.AlterRename(this=qualified(schema, name))
                 execute(exp.Alter(this=draft.copy(), kind="TABLE", actions=[rename]).sql("spark"))
         except BaseException:
             with suppress(FertsqlError):
                 for draft in drafts.values():
-                    execute(drop_table(draft, self.dialect, exists=True))
+                    execute(self._drop_table(draft, exists=True))
             raise
 
     def _folder(self, place: str | None) -> str | None:

@@ -8,11 +8,13 @@ import pandas as pd
 from sqlglot import exp
 
 from fertsql import schema
+from fertsql.backends.duck import DuckDBEngine
 from fertsql.backends.engine import Engine
 from fertsql.base.errors import FertsqlError, listing
-from fertsql.compiler import dialects, slicing
+from fertsql.compiler import dialects
 from fertsql.compiler.inputs import StoredTable
 from fertsql.compiler.query import Query
+from fertsql.compiler.slicing import FIRST, NEXT
 
 # On a small survey, compiling takes longer than running. Surveys laid out alike share the work.
 _compiled: dict[tuple[str, str, str], str] = {}
@@ -51,18 +53,16 @@ class SurveyTables:
     def batches(self, query: Query, women: int) -> Iterator[pd.DataFrame]:
         """The rows of a step that gives sums, in parts, so that they are never all in one frame.
 
-        If the survey's `women` are too many for the engine, they are run a slice at a time. A cell
-        can then come more than once.
+        If the survey's `women` are too many for DuckDB's memory, they are run a slice at a time. A
+        cell can then come more than once. Other engines are left to see to their own memory.
         """
-        fitting = self.engine.most_women if women > SMALLEST_SLICE else None
-        most = max(fitting or women, SMALLEST_SLICE)
-        if women > most and (statement := query.in_slices(self.tables)):
-            cuts = [None, *self._slice_starts(ceil(women / ceil(women / most))), None]
-            ranges = [
-                {slicing.FIRST: first, slicing.NEXT: after} for first, after in pairwise(cuts)
-            ]
-            text = dialects.generate(statement, self.engine.dialect)
-            return self.engine.batches_for(text, query.step, ranges)
+        if isinstance(self.engine, DuckDBEngine) and women > SMALLEST_SLICE:
+            most = max(self.engine.most_women or women, SMALLEST_SLICE)
+            if women > most and (statement := query.in_slices(self.tables)):
+                cuts = [None, *self._slice_starts(ceil(women / ceil(women / most))), None]
+                ranges = [{FIRST: first, NEXT: after} for first, after in pairwise(cuts)]
+                text = dialects.generate(statement, self.engine.dialect)
+                return self.engine.batches_for(text, query.step, ranges)
         return self.engine.batches(self._sql(query), query.step)
 
     def _slice_starts(self, women: int) -> list[object]:

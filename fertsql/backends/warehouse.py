@@ -43,11 +43,10 @@ class Warehouse(Engine):
     ) -> None:
         """Create the schema if need be, drop the `replaced` and create the tables: all or none."""
 
-    def describe(self, select: exp.Query) -> dict[str, Stored]:
-        return self.stored_types(dialects.generate(select, self.dialect))
-
     def columns_of(self, table: exp.Table) -> dict[str, Stored]:
-        return self.describe(exp.select(exp.Star()).from_(table.copy()))
+        return self.stored_types(
+            dialects.generate(exp.select("*").from_(table.copy()), self.dialect)
+        )
 
     def run(self, select: exp.Query, step: str) -> pd.DataFrame:
         return self.fetch(dialects.generate(select, self.dialect), step)
@@ -91,6 +90,14 @@ class Warehouse(Engine):
         rows = self.run(exp.select("manifest").from_(qualified(schema, MANIFEST)), "manifest")
         return str(rows.iloc[0, 0]) if len(rows) else None
 
+    def _create_schema(self, schema: Schema) -> str:
+        name = qualified(schema, "any")
+        name.set("this", None)
+        return exp.Create(this=name, kind="SCHEMA", exists=True).sql(self.dialect)
+
+    def _drop_table(self, table: exp.Table, *, exists: bool = False) -> str:
+        return exp.Drop(tables=[table], kind="TABLE", exists=exists).sql(self.dialect)
+
 
 def match(name: str, known: Iterable[str]) -> str | None:
     """The name as it is spelt there: exactly, or else the only one in another letter case."""
@@ -107,16 +114,6 @@ def qualified(schema: Schema, name: str) -> exp.Table:
             "Write a schema as SCHEMA or CATALOG.SCHEMA."
         )
     return exp.Table(this=last, **dict(zip(("db", "catalog"), reversed(above), strict=False)))
-
-
-def create_schema(schema: Schema, dialect: str) -> str:
-    name = qualified(schema, "any")
-    name.set("this", None)
-    return exp.Create(this=name, kind="SCHEMA", exists=True).sql(dialect)
-
-
-def drop_table(table: exp.Table, dialect: str, *, exists: bool = False) -> str:
-    return exp.Drop(tables=[table], kind="TABLE", exists=exists).sql(dialect)
 
 
 def driver(module: str, title: str, extra: str) -> ModuleType:
