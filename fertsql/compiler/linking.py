@@ -9,6 +9,7 @@ from fertsql.compiler import assembly, catalog
 from fertsql.compiler.assembly import Assembly, Meaning, Scope
 from fertsql.compiler.pieces import PREFIX, Piece, Read, pieces, settling_parameters
 from fertsql.compiler.simplifying import simplified
+from fertsql.compiler.trees import nodes
 
 
 @dataclass
@@ -34,9 +35,10 @@ class Library:
         own = f"input_{step}" if step in self.inputs else step
         name = "__".join([own, *(value.name for value in fixed.values())])
         if name not in self._pieces:
-            tree = tree.transform(
-                lambda node: fixed[node.name].copy() if _is_among(node, fixed) else node
-            )
+            tree = tree.copy()
+            for placeholder in nodes(tree, exp.Placeholder):
+                if placeholder.name in fixed:
+                    placeholder.replace(fixed[placeholder.name].copy())
             self._pieces[name] = pieces(name, simplified(tree) if fixed else tree)
         return self._pieces[name]
 
@@ -56,10 +58,6 @@ class Library:
             piece = Piece(PREFIX + name, None, body, reads, used, False, True, linker.called)
             self._pieces[name] = [piece]
         return self._pieces[name][0]
-
-
-def _is_among(node: exp.Expr, names: Collection[str]) -> bool:
-    return isinstance(node, exp.Placeholder) and node.name in names
 
 
 class Linker(Assembly):

@@ -26,7 +26,7 @@ class Read:
     tests: list[exp.Expr] = field(default_factory=list)  # it is read if any of them holds
 
 
-@dataclass
+@dataclass(eq=False)
 class Piece:
     name: str
     cte: str | None  # none for the step's final SELECT
@@ -36,7 +36,6 @@ class Piece:
     passing: bool  # whether it only hands on the one relation that it reads
     works: bool  # whether it joins, groups or sorts
     calls: dict[str, "Piece"] = field(default_factory=dict)  # the macros that it calls itself
-    texts: dict[bool, str] = field(default_factory=dict)  # its definition, by whether readable
 
     @property
     def arguments(self) -> list[str]:

@@ -98,16 +98,15 @@ def _library(factor_columns: tuple[str, ...], tables: tuple[str, ...]) -> Librar
     )
 
 
+@lru_cache(maxsize=2048)
 def _shared(piece: Piece, readable: bool) -> str:
-    if readable not in piece.texts:
-        body = dialects.generate(piece.body.copy(), "duckdb", readable=readable)
-        if readable:  # blank lines stand between the macros only
-            body = body.replace("\n\n", "\n")
-        step = piece.name.removeprefix(PREFIX)
-        header = catalog.header(step) if readable and step in catalog.step_files() else []
-        remarks = dialects.header([re.sub(r"\$(\w+)", r"\1", line) for line in header])
-        piece.texts[readable] = f"{remarks}{_opening(piece.name, piece.arguments)}\n{body}"
-    return piece.texts[readable]
+    body = dialects.generate(piece.body.copy(), "duckdb", readable=readable)
+    if readable:  # blank lines stand between the macros only
+        body = body.replace("\n\n", "\n")
+    step = piece.name.removeprefix(PREFIX)
+    header = catalog.header(step) if readable and step in catalog.step_files() else []
+    remarks = dialects.header([re.sub(r"\$(\w+)", r"\1", line) for line in header])
+    return f"{remarks}{_opening(piece.name, piece.arguments)}\n{body}"
 
 
 def _opening(name: str, parameters: Sequence[str]) -> str:
