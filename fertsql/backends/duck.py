@@ -82,7 +82,7 @@ class DuckDBEngine(Engine):
 
     @cached_property
     def most_women(self) -> int | None:
-        """For one step. With more DuckDB would spill, which is slow, and some joins cannot."""
+        """How many women fit in one step. Spilling to disk is slow, and some joins cannot do it."""
         with _running("settings"):
             ((limit,),) = self.connection.execute(_MEMORY).fetchall()
         return None if limit is None else int(limit) // _BYTES_A_WOMAN

@@ -44,9 +44,8 @@ class Warehouse(Engine):
         """Create the schema if need be, drop the `replaced` and create the tables: all or none."""
 
     def columns_of(self, table: exp.Table) -> dict[str, Stored]:
-        return self.stored_types(
-            dialects.generate(exp.select("*").from_(table.copy()), self.dialect)
-        )
+        select = exp.select(exp.Star()).from_(table.copy())
+        return self.stored_types(dialects.generate(select, self.dialect))
 
     def run(self, select: exp.Query, step: str) -> pd.DataFrame:
         return self.fetch(dialects.generate(select, self.dialect), step)

@@ -37,20 +37,14 @@ def compile(
         "A survey. With it, the SQL fits the survey's columns, and the survey is audited. "
         "Without it, the standard columns are assumed, or those that `mapping` names.",
     ],
-    dialect: Annotated[
-        Dialect | None, "The SQL to write. Default: the warehouse's, or else duckdb."
-    ] = None,
+    dialect: Annotated[Dialect | None, "Default: the warehouse's own, or else duckdb."] = None,
     schema: Annotated[str | None, "Where the tables are, as SCHEMA or CATALOG.SCHEMA."] = None,
     view: Annotated[str | None, "The name of a view to create."] = None,
-    dbt: Annotated[
-        PathLike | None, "A new folder for a dbt project, with one model for each query."
-    ] = None,
+    dbt: Annotated[PathLike | None, "A new folder for a dbt project of the queries."] = None,
     out: Annotated[PathLike | None, "A file to write the SQL to."] = None,
     preset: Preset = None,
     mapping: MappingFile = None,
-    engine: Annotated[
-        Any, "The warehouse whose tables the SQL should fit. DATA is then the schema."
-    ] = None,
+    engine: Annotated[Any, "A warehouse for the SQL to fit. DATA is then its schema."] = None,
     step: Annotated[str | None, "A step of the SQL to stop at, such as 'cells'."] = None,
     threads: Threads = None,
     memory: Memory = None,
