@@ -144,7 +144,8 @@ def _report_outcomes(survey: kit.Dataset) -> None:
     if absent := [name for name, (kind,) in _KINDS.items() if kind not in set(found["outcome"])]:
         messages.warn(
             f"The data record no {' and no '.join(absent)} at all. The survey may not tell them "
-            "from other losses, so do not read those zeros as rates."
+            "from other losses, so do not read those zeros as rates.",
+            columns=[f"{name}_per_1000" for name in absent],
         )
     if merged := int(found["merged_losses"].sum()):
         messages.aside(

@@ -88,9 +88,8 @@ def _recorded_shares(survey: kit.Dataset) -> list[str]:
         missing_data.report_current_lengths(survey)
     if recorded["lost_child"]:
         missing_data.report_fates(survey, "status", ages=False)
-    if recorded["premarital_pregnancy"] or loss_records.source(survey):
-        loss_records.warn_if_left_out(survey)
     if recorded["premarital_pregnancy"]:
+        loss_records.warn_if_left_out(survey)
         missing_data.report_gestations(survey)
     return [name for name, there in recorded.items() if there]
 

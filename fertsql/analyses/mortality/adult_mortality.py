@@ -174,14 +174,16 @@ def _fertility(request: kit.Request) -> kit.Tabulation | None:
         request.survey.require("A ratio")
     except FertsqlError as error:
         say = messages.note if isinstance(error, UnsupportedError) else messages.warn
-        say(f"The ratios and risks need births, and are empty. {error.cause}", error.remedy)
+        fact = f"The ratios and risks need births, and are empty. {error.cause}"
+        say(fact, error.remedy, columns=["pregnancy_related_ratio"])
         return None
     sums = {name: kit.Sum(name, AGES) for name in ("births", "exposure")}
     cells = kit.tabulate(request, "fertility_changes", sums, factors=True, clock="age")
     if where := coverage.places(request, AGES, cells.sums["exposure"].counts == 0):
         messages.warn(
             f"The women's own fertility is not observed at {where}. It counts as zero in the "
-            "ratios and the lifetime risk."
+            "ratios and the lifetime risk.",
+            columns=["pregnancy_related_ratio"],
         )
     return cells
 
