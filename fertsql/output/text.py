@@ -40,7 +40,8 @@ def render_piped(result: pd.DataFrame, width: int, *, detail: bool = False) -> s
     The columns of a terminal of this `width` come first, so that each keeps its position. Those
     that it has no room for follow, and then those that the first release printed.
     """
-    names = list(result.columns)
+    names, result = list(result.columns), result.copy(deep=False)
+    result.attrs.pop("shares", None)  # small shares keep their released decimals
     if not detail:
         main = _main_columns(result)
         # Only a flag can follow a column that is left out.

@@ -118,6 +118,7 @@ def test_a_comparison_stays_if_it_differs_anywhere(values, detail, rows):
 def test_small_shares_have_one_decimal():
     result = pd.DataFrame({"then": [99.151], "no_more": [0.849], "ci_low": [0.512]})
     result.attrs.update(headline="no_more", shares=["then", "no_more"])
+    assert render_piped(result, 80) == render_piped(pd.DataFrame(result.to_dict()), 80)
     assert render(result, 100).splitlines()[2].split() == ["99.2", "0.8", "0.5"]
 
 
