@@ -167,5 +167,5 @@ def _frame(axes: Axes, low: float, high: float, *, log: bool) -> None:
     else:
         spare = 0.025 * (high - low) or 1
         axes.set_xlim(low - spare, high + spare)
-        axes.xaxis.set_major_locator(MaxNLocator(4 if high > 1e4 else "auto", steps=[1, 2, 5, 10]))
+        axes.xaxis.set_major_locator(MaxNLocator(4 if high > 1e4 else 6, steps=[1, 2, 5, 10]))
     axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: words.plain_number(value)))
