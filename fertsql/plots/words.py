@@ -72,23 +72,12 @@ def month(cmc: int) -> str:
     return f"{_MONTHS[number - 1]} {year}"
 
 
-def years_back(window: Any) -> list[int]:
-    """The first and last year of a window of --years-before; of any other, nothing."""
-    back = re.fullmatch(r"(?:years )?(\d\d?)(?:-(\d\d?))?(?: before the interview)?", text(window))
-    return [int(back[1]), int(back[2] or back[1])] if back else []
-
-
-def period(window: Any, before: str = "before the interview") -> str:
-    """A window as a reader would say it."""
-    given = text(window)
-    if last := re.fullmatch(r"last (\d+) months", given):
-        return f"the {last[1]} months {before}"
-    if back := years_back(given):
-        return f"{span(back[0], back[1] + 1)} {'year' if back == [1, 1] else 'years'} {before}"
+def period(window: str) -> str:
+    """Calendar years or months, such as 1971:1975, as a reader would say them."""
     try:
-        _, first, final, *_ = windows.calendar_period(given)
-    except FertsqlError:  # another kind of window, or a value of the user's own column `period`
-        return given
+        _, first, final, *_ = windows.calendar_period(window)
+    except FertsqlError:
+        return window
     return dates(first, final)
 
 

@@ -1,13 +1,13 @@
 """The two pages that open the report: large figures, sentences to quote, plots and cautions."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import islice
 
 import pandas as pd
 
-from fertsql.plots import words
-from fertsql.report import indicators, key_results, result_tables
-from fertsql.report.document import Brief, Chart, Passage, PrintedTable, Tile
+from fertsql.report import charts, indicators, key_results, result_tables
+from fertsql.report.document import Brief, Passage, PrintedTable, Tile
 from fertsql.report.findings import Finding
 from fertsql.report.indicators import Indicator
 from fertsql.report.phrases import (
@@ -17,17 +17,14 @@ from fertsql.report.phrases import (
     groups,
     incomplete,
     joined,
-    latest,
 )
 from fertsql.report.quality import bearing_on_fertility
 
 # What two pages hold.
-_MOST_CHARTS, _MOST_COLOURS, _MOST_ROWS, _FEWEST_TILES = 4, 4, 12, 4
-_BARS = (6, 4, 3, 2)  # methods in a plot, by its number of surveys
+_MOST_CHARTS, _MOST_ROWS, _FEWEST_TILES = 4, 12, 4
 # The room for cautions on the second page, and what takes from it, in characters of their text.
 _ROOM, _TABLE, _ROW, _OVERFLOW, _LINE_END = 2600, 500, 150, 800, 60
 _LONG_HEADING = 60
-_PERMANENT = ("female_sterilization", "male_sterilization")
 _SUBJECTS = {
     "Fertility": ("tfr", "asfr", "trend", "change"),
     "Use and method mix": ("prevalence",),
@@ -37,8 +34,13 @@ _SUBJECTS = {
 }
 
 
-def compose(found: Mapping[str, Finding], opening: Sequence[str], heading: str) -> Brief:
-    """`opening` are the warnings about the file. A long `heading` leaves less room for cautions."""
+def compose(
+    found: Mapping[str, Finding], opening: Sequence[str], suspect: Sequence[str], heading: str
+) -> Brief:
+    """`opening` are the warnings about the file, and `suspect` the indices that it fails.
+
+    A long `heading` leaves less room for cautions.
+    """
     found = {**found, "tfr": _within_ages(found["tfr"])}
     whole = {name: one.overall for name, one in found.items() if one.overall is not None}
     parts = {name: one.result for name, one in found.items() if one.result is not None}
@@ -53,12 +55,13 @@ def compose(found: Mapping[str, Finding], opening: Sequence[str], heading: str) 
     # Subgroups that no table shows are put in words.
     spoken = parts if tables[-1] not in fitting else {}
     spoken |= {"tfr": parts["tfr"]} if "tfr" in parts and not pooled else {}
-    charts = dict([*_charts(whole)][:_MOST_CHARTS])
+    drawn = dict(islice(charts.available(whole), _MOST_CHARTS))
+    over_time = found["tfr"].noted("ages")[:1] + key_results.over_time(whole, suspect)
     passages, lacking, faults = [], [], []
     for title, names in _SUBJECTS.items():
         own = [one for one in shown if one.analysis in names]
-        if sentences := key_results.said(own, whole, spoken, found):
-            passages.append(Passage(title, sentences, [charts[n] for n in names if n in charts]))
+        if sentences := key_results.said(own, whole, spoken, over_time):
+            passages.append(Passage(title, sentences, [drawn[n] for n in names if n in drawn]))
         elif found[names[0]].faulty:
             faults.append(f"{title} is left out. {found[names[0]].reason}")
         else:
@@ -68,7 +71,7 @@ def compose(found: Mapping[str, Finding], opening: Sequence[str], heading: str) 
     room = _ROOM - (_TABLE + _ROW * len(subgroups.rows) if subgroups else 0)
     if len(spoken) > 1 or len(heading) > 5 * _LONG_HEADING or (surveys and surveys.rows[3:]):
         room -= _OVERFLOW  # the first page may pass a subject to the second
-    checks = bearing_on_fertility(found["check"].result) if "check" in found else []
+    checks = bearing_on_fertility(suspect) if "tfr" in whole else []
     cautions = [*_daggers(shown, found), *faults, *opening, *checks, *_warnings(found, opening)]
     wordy = len(heading) > _LONG_HEADING or sum(map(len, cautions)) > _ROOM / 3
     return Brief(
@@ -106,51 +109,6 @@ def _tiles(shown: Sequence[Indicator], whole: Mapping[str, pd.DataFrame]) -> lis
     return tiles
 
 
-def _charts(whole: Mapping[str, pd.DataFrame]) -> Iterator[tuple[str, Chart]]:
-    """The plots that these data allow, the most useful first."""
-    for name in ("asfr", "prevalence", "impact", "discontinuation", "need", "trend"):
-        if name not in whole:
-            continue
-        result = latest(whole[name])
-        colours = len(set(words.subgroups(result, words.keys(result))))
-        if colours > _MOST_COLOURS:
-            continue
-        if "method" in result:
-            result = _main_methods(name, result, _BARS[colours - 1])
-        if not result.empty:
-            yield name, Chart(_caption(name, result), result)
-
-
-def _main_methods(name: str, result: pd.DataFrame, most: int) -> pd.DataFrame:
-    if name == "impact":  # one comparison, so that a method has one figure
-        column = indicators.effect(result)
-        others = {"births_averted", "against_nonusers"} - {column}
-        result = result.assign(**dict.fromkeys(others, float("nan"))).dropna(subset=column)
-        result.attrs["population"] = "in total" if result.attrs["counted"] else "per 1,000 women"
-    elif name == "discontinuation":
-        column, result = "unweighted_episodes", result.dropna(subset="any_reason")
-        result = result[~result["method"].isin(_PERMANENT)]
-    else:
-        column = "percent"
-    methods = key_results.leading(result, column)[:most]
-    if name == "discontinuation":
-        methods = ["all", *methods[: max(1, most - 1)]]
-    return result[result["method"].isin(methods)]
-
-
-def _caption(name: str, result: pd.DataFrame) -> str:
-    if name == "asfr":
-        return "Birth rates by age"
-    if name == "trend":
-        return f"Births per woman aged {words.ages(result.iloc[0])}, by year"
-    if name == "impact":
-        return f"{indicators.effect_label(result)}, by method"
-    if name == "discontinuation":
-        return "Users who stop within 12 months"
-    subject = "Need" if name == "need" else "The main methods"
-    return f"{subject}, among {result.attrs['denominator']}"
-
-
 def _daggers(shown: Sequence[Indicator], found: Mapping[str, Finding]) -> list[str]:
     results = [(one, found[one.analysis]) for one in shown]
     rows = [
@@ -167,13 +125,18 @@ def _daggers(shown: Sequence[Indicator], found: Mapping[str, Finding]) -> list[s
 
 
 def _warnings(found: Mapping[str, Finding], opening: Sequence[str]) -> list[str]:
-    """Each once, under the first subject that it bears on. The TFR repeats those by age."""
-    said: dict[str, str] = {}
-    for title, names in _SUBJECTS.items():
-        for name in names:
-            for text in found[name].warnings if name in found and name != "asfr" else ():
-                said.setdefault(text, f"{title}: {text}")
-    return [said[text] for text in said if text not in opening]
+    """Each once, and those of subgroups last. The TFR repeats those of the rates by age."""
+    said = [
+        (text in found[name].of_subgroups, title, text)
+        for title, names in _SUBJECTS.items()
+        for name in names
+        if name in found and name != "asfr"
+        for text in found[name].warnings
+    ]
+    first: dict[str, str] = {}
+    for _, title, text in sorted(said, key=lambda one: one[0]):
+        first.setdefault(text, f"{title}: {text}")
+    return [first[text] for text in first if text not in opening]
 
 
 def _those_that_fit(cautions: Sequence[str], room: int) -> list[str]:

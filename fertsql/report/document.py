@@ -1,6 +1,6 @@
 """A report as plain text and tables, before it is given a form."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -52,9 +52,23 @@ class Tile(NamedTuple):
     caution: str
 
 
+class Mark(NamedTuple):
+    place: int
+    series: str  # the survey, in a pool
+    value: float
+    low: float
+    high: float
+    text: str
+    thin: bool
+
+
 class Chart(NamedTuple):
     caption: str
-    result: pd.DataFrame
+    curve: bool  # or else bars
+    places: Sequence[str]
+    colours: Mapping[str, int]  # of each series
+    marks: Sequence[Mark]
+    ticks: Mapping[float, str]
 
 
 class Passage(NamedTuple):

@@ -29,6 +29,7 @@ class Finding:
     error: FertsqlError | None = None
     reason: str = ""  # its cause, for a reader
     warnings: Sequence[str] = ()
+    of_subgroups: Sequence[str] = ()  # the warnings that do not bear on `overall`
     notes: Mapping[str, Topic] = field(default_factory=dict)
 
     @property
@@ -81,11 +82,16 @@ def combined(parts: Finding, whole: Finding) -> Finding:
     if parts.error:
         small = f"This cannot be given by subgroup. {parts.reason}"
         return replace(whole, warnings=[*whole.warnings, small])
-    # Those of the whole come first, as the brief has room for only a few.
     warnings = [text if text in parts.warnings else f"Overall: {text}" for text in whole.warnings]
-    warnings += [text for text in parts.warnings if text not in whole.warnings]
+    own = [text for text in parts.warnings if text not in whole.warnings]
     more = {f"Overall: {text}": of for text, of in whole.notes.items() if text not in parts.notes}
-    return Finding(parts.result, whole.result, warnings=warnings, notes={**parts.notes, **more})
+    return replace(
+        parts,
+        overall=whole.result,
+        warnings=warnings + own,
+        of_subgroups=own,
+        notes={**parts.notes, **more},
+    )
 
 
 def facts(survey: Dataset, said: Iterable[Message], level: Level) -> dict[str, Topic]:

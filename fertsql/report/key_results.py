@@ -6,7 +6,6 @@ import pandas as pd
 
 from fertsql.plots import words
 from fertsql.report import indicators, quality, sentences
-from fertsql.report.findings import Finding
 from fertsql.report.indicators import Indicator
 from fertsql.report.phrases import (
     MOST_NAMED,
@@ -42,7 +41,7 @@ _REASONS = {
 
 
 def said(
-    shown: Sequence[Indicator], whole: Results, parts: Results, found: Mapping[str, Finding]
+    shown: Sequence[Indicator], whole: Results, parts: Results, on_fertility: list[str]
 ) -> list[str]:
     """Those of one subject. `parts` are the results whose subgroups are put in words."""
     text = []
@@ -53,7 +52,8 @@ def said(
         if one.rank == "main" and one.analysis in parts:
             text.append(_stated(one, parts[one.analysis], subgroups=True))
         if one.rank == "main" and one.analysis in _MORE:
-            text += _MORE[one.analysis](result, found)
+            text += _MORE[one.analysis](result)
+        text += on_fertility if one.column == "tfr" else []
     return [sentence for sentence in text if sentence]
 
 
@@ -67,33 +67,40 @@ def leading(result: pd.DataFrame, column: str) -> list[str]:
 
 
 def _stated(one: Indicator, result: pd.DataFrame, *, subgroups: bool = False) -> str:
-    if (rows := one.rows(result)).empty:
+    rows = every = one.rows(result)
+    if subgroups and len(rows) > MOST_NAMED:  # or chance would choose the lowest and the highest
+        rows = rows[rows["flag"].isna() if "flag" in rows else rows["thin_bins"] == 0]
+    if rows.empty:
         return ""
     listed = figures(rows, one.column, decimals=one.decimals, unit=one.unit, scale=one.scale)
     if subgroups:
-        return grouped(rows, f"It was {listed}.")
+        few = " Groups with few cases are left out." * (len(rows) < len(every))
+        return grouped(rows, f"It was {listed}.{few}")
     when = window(rows, rows.iloc[0]) if result.attrs["windows"] else ""
     return one.sentence.format(figures=listed, when=when, whom=result.attrs.get("denominator"))
 
 
-def _fertility(_: pd.DataFrame, found: Mapping[str, Finding]) -> list[str]:
-    said = found["tfr"].noted("ages")[:1]
+def over_time(whole: Results, suspect: Sequence[str]) -> list[str]:
+    """The change between the periods that were asked for, or else the trend of ten years."""
     for name, says in (("change", sentences.change), ("trend", sentences.trend)):
-        if name in found and (result := found[name].overall) is not None:
-            doubted = sentences.fell(result) and quality.displaced(found["check"].result)
+        if name in whole:
+            doubted = sentences.fell(whole[name]) and quality.displaced(suspect)
             doubt = " Some births seem to be misdated, so the true fall may be smaller." * doubted
-            return said + [text + doubt for text in says(result)]
-    return said
+            return [text + doubt for text in says(whole[name])]
+    return []
 
 
-def _mix(result: pd.DataFrame, _found: object) -> list[str]:
+def _mix(result: pd.DataFrame) -> list[str]:
     if keys := groups(result):
-        tops = [
-            f"{_name(method)} in {words.subgroups(own, keys)[0]}"
+        tops = {
+            words.subgroups(own, keys)[0]: _name(method)
             for _, own in result.groupby(keys, sort=False)
             for method in leading(own, "percent")[:1]
-        ]
-        return [f"The most used method was {joined(tops)}."] if 0 < len(tops) <= MOST_NAMED else []
+        }
+        each = [f"{method} in {survey}" for survey, method in tops.items()]
+        if len(tops) > 1 and len(same := set(tops.values())) == 1:
+            each = [f"{same.pop()} in each of them"]
+        return [f"The most used method was {joined(each)}."] if 0 < len(each) <= MOST_NAMED else []
     rows = {row["method"]: row for row in overall(result, "percent")}
     if not rows or not (methods := leading(result, "percent")[:_NAMED]):
         return []
@@ -104,7 +111,7 @@ def _mix(result: pd.DataFrame, _found: object) -> list[str]:
     return [f"{said}, followed by {joined(others)}." if rest else f"{said}."]
 
 
-def _need(result: pd.DataFrame, _: object) -> list[str]:
+def _need(result: pd.DataFrame) -> list[str]:
     return [
         f"The unmet need was {number(row['unmet_spacing'], 1)}% for spacing births, and "
         f"{number(row['unmet_limiting'], 1)}% for limiting them."
@@ -112,7 +119,7 @@ def _need(result: pd.DataFrame, _: object) -> list[str]:
     ]
 
 
-def _impact(result: pd.DataFrame, _: object) -> list[str]:
+def _impact(result: pd.DataFrame) -> list[str]:
     column, said = indicators.effect(result), []
     rows = {row["method"]: row for row in overall(result, column)}
     if rows and (methods := leading(result, column)[:_NAMED]):
@@ -133,10 +140,12 @@ def _impact(result: pd.DataFrame, _: object) -> list[str]:
         women, users = (number(whole[name], None) for name in ("women", "users"))
         source = ", the sum of the survey's weights" * result.attrs["by_weights"]
         said.append(f"The figures are for {women} women{source}. Of them, {users} use a method.")
+    elif result.attrs["by_weights"]:
+        said.append("The figures are for all the women that each survey's weights add up to.")
     return said
 
 
-def _stopping(result: pd.DataFrame, _: object) -> list[str]:
+def _stopping(result: pd.DataFrame) -> list[str]:
     said = []
     for row in overall(result[result["method"] == "all"], "any_reason"):
         reasons = [name for name in result.attrs["reasons"] if row[name] > 0]
@@ -160,7 +169,6 @@ def _name(method: str) -> str:
 
 
 _MORE = {
-    "tfr": _fertility,
     "prevalence": _mix,
     "need": _need,
     "impact": _impact,

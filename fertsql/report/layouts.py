@@ -49,7 +49,7 @@ def _method(row: Any) -> str:
 
 
 def _period(row: Any) -> str:
-    return words.period(row.get("period", ""), "before")
+    return str(row.get("period", ""))
 
 
 def _in_sample(what: str, name: str) -> Column:

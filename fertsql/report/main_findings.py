@@ -12,7 +12,6 @@ from fertsql.analyses.histories.trend import trend
 from fertsql.analyses.impact.impact import impact
 from fertsql.analyses.impact.populations import PopulationLike
 from fertsql.analyses.preferences.need import need
-from fertsql.analyses.quality.check import check
 from fertsql.analyses.sterilization.averted import averted
 from fertsql.base import messages
 from fertsql.base.errors import UnsupportedError
@@ -46,7 +45,7 @@ def gather(runner: Runner, population: PopulationLike) -> dict[str, Finding]:
     found |= {"asfr": run(asfr, window, whole), "impact": _impact(runner, population, parts, whole)}
     if not whole:
         found |= {"change": run(change, runner.ends)} if runner.ends else {}
-        found |= {"trend": run(trend, status), "check": run(check, {})}
+        found["trend"] = run(trend, status)
     effect = found["impact"].overall
     if sterilization_matters(found) and (effect is None or effect["births_averted"].isna().all()):
         found["averted"] = run(averted, window | {"measure": usual_measure(survey)}, whole)

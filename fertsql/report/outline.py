@@ -114,7 +114,7 @@ OUTLINE = [
         "have no method at all. The assumptions set out each measure.",
         {
             "averted": Part("Births averted by each measure", sentences.averted),
-            SELECTION: Part("If sterilized women differ", sentences.selection),
+            SELECTION: Part("If sterilized women differ"),
             "before_sterilization": Part(
                 "Fertility before the operation", sentences.before_operation
             ),

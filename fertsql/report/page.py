@@ -2,7 +2,6 @@
 
 import base64
 import io
-from typing import NamedTuple
 
 import jinja2
 import pandas as pd
@@ -11,11 +10,6 @@ from fertsql.base import messages
 from fertsql.base.errors import FertsqlError
 from fertsql.plots import draw
 from fertsql.report.document import Document
-
-
-class Picture(NamedTuple):
-    source: str  # empty if it could not be drawn
-    remarks: list[str]
 
 
 def render(document: Document, *, brief: bool) -> str:
@@ -28,15 +22,20 @@ def render(document: Document, *, brief: bool) -> str:
         keep_trailing_newline=True,
     )
     environment.globals["picture"] = _picture
+    environment.filters["embedded"] = _embedded
     return environment.get_template("report.html").render(report=document, full=not brief)
 
 
-def _picture(result: pd.DataFrame, *, compact: bool) -> Picture:
+def _picture(result: pd.DataFrame) -> tuple[str, list[str]]:
+    """A plot of the full report, if it can be drawn, and what there is to say of it."""
     svg = io.BytesIO()
     with messages.capture() as said:
         try:
-            draw(result, svg, ".svg", compact=compact)
+            draw(result, svg, ".svg")
         except FertsqlError as error:
-            return Picture("", [f"Not drawn. {error.cause}"])
-    source = "data:image/svg+xml;base64," + base64.b64encode(svg.getvalue()).decode()
-    return Picture(source, [message.fact for message in said])
+            return "", [f"Not drawn. {error.cause}"]
+    return svg.getvalue().decode(), [message.fact for message in said]
+
+
+def _embedded(svg: str) -> str:
+    return "data:image/svg+xml;base64," + base64.b64encode(svg.encode()).decode()

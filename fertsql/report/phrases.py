@@ -13,10 +13,12 @@ INCOMPLETE = "\N{DAGGER}"
 CAUTIONS = {
     "thin": "few cases",
     "very thin": "very few cases",
+    "few stops": "few former users",
     "empty": "no women",
     "truncated": "only some of these ages",
 }
 MOST_NAMED = 4
+_MILLION = "\N{NO-BREAK SPACE}million"
 _INTERVAL = "95% interval "
 
 
@@ -34,7 +36,7 @@ def number(value: float, decimals: int | None) -> str:
     if decimals is not None:
         return words.number(value, decimals)
     if abs(value := float(f"{value:.3g}")) >= 1e6:
-        return f"{number(value / 1e6, None)}\N{NO-BREAK SPACE}million"
+        return number(value / 1e6, None) + _MILLION
     return words.number(value, max(0, 2 - floor(log10(max(abs(value), 1)))))
 
 
@@ -61,7 +63,7 @@ def limits(row: Any, column: str, decimals: int | None, scale: float = 1, unit: 
         for end in (ends[::-1] if scale < 0 else ends)
     )
     if low and high:
-        return f"{low} to {high}"
+        return f"{low.removesuffix(_MILLION) if high.endswith(_MILLION) else low} to {high}"
     return f"{low} or more" if low else f"{high} or less" if high else ""
 
 
@@ -132,7 +134,7 @@ def movement(subject: str, row: Any, column: str, unit: str, scale: float = 1) -
 def window(result: pd.DataFrame, row: Any) -> str:
     """The time that a row is of."""
     time = row["period"] if "period" in words.keys(result) else result.attrs["windows"][0]
-    return "the period " * bool(words.years_back(time)) + words.period(time)
+    return "the period " * bool(words.years_before(result, time)) + words.when(result, time)
 
 
 def known(rows: pd.DataFrame, column: str) -> list[Any]:

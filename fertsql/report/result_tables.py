@@ -29,6 +29,10 @@ def table(kind: str, results: Sequence[pd.DataFrame]) -> PrintedTable:
         names = words.subgroups(shown, keys, named=True)
         if result is not results[-1]:
             names = [", ".join(filter(None, (EVERYONE, name))) for name in names]
+        if layout.of_periods and "period" in words.keys(shown):
+            shown = shown.assign(
+                period=[words.when(shown, one, "before") for one in shown["period"]]
+            )
         for name, row in zip(names, shown.to_dict("records"), strict=True):
             daggers |= incomplete(row)
             values = [_cell(row, column) for column in columns]
@@ -78,7 +82,9 @@ def sheet(results: Sequence[pd.DataFrame]) -> pd.DataFrame:
     """The same results with every column, unrounded."""
     last = results[-1]
     filled = [r.assign(**dict.fromkeys(set(words.keys(last)) - set(r), EVERYONE)) for r in results]
-    return pd.concat([part.astype(object) for part in filled], ignore_index=True)[last.columns]
+    whole = pd.concat([part.astype(object) for part in filled], ignore_index=True)[last.columns]
+    whole.attrs["variable_labels"] = last.attrs.get("variable_labels", {})
+    return whole
 
 
 def checks(result: pd.DataFrame) -> PrintedTable:
@@ -96,17 +102,14 @@ def checks(result: pd.DataFrame) -> PrintedTable:
 
 
 def _basis(kind: str, result: pd.DataFrame) -> str:
-    """Which women and which time the figures are of, where the rows do not say it."""
+    """What the figures are of, where the rows do not say it."""
     if kind == "impact":
         women = number(result["women"].iloc[0], 0)
         if result.attrs["counted"] and groups(result):
             return "The figures are numbers in one year."
         return f"The figures are for one year, among {women} women, married or not."
-    whom = result.attrs.get("denominator")
-    said = f"The figures are of {whom}. " if whom else ""
-    if len(result.attrs.get("windows", ())) == 1 and "period" not in words.keys(result):
-        said += f"The period is {words.periods(result)}."
-    return said.strip()
+    one = len(result.attrs.get("windows", ())) == 1 and "period" not in words.keys(result)
+    return f"The period is {words.periods(result)}." if one else ""
 
 
 def _fitted(column: Column, results: Sequence[pd.DataFrame]) -> Column:

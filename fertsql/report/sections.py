@@ -21,7 +21,6 @@ from fertsql.tabulate.age_range import AgeRange
 Found = Mapping[str, Finding]
 _ABOVE = "Cautions given earlier in this section apply here too."
 _UNNOTED = ("check", SELECTION, AVERTED_CHANGE)
-_RESTATED = ("meaning", "denominator")  # by the introductions and under the tables
 _TOTALS = (
     "In the sections below, a figure that names no survey is a total over the surveys. A survey "
     "whose weights add up to more counts for more in it."
@@ -38,7 +37,8 @@ def compose(runner: Runner, main: Found, found: Found, origin: Origin, title: st
     if survey.surveys and chosen:  # each survey has its own count
         condition = plain(survey, words.women(cast(pd.DataFrame, estimated[0].result)), typed=True)
     said = [*everywhere, *chosen, *main["tfr"].noted("ages")]
-    sections = [_section(subject, found, said) for subject in OUTLINE]
+    suspect = [] if main["tfr"].error else quality.suspect(survey)
+    sections = [_section(subject, found, said, suspect) for subject in OUTLINE]
     sections = [section for section in sections if section.exhibits]
     warnings, notes = (list(facts(survey, origin.opening, of)) for of in ("warning", "note"))
     if "check" in found:
@@ -54,7 +54,7 @@ def compose(runner: Runner, main: Found, found: Found, origin: Origin, title: st
         _sample(survey),
         condition,
         str(runner.status.get("se", "")).strip().lower() != "none",
-        brief.compose(main, warnings, f"{title or name}{condition}"),
+        brief.compose(main, warnings, suspect, f"{title or name}{condition}"),
         _TOTALS if survey.surveys else "",
         sections,
         assumptions.listed(survey, found, runner.status, general),
@@ -66,14 +66,14 @@ def compose(runner: Runner, main: Found, found: Found, origin: Origin, title: st
     )
 
 
-def _section(subject: Subject, found: Found, said: list[str]) -> Section:
+def _section(subject: Subject, found: Found, said: list[str], suspect: list[str]) -> Section:
     parts = subject.parts.items()
-    exhibits = [_exhibit(name, part, found, said) for name, part in parts if name in found]
+    exhibits = [_exhibit(name, part, found, said, suspect) for name, part in parts if name in found]
     _once_each(exhibits)
     return Section(subject.anchor, subject.title, subject.introduction, exhibits)
 
 
-def _exhibit(name: str, part: Part, found: Found, said: list[str]) -> Exhibit:
+def _exhibit(name: str, part: Part, found: Found, said: list[str], suspect: list[str]) -> Exhibit:
     own = found[name]
     if (result := own.result) is None:
         return Exhibit(part.title, reason=own.reason)
@@ -81,14 +81,14 @@ def _exhibit(name: str, part: Part, found: Found, said: list[str]) -> Exhibit:
     text = part.says(both[0])
     if name == "averted" and (changed := found.get(AVERTED_CHANGE, Finding()).result) is not None:
         text += sentences.averted_change(changed)
-    displaced = name in ("trend", "change") and quality.displaced(found["check"].result)
+    displaced = name in ("trend", "change") and quality.displaced(suspect)
     return Exhibit(
         part.title,
         text,
         result_tables.table(name, both),
         result_tables.sheet(both),
         [*own.warnings, *[quality.DISPLACED] * displaced],
-        [n for n, topic in own.notes.items() if n not in said and topic not in _RESTATED],
+        [n for n, topic in own.notes.items() if n not in said and topic != "meaning"],
         legend=list(legend(name, result)),
         drawn=part.drawn(result),
     )

@@ -81,20 +81,6 @@ def averted_change(result: pd.DataFrame) -> list[str]:
     ]
 
 
-def selection(result: pd.DataFrame) -> list[str]:
-    if len(rows := overall(result, "births_averted")) < 2:
-        return []
-    low, high = rows[0], rows[-1]
-    least, most = (words.number(row["births_averted"], _decimals(low)) for row in (low, high))
-    return [
-        f"Sterilization averts {least} births{_per(low)} if "
-        f"sterilized women would have been {1 - low['relative_fertility']:.0%} less fertile than "
-        f"other women, and {most} if they would have been "
-        f"{high['relative_fertility'] - 1:.0%} more fertile. No survey can show which is nearer "
-        "the truth."
-    ]
-
-
 def before_operation(result: pd.DataFrame) -> list[str]:
     unit = " times as many births"
     return [
@@ -152,9 +138,9 @@ def _per(row: Any) -> str:
 
 def _between(result: pd.DataFrame) -> str:
     before, after = result.attrs["windows"]
-    if back := words.years_back(before):
-        return f"Between the periods {words.span(back[0], back[1] + 1)} and {words.period(after)}"
-    return f"From {words.period(before)} to {words.period(after)}"
+    if back := words.years_before(result, before):
+        return f"Between the periods {words.span(*back)} and {words.when(result, after)}"
+    return f"From {words.when(result, before)} to {words.when(result, after)}"
 
 
 def _same_ages(result: pd.DataFrame) -> str:

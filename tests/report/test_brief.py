@@ -42,7 +42,8 @@ def test_every_figure_is_that_of_its_command(calendar, tmp_path):
     young = calendar.asfr(months=30, **RURAL).iloc[0]
     use = calendar.prevalence(**RURAL).set_index("method")
     need = calendar.need(**RURAL).iloc[0]
-    impact = calendar.impact(months=30, population=2e6, **RURAL).iloc[0]
+    impacts = calendar.impact(months=30, population=2e6, **RURAL).set_index("method")
+    impact, pill = impacts.loc["all"], impacts["births_averted"]["pill"]
     stopping = calendar.discontinuation(months=30, **RURAL).set_index("method").loc["all"]
     births = [f"{round(impact[name], -3):,.0f}" for name in ("births_averted", "ci_low", "ci_high")]
     most = use["percent"][use["kind"] == "method"].max() / use["percent"]["any_method"]
@@ -62,7 +63,11 @@ def test_every_figure_is_that_of_its_command(calendar, tmp_path):
     ):
         assert figure in page.sections["key"]
     assert list(page.sections) == ["header", "key"]
-    assert len(page.named("img")) == 4
+    ages, methods, effects, stops = (image["alt"] for image in page.named("img"))
+    assert f"19: {1000 * young.rate:.1f}." in ages
+    assert f"Pill: {use['percent']['pill']:.1f}." in methods
+    assert f"Pill: {float(f'{pill:.3g}'):,.0f}." in effects
+    assert f"All methods: {stopping.any_reason:.1f}." in stops
     assert MARKUP in page.sections["header"] and not page.named("b")
     assert "residence = 'rural'" in page.sections["header"]
 

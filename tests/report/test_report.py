@@ -79,8 +79,8 @@ def test_births_averted_have_their_range_and_the_ratio_before_the_operation(page
     low, high = example.averted(measure="union_simple", relative_fertility=[0.75, 1.5], se="none")[
         "births_averted"
     ]
-    assert f"averts {low:.2f} births per ever-married woman if" in page.sections["averted"]
-    assert f"25% less fertile than other women, and {high:.2f} if" in page.sections["averted"]
+    assert f"0.75 \N{MULTIPLICATION SIGN} that of other women {low:.2f}" in page.sections["averted"]
+    assert f"1.5 \N{MULTIPLICATION SIGN} that of other women {high:.2f}" in page.sections["averted"]
     ratio = example.before_sterilization(se="none")["ratio"].item()
     assert f"had {ratio:.2f} times as many births (95% interval" in page.sections["averted"]
 

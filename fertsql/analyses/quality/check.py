@@ -63,9 +63,7 @@ def check(
         _counted(name, check, counts[counts["problem"] == name], unmet(check.needs, filled))
         for name, check in checks.items()
     ]
-    steps = ("age_counts", "recent_birth_counts")
-    cells = (survey.fetch(Query(step, _known(survey), where=chosen)) for step in steps)
-    rows += map(_indexed, indices(survey.audit, *cells))
+    rows += map(_indexed, sample_indices(survey, chosen))
     _tell(rows)
     if chosen:
         messages.note("repeated_births and mothers_only describe the file, and so all its women.")
@@ -92,6 +90,12 @@ def check(
     failing = (ERROR, ODDITY) if strict else (ERROR,)
     result.attrs["failed"] = next((level for level in failing if level in levels), None)
     return result
+
+
+def sample_indices(survey: Dataset, chosen: Condition | None = None) -> Iterable[Index]:
+    steps = ("age_counts", "recent_birth_counts")
+    queries = (Query(step, _known(survey), where=chosen) for step in steps)
+    return indices(survey.audit, *(survey.fetch(query, remember=True) for query in queries))
 
 
 def _known(survey: Dataset) -> dict[str, bool]:
