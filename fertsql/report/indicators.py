@@ -53,7 +53,7 @@ _FIXED = [
         "tfr",
         "tfr",
         "Births per woman (total fertility rate)",
-        "In {when}, the total fertility rate was {figures}.",
+        "The total fertility rate was {figures}, in {when}.",
         2,
         " births per woman",
     ),
