@@ -59,6 +59,11 @@ def bodies_of(statement: exp.Query) -> dict[str, exp.Expr]:
     return {cte.alias: cte.this for cte in statement.ctes}
 
 
+def output_names(statement: exp.Query) -> list[str]:
+    """The columns of a statement, with each * spelled out."""
+    return names_of(statement, bodies_of(statement))
+
+
 def names_of(query: exp.Expr, bodies: Mapping[str, exp.Expr]) -> list[str]:
     """The columns of a SELECT that reads the CTEs `bodies`."""
     if isinstance(query, exp.Table | exp.Values) and query.alias_column_names:

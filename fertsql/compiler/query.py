@@ -76,8 +76,7 @@ class Query:
         name, number = exp.column("series"), exp.case("series")
         for at, text in enumerate(self.series):
             number.when(exp.convert(text), exp.convert(at), copy=False)
-        names = assembly.names_of(statement, assembly.bodies_of(statement))
-        others = [n for n in names if n not in ("series", *self.unread)]
+        others = [n for n in assembly.output_names(statement) if n not in ("series", *self.unread)]
         position = exp.cast(number, "SMALLINT", copy=False).as_("series_number", copy=False)
         outer = assembly.selected_from(statement, "named", [*others, position])
         return outer.where(name.isin(*self.series), copy=False)

@@ -271,7 +271,7 @@ def _value(name: str, declared: catalog.Parameter, given: Any) -> Any:
 
 def _selecting_by_name(query: exp.Query) -> exp.Select:
     """The same rows from a plain SELECT that lists its columns."""
-    bodies = assembly.bodies_of(query)
     if isinstance(query, exp.Select) and not query.args.get("distinct"):
-        return query.select(*assembly.items_of(query, bodies), append=False, copy=False)
-    return assembly.selected_from(query, "result", assembly.names_of(query, bodies))
+        items = assembly.items_of(query, assembly.bodies_of(query))
+        return query.select(*items, append=False, copy=False)
+    return assembly.selected_from(query, "result", assembly.output_names(query))
