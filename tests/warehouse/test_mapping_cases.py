@@ -182,9 +182,7 @@ def test_in_tables(case, target, tmp_path):
     warehouse, connection = start(target.engine, writing=True), duckdb.connect()
 
     def read():
-        columns = {
-            n: warehouse.describe(exp.select("*").from_(t.copy())) for n, t in stored.items()
-        }
+        columns = {n: warehouse.columns_of(t) for n, t in stored.items()}
         with messages.capture() as said:
             view = views.build(rules, stored, columns, warehouse)[table]
         refuse_withheld(view.refusals, [case.ours])
