@@ -44,36 +44,26 @@ def plot(
 
 
 def draw(
-    result: "pd.DataFrame",
-    target: Path | BinaryIO | None = None,
-    suffix: str = ".png",
-    *,
-    compact: bool = False,
+    result: "pd.DataFrame", target: Path | BinaryIO | None = None, suffix: str = ".png"
 ) -> "Figure":
-    """The figure, saved to `target` while the style still applies.
-
-    A `compact` one is small and of a fixed size, and leaves its title and setting to a caption.
-    """
+    """The figure, saved to `target` while the style still applies."""
     from fertsql.plots import registry, style, words
 
     if result.attrs.get("covariance"):
         raise FertsqlError("A covariance matrix has no plot.", "Drop --covariance, or --plot.")
     drawing = registry.drawing_for(result)
     with style.applied():
-        figure = style.new_figure(compact=compact)
+        figure = style.new_figure()
         try:
             drawing(result, figure)
         except KeyError as error:
             raise FertsqlError(
                 f"Cannot draw this result without {error}.", "Pass it as the analysis returned it."
             ) from error
-        if compact:
-            figure.suptitle(figure.get_suptitle(), visible=False, in_layout=False)
-        else:
-            said = figure.get_supxlabel().replace("\n", " ")
-            style.footnote(figure, words.women(result), said, words.source(result))
-            lines = len(figure.get_supxlabel().splitlines())
-            figure.set_figheight(figure.get_figheight() + 0.15 * lines)
+        said = figure.get_supxlabel().replace("\n", " ")
+        style.footnote(figure, words.women(result), said, words.source(result))
+        lines = len(figure.get_supxlabel().splitlines())
+        figure.set_figheight(figure.get_figheight() + 0.15 * lines)
         if target is not None:
             figure.savefig(target, format=suffix[1:], metadata=dict(_FORMATS[suffix]))
         if suffix != ".svg":  # whose viewer finds a font for each character

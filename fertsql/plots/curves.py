@@ -32,8 +32,8 @@ def curves(
     style.require_room(len(looks), _MOST_LINES, "lines", "panel")
     names = list(table["panel"].unique().sort_values())
     panels = style.panels(figure, names, columns=table.attrs["across"])
-    (down, across), compact = style.grid(panels), style.is_compact(figure)
-    style.resize(figure, (8, 9.5, 10.5)[across - 1], 4.4 if down == 1 else 0.9 + 2.5 * down)
+    down, across = style.grid(panels)
+    figure.set_size_inches((8, 9.5, 10.5)[across - 1], 4.4 if down == 1 else 0.9 + 2.5 * down)
     intervals = len(looks) <= len(style.COLOURS)
     if not intervals:
         table = table.assign(low=np.nan, high=np.nan)
@@ -54,9 +54,9 @@ def curves(
         if place + across >= len(panels) or table["clock"].nunique() > 1:
             axes.set_xlabel(rows["clock"].iloc[0])
         if place % across == 0:
-            width = 44 if down == 1 and not compact else 23
+            width = 44 if down == 1 else 23
             axes.set_ylabel(style.wrapped(marks.axis_label(table, unit), width))
-        _ticks(axes, ticks, 2 if compact else across)
+        _ticks(axes, ticks, across)
         axes.axhline(0, color=style.GREY, linewidth=0.8, zorder=1)
     marks.legend(figure, table)
     drawn = "Whiskers" if whiskers else "Bands"

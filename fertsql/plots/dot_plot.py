@@ -54,7 +54,7 @@ def dots(
     row = max(0.28, _LINE * max(len(looks), lines) + 0.1)
     heading = max(len(axes.get_title("left").splitlines()) for axes in panels)
     tall = 0.4 + 0.2 * heading + max(0.6, row * (max(map(len, names)) + _APART))
-    style.resize(figure, (8, 10, 11)[across - 1] + 1.5 * (len(bars) > 2), 0.8 + down * tall)
+    figure.set_size_inches((8, 10, 11)[across - 1] + 1.5 * (len(bars) > 2), 0.8 + down * tall)
     beyond = False
     for place, (axes, (name, rows)) in enumerate(zip(panels, parts.items(), strict=True)):
         shared = isinstance(unit, str)
@@ -67,7 +67,7 @@ def dots(
             beyond |= _draw(axes, rows[own], at[own] + aside, look)
         if place % across and names[place] == names[place - 1]:
             axes.tick_params(labelleft=False)
-        elif not place % across and not style.is_compact(figure):
+        elif not place % across:
             axes.set_ylabel(style.label(table.attrs["axis"], max(16, int(10 * tall))))
         if place + across >= len(panels):
             said = marks.axis_label(table, unit if isinstance(unit, str) else unit[name])
@@ -76,9 +76,6 @@ def dots(
         style.legend(figure, named)
     else:
         marks.legend(figure, table, linestyle="none", markersize=6)
-    if style.is_compact(figure) and len(names[0]) * len(looks) > style.COMPACT_LINES:
-        for text in (text for axes in panels for text in axes.texts):
-            text.set_visible(False)
     arrows = "An arrow: the line or its dot lies beyond the scale." if beyond else ""
     marks.finish(figure, table, title, "Lines", remark, arrows)
     return panels

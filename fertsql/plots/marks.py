@@ -142,15 +142,12 @@ def finish(
     """Add the title, and a footnote that explains the marks that were used."""
     figure.suptitle(title + (": differences" if table.attrs["difference"] else ""))
     window = table.attrs["window"]
-    setting = [
+    style.footnote(
+        figure,
         f"{words.capital(window)}." if window else "",
         remark,
         *table.attrs["said"],
         f"{intervals}: 95% intervals." if intervals and table["low"].notna().any() else "",
-    ]
-    style.footnote(
-        figure,
-        *([] if style.is_compact(figure) else setting),
         "An interval that stops at its estimate has no upper limit." if table["open"].any() else "",
         *table.attrs["marks"],
         table.attrs["unmarked"],

@@ -41,7 +41,6 @@ GREY = "#6B6B6B"
 FAINT = "#D8D8D8"
 DASHES = ("-", "--", ":", "-.")
 MOST_PANELS = 24
-COMPACT_LINES = 14  # of text, down a compact figure
 
 _DRAWING = threading.RLock()
 _MARKERS = "os^DvPX"
@@ -49,7 +48,6 @@ _FILLS = (BLUE, ORANGE, GREEN, SKY, VERMILION, PURPLE, FAINT)
 _HATCHES = ("", "", "////", "...", "\\\\\\\\", "xxx", "")
 _ARROWS = {"right": 0, "up": 90, "left": 180, "down": 270}  # in degrees
 _ARROWHEAD = Path([(-1, 0.6), (0, 0), (-1, -0.6)])
-_COMPACT = (5, 2.9)  # inches; the text is still legible at half the width of a page
 _LONGEST_LABEL = 80
 # Text stays text, and the same figure gives the same file.
 _SAVING: dict[Any, Any] = {"pdf.fonttype": 42, "svg.fonttype": "none", "svg.hashsalt": "fertsql"}
@@ -78,8 +76,6 @@ _SETTINGS: dict[str, Any] = {
 
 
 class _Sheet(Figure):
-    compact = False
-
     def savefig(self, *args: Any, **kwargs: Any) -> None:
         """Keep text as text also when the user saves the figure, outside our style."""
         with _DRAWING, matplotlib.rc_context(_SAVING):
@@ -115,20 +111,11 @@ def require_room(needed: int, most: int, things: str, place: str = "plot", other
         raise FertsqlError(cause, f"Use fewer subgroups{other}.")
 
 
-def new_figure(*, compact: bool = False) -> Figure:
+def new_figure() -> Figure:
     """A figure that pyplot does not know of."""
-    figure = _Sheet(figsize=_COMPACT if compact else (8, 5), layout="constrained")
-    figure.compact = compact
+    figure = _Sheet(figsize=(8, 5), layout="constrained")
     FigureCanvasAgg(figure)
     return figure
-
-
-def is_compact(figure: Figure) -> bool:
-    return isinstance(figure, _Sheet) and figure.compact
-
-
-def resize(figure: Figure, width: float, height: float) -> None:
-    figure.set_size_inches(_COMPACT if is_compact(figure) else (width, height))
 
 
 def label(value: Any, width: int = 0) -> str:
@@ -196,7 +183,7 @@ def panels(
     across = 2 if len(titles) == 4 else min(len(titles), columns)
     down = math.ceil(len(titles) / across)
     if isinstance(figure, Figure) and len(titles) > 1:
-        resize(figure, max(8, 4.4 * across + 1), max(5, 3.6 * down + 0.6))
+        figure.set_size_inches(max(8, 4.4 * across + 1), max(5, 3.6 * down + 0.6))
     axes: list[Axes] = []
     for index, title in enumerate(titles):
         first = axes[0] if axes and share else None
@@ -225,11 +212,6 @@ def footnote(figure: Figure, *sentences: str) -> None:
 def legend(figure: Figure, entries: Sequence[tuple[Artist, str]], title: str | None = None) -> None:
     """A legend beside the panels. Labels are passed whole: matplotlib hides one like `_x`."""
     handles, texts = [artist for artist, _ in entries], [label(text, 20) for _, text in entries]
-    if is_compact(figure):
-        across = len(texts) if sum(len(text) + 6 for text in texts) < 64 else 2 + (len(texts) > 4)
-        spacing: dict[str, Any] = {"columnspacing": 1, "handletextpad": 0.3, "borderpad": 0}
-        figure.legend(handles, texts, loc="outside upper center", ncols=across, **spacing)
-        return
     title = title and label(title, 22)
     across = math.ceil(len(entries) / 18)
     figure.legend(

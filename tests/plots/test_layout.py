@@ -10,7 +10,7 @@ import pytest
 from matplotlib.colors import to_rgb
 
 import fertsql
-from fertsql.plots import draw, plot, style, words
+from fertsql.plots import plot, style, words
 
 SCHOOLS, AREAS = ["none", "primary", "higher"], ["urban", "rural"]
 
@@ -218,8 +218,6 @@ def test_prevalence_shows_the_mix_apart_from_its_totals(calendar):
     (line,), (rule,) = marks(figure, "estimate"), marks(figure, "apart")
     below = line.get_xdata()[line.get_ydata() > rule.get_ydata()[0]]
     assert list(below) == sorted(result["percent"][result["kind"] == "method"], reverse=True)
-    compact = draw(result[result["kind"] == "method"], compact=True)
-    assert (tuple(compact.get_size_inches()), footnote(compact)) == ((5, 2.9), "")
 
 
 def test_each_subgroups_mix_adds_up_to_its_use(calendar):

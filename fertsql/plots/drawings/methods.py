@@ -106,7 +106,7 @@ def discontinuation(result: pd.DataFrame, figure: Figure) -> None:
             result, lines, x=result["duration"], clock="Months of use", line=line, facet=facet
         )
         curves(figure, table, "Discontinuation, by months of use", unit, remark=remark)
-    elif crowded or style.is_compact(figure):
+    elif crowded:
         table = plot_data.by_method(result, lines, main="")
         bars = None if words.compared(result) else _BAR
         dots(figure, table, title, unit, decimals=1, remark=remark, bars=bars)
