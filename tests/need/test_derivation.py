@@ -142,3 +142,13 @@ def test_it_equals_v626a_for_every_woman_of_the_model_dataset(reference_data, fi
             ours = opened.sql(f"FROM woman_needs(derive := {derive})").set_index("woman_id")
             assert len(ours) == 8_348
             assert ours["need_status"].to_dict() == expected.to_dict()
+
+
+@pytest.mark.parametrize("dropped", [None, "last_period_unit"])
+def test_a_status_that_is_filled_in_from_too_few_answers_gets_a_warning(dropped):
+    answers = FECUND | {"period_returned": True, "pregnancy_planning": "then"}
+    answers |= {dropped: None, "last_period_number": None} if dropped else {}
+    opened = survey(woman([NOW - 30], **answers), woman(**answers, recorded_need="no_need"))
+    warnings = " ".join(opened.need(se="none").attrs["warnings"])
+    assert ("no recorded_need" in warnings) == bool(dropped)
+    assert ("needs last_period_unit" in warnings) == bool(dropped)

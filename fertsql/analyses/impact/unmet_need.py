@@ -6,6 +6,7 @@ import numpy as np
 
 from fertsql.analyses.contraception.method_groups import MODERN
 from fertsql.analyses.impact.current_use import AGES, CurrentUse, warn_of_published_failure
+from fertsql.analyses.preferences.need import warn_of_partial_record
 from fertsql.base import messages
 from fertsql.base.errors import UnsupportedError
 from fertsql.base.ranges import PERCENT, doubt_proportion
@@ -34,6 +35,7 @@ class Adoption:
         doubt_proportion(_OPTION, percent, given)
         survey = use.tabulation.request.survey
         survey.require(_OPTION, [*NEED_STATUS, *[NO_BIRTHS] * survey.has("recorded_need")])
+        warn_of_partial_record(survey)
         if use.former:
             warn_of_published_failure(use, use.used)
         return cls(use, percent)

@@ -9,7 +9,7 @@ from fertsql import schema
 from fertsql.analyses.contraception.method_groups import TRADITIONAL
 from fertsql.analyses.preferences import answers
 from fertsql.base import messages
-from fertsql.base.errors import UnsupportedError, listing
+from fertsql.base.errors import FertsqlError, UnsupportedError, listing
 from fertsql.schema.need import MET, STATUSES, UNMET
 from fertsql.schema.requirements import NEED_INPUTS, NO_BIRTHS, WHOLE_HISTORY, Need
 from fertsql.tabulate import kit, status_rows
@@ -58,6 +58,7 @@ def need(
         what = "Deriving unmet need" if derive else "Without recorded_need (v626a), unmet need"
         needs = _inputs(survey, unmarried)
     request = answers.request_for(survey, options, what, needs, denominator)
+    warn_of_partial_record(survey)
     if "recorded_need" not in needs and not survey.has("infecund_reason"):
         messages.note(
             "No woman gives menopause as her reason for using no method, so unmet need may be a "
@@ -81,6 +82,21 @@ def need(
     table = answers.percentages(cells, shares, "unmet")
     table["satisfied_modern"] = table.get("satisfied_modern", np.nan)
     return kit.present(cells.request, table, _SHOWN)
+
+
+def warn_of_partial_record(survey: kit.Dataset) -> None:
+    """A woman with no recorded status gets one from her answers, so they should all be there."""
+    counts = survey.women_counts
+    if 0 < counts["recorded_need"] < min(counts["child_desire"], counts["past_method_use"]):
+        try:
+            with messages.capture():
+                survey.require("That", [*NEED_INPUTS, WHOLE_HISTORY])
+        except FertsqlError as error:
+            messages.warn(
+                "Some women have no recorded_need, and the status that is worked out from their "
+                f"answers may be wrong. {error.cause}",
+                error.remedy,
+            )
 
 
 def _inputs(survey: kit.Dataset, unmarried: bool) -> list[Need]:
