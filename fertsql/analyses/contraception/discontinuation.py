@@ -10,9 +10,10 @@ from fertsql.analyses.contraception import calendar_facts, permanence
 from fertsql.analyses.contraception.episode_tables import MONTHS, Episodes, LifeTables
 from fertsql.analyses.contraception.method_groups import Groups, with_all
 from fertsql.base import messages
-from fertsql.base.errors import listing
+from fertsql.base.errors import UnsupportedError, choose, listing
 from fertsql.numeric import decrements
 from fertsql.numeric.arrays import Floats
+from fertsql.schema import METHODS
 from fertsql.schema.requirements import NO_BIRTHS
 from fertsql.tabulate import kit
 
@@ -34,6 +35,7 @@ def discontinuation(
         bool | None, "Give every month up to `duration`, and not only the last."
     ] = None,
     group: Groups = None,
+    method: Annotated[kit.Names, "The rows to give, such as 'pill' or 'all'."] = None,
     **options: Unpack[kit.Options],
 ) -> pd.DataFrame:
     """The per cent of episodes of use that end within `duration` months, by method and reason.
@@ -95,7 +97,8 @@ def discontinuation(
         counts=counts,
         limits={name: kit.Proportion(cases, 100) for name in ("any_reason", *endings)},
     )
-    table = table[~table["method"].isin(episodes.unseen)]
+    chosen = _chosen(kit.listed(method), episodes)
+    table = table[table["method"].isin(chosen)]
     if len(short := table["method"][table["any_reason"].isna()].unique()):
         messages.aside(
             f"Some rates are empty, because no episode is observed in one of the first {last} "
@@ -107,7 +110,9 @@ def discontinuation(
         plain = replace(request, difference=None, sampling=None, covariance=False, attrs={})
         with messages.capture():
             rates = kit.estimate(replace(episodes.tabulation, request=plain), statistic, rows=rows)
-    _warn_of_sterilizations(rates[rates["method"].isin(episodes.methods.permanent)], last)
+    _warn_of_sterilizations(
+        rates[rates["method"].isin(episodes.methods.permanent & {*chosen})], last
+    )
     labels = ["method", *["duration"] * bool(curve)]
     result = kit.present(request, table, ["any_reason", "se", *endings, "flag"], labels)
     result.attrs["detail"] += [name for name in endings if name not in _MAIN]
@@ -115,6 +120,17 @@ def discontinuation(
     result.attrs["shares"] = ["any_reason", *endings]
     result.attrs.update(reasons=reasons, single_decrement=bool(single_decrement))
     return result
+
+
+def _chosen(asked: list[str], episodes: Episodes) -> list[str]:
+    seen = [name for name in episodes.names if name not in episodes.unseen]
+    chosen = [choose("method", name, dict.fromkeys([*seen, *METHODS])) for name in asked]
+    if lacking := [name for name in chosen if name not in seen]:
+        said = f"There is no row for {listing(lacking)}.", f"The rows are: {listing(seen, 20)}."
+        if lacking == chosen:
+            raise UnsupportedError(*said)
+        messages.warn(*said)
+    return chosen or seen
 
 
 def _warn_of_sterilizations(rates: pd.DataFrame, duration: int) -> None:

@@ -45,6 +45,7 @@ def need() -> None:
 @survey_command(
     CONTRACEPTION,
     "discontinuation example-calendar",
+    "discontinuation example-calendar --method pill --by education --by residence --plot pill.png",
     "discontinuation example-calendar --duration 36 --curve --group long_acting --plot curves.png",
     months="60, ending three months before the interview",
 )
