@@ -56,13 +56,6 @@ def name(identifier: str) -> str:
     return _METHODS.get(identifier) or capital(identifier.replace("_", " "))
 
 
-def comparison(result: pd.DataFrame, identifier: str) -> str:
-    """Whom a result of `averted_by_method` compares users with."""
-    active = "sexually active" if result.attrs["records_sex"] else "ever-married"
-    names = {"nonusers": "all non-users", "active_nonusers": f"{active} non-users"}
-    return names.get(identifier, "all other women")
-
-
 def capital(words: str) -> str:
     return words[:1].upper() + words[1:]
 

@@ -12,6 +12,7 @@ from fertsql.report.findings import Finding
 from fertsql.report.indicators import Indicator
 from fertsql.report.phrases import (
     INCOMPLETE,
+    MOST_NAMED,
     caution,
     counted,
     groups,
@@ -24,7 +25,7 @@ from fertsql.report.quality import bearing_on_fertility
 _MOST_CHARTS, _MOST_ROWS, _FEWEST_TILES = 4, 12, 4
 # The room for cautions on the second page, and what takes from it, in characters of their text.
 _ROOM, _TABLE, _ROW, _OVERFLOW, _LINE_END = 2600, 500, 150, 800, 60
-_LONG_HEADING = 60
+_LEAST_ROOM, _LONG_HEADING = 450, 60
 _SUBJECTS = {
     "Fertility": ("tfr", "asfr", "trend", "change"),
     "Use and method mix": ("prevalence",),
@@ -39,7 +40,7 @@ def compose(
 ) -> Brief:
     """`opening` are the warnings about the file, and `suspect` the indices that it fails.
 
-    A long `heading` leaves less room for cautions.
+    A long `heading` calls for small print.
     """
     found = {**found, "tfr": _within_ages(found["tfr"])}
     whole = {name: one.overall for name, one in found.items() if one.overall is not None}
@@ -54,7 +55,8 @@ def compose(
             fitting.append(table)
     # Subgroups that no table shows are put in words.
     spoken = parts if tables[-1] not in fitting else {}
-    spoken |= {"tfr": parts["tfr"]} if "tfr" in parts and not pooled else {}
+    if "tfr" in parts and len(tables[-1].rows) <= MOST_NAMED and not pooled:
+        spoken["tfr"] = parts["tfr"]
     drawn = dict(islice(charts.available(whole), _MOST_CHARTS))
     over_time = found["tfr"].noted("ages")[:1] + key_results.over_time(whole, suspect)
     passages, lacking, faults = [], [], []
@@ -69,7 +71,7 @@ def compose(
     surveys = fitting.pop(0) if tables[0] in fitting and pooled else None
     subgroups = fitting[0] if fitting else None
     room = _ROOM - (_TABLE + _ROW * len(subgroups.rows) if subgroups else 0)
-    if len(spoken) > 1 or len(heading) > 5 * _LONG_HEADING or (surveys and surveys.rows[3:]):
+    if len(spoken) > 1 or (surveys and surveys.rows[3:]):
         room -= _OVERFLOW  # the first page may pass a subject to the second
     checks = bearing_on_fertility(suspect) if "tfr" in whole else []
     cautions = [*_daggers(shown, found), *faults, *opening, *checks, *_warnings(found, opening)]
@@ -81,7 +83,7 @@ def compose(
         subgroups,
         f"These data give no figures on {joined(lacking, 'or')}." if lacking else "",
         cautions,
-        _those_that_fit(cautions, room),
+        _those_that_fit(cautions, max(room, _LEAST_ROOM)),
         crowded=pooled or bool(parts) or wordy,
     )
 

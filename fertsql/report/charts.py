@@ -16,6 +16,7 @@ from fertsql.report.key_results import leading
 from fertsql.report.phrases import bounds, caution, groups, latest, number
 
 _BARS = (6, 4, 3, 3)  # the methods that fit, by the number of surveys; more surveys have no plots
+_LAST_AGE = 45  # a survey that ends at 44 has a few women who reach this group
 _PERMANENT = ("female_sterilization", "male_sterilization")
 _NEEDS = {"met": "Met need", "unmet_spacing": "Unmet, spacing", "unmet_limiting": "Unmet, limiting"}
 
@@ -37,7 +38,8 @@ def _chart(name: str, result: pd.DataFrame, series: list[str]) -> Chart | None:
     decimals: int | None = 1
     if name == "asfr":
         caption = "Births a year per 1,000 women, by age"
-        ages = result[~result["flag"].isin(["empty", "very thin"])].groupby("age_start")
+        strays = (result["age_start"] == _LAST_AGE) & result["flag"].isin(["empty", "very thin"])
+        ages = result[~strays].groupby("age_start")
         places = [(words.ages(rows.iloc[0]), rows, "rate") for _, rows in ages]
     elif name == "trend":
         caption = f"Births per woman aged {words.ages(result.iloc[0])}, by year"
@@ -87,5 +89,5 @@ def _ticks(marks: list[Mark]) -> dict[float, str]:
     step = min(s for s in np.array([1, 2, 2.5, 5, 10]) * 10 ** floor(log10(least)) if s >= least)
     first = floor(low / step)
     values = [float(step * at) for at in range(first, max(first + 1, ceil(high / step)) + 1)]
-    size, unit = (1e6, "m") if step >= 2.5e5 else (1, "")
+    size, unit = (1e6, "m") if step >= 1e5 else (1, "")
     return {value: f"{value / size:z,.6g}" + unit * bool(value) for value in values}

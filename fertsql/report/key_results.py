@@ -22,6 +22,7 @@ from fertsql.report.phrases import (
 Results = Mapping[str, pd.DataFrame]
 _NAMED = 3
 _RARE = 0.025  # of all methods
+_YEARS, _FEWEST_YEARS = "unweighted_person_years", 7 * 250  # for a TFR, which has no flag
 _TOTALS = ("all", "modern")
 _COUNTABLE = ("pill", "iud", "condom", "implant", "injectable", "female_condom", "diaphragm")
 _BASES = {
@@ -69,7 +70,7 @@ def leading(result: pd.DataFrame, column: str) -> list[str]:
 def _stated(one: Indicator, result: pd.DataFrame, *, subgroups: bool = False) -> str:
     rows = every = one.rows(result)
     if subgroups and len(rows) > MOST_NAMED:  # or chance would choose the lowest and the highest
-        rows = rows[rows["flag"].isna() if "flag" in rows else rows["thin_bins"] == 0]
+        rows = rows[rows["flag"].isna() if "flag" in rows else rows[_YEARS] >= _FEWEST_YEARS]
     if rows.empty:
         return ""
     listed = figures(rows, one.column, decimals=one.decimals, unit=one.unit, scale=one.scale)
@@ -131,6 +132,11 @@ def _impact(result: pd.DataFrame) -> list[str]:
         other = figures(others, "against_nonusers", decimals=None)
         basis += f" If they were as fertile as non-users, the total would be {other}."
     said.append(basis)
+    if column == "births_averted":
+        said.append(
+            "In simulations, the main estimate tends to be somewhat too low. Its interval does not "
+            "allow for that."
+        )
     if not result.attrs["counted"]:
         said.append(
             "For a number in the population, multiply by its thousands of women of these ages, "

@@ -45,7 +45,7 @@ def _measure(row: Any) -> str:
 
 
 def _method(row: Any) -> str:
-    return words.name("modern_methods" if row["method"] == "modern" else row["method"])
+    return words.name(row["method"])
 
 
 def _period(row: Any) -> str:
