@@ -50,7 +50,6 @@ _NAMING_COLUMNS = ("by", "where", "strata", "psu", "on")
 _OUTPUTS = ("out", "plot")
 
 
-DESIGN = (options.errors, options.units)
 OPENING = (options.reading, options.naming, options.running, options.limits)
 
 
@@ -62,9 +61,9 @@ class Command:
     help: str | None
     body: Function
     parts: Sequence[Function]  # whose parameters are its options
-    # The options also hold the other keywords of the library's function of the same name.
+    # The options also hold the other keywords of the library's function or method of this name.
     library: bool = False
-    calls_method: bool = False  # if that function is a method of `Survey`
+    calls_method: bool = False  # if it only prints the table of that method of `Survey`
     defaults: Mapping[str, str] = field(default_factory=dict)  # for the help of shared keywords
 
     @cached_property
@@ -72,8 +71,8 @@ class Command:
         """What typer calls. Finding its options loads the library."""
         parameters = _parameters(*self.parts)
         if self.library:
-            owner = fertsql.Survey if self.calls_method else fertsql
-            keywords = getattr(owner, self.name.replace("-", "_"))
+            name = self.name.replace("-", "_")
+            keywords = getattr(fertsql if name in fertsql.__all__ else fertsql.Survey, name)
             parameters[:0] = options_of(keywords, {p.name for p in parameters}, self.defaults)
         required = {p.name for p in parameters if p.default is p.empty}
 

@@ -57,7 +57,7 @@ def options_of(
         scalars = {type(value) for value in choices} | {*kinds} - {Sequence, Literal, NoneType}
         scalar: Any = scalars.pop() if scalars in ({bool}, {int}, {float}) else str
         repeated = Sequence in kinds and name not in _WITH_COMMAS
-        scalar = str if name in _WITH_COMMAS else bool if name in _SWITCHES else scalar
+        scalar = str if name in _WITH_COMMAS else scalar
 
         text = re.sub(r"`(\w+)`", lambda m: flag(m[1]) if m[1] in keywords else m[1], description)
         if scalar is not bool and not all(re.search(rf"\b{c}\b", text) for c in choices):

@@ -1,15 +1,12 @@
-"""Options that several commands share. Each function here is one group: only its signature counts.
+"""Options that open a survey or write a result. Each function is a group of options.
 
 A default of None leaves the choice to the library function, where each default stands once.
 """
 
-from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
-
-_PERIOD = "A calendar window, as 1984-08:1989-07 or 1971:1975. Repeatable."
 
 
 def option(help: str, metavar: str | None = None, *names: str, panel: str | None = None) -> Any:
@@ -41,79 +38,9 @@ Where = Annotated[
         "CONDITION",
     ),
 ]
-YearsBefore = Annotated[
-    str | None,
-    option("Windows in years before the interview: 0:15:5 is 0-4, 5-9 and 10-14.", "EDGES"),
-]
-SameAges = Annotated[
-    bool | None,
-    option(
-        "Keep women of the same ages in every period. By default this is done only for a "
-        "difference between periods.",
-        None,
-        "--same-ages/--no-same-ages",
-    ),
-]
 Keep = Annotated[
     list[str] | None, option("A further column of the survey file. Repeatable.", "COL")
 ]
-
-
-def subgroups(
-    by: Annotated[
-        list[str] | None,
-        option(
-            "Give a result for each value of this column. COL=EDGES makes classes of numbers, as "
-            "in age=15,25,35. Repeatable.",
-            "COL",
-        ),
-    ] = None,
-    where: Where = None,
-) -> None: ...
-
-
-def window_of(months: str, period: str = _PERIOD) -> Callable[..., None]:
-    """The options of the window, with this help for --months and --period."""
-    months_option, period_option = option(months, "N"), option(period, "FROM:TO")
-
-    def window(
-        months: Annotated[int | None, months_option] = None,
-        period: Annotated[list[str] | None, period_option] = None,
-        years_before: YearsBefore = None,
-        same_ages: SameAges = None,
-    ) -> None: ...
-
-    return window
-
-
-def last_months(default: str) -> Callable[..., None]:
-    return window_of(f"The window: the N months before the month of interview. Default {default}.")
-
-
-window = last_months("36 for the TFR and the ASFR, and 60 for most other results")
-
-
-def errors(
-    se: Annotated[
-        str | None,
-        _grouped(
-            "Uncertainty",
-            "The method of standard errors: jackknife (default), jackknife-dhs, linearized or "
-            "none.",
-            "METHOD",
-        ),
-    ] = None,
-) -> None: ...
-
-
-def units(
-    strata: Annotated[
-        str | None, _grouped("Uncertainty", "The column of sampling strata.", "COL")
-    ] = None,
-    psu: Annotated[
-        str | None, _grouped("Uncertainty", "The column of sampling units.", "COL", "--psu")
-    ] = None,
-) -> None: ...
 
 
 def reading(

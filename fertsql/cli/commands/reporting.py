@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from fertsql.cli import options
-from fertsql.cli.framework import DATA, DESIGN, OPENING, command, open_survey
+from fertsql.cli.framework import DATA, OPENING, command, open_survey
 from fertsql.cli.options import option
 
 
@@ -13,27 +13,15 @@ from fertsql.cli.options import option
     "report example-calendar --brief --population 5000000 --out brief.html",
     "report example --out report.html",
     "report example --by residence --period 1980:1984 --period 1985:1989 --out report.xlsx",
-    groups=(options.subgroups, options.window, *DESIGN, *OPENING),
+    groups=OPENING,
+    library=True,
+    defaults={"months": "36 for the TFR and the ASFR, and 60 for most other results"},
 )
 def report(
     data: options.Data,
     out: Annotated[
         Path, option("The .html page or .xlsx workbook to write.", "FILE", panel="Output")
     ] = Path("report.html"),
-    brief: Annotated[
-        bool, option("Write only the two pages that open the report.", panel="Output")
-    ] = False,
-    title: Annotated[
-        str | None, option("The heading. Default: the survey's name.", "TEXT", panel="Output")
-    ] = None,
-    population: Annotated[
-        list[str] | None,
-        option(
-            "The number of women, as in impact. Default: the sum of the weights if they count "
-            "women, or else per 1,000 women.",
-            "N",
-        ),
-    ] = None,
     **given: Any,
 ) -> None:
     """What does this survey show? A brief of two pages, or a full report."""
@@ -42,8 +30,8 @@ def report(
     from fertsql.survey import dataset_of
 
     is_workbook(out)  # refuses a wrong name before a large file is read
-    own = {"brief": brief, "title": title, "population": population}
-    given |= {name: value for name, value in own.items() if value}
+    if not given["brief"]:
+        del given["brief"]
     typed = {**given, "out": out}
     with open_survey(data, given) as survey:
         dataset = dataset_of(survey)
