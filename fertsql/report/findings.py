@@ -10,14 +10,19 @@ from fertsql.base import messages
 from fertsql.base.errors import FertsqlError, UnsupportedError
 from fertsql.base.messages import Level, Message, Topic
 from fertsql.dataset import Dataset
+from fertsql.report.layouts import LAYOUTS
 from fertsql.report.origin import scrub
 from fertsql.report.plain import plain
+from fertsql.schema.calendar import REASONS
 from fertsql.tabulate.options import WindowOptions
 from fertsql.tabulate.subgroups import column_texts
 from fertsql.tabulate.windows import counted_back, earliest_first, in_time_order, of_options
 
 Analysis = Callable[..., pd.DataFrame]
 Given = Mapping[str, Any]
+
+# The page's sentences give these columns, although its tables do not.
+_QUOTED = {"against_nonusers", "tfr_slope", *REASONS}
 
 
 @dataclass(frozen=True)
@@ -44,8 +49,8 @@ class Finding:
 class Runner:
     """The report's options as each kind of analysis takes them, and the results so far."""
 
-    def __init__(self, survey: Dataset, options: Given) -> None:
-        self.survey = survey
+    def __init__(self, survey: Dataset, options: Given, *, workbook: bool) -> None:
+        self.survey, self._workbook = survey, workbook
         self.by = column_texts(survey, options.get("by"))
         self.window = {name: value for name, value in options.items() if name != "by"}
         self.status = _timeless(self.window)
@@ -61,7 +66,7 @@ class Runner:
     def run(self, analysis: Analysis, given: Given, by: Sequence[str] = ()) -> Finding:
         options = {**given, "by": list(by)} if by else given
         if (key := repr((analysis.__name__, sorted(options.items())))) not in self._found:
-            self._found[key] = _run(self.survey, analysis, options)
+            self._found[key] = _run(self.survey, analysis, options, self._workbook)
         return self._found[key]
 
     def in_any_window(self, analysis: Analysis, given: Given, by: Sequence[str] = ()) -> Finding:
@@ -107,12 +112,15 @@ def _timeless(given: Given) -> dict[str, Any]:
     return {name: given[name] for name in given if name not in WindowOptions.__annotations__}
 
 
-def _run(survey: Dataset, analysis: Analysis, given: Given) -> Finding:
+def _run(survey: Dataset, analysis: Analysis, given: Given, workbook: bool) -> Finding:
     with messages.capture() as said:
         try:
             result = _answered(analysis(survey, **given))
         except FertsqlError as error:
             return Finding(error=error, reason=plain(survey, scrub(error.cause)))
+    if not workbook and (layout := LAYOUTS.get(analysis.__name__)):
+        hidden = {*result.columns} - {column.name for column in layout.columns} - _QUOTED
+        said = [kept for one in said if (kept := one.without(hidden))]
     warnings = list(facts(survey, said, "warning"))
     return Finding(result, result, warnings=warnings, notes=facts(survey, said, "note"))
 

@@ -79,7 +79,9 @@ def write(survey: Dataset, out: PathLike, given: Mapping[str, Any], origin: Orig
 
 
 def _document(survey: Dataset, given: Mapping[str, Any], origin: Origin, every: bool) -> Document:
-    runner = Runner(survey, {name: given[name] for name in given if name not in _OWN})
+    runner = Runner(
+        survey, {name: given[name] for name in given if name not in _OWN}, workbook=every
+    )
     main = main_findings.gather(runner, given.get("population"))
     found = {name: one for name, one in main.items() if not one.error or one.faulty}
     if not given.get("brief"):

@@ -183,3 +183,12 @@ def test_the_nsfgs_weights_count_women_and_sterilization_has_one_figure(tmp_path
     assert f"female sterilization ({births['female_sterilization']:.2f} million)" in key
     assert "per ever-married woman" not in key and "\N{DAGGER}" not in key
     assert "no figures on need for family planning." in key
+
+
+@pytest.mark.slow
+def test_only_a_workbook_warns_of_a_column_that_the_page_leaves_out(reference_data, tmp_path):
+    with fertsql.open(reference_data / "nsfg2002/raw") as opened:
+        page = opened.report(out=tmp_path / "r.html").read_text("utf-8")
+        cautions = pd.read_excel(opened.report(out=tmp_path / "r.xlsx"), "Cautions").to_csv()
+    assert "a median without sterilization" in cautions
+    assert "a median without sterilization" not in page

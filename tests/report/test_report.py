@@ -203,9 +203,9 @@ def test_labels_stay_text_in_the_page(tmp_path):
 def test_the_workbook_has_unrounded_tables_and_runs_nothing_twice(tmp_path, monkeypatch):
     calls, inner = [], findings._run
 
-    def counting(opened, analysis, given):
+    def counting(opened, analysis, given, *more):
         calls.append(repr((analysis.__name__, sorted(given.items()))))
-        return inner(opened, analysis, given)
+        return inner(opened, analysis, given, *more)
 
     monkeypatch.setattr(findings, "_run", counting)
     with awkward_survey() as opened:

@@ -83,8 +83,9 @@ def read(one: Extract) -> grids.Read:
     else:
         part = _without_pregnancies(state, had_sex, origin, began)
         messages.warn(
-            "These NSFG files do not give the months of conception. So the calendar has no "
-            "pregnancies and no reasons for stopping, and failure cannot be measured."
+            f"The NSFG does not give the months of conception for the women of {table.name}. So "
+            "their calendar has no pregnancies and no reasons for stopping, and failure cannot be "
+            "measured."
         )
     frame = grids.table(one, [part])
     return frame, dict.fromkeys(frame.columns, f"{mentions[0][0]} and so on")
