@@ -19,7 +19,7 @@ from fertsql.base.errors import FertsqlWarning, listing
 
 Level = Literal["note", "warning"]
 # What a message is about, where the report or the table treats it in a way of its own.
-Topic = Literal["", "condition", "ages", "denominator", "meaning", "errors", "thin"]
+Topic = Literal["", "condition", "ages", "denominator", "meaning", "assumption", "errors", "thin"]
 
 
 class Message(NamedTuple):

@@ -43,6 +43,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 P = ParamSpec("P")
+CODE = r"\b[a-zA-Z]{1,3}\d\w*"  # a name that says nothing to a reader, such as v025
 
 
 def analysis(function: "Callable[P, pd.DataFrame]") -> "Callable[P, pd.DataFrame]":
@@ -64,7 +65,7 @@ def column_label(result: "pd.DataFrame", column: str) -> str:
     """The variable's label, or else its name in a readable form. A name such as v025 stays."""
     if title := result.attrs.get("variable_labels", {}).get(column):
         return str(title)
-    if re.fullmatch(r"[a-zA-Z]{1,3}\d\w*", column):
+    if re.fullmatch(CODE, column):
         return column
     words = column.removeprefix("by_").replace("_", " ")
     return words[:1].upper() + words[1:]

@@ -23,7 +23,10 @@ def column_labels(result: pd.DataFrame) -> dict[str, str]:
     """A subgroup has the survey's label. A name that a user's own SQL made is only spelled out."""
     known, keys = _described(result), {*result.attrs.get("keys", ())}
     own = keys - {"baseline", "period"} | {*result.attrs.get("variable_labels", ())}
-    labels = {}
+    labels, differences = {}, set[str]()
+    if result.attrs.get("difference"):
+        others = {*result.attrs.get("labels", ()), "df"}
+        differences = {*result.select_dtypes(float).columns} - others
     for name in map(str, result.columns):
         found = re.fullmatch(rf"(?:(.+?)_)??({'|'.join(_OF_ESTIMATE)})", name)
         estimate = found and (found[1] or result.attrs.get("headline") or "the main estimate")
@@ -36,6 +39,8 @@ def column_labels(result: pd.DataFrame) -> dict[str, str]:
         else:
             fitting = (known[pattern] for pattern in known if fnmatchcase(name, pattern))
             labels[name] = known.get(name) or next(fitting, column_label(result, name))
+            if name in differences:
+                labels[name] = f"Difference: {labels[name]}"
     return labels
 
 

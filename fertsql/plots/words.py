@@ -9,7 +9,7 @@ import pandas as pd
 from fertsql.base import messages
 from fertsql.base.errors import FertsqlError, listing
 from fertsql.base.months import year_and_month
-from fertsql.base.results import column_label, level_label
+from fertsql.base.results import CODE, column_label, level_label
 from fertsql.base.window import EVER, Window
 from fertsql.tabulate import windows
 
@@ -132,6 +132,8 @@ def source(result: pd.DataFrame) -> str:
 def women(result: pd.DataFrame) -> str:
     """Sentences that say which women --where and --same-ages kept, or nothing."""
     where, oldest = result.attrs.get("where"), result.attrs.get("same_ages")
+    labels = {code: f"“{label}”" for code, label in result.attrs.get("variable_labels", {}).items()}
+    where = where and re.sub(CODE, lambda code: labels.get(code[0], code[0]), where)
     said = [f"Only women with {text(where)}."] if where else []
     said += [f"Each period has women aged up to {oldest}."] if oldest else []
     return " ".join(said)

@@ -6,7 +6,7 @@ from itertools import islice
 
 import pandas as pd
 
-from fertsql.report import charts, indicators, key_results, result_tables
+from fertsql.report import charts, indicators, key_results, quality, result_tables
 from fertsql.report.document import Brief, Passage, PrintedTable, Tile
 from fertsql.report.findings import Finding
 from fertsql.report.indicators import Indicator
@@ -19,7 +19,7 @@ from fertsql.report.phrases import (
     incomplete,
     joined,
 )
-from fertsql.report.quality import bearing_on_fertility
+from fertsql.report.quality import Suspect
 
 # What two pages hold.
 _MOST_CHARTS, _MOST_ROWS, _FEWEST_TILES = 4, 12, 4
@@ -36,13 +36,15 @@ _SUBJECTS = {
 
 
 def compose(
-    found: Mapping[str, Finding], opening: Sequence[str], suspect: Sequence[str], heading: str
+    found: Mapping[str, Finding], opening: Sequence[str], suspect: Suspect, heading: str
 ) -> Brief:
     """`opening` are the warnings about the file, and `suspect` the indices that it fails.
 
     A long `heading` calls for small print.
     """
     found = {**found, "tfr": _within_ages(found["tfr"])}
+    if "trend" in found and found["trend"].warnings:  # its sentence could not be quoted alone
+        del found["trend"]
     whole = {name: one.overall for name, one in found.items() if one.overall is not None}
     parts = {name: one.result for name, one in found.items() if one.result is not None}
     parts = {name: result for name, result in parts.items() if result is not whole.get(name)}
@@ -73,8 +75,8 @@ def compose(
     room = _ROOM - (_TABLE + _ROW * len(subgroups.rows) if subgroups else 0)
     if len(spoken) > 1 or (surveys and surveys.rows[3:]):
         room -= _OVERFLOW  # the first page may pass a subject to the second
-    checks = bearing_on_fertility(suspect) if "tfr" in whole else []
-    cautions = [*_daggers(shown, found), *faults, *opening, *checks, *_warnings(found, opening)]
+    cautions = [*_daggers(shown, found), *faults, *opening, *quality.cautions(suspect)]
+    cautions += _warnings(found, opening)
     wordy = len(heading) > _LONG_HEADING or sum(map(len, cautions)) > _ROOM / 3
     return Brief(
         [] if pooled else _tiles(shown, whole),
@@ -133,7 +135,7 @@ def _warnings(found: Mapping[str, Finding], opening: Sequence[str]) -> list[str]
         for title, names in _SUBJECTS.items()
         for name in names
         if name in found and name != "asfr"
-        for text in found[name].warnings
+        for text in (*found[name].warnings, *found[name].noted("assumption"))
     ]
     first: dict[str, str] = {}
     for _, title, text in sorted(said, key=lambda one: one[0]):

@@ -81,11 +81,11 @@ def _stated(one: Indicator, result: pd.DataFrame, *, subgroups: bool = False) ->
     return one.sentence.format(figures=listed, when=when, whom=result.attrs.get("denominator"))
 
 
-def over_time(whole: Results, suspect: Sequence[str]) -> list[str]:
+def over_time(whole: Results, suspect: quality.Suspect) -> list[str]:
     """The change between the periods that were asked for, or else the trend of ten years."""
     for name, says in (("change", sentences.change), ("trend", sentences.trend)):
         if name in whole:
-            doubted = sentences.fell(whole[name]) and quality.displaced(suspect)
+            doubted = sentences.fell(whole[name]) and bool(quality.displaced(suspect))
             doubt = " Some births seem to be misdated, so the true fall may be smaller." * doubted
             return [text + doubt for text in says(whole[name])]
     return []
@@ -138,9 +138,10 @@ def _impact(result: pd.DataFrame) -> list[str]:
             "allow for that."
         )
     if not result.attrs["counted"]:
+        whom = "such women" if result.attrs.get("where") else "women of these ages, married or not"
         said.append(
-            "For a number in the population, multiply by its thousands of women of these ages, "
-            "married or not, or make this report with --population."
+            f"For a number in the population, multiply by its thousands of {whom}, or make this "
+            "report with --population."
         )
     elif whole := rows.get("all"):
         women, users = (number(whole[name], None) for name in ("women", "users"))

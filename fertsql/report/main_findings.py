@@ -1,6 +1,8 @@
 """The analyses of the brief. Each survey of a pool stands alone in them."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from math import isclose
 from typing import Any
 
 from fertsql.analyses.contraception.discontinuation import discontinuation
@@ -23,6 +25,10 @@ from fertsql.tabulate.conditions import parse_condition
 from fertsql.tabulate.request import Request
 
 _COMMON = 2  # per cent sterilized; below this, the report does not dwell on sterilization
+_UNLIKE = (
+    "The subgroups do not add up to the total. They have the numbers of women that were given, but "
+    "in the total each counts as the survey's weights say."
+)
 _LEAST_WEIGHT = 100  # a smaller mean shows that the NSFG's weights were normalized
 
 
@@ -96,12 +102,24 @@ def _impact(
         rows = divided.result[divided.result["method"] == "all"]
         women = dict(rows.groupby(whole[0])["women"].sum()) if whole else rows["women"].sum()
     found = combined(divided, find(women, whole) if len(parts) > len(whole) else divided)
+    if women is not None and _disagree(found):
+        found = replace(found, warnings=[_UNLIKE, *found.warnings])
     if found.error and population is not None:
         messages.warn(f"--population is not used. {found.error.cause}")
     for result in (found.result, found.overall):
         if result is not None:
             result.attrs |= {"counted": women is not None, "by_weights": population is None}
     return found
+
+
+def _disagree(found: Finding) -> bool:
+    """Whether the users of the subgroups do not add up to the total."""
+    if found.result is None or found.overall is None:
+        return False
+    parts, whole = (
+        rows["users"][rows["method"] == "all"].sum() for rows in (found.result, found.overall)
+    )
+    return not isclose(parts, whole, rel_tol=0.01)
 
 
 def _weighted_women(runner: Runner) -> Any:

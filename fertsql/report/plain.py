@@ -4,10 +4,11 @@ import re
 
 from fertsql.dataset import Dataset
 from fertsql.plots import words
+from fertsql.schema import WOMEN
 from fertsql.schema.calendar import STATES
 
 _NAMES = {
-    **{name: name.replace("_", " ") for name in STATES if "_" in name},
+    **{name: name.replace("_", " ") for name in (*STATES, *WOMEN) if "_" in name},
     "birth_cmc": "the woman's date of birth",
     "end_cmc": "the date of a pregnancy's end",
     "first_union_cmc": "the date of first union",

@@ -107,7 +107,8 @@ def _basis(kind: str, result: pd.DataFrame) -> str:
         women = number(result["women"].iloc[0], 0)
         if result.attrs["counted"] and groups(result):
             return "The figures are numbers in one year."
-        return f"The figures are for one year, among {women} women, married or not."
+        which = "such women" if result.attrs.get("where") else "women, married or not"
+        return f"The figures are for one year, among {women} {which}."
     one = len(result.attrs.get("windows", ())) == 1 and "period" not in words.keys(result)
     return f"The period is {words.periods(result)}." if one else ""
 

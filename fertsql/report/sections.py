@@ -16,6 +16,7 @@ from fertsql.report.origin import Origin, scrub
 from fertsql.report.outline import AVERTED_CHANGE, OUTLINE, SELECTION, Part, Subject
 from fertsql.report.phrases import counted
 from fertsql.report.plain import plain
+from fertsql.report.quality import Suspect
 from fertsql.tabulate.age_range import AgeRange
 
 Found = Mapping[str, Finding]
@@ -37,12 +38,16 @@ def compose(runner: Runner, main: Found, found: Found, origin: Origin, title: st
     if survey.surveys and chosen:  # each survey has its own count
         condition = plain(survey, words.women(cast(pd.DataFrame, estimated[0].result)), typed=True)
     said = [*everywhere, *chosen, *main["tfr"].noted("ages")]
-    suspect = [] if main["tfr"].error else quality.suspect(survey)
+    suspect = quality.suspect(survey, main["tfr"].overall)
     sections = [_section(subject, found, said, suspect) for subject in OUTLINE]
     sections = [section for section in sections if section.exhibits]
     warnings, notes = (list(facts(survey, origin.opening, of)) for of in ("warning", "note"))
     if "check" in found:
-        checks = quality.exhibit(found["check"], warnings, notes + main["tfr"].noted("ages"))
+        checks = quality.exhibit(
+            found["check"],
+            [*warnings, *quality.cautions(suspect)],
+            notes + main["tfr"].noted("ages"),
+        )
         checks.notes += ["The checks are of all the women."] * bool(condition)
         sections.append(Section("quality", "Data quality", "", [checks]))
     name = scrub(survey.title)
@@ -66,28 +71,28 @@ def compose(runner: Runner, main: Found, found: Found, origin: Origin, title: st
     )
 
 
-def _section(subject: Subject, found: Found, said: list[str], suspect: list[str]) -> Section:
+def _section(subject: Subject, found: Found, said: list[str], suspect: Suspect) -> Section:
     parts = subject.parts.items()
     exhibits = [_exhibit(name, part, found, said, suspect) for name, part in parts if name in found]
     _once_each(exhibits)
     return Section(subject.anchor, subject.title, subject.introduction, exhibits)
 
 
-def _exhibit(name: str, part: Part, found: Found, said: list[str], suspect: list[str]) -> Exhibit:
+def _exhibit(name: str, part: Part, found: Found, said: list[str], suspect: Suspect) -> Exhibit:
     own = found[name]
     if (result := own.result) is None:
         return Exhibit(part.title, reason=own.reason)
     both = [result] if own.overall is None or own.overall is result else [own.overall, result]
-    text = part.says(both[0])
+    text = [] if name == "trend" and own.warnings else part.says(both[0])
     if name == "averted" and (changed := found.get(AVERTED_CHANGE, Finding()).result) is not None:
         text += sentences.averted_change(changed)
-    displaced = name in ("trend", "change") and quality.displaced(suspect)
+    displaced = quality.displaced(suspect) if name in ("trend", "change") else []
     return Exhibit(
         part.title,
         text,
         result_tables.table(name, both),
         result_tables.sheet(both),
-        [*own.warnings, *[quality.DISPLACED] * displaced],
+        [*own.warnings, *displaced],
         [n for n, topic in own.notes.items() if n not in said and topic != "meaning"],
         legend=list(legend(name, result)),
         drawn=part.drawn(result),
@@ -98,7 +103,10 @@ def _sample(survey: Dataset) -> str:
     counts, interviews = survey.audit.counts, survey.audit.interviews
     ends = dict.fromkeys(words.month(interviews[at][0]) for at in (0, -1))
     when = f"{'from' if len(ends) > 1 else 'in'} {' to '.join(ends)}"
-    women = counted(counts["interviews"], "woman", "women")
+    kind = "ever-married " * all(
+        one.ever_married_sample for one in survey.surveys.values() or [survey]
+    )
+    women = counted(counts["interviews"], f"{kind}woman", f"{kind}women")
     if survey.surveys:
         women += f" in {len(survey.surveys)} surveys"
     elif counts["interviews"] > 1 and not counts["without_birth_cmc"]:

@@ -27,15 +27,13 @@ def trend(result: pd.DataFrame) -> list[str]:
         return []
     first, last = rows[0]["year"], rows[-1]["year"]
     subject = f"From {first} to {last}, the fertility of women aged {words.ages(rows[0])}"
-    return [movement(subject, rows[0], "tfr_slope", _BIRTHS, last - first)]
+    moved = movement(subject, rows[0], "tfr_slope", _BIRTHS, last - first)
+    return [f"{moved} This follows the straight line that best fits all the years."]
 
 
 def trend_with_method(result: pd.DataFrame) -> list[str]:
-    method = (
-        " The change is measured along the straight line that best fits all the years. Older women "
-        "are left out, because the survey did not see them in the earliest year."
-    )
-    return [said + method for said in trend(result)]
+    older = "Older women are left out, because the survey did not see them in the earliest year."
+    return [f"{said} {older}" for said in trend(result)]
 
 
 def change(result: pd.DataFrame) -> list[str]:

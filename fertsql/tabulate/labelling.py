@@ -1,11 +1,13 @@
 """Give a result the survey's name, and the labels and the order of its subgroups."""
 
+import re
 from collections.abc import Iterable
 
 import pandas as pd
 
 from fertsql.base import messages
 from fertsql.base.names import fold
+from fertsql.base.results import CODE
 from fertsql.dataset import Dataset
 from fertsql.sources.naming import usual_labels
 from fertsql.tabulate.levels import Levels
@@ -20,6 +22,9 @@ def labelled(
     attrs["title"] = (survey.only(attrs["surveys"]) if some else survey).title
     attrs["opening_warnings"] = messages.texts(survey.opening, "warning")
     attrs.update(survey_names=dict(source.names), variable_labels={}, levels={})
+    for code in re.findall(CODE, attrs.get("where", "")):
+        if label := source.variable_labels.get(fold(code)):
+            attrs["variable_labels"][code] = label
     for column in [*columns, *sources]:
         name = column if column in survey.women_columns else column.removeprefix("by_")
         name = sources.get(column, name)

@@ -149,8 +149,10 @@ class FormerUsers:
                 messages.note(
                     f"The data do not give the length of amenorrhea"
                     f"{'' if asked is None else request.places(~asked)}, so it is taken as "
-                    f"{catalog.default('usual_amenorrhea')} months.",
-                    "Where breastfeeding is long, give --amenorrhea.",
+                    f"{catalog.default('usual_amenorrhea')} months. Where breastfeeding is long, "
+                    "that makes the births averted too many.",
+                    "Then give --amenorrhea.",
+                    topic="assumption",
                 )
         if self.assumed.natural_level is not None or not self.has_level:
             return

@@ -136,6 +136,10 @@ def _matched(request: kit.Request, given: _Given) -> Floats:
 
     wanted = [tuple(map(_label, row)) for row in request.subgroups.levels.frame.itertuples(False)]
     keys = [tuple(map(_label, values)) for values, _ in given]
+    if "survey" in request.subgroups.names:  # a survey's name may stand for its value
+        surveys = {_label(name): _label(own) for own, name in request.survey.source.names.items()}
+        known = {text for key in wanted for text in key}
+        keys = [tuple(t if t in known else surveys.get(t, t) for t in key) for key in keys]
     women = dict(zip(keys, (number for _, number in given), strict=True))
     if twice := [key for key in women if keys.count(key) > 1]:
         raise FertsqlError(
