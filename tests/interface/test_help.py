@@ -50,7 +50,7 @@ def test_a_table_fits_and_has_the_window_that_the_help_states(survey, command):
     assert max(map(len, lines)) <= 100
     assert [message.fact for message in said if "no room" in message.fact] == []
     if "period" not in wanted and (stated := _stated_months(command)):
-        assert re.findall(r"\d+", result.attrs["windows"][0]) == [stated[1]]
+        assert re.findall(r"\d+", result.attrs["windows"][-1]) == [stated[1]]
 
 
 def test_the_help_of_a_flag_asks_for_no_value():
