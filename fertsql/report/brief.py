@@ -18,6 +18,7 @@ from fertsql.report.phrases import (
     groups,
     incomplete,
     joined,
+    records,
 )
 from fertsql.report.quality import Suspect
 
@@ -108,7 +109,7 @@ def _tiles(shown: Sequence[Indicator], whole: Mapping[str, pd.DataFrame]) -> lis
     spare = [one for one in shown if one.rank == "spare"][: max(0, _FEWEST_TILES - len(main))]
     tiles = []
     for one in (one for one in shown if one in main or one in spare):
-        (row,) = one.rows(result := whole[one.analysis]).to_dict("records")
+        (row,) = records(one.rows(result := whole[one.analysis]))
         tiles.append(Tile(one.label(result), *one.cell(row), caution(row)))
     return tiles
 
@@ -120,7 +121,7 @@ def _daggers(shown: Sequence[Indicator], found: Mapping[str, Finding]) -> list[s
         for one, finding in results
         for result in (finding.overall, finding.result)
         if result is not None
-        for row in one.rows(result).to_dict("records")
+        for row in records(one.rows(result))
     ]
     return [
         f"{INCOMPLETE} No woman was observed at some of the ages or durations that this total "

@@ -13,7 +13,7 @@ from fertsql.plots import words
 from fertsql.report import indicators
 from fertsql.report.document import Chart, Mark
 from fertsql.report.key_results import leading
-from fertsql.report.phrases import bounds, caution, groups, latest, number
+from fertsql.report.phrases import bounds, caution, groups, latest, number, records
 
 _BARS = (6, 4, 3, 3)  # the methods that fit, by the number of surveys; more surveys have no plots
 _LAST_AGE = 45  # a survey that ends at 44 has a few women who reach this group
@@ -74,7 +74,7 @@ def _methods(result: pd.DataFrame, methods: list[str], column: str) -> Places:
 def _marks(places: Places, scale: float, decimals: int | None) -> Iterator[Mark]:
     for place, (_, rows, column) in enumerate(places):
         names = words.subgroups(rows, groups(rows))
-        for series, row in zip(names, rows.to_dict("records"), strict=True):
+        for series, row in zip(names, records(rows), strict=True):
             if pd.notna(row[column]):
                 value = scale * row[column]
                 low, high = (scale * end if pd.notna(end) else value for end in bounds(row, column))

@@ -90,7 +90,7 @@ def groups(result: pd.DataFrame) -> list[str]:
 def figures(rows: pd.DataFrame, column: str, **how: Any) -> str:
     """Each row's figure with its subgroup, if it has one; of many, the lowest and the highest."""
     names = words.subgroups(rows, groups(rows))
-    named = list(zip(names, rows.to_dict("records"), strict=True))
+    named = list(zip(names, records(rows), strict=True))
     if many := len(named) > MOST_NAMED:
         named = sorted(named, key=lambda pair: pair[1][column])[:: len(named) - 1]
     place = " in {}" if groups(rows) == ["survey"] else " for “{}”" * bool(groups(rows))
@@ -99,6 +99,12 @@ def figures(rows: pd.DataFrame, column: str, **how: Any) -> str:
         for at, (name, row) in enumerate(named)
     ]
     return shortened("between " * many + joined(parts))
+
+
+def records(rows: pd.DataFrame) -> list[Any]:
+    """Each row as a dict. `to_dict` is much slower, as it copies `attrs` for every column."""
+    cells = ([None if cell is pd.NA else cell for cell in row] for row in rows.to_numpy(object))
+    return [dict(zip(rows.columns, row, strict=True)) for row in cells]
 
 
 def grouped(result: pd.DataFrame, sentence: str) -> str:
@@ -138,7 +144,7 @@ def window(result: pd.DataFrame, row: Any) -> str:
 
 
 def known(rows: pd.DataFrame, column: str) -> list[Any]:
-    return list(rows.dropna(subset=column).to_dict("records"))
+    return records(rows.dropna(subset=column))
 
 
 def latest(result: pd.DataFrame) -> pd.DataFrame:

@@ -11,7 +11,7 @@ from fertsql.plots import words
 from fertsql.report.document import PrintedTable, Row
 from fertsql.report.indicators import Indicator
 from fertsql.report.layouts import LAYOUTS, SLOPES, Column
-from fertsql.report.phrases import INCOMPLETE, caution, groups, incomplete, limits, number
+from fertsql.report.phrases import INCOMPLETE, caution, groups, incomplete, limits, number, records
 
 MOST_ROWS = 400
 EVERYONE = "Overall"
@@ -33,7 +33,7 @@ def table(kind: str, results: Sequence[pd.DataFrame]) -> PrintedTable:
             shown = shown.assign(
                 period=[words.when(shown, one, "before") for one in shown["period"]]
             )
-        for name, row in zip(names, shown.to_dict("records"), strict=True):
+        for name, row in zip(names, records(shown), strict=True):
             daggers |= incomplete(row)
             values = [_cell(row, column) for column in columns]
             rows.append(Row(name, layout.label(row), values, _caution(row)))
@@ -65,7 +65,7 @@ def of_groups(shown: Sequence[Indicator], results: Mapping[str, pd.DataFrame]) -
         rows = one.rows(results[one.analysis])
         corner = ", ".join(words.text(column_label(rows, key)) for key in groups(rows))
         names = words.subgroups(rows, groups(rows))
-        for name, row in zip(names, rows.to_dict("records"), strict=True):
+        for name, row in zip(names, records(rows), strict=True):
             value, ends = one.cell(row)
             thin |= bool(caution(row))
             own = cells.setdefault(name, [(words.DASH, "")] * len(main))
@@ -90,7 +90,7 @@ def sheet(results: Sequence[pd.DataFrame]) -> pd.DataFrame:
 def checks(result: pd.DataFrame) -> PrintedTable:
     """What the checks found, and every index of the sample as a whole."""
     rows = []
-    for row in result[(result["status"] == "found") | result["value"].notna()].to_dict("records"):
+    for row in records(result[(result["status"] == "found") | result["value"].notna()]):
         index = pd.notna(row["value"])
         found = row["status"] == "found"
         value = words.number(row["value"], 1) if index else f"{row['count']:,}"
